@@ -1,0 +1,31 @@
+"""Petrophysical properties from CT scans of rock. `__all__` is the public interface."""
+
+from rockct.errors import InputError
+from rockct.io.settings import read_settings
+from rockct.jobs.static.analysis import StaticResult, analyse_static
+from rockct.jobs.static.run import run_static
+from rockct.jobs.static.settings import CoreCircle, Interval, RodSettings, StaticSettings
+from rockct.jobs.water_check import WaterCheckResult, WaterCheckSettings, run_water_check
+from rockct.static.flags import Flag
+from rockct.static.lithology import Lithology
+from rockct.static.log import CoreLog
+from rockct.version import __version__
+
+__all__ = [
+    "CoreCircle",
+    "CoreLog",
+    "Flag",
+    "InputError",
+    "Interval",
+    "Lithology",
+    "RodSettings",
+    "StaticResult",
+    "StaticSettings",
+    "WaterCheckResult",
+    "WaterCheckSettings",
+    "__version__",
+    "analyse_static",
+    "read_settings",
+    "run_static",
+    "run_water_check",
+]

@@ -1,0 +1,5 @@
+"""`python -m rockct`."""
+
+from rockct.cli.main import main
+
+raise SystemExit(main())

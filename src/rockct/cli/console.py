@@ -1,0 +1,106 @@
+"""What every command shares: its options for settings and results, progress, and warnings."""
+
+import sys
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterable
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rockct.errors import InputError
+from rockct.io.results import SUMMARY, safe_name
+from rockct.io.settings import SETTINGS_FILE, read_settings
+
+Settings = TypeVar("Settings")
+Command = Callable[[Namespace, "ProgressBar"], int]
+
+
+class ProgressBar:
+    """A bar on standard error for each stage that lasts; silent when that is no terminal."""
+
+    def __init__(self) -> None:
+        self._bar: Any = None
+        self._stage = ""
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        from tqdm import tqdm
+
+        if stage != self._stage or done == 0:
+            self.close()
+            self._stage = stage
+            self._bar = tqdm(desc=stage, total=total, leave=False, delay=0.3, disable=None, unit="")
+        self._bar.update(done - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        self._bar, self._stage = None, ""
+
+
+def add_job(
+    commands: Any, name: str, run: Command, summary: str, description: str
+) -> ArgumentParser:
+    """A job's parser. An option that is left out does not override the settings file."""
+    parser: ArgumentParser = commands.add_parser(
+        name, help=summary, description=description, argument_default=SUPPRESS
+    )
+    parser.set_defaults(run=run, job=name)
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", default=None, help=f"for the results (INPUT-{name})"
+    )
+    parser.add_argument(
+        "--settings", type=Path, metavar="FILE", default=None, help="TOML file; options override it"
+    )
+    return parser
+
+
+def settings_from(arguments: Namespace, kind: type[Settings]) -> Settings:
+    """The settings file, if any, with the options that were given laid over it."""
+    settings: Any = read_settings(kind, arguments.settings) if arguments.settings else kind()
+    names = {field.name for field in fields(settings)}
+    given = {
+        name: value for name, value in vars(arguments).items() if name in names and value != []
+    }
+    merged: Settings = replace(settings, **given)
+    return merged
+
+
+def out_folder(arguments: Namespace, inputs: Iterable[Path]) -> Path:
+    names = (path.resolve().name.partition(".")[0] for path in inputs)
+    out: Path = arguments.out or Path(f"{safe_name(next(names, 'rockct'))}-{arguments.job}")
+    settings = arguments.settings
+    is_replaced = settings and settings.resolve() == (out / SETTINGS_FILE).resolve()
+    if is_replaced and not (out / SUMMARY).exists():
+        raise InputError(f"The results would replace {settings}. Choose another folder with --out.")
+    return out
+
+
+def pair_of(kind: Callable[[str], Any], example: str) -> Callable[[str], tuple[Any, Any]]:
+    """An option's type for two values with a colon between them."""
+
+    def parse(text: str) -> tuple[Any, Any]:
+        try:
+            first, second = map(kind, text.split(":"))
+        except ValueError:
+            raise ArgumentTypeError(f"'{text}' is not of the form {example}") from None
+        return first, second
+
+    return parse
+
+
+def list_of(kind: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
+    """An option's type for values with commas between them."""
+
+    def comma_separated_list(text: str) -> tuple[Any, ...]:
+        return tuple(kind(item.strip()) for item in text.split(","))
+
+    return comma_separated_list
+
+
+def finish(progress: ProgressBar, warnings: Iterable[str], lines: Iterable[str], out: Path) -> None:
+    progress.close()
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    for line in lines:
+        print(line)
+    print(f"Report: {out.resolve() / 'report.html'}")

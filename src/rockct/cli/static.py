@@ -1,0 +1,147 @@
+"""`rockct static` and `rockct water-check`."""
+
+from argparse import BooleanOptionalAction, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+from rockct.cli.console import (
+    ProgressBar,
+    add_job,
+    finish,
+    list_of,
+    out_folder,
+    pair_of,
+    settings_from,
+)
+from rockct.jobs.static.run import run_static
+from rockct.jobs.static.settings import CoreCircle, Interval, RodSettings, StaticSettings
+from rockct.jobs.static.summary import summarise
+from rockct.jobs.water_check import WaterCheckSettings, run_water_check
+from rockct.static.materials import BUILT_IN, ConstantSet, Method, PoreFluid
+from rockct.static.statistics import Statistic
+from rockct.units import DepthUnit
+
+
+def add_static(commands: Any) -> None:
+    parser = add_job(
+        commands,
+        "static",
+        _static,
+        "density, Zeff, PEF and porosity logs from dual-energy CT",
+        "Log a core section. INPUT is a DICOM folder with both energies, two folders, two volume "
+        "files, or a table of CT numbers. Defaults are in brackets.",
+    )
+    add = parser.add_argument
+    add("inputs", nargs="*", type=Path, metavar="INPUT")
+    add("--series", type=list_of(int), metavar="N,N", help="series numbers, if there are more")
+    add("--maps", action=BooleanOptionalAction, help="write voxel maps as NRRD")
+    add("--crop-maps", action=BooleanOptionalAction, help="crop the maps to the core")
+
+    add = parser.add_argument_group("calibration").add_argument
+    add("--method", choices=get_args(Method), help="classic matches DualCal's logs (composition)")
+    add("--pore-fluid", choices=get_args(PoreFluid), help="what fills the pores (water)")
+    add("--fluid-density", type=float, metavar="G_CM3", help="for porosity (1 water, 0 air)")
+    add(
+        "--rods",
+        type=list_of(RodSettings),
+        metavar="A,B,C",
+        help=f"of {', '.join(BUILT_IN)} (quartz,teflon,water)",
+    )
+    add("--constants", choices=get_args(ConstantSet), help="published values, for no rods")
+    add("--statistic", choices=get_args(Statistic), help="a slice's value (mean)")
+    add("--smoothing-mm", type=float, metavar="MM", help="of the rods; 0 is off (25)")
+
+    add = parser.add_argument_group("depth").add_argument
+    add("--top", type=float, help="depth of the top (from the patient name)")
+    add("--base", type=float, help="depth of the base (from the patient name)")
+    add("--depth-unit", choices=get_args(DepthUnit), help="(ft)")
+    add("--reverse", action=BooleanOptionalAction, help="the base was scanned first")
+
+    add = parser.add_argument_group("regions, found automatically unless given").add_argument
+    add(
+        "--core",
+        type=core_circle,
+        action="append",
+        metavar="COLUMN,ROW,RADIUS[@SLICE]",
+        help="a circle in pixels, from a slice onward; may be repeated",
+    )
+    add("--regions", type=Path, metavar="FILE", help="a label map, as --maps writes it")
+    add("--slices", type=pair_of(int, "0:99"), metavar="FIRST:LAST", help="counted from 0")
+    add(
+        "--exclude",
+        type=lambda text: Interval(*pair_of(float, "4553.2:4553.4")(text)),
+        action="append",
+        metavar="TOP:BASE",
+        help="depths to leave out; may be repeated",
+    )
+    add("--rim-mm", type=float, metavar="MM", help="rim to leave out (3)")
+    add("--exclude-voids", action=BooleanOptionalAction, help="leave out fractures and vugs (yes)")
+
+    add = parser.add_argument_group("names for the report and the files").add_argument
+    add("--section", help="such as 'C2T03 4553-4555' (the patient name)")
+    for name in ("--company", "--project", "--well"):
+        add(name)
+
+
+def add_water_check(commands: Any) -> None:
+    parser = add_job(
+        commands,
+        "water-check",
+        _water_check,
+        "the daily check of the scanner on a water phantom",
+        "Check that water reads as 0 HU in every series. Exits with 1 if it does not.",
+    )
+    add = parser.add_argument
+    add("inputs", nargs="*", type=Path, metavar="INPUT", help="DICOM folder or volume file")
+    add("--series", type=list_of(int), metavar="N,N", help="series numbers (all)")
+    add("--tolerance-hu", type=float, metavar="HU", help="(4)")
+
+
+def core_circle(text: str) -> CoreCircle:
+    numbers, _, start = text.partition("@")
+    column, row, radius = map(float, numbers.split(","))
+    return CoreCircle(column=column, row=row, radius=radius, from_slice=int(start or 0))
+
+
+def _static(arguments: Namespace, progress: ProgressBar) -> int:
+    settings = settings_from(arguments, StaticSettings)
+    out = out_folder(arguments, settings.inputs)
+    result = run_static(settings, out, progress)
+    finish(progress, result.warnings, _describe(summarise(result)), out)
+    return 0
+
+
+def _describe(summary: dict[str, Any]) -> Iterator[str]:
+    yield (
+        f"{summary['section']}: {summary['top']:.3f} to {summary['base']:.3f} "
+        f"{summary['depth_unit']}, "
+        f"rock in {summary['slices_with_rock']} of {summary['slices']} slices"
+    )
+    if rods := summary["rods"]:
+        read = (f"{rod['material']} {rod['high_hu']:.0f}/{rod['low_hu']:.0f}" for rod in rods)
+        yield f"Rods (high/low HU): {', '.join(read)}"
+    styles = {
+        "ct_hu": "CT number {:.0f} HU",
+        "rhob": "density {:.3f} g/cm3",
+        "pef": "PEF {:.2f}",
+        "zeff": "Zeff {:.2f}",
+        "porosity": "porosity {:.1%}",
+    }
+    means = summary["mean"]
+    shown = (style.format(means[name]) for name, style in styles.items() if means[name] is not None)
+    yield f"Mean {', '.join(shown)}"
+
+
+def _water_check(arguments: Namespace, progress: ProgressBar) -> int:
+    settings = settings_from(arguments, WaterCheckSettings)
+    out = out_folder(arguments, settings.inputs)
+    result = run_water_check(settings, out, progress)
+    lines = (
+        f"{reading.name}: {reading.centre_hu:+.2f} HU, noise {reading.noise_hu:.1f} HU: "
+        f"{'PASS' if reading.passes(settings.tolerance_hu) else 'FAIL'} "
+        f"(limit {settings.tolerance_hu:g} HU)"
+        for reading in result.readings
+    )
+    finish(progress, (), lines, out)
+    return 0 if result.passed else 1

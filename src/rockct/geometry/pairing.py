@@ -1,0 +1,85 @@
+"""Put one scan on another's grid, by position in the scanner."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from scipy import ndimage
+
+from rockct.errors import InputError
+from rockct.units import AIR_HU
+from rockct.volume import FloatArray, Image, Scan
+
+SAME_PLACE = 0.05
+"""Slices or pixels nearer than this share of their spacing need no interpolation."""
+
+
+def on_grid_of(reference: Scan, scan: Scan, *, labels: bool = False) -> tuple[Scan, bool]:
+    """`scan` with the slices and pixels of `reference`, and whether that takes interpolation.
+
+    CT numbers are interpolated linearly and labels take the nearest voxel. Nothing is
+    extrapolated: a slice that `scan` does not reach is missing.
+    """
+    to_scan = np.linalg.solve(scan.frame, reference.frame)
+    tilt_mm = np.abs(to_scan[2, :2]) @ reference.shape[::-1]
+    if tilt_mm > 0.5 * scan.step_mm:
+        raise InputError(
+            f"The slices of {scan.name} are not parallel to those of {reference.name}. "
+            "Use the scanner's original axial series, or resample one onto the other."
+        )
+    positions_mm = to_scan[2, 2] * reference.positions_mm + to_scan[2, 3]
+    sources = [_sources(scan.positions_mm, scan.step_mm, at, labels) for at in positions_mm]
+    if not any(sources):
+        raise InputError(
+            f"{scan.name} and {reference.name} do not overlap along the core. They must be "
+            "scans of one section, with the table's zero left as it was."
+        )
+    matrix = to_scan[1::-1, 1::-1]
+    offsets = to_scan[1::-1, 3] + np.outer(reference.positions_mm, to_scan[1::-1, 2])
+    same_pixels = (
+        scan.shape == reference.shape
+        and np.abs(offsets).max() < SAME_PLACE
+        and np.abs(matrix - np.eye(2)).max() * max(scan.shape) < SAME_PLACE
+    )
+    read_source = lru_cache(maxsize=2)(scan.read)
+
+    def read(index: int) -> Image | None:
+        found = [(read_source(source), weight) for source, weight in sources[index]]
+        parts = [(image, weight) for image, weight in found if image is not None]
+        if not parts or len(parts) < len(found):
+            return None
+        image = parts[0][0]
+        if len(parts) == 2:
+            image = image * np.float32(parts[0][1]) + parts[1][0] * np.float32(parts[1][1])
+        if same_pixels:
+            return image
+        resampled: Image = ndimage.affine_transform(
+            image,
+            matrix,
+            offsets[index],
+            reference.shape,
+            output=image.dtype if labels else np.float32,
+            order=0 if labels else 1,
+            mode="grid-constant",
+            cval=0 if labels else AIR_HU,
+        )
+        return resampled
+
+    moved = replace(reference, name=scan.name, kv=scan.kv, read=read)
+    return moved, not same_pixels or any(len(pair) == 2 for pair in sources)
+
+
+def _sources(
+    positions_mm: FloatArray, step_mm: float, at_mm: float, nearest_only: bool
+) -> list[tuple[int, float]]:
+    """The slices, with their weights, that make up the image at a position."""
+    after = int(np.searchsorted(positions_mm, at_mm))
+    around = [index for index in (after - 1, after) if 0 <= index < len(positions_mm)]
+    nearest = min(around, key=lambda index: abs(positions_mm[index] - at_mm))
+    if abs(positions_mm[nearest] - at_mm) <= (0.5 if nearest_only else SAME_PLACE) * step_mm:
+        return [(nearest, 1.0)]
+    if nearest_only or len(around) < 2:
+        return []
+    span_mm = positions_mm[after] - positions_mm[after - 1]
+    weight = float((at_mm - positions_mm[after - 1]) / span_mm)
+    return [(after - 1, 1 - weight), (after, weight)] if span_mm <= 2.5 * step_mm else []

@@ -1,0 +1,79 @@
+"""Find the small, round, uniform bodies that run along a scan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from rockct.geometry.circles import Circle, Track, fit_track, inscribed_circle
+from rockct.geometry.preview import Preview
+from rockct.units import AIR_HU
+
+LIGHTEST_ROD_HU = -400.0
+UNIFORM_RADIUS_MM = (3.0, 16.0)
+"""Limits on a rod's uniform middle, which ends some 2 mm inside its surface."""
+MARGIN_MM = 1.5
+"""Between the uniform middle and the region that is measured."""
+SURFACE_MM = 4.5
+"""From the region that is measured to just beyond the rod's surface."""
+
+
+@dataclass(frozen=True)
+class RoundBody:
+    """Something that may be a rod: the region in which to measure it, and what that reads."""
+
+    track: Track
+    hu: float
+
+
+def find_round_bodies(previews: Mapping[int, Preview]) -> list[RoundBody]:
+    """Bodies that show, at about the same place, in at least 40 % of these slices."""
+    sightings: list[dict[int, tuple[Circle, float]]] = []
+    for index, preview in previews.items():
+        for circle, hu in _round_patches(preview):
+            for seen in sightings:
+                latest, _ = seen[max(seen)]
+                if latest.distance_px(circle) < max(latest.radius, circle.radius):
+                    seen[index] = (circle, hu)
+                    break
+            else:
+                sightings.append({index: (circle, hu)})
+    return [
+        RoundBody(
+            fit_track({index: circle for index, (circle, _) in seen.items()}),
+            float(np.median([hu for _, hu in seen.values()])),
+        )
+        for seen in sightings
+        if len(seen) >= 0.4 * len(previews)
+    ]
+
+
+def _round_patches(preview: Preview) -> list[tuple[Circle, float]]:
+    """Patches are bounded by edges, not by air: a rod may lie in a tube or touch its holder."""
+    hu = preview.hu
+    solid = hu > LIGHTEST_ROD_HU
+    if not solid.any():
+        return []
+    along_rows, along_columns = np.gradient(hu, preview.pixel_mm)
+    slope_hu_mm = np.sqrt(along_rows**2 + along_columns**2)
+    # Edges fill much of a thin body, so the noise is read from the quietest quarter.
+    noise_hu_mm = np.quantile(slope_hu_mm[solid], 0.25)
+    flat = solid & (slope_hu_mm < np.maximum(0.05 * (hu - AIR_HU), 5 * noise_hu_mm))
+    labels, _ = ndimage.label(flat)
+    smallest_px, largest_px = (radius / preview.pixel_mm for radius in UNIFORM_RADIUS_MM)
+    patches = []
+    for label, (rows, columns) in enumerate(ndimage.find_objects(labels), start=1):
+        sides = (rows.stop - rows.start, columns.stop - columns.start)
+        if min(sides) < 2 * smallest_px or max(sides) > 2 * largest_px:
+            continue
+        patch = ndimage.binary_fill_holes(labels[rows, columns] == label)
+        inner = inscribed_circle(patch)
+        if inner.radius < smallest_px or patch.sum() > 1.5 * np.pi * inner.radius**2:
+            continue
+        radius = max(inner.radius - MARGIN_MM / preview.pixel_mm, 0.6 * inner.radius)
+        circle = Circle(inner.column + columns.start, inner.row + rows.start, radius)
+        level_hu = float(np.median(hu.take(circle.pixels((hu.shape[0], hu.shape[1])))))
+        if level_hu > LIGHTEST_ROD_HU:  # an empty tube is round too
+            patches.append((preview.to_original(circle), level_hu))
+    return patches

@@ -1,0 +1,293 @@
+"""What one DICOM file holds: a header for each of its slices, and their pixels in HU."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pydicom
+from pydicom.dataelem import RawDataElement, convert_raw_data_element
+from pydicom.pixels.utils import pixel_array
+from pydicom.tag import BaseTag, Tag
+
+from rockct.errors import InputError
+from rockct.units import AIR_HU
+from rockct.volume import Image
+
+LARGEST_SIDE_PX = 16384
+UNCOMPRESSED = (pydicom.uid.ImplicitVRLittleEndian, pydicom.uid.ExplicitVRLittleEndian)
+PIXEL_DATA_TAG = b"\xe0\x7f\x10\x00"
+IMAGE_CLASSES = "1.2.840.10008.5.1.4.1.1.2"
+"""CT image storage; the enhanced and converted classes extend this identifier."""
+
+Lookup = Callable[[str], Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Encoding:
+    """How stored values become HU. `dtype` is set when they can be read straight from the file."""
+
+    shape: tuple[int, int]
+    slope: float
+    intercept: float
+    padding: tuple[int, int] | None
+    dtype: str | None
+    unused_bits: int
+
+
+@dataclass(frozen=True, slots=True)
+class SeriesKey:
+    """What all slices of one stack share."""
+
+    uid: str
+    number: int | None
+    description: str
+    patient: str
+    kv: float | None
+    shape: tuple[int, int]
+    spacing_mm: tuple[float, ...]
+    orientation: tuple[float, ...]
+    is_derived: bool
+
+
+@dataclass(frozen=True, slots=True)
+class SliceHeader:
+    path: Path
+    frame: int | None
+    series: SeriesKey
+    uid: str
+    position_mm: tuple[float, ...]
+    instance: int
+    acquired: str
+    """Date and time as digits, which sort in order of time."""
+    encoding: Encoding
+    offset: int
+
+
+def read_headers(path: Path) -> list[SliceHeader]:
+    """Nothing for a scout, a report, a DICOMDIR or a file that is not DICOM."""
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # scanners bend the standard in fields that we never use
+        start = file.read(132)
+        if start[128:] != b"DICM" and start[:2] not in (b"\x08\x00", b"\x02\x00"):
+            return []
+        file.seek(0)
+        try:
+            return _parse(path, file)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # pydicom raises many kinds on a damaged file
+            if start[128:] != b"DICM":
+                return []
+            raise _damaged(path) from error
+
+
+def read_pixels(header: SliceHeader) -> Image:
+    """A slice in HU, with the padding outside the field of view turned to air."""
+    encoding = header.encoding
+    if encoding.dtype:
+        stored = np.empty(encoding.shape, encoding.dtype)
+        with header.path.open("rb", buffering=0) as file:
+            file.seek(header.offset)
+            if file.readinto(stored.data) != stored.nbytes:
+                raise _damaged(header.path)
+        if encoding.unused_bits:
+            stored <<= encoding.unused_bits
+            stored >>= encoding.unused_bits
+    else:
+        stored = _decode(header)
+    is_padding = None
+    if encoding.padding:
+        least, most = encoding.padding
+        is_padding = stored == least if least == most else (stored >= least) & (stored <= most)
+    hu = _rescale(stored, encoding)
+    if is_padding is not None:
+        np.copyto(hu, int(AIR_HU), where=is_padding)
+    return hu
+
+
+def _rescale(stored: Image, encoding: Encoding) -> Image:
+    """Stay in 16 bits where they suffice, which halves the time of everything that follows."""
+    intercept = encoding.intercept
+    if encoding.slope == 1 and intercept.is_integer() and stored.dtype in (np.int16, np.uint16):
+        if intercept == 0 and stored.dtype == np.int16:
+            return stored
+        least = int(stored.min()) if stored.dtype == np.int16 else 0
+        if max(abs(least + intercept), abs(int(stored.max()) + intercept), abs(intercept)) < 2**15:
+            hu = stored.view(np.int16)
+            hu += int(intercept)
+            return hu
+    return stored.astype(np.float32) * np.float32(encoding.slope) + np.float32(intercept)
+
+
+def _decode(header: SliceHeader) -> Image:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            dataset = _whole_file(header.path, header.path.stat().st_mtime_ns)
+            return np.array(pixel_array(dataset, index=header.frame))
+    except Exception:  # pydicom alone has no decoder for lossless JPEG; SimpleITK has
+        return _decode_with_simpleitk(header)
+
+
+@lru_cache(maxsize=2)
+def _whole_file(path: Path, modified_ns: int) -> pydicom.Dataset:
+    return pydicom.dcmread(path, force=True)
+
+
+def _decode_with_simpleitk(header: SliceHeader) -> Image:
+    import SimpleITK as sitk
+
+    try:
+        image = sitk.ReadImage(str(header.path), imageIO="GDCMImageIO")
+    except RuntimeError as error:
+        raise _damaged(header.path) from error
+    hu: Image = sitk.GetArrayFromImage(image)[header.frame or 0]
+    # It has applied the rescale, which the caller will do.
+    return np.rint((hu - header.encoding.intercept) / header.encoding.slope)
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(
+        f"{path} is damaged or cut short. Copy it again, or move it out of the folder."
+    )
+
+
+_tag: Callable[[str], BaseTag] = lru_cache(maxsize=None)(Tag)
+
+
+@lru_cache(maxsize=512)
+def _converted(tag: int, vr: str | None, value: bytes, implicit: bool, little: bool) -> Any:
+    """Most values repeat in every file, and converting them costs more than reading them."""
+    raw = RawDataElement(BaseTag(tag), vr, len(value), value, 0, implicit, little)
+    return convert_raw_data_element(raw).value
+
+
+def _plain_lookup(dataset: pydicom.Dataset) -> Lookup:
+    def lookup(keyword: str) -> Any:
+        raw = dataset.get_item(_tag(keyword))
+        if raw is None:
+            return None
+        if not isinstance(raw, RawDataElement) or not raw.value or not raw.value.isascii():
+            if keyword in ("Rows", "Columns") and isinstance(raw, RawDataElement) and raw.value:
+                return int.from_bytes(raw.value, "little" if raw.is_little_endian else "big")
+            return dataset[raw.tag].value
+        if keyword.startswith("PixelPadding"):  # signed or not, as the pixels are
+            return dataset[raw.tag].value
+        return _converted(int(raw.tag), raw.VR, raw.value, raw.is_implicit_VR, raw.is_little_endian)
+
+    return lookup
+
+
+def _frame_lookup(dataset: pydicom.Dataset, frame: int) -> Lookup:
+    """A multi-frame file keeps each value in a group of the frame's, or in a shared one."""
+    groups = [
+        *dataset.get("PerFrameFunctionalGroupsSequence", [])[frame : frame + 1],
+        *dataset.get("SharedFunctionalGroupsSequence", []),
+    ]
+    places = [
+        item for group in groups for macro in group if macro.VR == "SQ" for item in macro.value
+    ]
+    return lambda keyword: next(
+        (place[keyword].value for place in [*places, dataset] if keyword in place), None
+    )
+
+
+def _parse(path: Path, file: BinaryIO) -> list[SliceHeader]:
+    dataset = pydicom.dcmread(file, stop_before_pixels=True, force=True)
+    get = _plain_lookup(dataset)
+    get_meta = _plain_lookup(dataset.file_meta)
+    start = file.tell()
+    element = file.read(12)
+    syntax = get_meta("TransferSyntaxUID")
+    if not element and syntax != pydicom.uid.DeflatedExplicitVRLittleEndian:
+        sop_class = str(get_meta("MediaStorageSOPClassUID") or get("SOPClassUID") or IMAGE_CLASSES)
+        if f"{sop_class}.".startswith(f"{IMAGE_CLASSES}."):
+            raise _damaged(path)
+        return []
+    if "LOCALIZER" in (get("ImageType") or ()) or (get("SamplesPerPixel") or 1) != 1:
+        return []
+    if (get("Modality") or "CT") not in ("CT", "OT"):
+        return []
+    is_explicit = element[4:6] in (b"OW", b"OB")
+    is_plain = syntax in (*UNCOMPRESSED, None) and element.startswith(PIXEL_DATA_TAG)
+    offset = start + (12 if is_explicit else 8)
+    frames = int(get("NumberOfFrames") or 1)
+    if is_plain:
+        needed = frames * get("Rows") * get("Columns") * get("BitsAllocated") // 8
+        if file.seek(0, 2) < offset + needed:
+            raise _damaged(path)
+    if _tag("PerFrameFunctionalGroupsSequence") in dataset:
+        lookups = {frame: _frame_lookup(dataset, frame) for frame in range(frames)}
+        headers = [_header(path, each, frame, offset, is_plain) for frame, each in lookups.items()]
+    elif frames > 1 and get("ImagePositionPatient"):
+        raise InputError(f"{path} has {frames} frames but no position for each. Export as slices.")
+    else:
+        headers = [_header(path, get, None, offset, is_plain)]
+    return [header for header in headers if header]
+
+
+_shared: Callable[[Any], Any] = lru_cache(maxsize=64)(lambda value: value)
+"""One object for all equal ones, so that a slice's header stays small."""
+
+
+def _header(
+    path: Path, get: Lookup, frame: int | None, offset: int, is_plain: bool
+) -> SliceHeader | None:
+    position, spacing = get("ImagePositionPatient"), get("PixelSpacing")
+    image_type = get("ImageType") or ()
+    if not position and get("SliceLocation") not in (None, ""):
+        position = (0, 0, get("SliceLocation"))
+    if not position or not spacing:
+        if "AXIAL" in image_type:
+            raise InputError(f"{path} gives no position or no pixel size. Export the scan again.")
+        return None
+    shape = (int(get("Rows")), int(get("Columns")))
+    if not 0 < min(shape) <= max(shape) <= LARGEST_SIDE_PX:
+        raise InputError(
+            f"{path} claims {shape[1]} x {shape[0]} pixels; the limit is {LARGEST_SIDE_PX}."
+        )
+    bits, padding = int(get("BitsAllocated")), get("PixelPaddingValue")
+    if padding is not None:
+        limit = get("PixelPaddingRangeLimit")
+        padding = tuple(sorted((int(padding), int(padding if limit is None else limit))))
+    encoding = Encoding(
+        shape,
+        slope=float(get("RescaleSlope") or 1),
+        intercept=float(get("RescaleIntercept") or 0),
+        padding=padding,
+        dtype=("<i2" if get("PixelRepresentation") else "<u2") if is_plain and bits == 16 else None,
+        unused_bits=bits - int(get("BitsStored") or bits),
+    )
+    number = get("SeriesNumber")
+    series = SeriesKey(
+        uid=str(get("SeriesInstanceUID") or ""),
+        number=None if number in (None, "") else int(number),
+        description=str(get("SeriesDescription") or "").strip(),
+        patient=str(get("PatientName") or "").replace("^", " ").strip(),
+        kv=float(get("KVP") or 0) or None,
+        shape=shape,
+        spacing_mm=tuple(round(float(side), 6) for side in spacing),
+        orientation=tuple(
+            round(float(cosine), 5)
+            for cosine in get("ImageOrientationPatient") or (1, 0, 0, 0, 1, 0)
+        ),
+        is_derived="SECONDARY" in image_type or "REFORMATTED" in image_type,
+    )
+    acquired = get("FrameAcquisitionDateTime") or get("AcquisitionDateTime")
+    if not acquired and (time := get("AcquisitionTime")):
+        acquired = f"{get('AcquisitionDate') or ''}{time}"
+    return SliceHeader(
+        path=path,
+        frame=frame,
+        series=_shared(series),
+        uid=f"{get('SOPInstanceUID') or path}/{frame}",
+        position_mm=tuple(map(float, position)),
+        instance=int(get("InstanceNumber") or 0) if frame is None else frame,
+        acquired=str(acquired or ""),
+        encoding=_shared(encoding),
+        offset=offset + 2 * shape[0] * shape[1] * (frame or 0),
+    )

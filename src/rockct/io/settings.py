@@ -1,0 +1,134 @@
+"""Fill a settings dataclass from TOML, and write one back. The type hints are the schema."""
+
+import dataclasses
+import math
+import tomllib
+import types
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from rockct.errors import InputError, suggestion
+from rockct.io.text import read_text
+
+FORMAT = 1
+SETTINGS_FILE = "settings.toml"
+Settings = TypeVar("Settings")
+
+_EXPECTED = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
+
+
+def read_settings(kind: type[Settings], path: Path) -> Settings:
+    """Paths in the file are relative to it."""
+    text = read_text(path)
+    try:
+        return parse_settings(kind, text, path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def parse_settings(kind: type[Settings], text: str, folder: Path) -> Settings:
+    try:
+        table = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"not valid TOML: {error}. Put text in straight quotes, write decimals with a point, "
+            "and write paths with / or in 'single quotes'."
+        ) from None
+    return from_table(kind, table, folder)
+
+
+def from_table(kind: type[Settings], table: Mapping[str, Any], folder: Path) -> Settings:
+    """The settings that a TOML or JSON table describes."""
+    entries = dict(table)
+    if (found := entries.pop("format", FORMAT)) != FORMAT:
+        raise InputError(
+            f"these settings are of format {found}, and this RockCT reads {FORMAT}. Update RockCT."
+        )
+    settings: Settings = _convert(kind, entries, "", folder)
+    return settings
+
+
+def to_table(settings: Any, folder: Path | None = None) -> dict[str, Any]:
+    """Plain values, less those that are None. Paths are absolute unless they lie in `folder`."""
+    return {"format": FORMAT, **_plain(settings, folder)}
+
+
+def write_settings(settings: Any, draft: Path, out: Path, command: str) -> None:
+    """Write settings.toml into the folder `draft`, whose files will be moved to `out`."""
+    import tomlkit
+
+    comment = f"# To repeat this run: rockct {command} --settings {SETTINGS_FILE}\n"
+    text = comment + tomlkit.dumps(to_table(settings, out))
+    (draft / SETTINGS_FILE).write_text(text, encoding="utf-8")
+
+
+def _convert(kind: Any, value: Any, name: str, folder: Path) -> Any:
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, types.UnionType):
+        return None if value is None else _convert(arguments[0], value, name, folder)
+    if dataclasses.is_dataclass(kind):
+        return _convert_table(kind, value, name, folder)
+    if origin is tuple:
+        return _convert_list(arguments, value, name, folder)
+    if origin is Literal:
+        if str(value).strip().lower() not in arguments:
+            raise InputError(f"{name} cannot be '{value}'. {suggestion(str(value), arguments)}")
+        return str(value).strip().lower()
+    if kind is Path:
+        text = _convert(str, value, name, folder)
+        if any(ord(letter) < 32 for letter in text):
+            raise InputError(
+                f"{name} has a backslash escape. Write paths with / or in 'single quotes'."
+            )
+        return folder / Path(text.replace("\\", "/")).expanduser()
+    is_number = type(value) in (int, float) and math.isfinite(value)
+    if (kind is float and is_number) or (kind is int and is_number and value == int(value)):
+        return kind(value)
+    if kind in (bool, str) and type(value) is kind:
+        return value
+    raise InputError(f"{name} must be {_EXPECTED[kind]}, not {value!r}.")
+
+
+def _convert_list(items: tuple[Any, ...], value: Any, name: str, folder: Path) -> tuple[Any, ...]:
+    values = value if isinstance(value, list) else [value]
+    kinds = items[:1] * len(values) if items[-1] is Ellipsis else items
+    if len(values) != len(kinds):
+        raise InputError(f"{name} must be a list of {len(kinds)} values, not {value!r}.")
+    return tuple(
+        _convert(kind, item, f"{name}[{number}]" if len(values) > 1 else name, folder)
+        for number, (kind, item) in enumerate(zip(kinds, values, strict=True), start=1)
+    )
+
+
+def _convert_table(kind: Any, value: Any, name: str, folder: Path) -> Any:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} must be a table of settings, not {value!r}.")
+    hints, prefix = get_type_hints(kind), f"{name}." if name else ""
+    entries = {}
+    for key, item in value.items():
+        field = key.strip().lower().replace("-", "_")
+        if field not in hints:
+            order = " Settings of the whole run go above the first [table]." if name else ""
+            raise InputError(f"'{prefix}{key}' is not a setting. {suggestion(key, hints)}{order}")
+        if field in entries:
+            raise InputError(f"{prefix}{field} is given twice.")
+        entries[field] = _convert(hints[field], item, prefix + field, folder)
+    for each in dataclasses.fields(kind):
+        is_required = each.default is each.default_factory is dataclasses.MISSING
+        if is_required and each.name not in entries:
+            raise InputError(f"{prefix}{each.name} is missing.")
+    return kind(**entries)
+
+
+def _plain(value: Any, folder: Path | None) -> Any:
+    if dataclasses.is_dataclass(value):
+        entries = ((field.name, getattr(value, field.name)) for field in dataclasses.fields(value))
+        return {name: _plain(item, folder) for name, item in entries if item is not None}
+    if isinstance(value, tuple | list):
+        return [_plain(item, folder) for item in value]
+    if isinstance(value, Path):
+        path = value.resolve()
+        inside = folder is not None and path.is_relative_to(folder.resolve())
+        return (path.relative_to(folder.resolve()) if folder and inside else path).as_posix()
+    return value.item() if hasattr(value, "item") else value

@@ -1,0 +1,46 @@
+"""Decode a text file however it was saved."""
+
+import codecs
+from pathlib import Path
+
+from rockct.errors import InputError
+
+LARGEST_TEXT_MB = 500
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def require_path(path: Path) -> None:
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the path.")
+
+
+def read_text(path: Path) -> str:
+    """The file's text with `\\n` line ends. What is not Unicode is read as Windows-1252."""
+    require_path(path)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, where a text file was expected.")
+    if path.stat().st_size > LARGEST_TEXT_MB * 1e6:
+        raise InputError(f"{path} is over {LARGEST_TEXT_MB} MB, too large for a table or settings.")
+    text = _decode(path.read_bytes(), path)
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file, or is damaged. Check the path.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _decode(data: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data.count(0) > len(data) / 3:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{path} is not a text file, or is cut short.") from error
+        return data.decode("cp1252", errors="replace")

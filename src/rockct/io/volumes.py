@@ -1,0 +1,50 @@
+"""Read a volume file (NRRD, MetaImage, NIfTI) with its geometry."""
+
+from pathlib import Path
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.io.text import require_path
+from rockct.volume import FloatArray, Image, Scan, scan_from_array
+
+VOLUME_SUFFIXES = (".nrrd", ".nhdr", ".mha", ".mhd", ".nii", ".nii.gz")
+MOST_VOXELS = 2**33
+
+
+def is_volume_file(path: Path) -> bool:
+    return path.name.lower().endswith(VOLUME_SUFFIXES)
+
+
+def read_volume(path: Path) -> tuple[Image, FloatArray, dict[str, str]]:
+    """The voxels [z, y, x], the matrix from (x, y, z, 1) indices to LPS mm, and the header."""
+    import SimpleITK as sitk
+
+    require_path(path)
+    reader = sitk.ImageFileReader()
+    reader.SetFileName(str(path))
+    try:
+        reader.ReadImageInformation()
+        if reader.GetDimension() != 3 or reader.GetNumberOfComponents() != 1:
+            raise InputError(f"{path} is not a 3D volume with one value in each voxel.")
+        if np.prod(reader.GetSize(), dtype=float) > MOST_VOXELS:
+            size = " x ".join(map(str, reader.GetSize()))
+            raise InputError(f"{path} claims {size} voxels, over the limit of {MOST_VOXELS:.1e}.")
+        image = reader.Execute()
+    except RuntimeError as error:
+        cause = str(error).strip().splitlines()[-1]
+        raise InputError(f"{path} is damaged or cut short ({cause}). Export it again.") from error
+    ijk_to_lps = np.eye(4)
+    ijk_to_lps[:3, :3] = np.reshape(image.GetDirection(), (3, 3)) * image.GetSpacing()
+    ijk_to_lps[:3, 3] = image.GetOrigin()
+    header = {key: image.GetMetaData(key) for key in image.GetMetaDataKeys()}
+    return sitk.GetArrayFromImage(image), ijk_to_lps, header
+
+
+def read_volume_scan(path: Path) -> Scan:
+    """The file's first slice counts as scanned first. A `kv` field in its header is honoured."""
+    voxels, ijk_to_lps, header = read_volume(path)
+    if np.issubdtype(voxels.dtype, np.floating) and not np.isfinite(voxels.sum(dtype=float)):
+        raise InputError(f"{path} has voxels that are not numbers. Replace them with air, -1000.")
+    kv = float(header["kv"]) if header.get("kv", "").replace(".", "", 1).isdigit() else None
+    return scan_from_array(voxels, ijk_to_lps, name=path.name, kv=kv)

@@ -1,0 +1,1 @@
+"""One job a file: settings in, a result out, files written."""

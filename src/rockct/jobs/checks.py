@@ -1,0 +1,31 @@
+"""Checks that settings classes share."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from rockct.errors import InputError, suggestion
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise InputError(message)
+
+
+def normalise(settings: Any) -> None:
+    """Let Python callers give lists for tuples and text for paths, and check each choice."""
+    hints = get_type_hints(type(settings))
+    for field in fields(settings):
+        kind, value = hints[field.name], getattr(settings, field.name)
+        if value is None:
+            continue
+        if type(None) in get_args(kind):
+            kind = get_args(kind)[0]
+        if get_origin(kind) is Literal and value not in get_args(kind):
+            raise InputError(
+                f"{field.name} cannot be '{value}'. {suggestion(str(value), get_args(kind))}"
+            )
+        if get_origin(kind) is tuple:
+            items = value if isinstance(value, list | tuple) else [value]
+            value = tuple(map(Path, items) if get_args(kind)[0] is Path else items)
+        object.__setattr__(settings, field.name, Path(value) if kind is Path else value)

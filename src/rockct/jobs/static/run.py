@@ -1,0 +1,93 @@
+"""Compute a core log and write all its files."""
+
+from os import PathLike
+from pathlib import Path
+
+from rockct.io.dualcal import write_dualcal_log
+from rockct.io.results import replacing_results
+from rockct.io.settings import write_settings
+from rockct.io.tables import write_csv
+from rockct.jobs.static.analysis import StaticResult, analyse_static
+from rockct.jobs.static.files import log_columns, write_log_las, write_maps
+from rockct.jobs.static.settings import StaticSettings
+from rockct.jobs.static.summary import summarise
+from rockct.progress import Progress, no_progress
+from rockct.report.static import CorePictures, write_static_report
+
+
+def run_static(
+    settings: StaticSettings, out: str | PathLike[str], progress: Progress = no_progress
+) -> StaticResult:
+    """Compute a core log and write it to the folder `out`. Earlier results survive a failure."""
+    result = analyse_static(settings, progress)
+    write_static(result, Path(out), progress)
+    return result
+
+
+def write_static(result: StaticResult, out: Path, progress: Progress = no_progress) -> None:
+    settings = result.settings
+    inputs = [*settings.inputs, *filter(None, [settings.regions])]
+    with replacing_results(out, "static", inputs) as draft:
+        draft.summary = summarise(result)
+        write_csv(draft.folder / "log.csv", log_columns(result.log))
+        write_log_las(draft.folder / "log.las", result)
+        if result.calibration:
+            write_dualcal_log(
+                draft.folder,
+                result.log,
+                result.section,
+                result.scale,
+                settings.company,
+                settings.project,
+            )
+        if settings.maps and result.measured:
+            write_maps(draft.folder, result, result.measured, progress)
+        write_settings(settings, draft.folder, out, "static")
+        progress("Drawing the report", 0, 1)
+        write_static_report(
+            draft.folder,
+            draft.summary,
+            result.log,
+            result.calibration,
+            _pictures(result),
+            facts=_facts(result),
+        )
+        progress("Drawing the report", 1, 1)
+
+
+def _pictures(result: StaticResult) -> CorePictures | None:
+    if not result.measured:
+        return None
+    scan, regions = result.measured.scans.high, result.measured.regions
+    slices = {}
+    for index in dict.fromkeys([result.log.typical_slice, result.log.most_voided_slice]):
+        if (image := scan.read(index)) is not None:
+            slices[index] = (image, regions.labels(index, image, regions.core(index, image)))
+    return CorePictures(result.measured.measurement.longitudinal_hu, slices, scan.pixel_mm)
+
+
+def _facts(result: StaticResult) -> dict[str, str]:
+    """How the log was made, for the report's reader."""
+    settings, facts = result.settings, {}
+    for name in ("company", "project", "well"):
+        if getattr(settings, name) != getattr(StaticSettings, name):
+            facts[name.capitalize()] = getattr(settings, name)
+    facts["Input"] = ", ".join(path.resolve().name for path in settings.inputs)
+    if result.measured:
+        scans = result.measured.scans
+        rows, columns = scans.high.shape
+        facts["Scans"] = " and ".join(scan.name for scan in (scans.high, scans.low) if scan)
+        facts["Voxels"] = (
+            f"{columns} x {rows} of {scans.high.pixel_mm:.3f} mm, {scans.high.step_mm:.3f} mm apart"
+        )
+        facts["Value of a slice"] = settings.statistic
+        if layout := result.measured.regions.layout:
+            facts["Core"] = (
+                f"{2 * layout.radius_px * scans.high.pixel_mm:.0f} mm equivalent diameter"
+                f"{', in a barrel' * bool(layout.barrel)}; {settings.rim_mm:g} mm of rim left out"
+            )
+    if result.calibration:
+        facts["Method"] = settings.method
+        facts["Pore fluid"] = f"{settings.pore_fluid}, {settings.pore_fluid_density:g} g/cm³"
+        facts["Rod smoothing"] = f"{settings.smoothing_mm:g} mm" if settings.smoothing_mm else "off"
+    return facts

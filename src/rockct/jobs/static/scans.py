@@ -1,0 +1,110 @@
+"""Open a core log's scans: one or two energies, on one grid, from the top down."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.geometry.pairing import on_grid_of
+from rockct.io.dicom import Series, choose_series, find_series, is_dicom_file, listing, open_series
+from rockct.io.text import require_path
+from rockct.io.volumes import is_volume_file, read_volume_scan
+from rockct.progress import Progress
+from rockct.static.energies import high_then_low, movement_warning
+from rockct.volume import Scan
+
+
+@dataclass(frozen=True, eq=False)
+class Scans:
+    """`low` is on the grid of `high`, which is the only scan if there is one energy."""
+
+    high: Scan
+    low: Scan | None
+    name: str
+    warnings: tuple[str, ...] = ()
+
+
+def is_table(inputs: Sequence[Path]) -> bool:
+    """Whether the input is a table of CT numbers, and not scans."""
+    if not 1 <= len(inputs) <= 2:
+        raise InputError(
+            f"Give one or two inputs, not {len(inputs)}: a folder of DICOM files with both "
+            "energies, two folders, two volume files, or a table of CT numbers."
+        )
+    for path in inputs:
+        require_path(path)
+    tables = [p for p in inputs if not (p.is_dir() or is_volume_file(p) or is_dicom_file(p))]
+    if tables and len(inputs) == 2:
+        raise InputError(
+            f"{tables[0]} is neither DICOM nor a volume file (NRRD, MetaImage, NIfTI). "
+            "A table of CT numbers must be the only input."
+        )
+    return bool(tables)
+
+
+def open_scans(
+    inputs: Sequence[Path], series_numbers: Sequence[int], *, reverse: bool, progress: Progress
+) -> Scans:
+    if len(inputs) == 2 and inputs[0].resolve() == inputs[1].resolve():
+        raise InputError(f"{inputs[0]} is given twice. Give each energy's scan once.")
+    scans = [read_volume_scan(path) for path in inputs if is_volume_file(path)]
+    folders = [path for path in inputs if not is_volume_file(path)]
+    name, warnings = inputs[0].resolve().name.partition(".")[0], []
+    if folders:
+        found = [series for folder in folders for series in find_series(folder, progress)]
+        chosen = sorted(choose_series(found, series_numbers), key=lambda series: series.started)
+        warnings += _check_choice(chosen, found, inputs, volumes=len(scans))
+        name = chosen[0].key.patient or name
+        opened = [open_series(series) for series in chosen]
+        scans = [scan for scan, _ in opened] + scans
+        warnings += [warning for _, about_series in opened for warning in about_series]
+    return pair_scans(scans, name, warnings, reverse=reverse)
+
+
+def pair_scans(
+    scans: Sequence[Scan], name: str, warnings: Sequence[str], *, reverse: bool
+) -> Scans:
+    """The first slice of the first scan is the top, or the base if `reverse` is set."""
+    for scan in scans:
+        column_mm, row_mm = np.linalg.norm(scan.frame[:3, :2], axis=0)
+        if abs(column_mm / row_mm - 1) > 0.02:
+            raise InputError(
+                f"The pixels of {scan.name} are {column_mm:.3g} x {row_mm:.3g} mm. Slices must "
+                "cross the core and have square pixels: use the original axial series."
+            )
+    high, low = high_then_low(*scans) if len(scans) == 2 else (scans[0], None)
+    if (high.frame[:3, 2] @ scans[0].frame[:3, 2] < 0) != reverse:
+        high = high.reversed()
+    warnings = list(warnings)
+    if low:
+        low, is_interpolated = on_grid_of(high, low)
+        if is_interpolated:
+            warnings.append(
+                f"The grids of the two energies differ, so {low.name} was interpolated onto "
+                f"{high.name}. PEF is less certain at sharp bed boundaries."
+            )
+        warnings += filter(None, [movement_warning(high, low)])
+    return Scans(high, low, name, tuple(warnings))
+
+
+def _check_choice(
+    chosen: Sequence[Series], found: Sequence[Series], inputs: Sequence[Path], *, volumes: int
+) -> list[str]:
+    where = " and ".join(map(str, inputs))
+    is_pair = len(chosen) == 2
+    patients_differ = is_pair and chosen[0].key.patient != chosen[1].key.patient
+    same_kv = is_pair and chosen[0].key.kv == chosen[1].key.kv and chosen[0].key.kv is not None
+    if len(chosen) + volumes > 2 or (len(inputs) == 1 and (patients_differ or same_kv)):
+        raise InputError(
+            f"{where}: these are not the two energies of one section. Choose two by number with "
+            f"--series, or put each energy in a folder of its own.{listing(chosen)}"
+        )
+    warnings = [f"Not used: {series.listing}." for series in found if series not in chosen]
+    if patients_differ:
+        warnings.append(
+            f"The two scans are named '{chosen[0].key.patient}' and '{chosen[1].key.patient}'. "
+            "Check that they show the same section."
+        )
+    return warnings

@@ -1,0 +1,21 @@
+"""How long work tells its caller where it is."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+Progress = Callable[[str, int, int], None]
+"""Called with the stage's name, the steps done and the steps in all. It may raise to cancel."""
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """The `Progress` of a caller that does not watch."""
+
+
+def tracked(items: Sequence[Item], stage: str, progress: Progress) -> Iterator[Item]:
+    """Yield the items, and report each as a step of the stage."""
+    for done, item in enumerate(items):
+        progress(stage, done, len(items))
+        yield item
+    progress(stage, len(items), len(items))

@@ -1,0 +1,162 @@
+"""The core's longitudinal image beside its log tracks, depth downward."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rockct.report.drawing import (
+    AMBER,
+    BLUE,
+    GREEN,
+    GRID,
+    INK,
+    MUTED,
+    PURPLE,
+    RED,
+    SERIES_COLOURS,
+    figure,
+    padded_limits,
+)
+from rockct.static.log import NO_VALUE, CoreLog
+from rockct.units import AIR_HU
+from rockct.volume import FloatArray, Image, IntArray, usual_step_mm
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ROCK_COLOURS = {"sandstone": "#f2d16b", "dolomite": "#b9a0dc", "limestone": "#86c5e8"}
+NO_VALUE_COLOUR = "#d4d9df"
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    title: str
+    values: FloatArray
+    colour: str
+    least_span: float
+
+
+def lithology_colours(log: CoreLog) -> list[str]:
+    return [
+        ROCK_COLOURS.get(each.name.lower(), SERIES_COLOURS[index % len(SERIES_COLOURS)])
+        for index, each in enumerate(log.lithologies)
+    ]
+
+
+def draw_log(path: Path, log: CoreLog, longitudinal_hu: FloatArray | None, unit: str) -> None:
+    from matplotlib.patches import Patch
+
+    tracks = [track for track in _tracks(log) if np.isfinite(track.values).any()]
+    has_image = longitudinal_hu is not None
+    widths = [1.5] * has_image + [0.22] * bool(log.lithologies) + [1.0] * len(tracks) + [0.22]
+    edges = _slice_edges(log.depth)
+    height_in = 10.5 if len(log.depth) > 60 else 6.5
+    with figure(path, 10, height_in) as drawing:
+        margins = {
+            "left": 0.085,
+            "right": 0.99,
+            "top": 1 - 0.75 / height_in,
+            "bottom": 0.5 / height_in,
+        }
+        panels = list(drawing.subplots(1, len(widths), width_ratios=widths, gridspec_kw=margins))
+        drawing.subplots_adjust(wspace=0.1)
+        for panel in panels:
+            panel.set_ylim(edges[-1], edges[0])
+        panels[0].set_ylabel(f"Depth ({unit})")
+        panels[0].locator_params(axis="y", nbins=12, steps=[1, 2, 5, 10])
+        depths = [depth for depth in panels[0].get_yticks() if edges[0] <= depth <= edges[-1]]
+        for panel in panels[1:]:
+            panel.set_yticks([])
+
+        if longitudinal_hu is not None:
+            _draw_core(panels.pop(0), longitudinal_hu, log, edges)
+        colours = lithology_colours(log)
+        if log.lithologies:
+            strip = [colours[index] if index >= 0 else "white" for index in log.lithology]
+            _draw_strip(panels.pop(0), "Lithology", strip, edges)
+        for track in tracks:
+            _draw_track(panels.pop(0), track, log.depth, depths)
+        flags = np.where(log.flags & NO_VALUE, NO_VALUE_COLOUR, np.where(log.flags, AMBER, "white"))
+        _draw_strip(panels.pop(0), "Flags", flags.tolist(), edges)
+
+        keys = {
+            log.lithologies[index].name: colours[index]
+            for index in np.unique(log.lithology)
+            if index >= 0
+        }
+        keys |= {"no value": NO_VALUE_COLOUR, "flagged": AMBER}
+        handles = [Patch(color=colour, label=label) for label, colour in keys.items()]
+        drawing.legend(handles=handles, loc="lower center", ncols=len(handles))
+
+
+def grey_limits(hu: Image, rock_hu: FloatArray) -> tuple[float, float]:
+    """A window around the rock's CT numbers, wide enough for its noise."""
+    low, high = float(np.nanmin(rock_hu)), float(np.nanmax(rock_hu))
+    return low - 0.25 * (low - AIR_HU), max(
+        high + 0.08 * (high - AIR_HU), float(np.nanquantile(hu[::2, ::2], 0.9))
+    )
+
+
+def _tracks(log: CoreLog) -> list[Track]:
+    return [
+        Track("CT number\n(HU)", log.ct_hu, INK, 200),
+        Track("Bulk density\n(g/cm³)", log.rhob, RED, 0.3),
+        Track("PEF\n(b/e)", log.pef, PURPLE, 1),
+        Track("Zeff\n", log.zeff, GREEN, 1),
+        Track("Porosity\n(%)", 100 * log.porosity, BLUE, 10),
+        Track(
+            "Left out\n(% of section)",
+            100 * np.where(log.flags & NO_VALUE, np.nan, log.excluded_fraction),
+            MUTED,
+            10,
+        ),
+    ]
+
+
+def _slice_edges(depth: FloatArray) -> FloatArray:
+    half = usual_step_mm(depth) / 2 if len(depth) > 1 else 0.001
+    return np.concatenate([[depth[0] - half], (depth[1:] + depth[:-1]) / 2, [depth[-1] + half]])
+
+
+def _rows_at_even_depths(edges: FloatArray) -> IntArray:
+    """For each row of a picture, the slice that it shows."""
+    return np.searchsorted(edges[1:-1], np.linspace(edges[0], edges[-1], 1600))
+
+
+def _draw_core(panel: "Axes", hu: FloatArray, log: CoreLog, edges: FloatArray) -> None:
+    low, high = grey_limits(hu, log.ct_hu)
+    grey = np.clip(
+        (np.nan_to_num(hu[_rows_at_even_depths(edges)], nan=low) - low) / (high - low), 0, 1
+    )
+    _show(panel, np.dstack([(255 * grey).astype(np.uint8)] * 3), edges)
+    panel.set_title(f"Longitudinal section\n({low:.0f} to {high:.0f} HU)", pad=20)
+
+
+def _draw_strip(panel: "Axes", title: str, colours: list[str], edges: FloatArray) -> None:
+    from matplotlib.colors import to_rgb
+
+    rgb = {colour: to_rgb(colour) for colour in set(colours)}
+    column = np.array([rgb[colour] for colour in colours])[_rows_at_even_depths(edges)]
+    _show(panel, column[:, np.newaxis], edges)
+    panel.set_title(title, rotation=90, fontsize=8)
+
+
+def _show(panel: "Axes", rgb: Image, edges: FloatArray) -> None:
+    panel.imshow(rgb, extent=(0, 1, edges[-1], edges[0]), aspect="auto", interpolation="nearest")
+    panel.set_xticks([])
+
+
+def _draw_track(panel: "Axes", track: Track, depth: FloatArray, grid_depths: list[float]) -> None:
+    limits = padded_limits(track.values, track.least_span)
+    panel.hlines(grid_depths, *limits, colors=GRID, linewidth=0.8, zorder=0)
+    # A line does not show a value that has no neighbour.
+    known = np.pad(np.isfinite(track.values), 1)
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]
+    panel.plot(track.values, depth, color=track.colour, marker=".", markevery=alone)
+    panel.set_xlim(limits)
+    panel.xaxis.tick_top()
+    panel.locator_params(axis="x", nbins=3)
+    panel.grid(axis="x")
+    panel.set_title(track.title, color=track.colour, pad=20)

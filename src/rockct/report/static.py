@@ -1,0 +1,140 @@
+"""The report of a core log."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rockct.geometry.morphology import bounding_window, dilate
+from rockct.report.drawing import GRID, INK, MUTED, SERIES_COLOURS, figure, padded_limits
+from rockct.report.log_tracks import draw_log, lithology_colours
+from rockct.report.page import write_page
+from rockct.static.core_regions import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
+from rockct.static.log import CoreLog, RodCalibration
+from rockct.units import AIR_HU
+from rockct.volume import FloatArray, Image
+
+CORE_COLOUR, EXCLUDED_COLOUR, ROD_COLOUR = "#35c47c", "#ff5a47", "#3fa7ff"
+
+
+@dataclass(frozen=True, eq=False)
+class CorePictures:
+    longitudinal_hu: FloatArray
+    slices: Mapping[int, tuple[Image, Image]]
+    """CT numbers and region labels, by slice."""
+    pixel_mm: float
+
+
+def write_static_report(
+    folder: Path,
+    summary: Mapping[str, Any],
+    log: CoreLog,
+    calibration: RodCalibration | None,
+    pictures: CorePictures | None,
+    *,
+    facts: Mapping[str, str],
+) -> None:
+    unit = summary["depth_unit"]
+    draw_log(folder / "log.png", log, pictures.longitudinal_hu if pictures else None, unit)
+    if pictures:
+        names = [rod["material"] for rod in summary["rods"]]
+        _draw_regions(folder / "regions.png", pictures, log, names, unit)
+    if calibration:
+        _draw_crossplot(folder / "crossplot.png", log)
+        _draw_rods(folder / "rods.png", log, calibration, unit)
+    write_page(
+        folder / "report.html",
+        "static.html",
+        title=f"Core log: {summary['section']}",
+        summary=summary,
+        facts=facts,
+        lithologies=log.lithologies,
+        has_pictures=pictures is not None,
+    )
+
+
+def _draw_regions(
+    path: Path, pictures: CorePictures, log: CoreLog, rod_names: Sequence[str], unit: str
+) -> None:
+    from matplotlib.colors import to_rgb
+    from matplotlib.patches import Patch
+
+    anywhere = np.logical_or.reduce([labels > 0 for _, labels in pictures.slices.values()])
+    window = bounding_window(dilate(anywhere, 15 / pictures.pixel_mm))
+    colours = {"measured": CORE_COLOUR, "left out": EXCLUDED_COLOUR}
+    colours |= {"rods": ROD_COLOUR} if rod_names else {}
+    with figure(path, 10, 5) as drawing:
+        margins = {"left": 0.01, "right": 0.99, "top": 0.94, "bottom": 0.08, "wspace": 0.03}
+        panels = drawing.subplots(1, len(pictures.slices), squeeze=False, gridspec_kw=margins)[0]
+        for panel, (index, (hu, labels)) in zip(panels, pictures.slices.items(), strict=True):
+            hu, labels = hu[window], labels[window]
+            white_hu = max(float(np.quantile(hu[::2, ::2], 0.99)), 0) + 200
+            rgb = np.dstack([np.clip((hu - AIR_HU) / (white_hu - AIR_HU), 0, 1)] * 3)
+            regions = (labels == CORE_LABEL, labels == EXCLUDED_LABEL, labels >= FIRST_ROD_LABEL)
+            for region, colour in zip(regions, colours.values(), strict=False):
+                rgb[region] = 0.6 * rgb[region] + 0.4 * np.array(to_rgb(colour))
+            panel.imshow((255 * rgb).astype(np.uint8), interpolation="nearest")
+            for label, name in enumerate(rod_names, start=FIRST_ROD_LABEL):
+                rows, columns = np.nonzero(labels == label)
+                if len(rows):
+                    below = rows.max() + 7 / pictures.pixel_mm
+                    panel.text(columns.mean(), below, name, color="white", ha="center", va="top")
+            panel.set_title(f"Slice {index}, at {log.depth[log.slices == index][0]:.3f} {unit}")
+            panel.set_axis_off()
+        handles = [Patch(color=colour, label=label) for label, colour in colours.items()]
+        drawing.legend(handles=handles, loc="lower center", ncols=len(handles))
+
+
+def _draw_crossplot(path: Path, log: CoreLog) -> None:
+    with figure(path, 10, 4.6) as drawing:
+        panel = drawing.add_axes((0.07, 0.11, 0.76, 0.86))
+        named = zip(log.lithologies, lithology_colours(log), strict=True)
+        groups = [(index, each.name, colour) for index, (each, colour) in enumerate(named)]
+        for index, name, colour in [*groups, (-1, "no lithology", GRID)]:
+            if (rows := (log.lithology == index) & np.isfinite(log.pef)).any():
+                panel.plot(
+                    log.pef[rows],
+                    log.rhob[rows],
+                    "o",
+                    color=colour,
+                    mec=INK,
+                    mew=0.3,
+                    ms=5,
+                    label=name,
+                )
+        for each in log.lithologies:
+            panel.axvline(each.max_pef, color=MUTED, linewidth=0.7, linestyle="--")
+        panel.set_xlim(padded_limits(log.pef, 2))
+        panel.set_ylim(padded_limits(log.rhob, 0.5)[::-1])
+        panel.set(xlabel="PEF (b/e)", ylabel="Bulk density (g/cm³)")
+        panel.grid()
+        if np.isfinite(log.pef).any():
+            drawing.legend(loc="upper right")
+
+
+def _draw_rods(path: Path, log: CoreLog, calibration: RodCalibration, unit: str) -> None:
+    read, used = calibration.readings.rods, calibration.values
+    low_hu, high_hu = calibration.typical_low_and_high_hu
+    energies = (
+        ("High energy", read.high_hu - high_hu, used.high_hu - high_hu),
+        ("Low energy", read.low_hu - low_hu, used.low_hu - low_hu),
+    )
+    reach_hu = 15 + 1.5 * max(float(np.nanmax(np.abs(smooth))) for _, _, smooth in energies)
+    with figure(path, 10, 3) as drawing:
+        margins = {"left": 0.07, "right": 0.83, "top": 0.91, "bottom": 0.16, "wspace": 0.12}
+        panels = drawing.subplots(1, 2, gridspec_kw=margins)
+        for panel, (title, raw, smooth) in zip(panels, energies, strict=True):
+            for index, rod in enumerate(calibration.rods):
+                colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
+                shown = np.clip(raw[:, index], -reach_hu, reach_hu)
+                panel.plot(log.depth, shown, ".", color=colour, markersize=2.5, alpha=0.5)
+                panel.plot(log.depth, smooth[:, index], color=colour, label=rod.material.name)
+            panel.set(
+                title=title, xlabel=f"Depth ({unit})", ylim=(-1.05 * reach_hu, 1.05 * reach_hu)
+            )
+            panel.locator_params(nbins=4)
+            panel.grid()
+        panels[0].set_ylabel("Departure from mean (HU)")
+        drawing.legend(*panels[0].get_legend_handles_labels(), loc="upper right")

@@ -1,0 +1,1 @@
+"""The science of dual-energy core logs: from CT numbers to density, Zeff and PEF."""

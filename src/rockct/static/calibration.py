@@ -1,0 +1,116 @@
+"""The two linear maps from a pair of CT numbers to electron density and PEF."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.static.materials import Material, nominal_hu
+from rockct.volume import FloatArray, Image
+
+LEAST_SPREAD_HU = 6.0
+"""Rods nearer than this to one straight line in (L, H) leave the calibration to their noise."""
+LEAST_ELECTRON_DENSITY = 0.1
+"""PEF is a ratio, and means nothing where there is next to no matter."""
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Coefficients indexed [slice, term, map]: the terms are L, H and 1, and the maps give
+
+        electron density        = a L + b H + c
+        electron density x PEF  = d L + e H + f
+
+    with L and H the low- and high-energy CT numbers in HU. NaN marks a slice with no calibration.
+    """
+
+    coefficients: FloatArray
+
+    @property
+    def typical(self) -> FloatArray:
+        """The mean coefficients, indexed [term, map]."""
+        mean: FloatArray = np.nanmean(self.coefficients, axis=0)
+        return mean
+
+    def of_log(self, low_hu: FloatArray, high_hu: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Electron density and PEF from one pair of CT numbers for each slice."""
+        return apply(self.coefficients.transpose(1, 2, 0), low_hu, high_hu)
+
+    def of_voxels(self, index: int, low_hu: Image, high_hu: Image) -> tuple[FloatArray, FloatArray]:
+        """Electron density and PEF for the voxels of one slice."""
+        return apply(self.coefficients[index], low_hu, high_hu)
+
+
+def apply(coefficients: FloatArray, low_hu: Image, high_hu: Image) -> tuple[FloatArray, FloatArray]:
+    """Electron density and PEF by coefficients indexed [term, map]."""
+    (a, d), (b, e), (c, f) = coefficients
+    electron_density = a * low_hu + b * high_hu + c
+    matter = np.where(electron_density > LEAST_ELECTRON_DENSITY, electron_density, np.nan)
+    return electron_density, (d * low_hu + e * high_hu + f) / matter
+
+
+def check_materials(materials: Sequence[Material]) -> None:
+    """Refuse a set of rods that no scan could calibrate on."""
+    if len(materials) < 3:
+        raise InputError(
+            f"A calibration needs three rods or more, and there are {len(materials)}. "
+            "List them under [[rods]] in the settings."
+        )
+    nominal = np.array([[nominal_hu(material, kv) for kv in (80, 140)] for material in materials])
+    if _spread_hu(nominal) < 2 * LEAST_SPREAD_HU:
+        raise InputError(
+            f"The rods ({_names(materials)}) are too alike to tell density from atomic number. "
+            "Use three that differ in both, such as quartz, Teflon and water."
+        )
+
+
+def calibrate(
+    materials: Sequence[Material], low_hu: FloatArray, high_hu: FloatArray
+) -> Calibration:
+    """Fit each slice to its rods' CT numbers, indexed [slice, rod]; least squares beyond three."""
+    check_materials(materials)
+    measured = np.stack([low_hu, high_hu], axis=-1)
+    complete = np.isfinite(measured).all(axis=(1, 2))
+    if not complete.any():
+        raise InputError(
+            "No slice shows every rod beside the core, so there is no calibration. "
+            "Check the rods' regions, or give their CT numbers as constants."
+        )
+    typical = np.median(measured[complete], axis=0)
+    readings = "; ".join(
+        f"{material.name} {high:.0f} and {low:.0f}"
+        for material, (low, high) in zip(materials, typical, strict=True)
+    )
+    if _spread_hu(typical) < LEAST_SPREAD_HU:
+        raise InputError(
+            f"The rods' CT numbers at high and low energy ({readings}) lie on one straight line, "
+            "so they give no calibration. Check that the two scans differ in energy and that "
+            "each region lies on its own rod."
+        )
+    known = np.array([(rod.electron_density, rod.electron_density * rod.pef) for rod in materials])
+    usable = complete.copy()
+    usable[complete] = _spread_hu(measured[complete]) >= LEAST_SPREAD_HU / 2
+    design = np.concatenate([measured, np.ones_like(measured[..., :1])], axis=-1)
+    coefficients = np.full((len(measured), 3, 2), np.nan)
+    coefficients[usable] = np.linalg.pinv(design[usable]) @ known
+    calibration = Calibration(coefficients)
+
+    # Photoelectric absorption is what raises L above H, and matter is what raises both.
+    (a, d), (b, e), _ = calibration.typical
+    if not (d > 0 > e and a + b > 0):
+        raise InputError(
+            f"The rods' CT numbers at high and low energy ({readings}) contradict their "
+            "materials. Check the rods' names and order, and that the energies are not swapped."
+        )
+    return calibration
+
+
+def _spread_hu(points: FloatArray) -> FloatArray:
+    """How far points, indexed [..., rod, energy], stray from their best straight line."""
+    centred = points - points.mean(axis=-2, keepdims=True)
+    return np.linalg.svd(centred, compute_uv=False)[..., -1]
+
+
+def _names(materials: Sequence[Material]) -> str:
+    return ", ".join(material.name for material in materials)

@@ -1,0 +1,133 @@
+"""What a calibration rod is made of, and the conversions between density and Zeff scales."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeVar
+from unicodedata import normalize
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.units import AIR_HU
+from rockct.volume import FloatArray
+
+Method = Literal["composition", "classic"]
+PoreFluid = Literal["water", "air"]
+Values = TypeVar("Values", float, FloatArray)
+
+ZEFF_EXPONENT = 3.6
+FLUID_DENSITY: dict[PoreFluid, float] = {"water": 1.0, "air": 0.0}
+
+BUILT_IN: dict[str, tuple[str, float]] = {
+    "quartz": ("SiO2", 2.20),  # fused, not the crystal
+    "teflon": ("C2F4", 2.16),
+    "water": ("H2O", 1.00),
+    "aluminium": ("Al", 2.70),
+    "magnesium": ("Mg", 1.74),
+    "acrylic": ("C5H8O2", 1.19),
+    "acetal": ("CH2O", 1.42),
+    "sapphire": ("Al2O3", 3.98),
+}
+"""Formula and density in g/cm3."""
+
+DUALCAL_DENSITY_AND_PEF = {"quartz": (2.29, 1.409), "teflon": (2.2, 0.409), "water": (1.0, 0.355)}
+
+OTHER_NAMES = {
+    "cuarzo": "quartz",
+    "fused quartz": "quartz",
+    "fused silica": "quartz",
+    "ptfe": "teflon",
+    "agua": "water",
+    "aluminum": "aluminium",
+    "aluminio": "aluminium",
+    "magnesio": "magnesium",
+    "pmma": "acrylic",
+    "acrilico": "acrylic",
+    "delrin": "acetal",
+    "pom": "acetal",
+}
+
+ConstantSet = Literal["dualcal", "rockstatic"]
+CONSTANT_HIGH_AND_LOW_HU: dict[ConstantSet, Mapping[str, tuple[float, float]]] = {
+    "dualcal": {"quartz": (1464, 1725), "teflon": (1003, 1061), "water": (-1.16, 4.35)},
+    "rockstatic": {"quartz": (1237.9, 1434.2), "teflon": (868.8, 916.1), "water": (15.3, 23.8)},
+}
+"""The rods as read on the scanners of Garavito Luque (2022) and Barajas Solano (2017)."""
+
+
+@dataclass(frozen=True)
+class Material:
+    """`electron_density` is the index rho 2 sum(Z) / sum(A), in g/cm3: water has 1.11."""
+
+    name: str
+    electron_density: float
+    pef: float
+
+    @property
+    def zeff(self) -> float:
+        return float(zeff_from_pef(self.pef))
+
+
+def canonical_name(name: str) -> str:
+    """A name without case or accents, and a built-in material's own name for any other."""
+    plain = normalize("NFKD", name).encode("ascii", "ignore").decode().strip().lower()
+    return OTHER_NAMES.get(plain, plain)
+
+
+def from_formula(name: str, formula: str, density_g_cm3: float) -> Material:
+    """A compound's electron density, and its Zeff as a power mean over its electrons."""
+    import periodictable
+    from pyparsing import ParseBaseException
+
+    try:
+        compound = periodictable.formula(formula)
+    except (ValueError, ParseBaseException) as error:
+        raise InputError(
+            f"The formula '{formula}' of {name} cannot be read. Write it like CaMg(CO3)2."
+        ) from error
+    electrons = [(atom.number, atom.number * count) for atom, count in compound.atoms.items()]
+    total = sum(count for _, count in electrons)
+    if not total:
+        raise InputError(f"The formula of {name} is empty. Write it like CaMg(CO3)2.")
+    pef = sum(pef_from_zeff(float(number)) * count for number, count in electrons) / total
+    return Material(name, density_g_cm3 * 2 * total / compound.mass, pef)
+
+
+def pef_from_zeff(zeff: float) -> float:
+    """The photoelectric factor, in barns per electron."""
+    return float((zeff / 10) ** ZEFF_EXPONENT)
+
+
+def zeff_from_pef(pef: Values) -> Values:
+    """The effective atomic number. A PEF that noise has made negative has none."""
+    with np.errstate(invalid="ignore"):
+        return 10 * np.power(pef, 1 / ZEFF_EXPONENT)  # type: ignore[no-any-return, unused-ignore]
+
+
+def classic_electron_density(density_g_cm3: float) -> float:
+    """The well-logging relation, which is exact only for water-filled limestone."""
+    return 0.9342 * density_g_cm3 + 0.1759
+
+
+def bulk_density(electron_density: FloatArray, method: Method, pore_fluid: PoreFluid) -> FloatArray:
+    """Bulk density in g/cm3 of a sedimentary rock whose pores hold the fluid.
+
+    `classic` always undoes its own relation, whatever the fluid, as the old logs did.
+    """
+    if method == "composition" and pore_fluid == "air":
+        return electron_density / 0.998
+    return 1.0704 * electron_density - 0.1883
+
+
+def nominal_hu(material: Material, kv: float) -> float:
+    """Roughly what a medical scanner reads; good enough to tell rods apart, not to calibrate.
+
+    Attenuation is Compton scatter plus a photoelectric share that falls with voltage. The share is
+    set by quartz, which reads about 1400 HU at 140 kV and 1750 HU at 80 kV.
+    """
+    water_electron_density, water_pef = 1.110, 0.358
+    photoelectric = 0.146 * math.pow(140 / kv, 1.1) * (material.pef - water_pef)
+    return AIR_HU - AIR_HU * material.electron_density / water_electron_density * (
+        1 + photoelectric
+    )

@@ -1,0 +1,150 @@
+"""Read the core and the rods in every slice, holding one slice in memory at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rockct.geometry.circles import Circle, equivalent_circle
+from rockct.geometry.morphology import bounding_window
+from rockct.progress import Progress, tracked
+from rockct.static.breaks import find_breaks
+from rockct.static.core_regions import CoreSection
+from rockct.static.flags import Flag
+from rockct.static.readings import Readings, RodReadings
+from rockct.static.regions import Regions
+from rockct.static.rod_regions import RodSection
+from rockct.static.statistics import Statistic, representative_hu
+from rockct.volume import FloatArray, Image, Scan, Window
+
+CEILINGS_HU = (3071, 3072, 3095, 4095, 32767)
+"""The tops of 12-bit scales that start at -1024, -1023, -1000 and 0, and of a 16-bit one."""
+CLIPPED_SHARE = 0.005
+RECENTRE_SLICES = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    readings: Readings
+    longitudinal_hu: FloatArray
+    """Indexed [slice, column]: the row through the core's centre, over the width of the core."""
+    core_window: Window
+    """Holds the core in every slice; empty if there is none."""
+
+
+def measure(
+    high: Scan,
+    low: Scan | None,
+    regions: Regions,
+    slices: range,
+    *,
+    statistic: Statistic,
+    find_breaks_along: bool,
+    progress: Progress,
+) -> Measurement:
+    """`low` must be on the grid of `high`. Both are measured on the same pixels."""
+    readings = Readings.blank(np.array(slices), high.positions_mm[slices], len(regions.rods))
+    areas_px = np.zeros(len(slices))
+    cut = _LongitudinalCut(high.shape, len(slices))
+    for row, index in enumerate(tracked(slices, "Measuring slices", progress)):
+        high_image = high.read(index)
+        low_image = low.read(index) if low else None
+        if high_image is None or (low and low_image is None):
+            readings.flags[row] = Flag.MISSING
+            continue
+        core = regions.core(index, high_image)
+        cut.add(row, high_image, core)
+        if core is None:
+            readings.flags[row] = Flag.GAP
+            continue
+        areas_px[row] = _read_core(readings, row, core, high_image, low_image, statistic)
+        for column, rod in enumerate(regions.rods):
+            if rod and low_image is not None and (section := rod.section(index)):
+                _read_rod(readings.rods, (row, column), section, high_image, low_image, statistic)
+
+    _flag_broken(readings, areas_px, regions)
+    if find_breaks_along:
+        is_gap = readings.flags & Flag.GAP != 0
+        readings.flags[:] |= find_breaks(readings.high_hu, is_gap, high.step_mm)
+    return Measurement(readings, cut.image(), cut.window())
+
+
+def _read_core(
+    readings: Readings,
+    row: int,
+    core: CoreSection,
+    high: Image,
+    low: Image | None,
+    statistic: Statistic,
+) -> int:
+    for image, log in ((high, readings.high_hu), (low, readings.low_hu)):
+        if image is not None:
+            values = image[core.window][core.used]
+            log[row] = representative_hu(values, statistic)
+            if _is_clipped(values):
+                readings.flags[row] |= Flag.CLIPPED
+    area_px = int(np.count_nonzero(core.used))
+    readings.excluded_fraction[row] = 1 - area_px / np.count_nonzero(core.outline)
+    readings.void_fraction[row] = 1 - area_px / np.count_nonzero(core.interior)
+    return area_px
+
+
+def _is_clipped(values: Image) -> bool:
+    peak = float(values.max())
+    # Interpolation between slices leaves the ceiling a rounding error off.
+    return round(peak) in CEILINGS_HU and bool(
+        np.count_nonzero(values > peak - 0.01) > max(2, CLIPPED_SHARE * values.size)
+    )
+
+
+def _read_rod(
+    rods: RodReadings,
+    at: tuple[int, int],
+    section: RodSection,
+    high: Image,
+    low: Image,
+    statistic: Statistic,
+) -> None:
+    values = high.take(section.pixels)
+    rods.high_hu[at] = representative_hu(values, statistic)
+    rods.low_hu[at] = representative_hu(low.take(section.pixels), statistic)
+    deviations = values - rods.high_hu[at]
+    rods.sd_hu[at] = (deviations @ deviations / len(values)) ** 0.5
+    # The middle ray ignores a core or a neighbour that lies to one side.
+    rays = np.sort(high.take(section.collar).sum(axis=1, dtype=np.float64))
+    rods.collar_hu[at] = rays[len(rays) // 2] / section.collar.shape[1]
+
+
+def _flag_broken(readings: Readings, areas_px: FloatArray, regions: Regions) -> None:
+    """Each circle has a usual area of its own."""
+    source = np.searchsorted(sorted(regions.cores), readings.slices, side="right")
+    for each in np.unique(source[areas_px > 0]):
+        rows = (source == each) & (areas_px > 0)
+        readings.flags[rows & (areas_px < 0.5 * np.median(areas_px[rows]))] |= Flag.BROKEN
+
+
+class _LongitudinalCut:
+    """Gathers one row of each slice, following the core as it drifts."""
+
+    def __init__(self, shape: tuple[int, int], slices: int) -> None:
+        self._rows = np.full((slices, shape[1]), np.nan, dtype=np.float32)
+        self._covered = np.zeros(shape, dtype=bool)
+        self._centre: Circle | None = None
+        self._centred_at = 0
+
+    def add(self, row: int, image: Image, core: CoreSection | None) -> None:
+        if core:
+            self._covered[core.window] |= core.outline
+            if not self._centre or row - self._centred_at >= RECENTRE_SLICES:
+                rows, columns = np.nonzero(core.outline)
+                self._centre = equivalent_circle(rows + core.window[0].start, columns)
+                self._centred_at = row
+        if self._centre:
+            self._rows[row] = image[round(self._centre.row)]
+
+    def window(self) -> Window:
+        return bounding_window(self._covered) if self._centre else (slice(0, 0), slice(0, 0))
+
+    def image(self) -> FloatArray:
+        columns = self.window()[1]
+        margin = (columns.stop - columns.start) // 12
+        return self._rows[:, max(0, columns.start - margin) : columns.stop + margin]

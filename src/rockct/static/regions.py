@@ -1,0 +1,131 @@
+"""Settle where the core and each rod are measured, from what the user gave and what is found."""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rockct.errors import InputError
+from rockct.geometry.circles import Circle, Track
+from rockct.geometry.preview import make_preview
+from rockct.geometry.rods import RoundBody, find_round_bodies
+from rockct.geometry.survey import SURVEY_SLICES, Layout, survey_core
+from rockct.static.core_regions import (
+    CORE_LABEL,
+    EXCLUDED_LABEL,
+    FIRST_ROD_LABEL,
+    CircleCore,
+    CoreRegions,
+    CoreRules,
+    CoreSection,
+    FoundCore,
+    LabelledCore,
+    check_circle,
+)
+from rockct.static.identify import identify_rods
+from rockct.static.materials import Material
+from rockct.static.rod_regions import LabelledRod, RodRegions, TrackedRod
+from rockct.volume import Image, Scan
+
+
+@dataclass(frozen=True)
+class Rod:
+    """A calibration material, with its circle or its constant (high, low) HU if either is given."""
+
+    material: Material
+    """The values that the method calibrates on."""
+    physical: Material
+    """The values by which to recognise the rod in a scan."""
+    circle: Circle | None = None
+    constant_hu: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """`cores` holds each source of the core's region under the slice from which it applies."""
+
+    cores: Mapping[int, CoreRegions]
+    rods: Sequence[RodRegions | None]
+    """None for a rod given as constants."""
+    layout: Layout | None
+    """What the survey found, if the core was not given."""
+
+    def core(self, index: int, image: Image) -> CoreSection | None:
+        starts = sorted(self.cores)
+        return self.cores[starts[bisect_right(starts, index) - 1]].section(index, image)
+
+    def labels(self, index: int, image: Image, core: CoreSection | None) -> NDArray[np.uint8]:
+        """A slice of the label map: 1 core, 2 excluded, and the rods in order from 3."""
+        labels = np.zeros(image.shape, dtype=np.uint8)
+        if core:
+            labels[core.window][core.outline] = EXCLUDED_LABEL
+            labels[core.window][core.used] = CORE_LABEL
+        for label, rod in enumerate(self.rods, start=FIRST_ROD_LABEL):
+            if rod and (section := rod.section(index)):
+                labels.put(section.pixels, label)
+        return labels
+
+
+def plan_regions(
+    scan: Scan,
+    slices: range,
+    rods: Sequence[Rod],
+    rules: CoreRules,
+    *,
+    circles: Mapping[int, Circle],
+    labels: Scan | None,
+) -> Regions:
+    """Circles come first, then the label map; whatever neither gives is looked for."""
+    samples = scan.spread_slices(SURVEY_SLICES, slices)
+    if not samples:
+        raise InputError("The chosen slices are all missing from the scan. Choose others.")
+    needs_core = min(circles, default=len(scan)) > slices.start
+    sought = [rod for rod in rods if not rod.circle and not rod.constant_hu]
+    cores: dict[int, CoreRegions] = {}
+    layout, tracks = None, []
+    if labels and needs_core:
+        cores[0] = LabelledCore(labels, samples, rules)
+    elif not labels and (needs_core or sought):
+        _check_hounsfield(scan, samples)
+        previews = {index: make_preview(image, scan.pixel_mm) for index, image in samples.items()}
+        bodies = find_round_bodies(previews)
+        if needs_core:
+            layout = survey_core(previews, bodies, rules.min_rock_hu)
+            cores[0] = FoundCore(scan, layout, samples[layout.heart[0]], rules)
+            bodies = layout.beside
+        taken = [*circles.values(), *(rod.circle for rod in rods if rod.circle)]
+        free = [body for body in bodies if not _is_taken(body, taken, slices)]
+        if sought:
+            tracks = identify_rods([rod.physical for rod in sought], free, scan.kv)
+    for start, circle in circles.items():
+        check_circle(circle, scan.shape, "the core")
+        cores[start] = CircleCore(scan, circle, samples, rules)
+
+    rod_regions: list[RodRegions | None] = []
+    for label, rod in enumerate(rods, start=FIRST_ROD_LABEL):
+        if rod.constant_hu:
+            rod_regions.append(None)
+        elif rod.circle:
+            check_circle(rod.circle, scan.shape, rod.material.name)
+            rod_regions.append(TrackedRod(scan, Track(rod.circle)))
+        else:
+            rod_regions.append(
+                LabelledRod(labels, label) if labels else TrackedRod(scan, tracks.pop(0))
+            )
+    return Regions(cores, rod_regions, layout)
+
+
+def _is_taken(body: RoundBody, circles: Sequence[Circle], slices: range) -> bool:
+    found = body.track.at(slices[len(slices) // 2])
+    return any(found.distance_px(circle) < max(found.radius, circle.radius) for circle in circles)
+
+
+def _check_hounsfield(scan: Scan, samples: Mapping[int, Image]) -> None:
+    darkest_hu = min(float(np.quantile(image[::4, ::4], 0.02)) for image in samples.values())
+    if darkest_hu > -500:
+        raise InputError(
+            f"{scan.name} shows no air: its darkest parts read {darkest_hu:.0f}, not about -1000. "
+            "Convert it to Hounsfield units, or give the circles of the core and the rods."
+        )

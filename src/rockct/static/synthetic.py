@@ -1,0 +1,170 @@
+"""Generated scans of a core with known properties, for the demo, the self-test and the tests.
+
+CT numbers follow `nominal_hu` exactly, with blur and noise but no beam hardening or streaks.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from rockct.static.materials import BUILT_IN, Material, from_formula, nominal_hu
+from rockct.units import AIR_HU
+from rockct.volume import FloatArray, Image, Scan
+
+MINERALS = {
+    "sandstone": ("SiO2", 2.65),
+    "dolomite": ("CaMg(CO3)2", 2.87),
+    "limestone": ("CaCO3", 2.71),
+}
+ROD_RADIUS_MM = 12.7
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Bed:
+    """A stretch of water-filled rock from `MINERALS`, or a gap if `rock` is None."""
+
+    rock: str | None
+    slices: int
+    porosity: float = 0.0
+    fractured: bool = False
+    vuggy: bool = False
+
+    @property
+    def material(self) -> Material:
+        if self.rock is None:
+            return Material("air", 0.0, 0.0)
+        grain, water = from_formula(self.rock, *MINERALS[self.rock]), built_in("water")
+        shares = (
+            (1 - self.porosity) * grain.electron_density,
+            self.porosity * water.electron_density,
+        )
+        pef = float(np.average((grain.pef, water.pef), weights=shares))
+        return Material(self.rock, sum(shares), pef)
+
+    @property
+    def bulk_density(self) -> float:
+        """In g/cm3; NaN in a gap."""
+        if self.rock is None:
+            return float("nan")
+        return (1 - self.porosity) * MINERALS[self.rock][1] + self.porosity
+
+
+DEMO_BEDS = (
+    Bed("sandstone", 14, 0.22),
+    Bed("sandstone", 12, 0.17, fractured=True),
+    Bed("sandstone", 10, 0.08),
+    Bed(None, 5),
+    Bed("limestone", 14, 0.12),
+    Bed("limestone", 13, 0.18, vuggy=True),
+    Bed("dolomite", 16, 0.06),
+    Bed("dolomite", 12, 0.11, fractured=True),
+)
+
+
+@dataclass(frozen=True)
+class SyntheticCore:
+    """The scene. Points are (x, y) in mm from the middle of the image, y downward."""
+
+    beds: tuple[Bed, ...] = DEMO_BEDS
+    pixels: int = 256
+    field_mm: float = 235.0
+    step_mm: float = 3.175
+    core_mm: Point = (0.0, -20.0)
+    core_radius_mm: float = 44.0
+    drift_mm: Point = (0.0, 0.0)
+    """How far the core and its barrel move from the first slice to the last."""
+    slabbed: bool = False
+    barrel_gap_mm: float | None = None
+    """The bore's radius less the core's, for a core that rests in 3 mm of aluminium."""
+    rods: tuple[tuple[str, Point], ...] = (
+        ("water", (-58.0, 48.0)),
+        ("teflon", (0.0, 64.0)),
+        ("quartz", (58.0, 48.0)),
+    )
+    clamped_slices: tuple[int, ...] = ()
+    noise_hu: float = 12.0
+    seed: int = 0
+
+    @property
+    def bed_of_slice(self) -> list[Bed]:
+        return [bed for bed in self.beds for _ in range(bed.slices)]
+
+    def scan(self, kv: float) -> Scan:
+        pixel_mm = self.field_mm / self.pixels
+        frame = np.diag([pixel_mm, pixel_mm, 1.0, 1.0])
+        frame[:2, 3] = (pixel_mm - self.field_mm) / 2
+        positions_mm = np.arange(len(self.bed_of_slice)) * self.step_mm
+        shape = (self.pixels, self.pixels)
+        return Scan(f"{kv:g} kV", shape, frame, positions_mm, _Painter(self, kv).paint, kv)
+
+
+def built_in(name: str) -> Material:
+    return from_formula(name, *BUILT_IN[name])
+
+
+class _Painter:
+    def __init__(self, core: SyntheticCore, kv: float) -> None:
+        self._core, self._kv = core, kv
+        self._beds = core.bed_of_slice
+        self._rock_hu = {bed: nominal_hu(bed.material, kv) for bed in core.beds}
+        self._pixel_mm = core.field_mm / core.pixels
+        axis = ((np.arange(core.pixels) + 0.5) * self._pixel_mm - core.field_mm / 2).astype("f4")
+        self._x, self._y = axis[np.newaxis, :], axis[:, np.newaxis]
+        self._aluminium_hu = nominal_hu(built_in("aluminium"), kv)
+        self._rods = self._paint_rods(clamped=False)
+
+    def paint(self, index: int) -> Image:
+        core, bed = self._core, self._beds[index]
+        clamped = index in core.clamped_slices
+        image = self._paint_rods(clamped=True) if clamped else self._rods.copy()
+        along = index / max(1, len(self._beds) - 1)
+        x, y = (core.core_mm[axis] + along * core.drift_mm[axis] for axis in (0, 1))
+        if core.barrel_gap_mm is not None:
+            bore_mm, centre = core.core_radius_mm + core.barrel_gap_mm, (x, y - core.barrel_gap_mm)
+            wall = self._disc(centre, bore_mm + 3) - self._disc(centre, bore_mm)
+            image += wall * (self._aluminium_hu - AIR_HU)
+        rock = self._disc((x, y), core.core_radius_mm)
+        if core.slabbed:
+            rock *= self._inside(self._y - y + 0.3 * core.core_radius_mm)
+        if bed.fractured:
+            sideways_mm = 0.8 * core.step_mm * (index - self._beds.index(bed) - bed.slices / 2)
+            across_mm = 0.94 * (self._x - x) + 0.34 * (self._y - y) - sideways_mm
+            rock *= self._inside(np.abs(across_mm) - 0.8)
+        if bed.vuggy:
+            rng = np.random.default_rng([core.seed, index // 2])
+            for dx, dy, size in rng.uniform(-0.6, 0.6, (9, 3)):
+                vug = (x + dx * core.core_radius_mm, y + dy * core.core_radius_mm)
+                rock *= 1 - self._disc(vug, 3 + 3 * size)
+        image += rock * (self._rock_hu[bed] - AIR_HU)
+        rng = np.random.default_rng([core.seed, round(self._kv), index])
+        image = ndimage.gaussian_filter(image, 0.6)
+        image += core.noise_hu * rng.standard_normal(image.shape, dtype=np.float32)
+        hu: Image = np.rint(image + AIR_HU).astype(np.int16)
+        return hu
+
+    def _paint_rods(self, *, clamped: bool) -> FloatArray:
+        """Attenuation above air, in HU."""
+        image = np.zeros((self._core.pixels,) * 2, dtype=np.float32)
+        for name, centre in self._core.rods:
+            inner = self._disc(centre, ROD_RADIUS_MM)
+            hu = nominal_hu(built_in(name), self._kv)
+            # A clamp's shadow lowers the rod that it holds.
+            image += inner * (hu - AIR_HU) * (0.985 if clamped else 1.0)
+            tube = self._disc(centre, ROD_RADIUS_MM + 1.5)
+            if name == "water":
+                pvc = from_formula("PVC", "C2H3Cl", 1.38)
+                image += (tube - inner) * (nominal_hu(pvc, self._kv) - AIR_HU)
+            if clamped:
+                ring = self._disc(centre, ROD_RADIUS_MM + 4) - tube
+                image += ring * (self._aluminium_hu - AIR_HU)
+        return image
+
+    def _disc(self, centre: Point, radius_mm: float) -> FloatArray:
+        distance_mm = np.sqrt((self._x - float(centre[0])) ** 2 + (self._y - float(centre[1])) ** 2)
+        return self._inside(float(radius_mm) - distance_mm)
+
+    def _inside(self, depth_mm: FloatArray) -> FloatArray:
+        """The share of each pixel that lies inside a surface, from its centre's depth."""
+        return np.clip(0.5 + depth_mm / self._pixel_mm, 0, 1)

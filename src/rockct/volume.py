@@ -1,0 +1,90 @@
+"""A CT scan that is read one slice at a time, and the array types used everywhere."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.floating[Any]]
+IntArray = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Image = NDArray[Any]
+"""CT numbers in HU, indexed [y, x]; integers where the file holds them so."""
+
+Window = tuple[slice, slice]
+"""The rows and columns of a part of an image."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Parallel slices in the order in which they were scanned.
+
+    `frame` maps (column, row, position in mm, 1) to the scanner's LPS coordinates in mm.
+    `positions_mm` starts at 0 and rises. `read` returns None for a slice that is missing.
+    """
+
+    name: str
+    shape: tuple[int, int]
+    frame: FloatArray
+    positions_mm: FloatArray
+    read: Callable[[int], Image | None]
+    kv: float | None = None
+
+    def __len__(self) -> int:
+        return len(self.positions_mm)
+
+    @property
+    def pixel_mm(self) -> float:
+        """The distance between neighbouring columns."""
+        return float(np.linalg.norm(self.frame[:3, 0]))
+
+    @property
+    def step_mm(self) -> float:
+        """The usual distance between slices."""
+        return usual_step_mm(self.positions_mm)
+
+    def reversed(self) -> "Scan":
+        """The same scan, counted from its other end."""
+        length_mm = self.positions_mm[-1]
+        frame = self.frame.copy()
+        frame[:3, 3] += length_mm * frame[:3, 2]
+        frame[:3, 2] *= -1
+        return replace(
+            self,
+            frame=frame,
+            positions_mm=length_mm - self.positions_mm[::-1],
+            read=lambda index: self.read(len(self) - 1 - index),
+        )
+
+    def spread_slices(self, count: int, within: range | None = None) -> dict[int, Image]:
+        """Up to `count` slices spread evenly along the scan, by index."""
+        indices = range(len(self)) if within is None else within
+        chosen = sorted({indices[int((n + 0.5) * len(indices) / count)] for n in range(count)})
+        images = {index: self.read(index) for index in chosen}
+        return {index: image for index, image in images.items() if image is not None}
+
+
+def scan_from_array(
+    voxels: Image, ijk_to_lps: FloatArray, *, name: str, kv: float | None = None
+) -> Scan:
+    """View an array [z, y, x] as a scan; `ijk_to_lps` maps (x, y, z, 1) indices to mm."""
+    frame = np.array(ijk_to_lps, dtype=float)
+    step_mm = float(np.linalg.norm(frame[:3, 2]))
+    frame[:3, 2] /= step_mm
+    slices, rows, columns = voxels.shape
+    return Scan(name, (rows, columns), frame, np.arange(slices) * step_mm, voxels.__getitem__, kv)
+
+
+def usual_step_mm(positions_mm: FloatArray) -> float:
+    """The median distance between neighbours; 1 mm for a single position."""
+    return float(np.median(np.diff(positions_mm))) if len(positions_mm) > 1 else 1.0
+
+
+def is_even(positions: FloatArray) -> bool:
+    """Whether positions lie on a regular grid, but for rounding in the file they came from."""
+    if len(positions) < 3:
+        return True
+    grid, step = np.linspace(positions[0], positions[-1], len(positions), retstep=True)
+    return bool(np.abs(positions - grid).max() <= 0.05 * abs(step))
