@@ -14,7 +14,7 @@ THINNEST_ROCK_MM = 5.0
 """Anything thinner is a tray, a tube or a crumb."""
 WIDEST_FRACTURE_MM = 8.0
 VOID_CONTRAST = 0.10
-"""How much darker than the rock a void is, at least, as a share of the contrast with air."""
+"""How much darker than rock a void is, beyond the noise, as a share of the contrast with air."""
 BLURRED_EDGE_MM = 1.0
 CERTAINLY_ROCK_HU = 700.0
 """About 1.5 g/cm3: above wax, water and most plastics."""
@@ -86,7 +86,7 @@ def find_voids(
     in one of the `neighbours`, slices a little above and below. A low-angle fracture is wide too,
     but has moved on by then.
     """
-    limit_hu = rock_hu - max(VOID_CONTRAST * (rock_hu - AIR_HU), 4 * noise.sd_hu)
+    limit_hu = rock_hu - VOID_CONTRAST * (rock_hu - AIR_HU) - 3 * noise.sd_hu
     dark = darker_than(smooth, limit_hu) & region
     if not dark.any():
         return dark

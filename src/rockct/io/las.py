@@ -66,5 +66,5 @@ def write_las(
 
 def _header_text(text: str) -> str:
     """LAS is ASCII, and gives meaning to line ends, colons and a leading tilde."""
-    ascii_text = normalize("NFKD", text).encode("ascii", "ignore").decode()
+    ascii_text = normalize("NFKD", text.replace(": ", " - ")).encode("ascii", "ignore").decode()
     return re.sub(r"[\x00-\x20~:]+", " ", ascii_text).strip()

@@ -148,15 +148,24 @@ def _text_rows(text: str, path: Path) -> list[Row]:
         """How much of the text comes apart into rows of several cells, and how cleanly."""
         rows = [row for row in split(delimiter, text[:50_000]) if len(row.cells) > 1]
         cells = [cell for row in rows for cell in row.cells if cell]
-        mixed = sum(
-            bool(re.search(r"[\t;|]|\d +[+-]?\d+[.,]?\d* +[+-]?\d", cell)) for cell in cells
-        )
+        mixed = sum(_holds_several(cell, delimiter) for cell in cells)
         return len(rows) * (1 - mixed / len(cells)) if cells else 0
 
     scores = {delimiter: fitness(delimiter) for delimiter in "\t;|, "}
     # Commas and spaces also occur within cells, so the others win unless they clearly fail.
     best = next(key for key, score in scores.items() if score >= 0.8 * max(scores.values()))
     return split(best, text)
+
+
+def _holds_several(cell: str, delimiter: str) -> bool:
+    """Whether a cell shows that the line was split at the wrong mark."""
+    if re.search(r"[\t;|]", cell):
+        return True
+    if delimiter == " ":
+        return "," in cell and not re.fullmatch(r"[+-]?(\d*,\d+|[\d.]+,\d+|[\d,]+\.\d+)", cell)
+    words = cell.split()
+    is_grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?", cell)
+    return len(words) > 1 and all(map(looks_like_number, words)) and not is_grouped
 
 
 def _spreadsheet_rows(path: Path) -> list[Row]:

@@ -10,7 +10,9 @@ from rockct.progress import Progress, no_progress
 from rockct.report.page import write_page
 from rockct.static.synthetic import SyntheticCore
 
-DEMO_CORE = SyntheticCore(barrel_gap_mm=2.0, drift_mm=(3.0, 0.0), clamped_slices=(60, 61, 62))
+DEMO_CORE = SyntheticCore(
+    barrel_gap_mm=2.0, drift_mm=(3.0, 0.0), clamped_slices=tuple(range(120, 126))
+)
 DEMO_SECTION = "C1T01 4553-4554 simulated"
 
 

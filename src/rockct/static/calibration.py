@@ -96,9 +96,10 @@ def calibrate(
     coefficients[usable] = np.linalg.pinv(design[usable]) @ known
     calibration = Calibration(coefficients)
 
-    # Photoelectric absorption is what raises L above H, and matter is what raises both.
-    (a, d), (b, e), _ = calibration.typical
-    if not (d > 0 > e and a + b > 0):
+    # Photoelectric absorption is what raises L above H, and heavier rods must read higher.
+    (_, d), (_, e), _ = calibration.typical
+    nominal = [nominal_hu(material, 140) for material in materials]
+    if not d > 0 > e or np.corrcoef(nominal, typical[:, 1])[0, 1] < 0.9:
         raise InputError(
             f"The rods' CT numbers at high and low energy ({readings}) contradict their "
             "materials. Check the rods' names and order, and that the energies are not swapped."

@@ -52,14 +52,14 @@ class Bed:
 
 
 DEMO_BEDS = (
-    Bed("sandstone", 14, 0.22),
-    Bed("sandstone", 12, 0.17, fractured=True),
-    Bed("sandstone", 10, 0.08),
-    Bed(None, 5),
-    Bed("limestone", 14, 0.12),
-    Bed("limestone", 13, 0.18, vuggy=True),
-    Bed("dolomite", 16, 0.06),
-    Bed("dolomite", 12, 0.11, fractured=True),
+    Bed("sandstone", 28, 0.22),
+    Bed("sandstone", 24, 0.17, fractured=True),
+    Bed("sandstone", 20, 0.08),
+    Bed(None, 10),
+    Bed("limestone", 28, 0.12),
+    Bed("limestone", 26, 0.18, vuggy=True),
+    Bed("dolomite", 32, 0.06),
+    Bed("dolomite", 24, 0.11, fractured=True),
 )
 
 
@@ -70,7 +70,7 @@ class SyntheticCore:
     beds: tuple[Bed, ...] = DEMO_BEDS
     pixels: int = 256
     field_mm: float = 235.0
-    step_mm: float = 3.175
+    step_mm: float = 1.5875
     core_mm: Point = (0.0, -20.0)
     core_radius_mm: float = 44.0
     drift_mm: Point = (0.0, 0.0)
@@ -129,11 +129,11 @@ class _Painter:
         if core.slabbed:
             rock *= self._inside(self._y - y + 0.3 * core.core_radius_mm)
         if bed.fractured:
-            sideways_mm = 0.8 * core.step_mm * (index - self._beds.index(bed) - bed.slices / 2)
+            sideways_mm = (0.8 * core.step_mm * index + 15) % 30 - 15
             across_mm = 0.94 * (self._x - x) + 0.34 * (self._y - y) - sideways_mm
             rock *= self._inside(np.abs(across_mm) - 0.8)
         if bed.vuggy:
-            rng = np.random.default_rng([core.seed, index // 2])
+            rng = np.random.default_rng([core.seed, index // 4])
             for dx, dy, size in rng.uniform(-0.6, 0.6, (9, 3)):
                 vug = (x + dx * core.core_radius_mm, y + dy * core.core_radius_mm)
                 rock *= 1 - self._disc(vug, 3 + 3 * size)

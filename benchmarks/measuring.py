@@ -1,0 +1,48 @@
+"""Time whole processes and read their peak memory (Linux and macOS)."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+
+PLAIN_DECODE = """
+import pathlib, sys, pydicom
+for path in pathlib.Path(sys.argv[1]).rglob("*.dcm"):
+    pydicom.dcmread(path).pixel_array
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_mb: float
+
+
+def cost_of(*arguments):
+    """Run Python with these arguments, start-up included."""
+    start = time.perf_counter()
+    child = subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
+    errors = child.stderr.read().decode()
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(errors)
+    unit_mb = 1e-6 if sys.platform == "darwin" else 1024e-6
+    return Cost(time.perf_counter() - start, usage.ru_maxrss * unit_mb)
+
+
+def best_costs(commands, repeats=3):
+    """Each command's quickest run. They take turns, so that all meet the same load and caches."""
+    rounds = [{name: cost_of(*each) for name, each in commands.items()} for _ in range(repeats)]
+    costs = {name: min((run[name] for run in rounds), key=lambda c: c.seconds) for name in commands}
+    for name, cost in costs.items():
+        print(f"{name:40} {cost.seconds:7.2f} s {cost.peak_mb:7.0f} MB")
+    return costs
+
+
+def verdict(what, value, *, at_most=None, at_least=None):
+    met = value <= at_most if at_least is None else value >= at_least
+    target = f"at most {at_most:g}" if at_least is None else f"at least {at_least:g}"
+    print(f"{what:52} {value:8.2f}  (target {target}: {'met' if met else 'MISSED'})")

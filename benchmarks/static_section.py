@@ -1,0 +1,47 @@
+"""A full core section against a plain pydicom loop over the same files. Needs 2 GB of disk."""
+
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from measuring import PLAIN_DECODE, best_costs, verdict
+
+from rockct.io.dicom_writer import write_series
+from rockct.static.synthetic import DEMO_BEDS, SyntheticCore
+
+FULL_SLICES = 1528
+
+
+def write_section(folder, slices):
+    """The demo's beds, 39 % of them fractured or vuggy, drifting in a barrel."""
+    scale = slices / sum(bed.slices for bed in DEMO_BEDS)
+    beds = [replace(bed, slices=int(bed.slices * scale)) for bed in DEMO_BEDS]
+    beds[0] = replace(beds[0], slices=slices - sum(bed.slices for bed in beds[1:]))
+    core = SyntheticCore(tuple(beds), pixels=512, step_mm=0.625, barrel_gap_mm=2, drift_mm=(4, -2))
+    if not folder.exists():
+        for number, kv in ((2, 140), (3, 80)):
+            write_series(folder, core.scan(kv), number=number, patient="C1T01")
+
+
+def main(work):
+    full, tenth = work / "full", work / "tenth"
+    write_section(full, FULL_SLICES)
+    write_section(tenth, round(FULL_SLICES / 10))
+    job = ("-m", "rockct", "static", "--out", work / "out")
+    decode, whole, part = best_costs(
+        {
+            "pydicom, 2 x 1528 slices": ("-c", PLAIN_DECODE, full),
+            "rockct static, 2 x 1528 slices": (*job, full),
+            "rockct static, 2 x 153 slices": (*job, tenth),
+        }
+    ).values()
+    verdict("Time over pydicom's", whole.seconds / decode.seconds, at_most=3)
+    verdict("Peak memory, MB", whole.peak_mb, at_most=1000)
+    verdict("Time for ten times the slices", whole.seconds / part.seconds, at_most=11)
+    verdict("Memory for ten times the slices", whole.peak_mb / part.peak_mb, at_most=1.2)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(sys.argv[1] if len(sys.argv) > 1 else temporary))  # a folder keeps the scans
