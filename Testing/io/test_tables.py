@@ -40,6 +40,13 @@ FORMS = {
     "empty cells": text(",").replace("-999.25", "").replace("-999", "").encode(),
     "base first": text(",", ROWS[::-1]).encode(),
     "rods in another order": reordered([0, 1, 2, 7, 8, 3, 4, 5, 6]).encode(),
+    "grouped by energy, position last": reordered([1, 3, 5, 7, 2, 4, 6, 8, 0]).encode(),
+    "an extra column": reordered(range(9)).replace("\n", ",note\n").encode(),
+    "micrometres": reordered(range(9))
+    .replace("(mm)", "(µm)")
+    .replace("\n0.625", "\n625")
+    .replace("\n1.25", "\n1250")
+    .encode("cp1252"),
     "low energy first": reordered([0, 2, 1, 4, 3, 6, 5, 8, 7]).encode(),
 }
 
@@ -75,7 +82,8 @@ def test_a_spreadsheet(tmp_path):
         (text(";").replace("1822.5", "1822,5"), "line 2, column 2"),
         (text(",", [ROWS[0], ROWS[1][:5]]), "line 2: 5 values"),
         (text(",", [*ROWS, ROWS[0]]), "on line 1 too"),
-        (reordered([0, 1, 3, 5, 7, 2, 4, 6, 8]), "side by side"),
+        ("z rock water teflon quartz\n" + text(" "), "headings do not match"),
+        (reordered(range(9)).replace("Cuarzo", "Aluminio"), "headings do not match"),
     ],
 )
 def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, content, reason):

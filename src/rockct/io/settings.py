@@ -29,7 +29,7 @@ def read_settings(kind: type[Settings], path: Path) -> Settings:
 
 def parse_settings(kind: type[Settings], text: str, folder: Path) -> Settings:
     try:
-        table = tomllib.loads(text)
+        table = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"not valid TOML: {error}. Put text in straight quotes, write decimals with a point, "

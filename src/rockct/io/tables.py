@@ -88,9 +88,8 @@ def looks_like_number(cell: str) -> bool:
 
 def plain_words(text: str) -> list[str]:
     """The words of a heading, in lower case and without accents."""
-    return re.findall(
-        r"[a-z0-9]+", normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-    )
+    letters = normalize("NFKD", text).replace("\N{GREEK SMALL LETTER MU}", "u")
+    return re.findall(r"[a-z0-9]+", letters.encode("ascii", "ignore").decode().lower())
 
 
 def read_table(path: Path) -> Table:
