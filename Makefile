@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark package
 
 demo: $(VENV)/installed
 	@$(BIN)/rockct demo --out rockct-demo
@@ -18,6 +18,9 @@ lint: $(VENV)/installed-dev
 
 benchmark: $(VENV)/installed
 	$(BIN)/python benchmarks/static_section.py
+
+package:
+	$(PYTHON) Resources/package_extension.py $(if $(SLICER_REVISION),--slicer-revision $(SLICER_REVISION))
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,1 @@
+# No other extension builds against this one in the tests.
