@@ -30,15 +30,18 @@ class Preview:
             circle.radius * self.binning,
         )
 
-    def mask_of(self, original: Circle) -> Mask:
-        """The preview's pixels inside a circle of the original image."""
+    def from_original(self, original: Circle) -> Circle:
         offset = (self.binning - 1) / 2
-        circle = Circle(
+        return Circle(
             (original.column - offset) / self.binning,
             (original.row - offset) / self.binning,
             original.radius / self.binning,
         )
-        return circle.mask((slice(0, self.hu.shape[0]), slice(0, self.hu.shape[1])))
+
+    def mask_of(self, original: Circle) -> Mask:
+        """The preview's pixels inside a circle of the original image."""
+        whole = (slice(0, self.hu.shape[0]), slice(0, self.hu.shape[1]))
+        return self.from_original(original).mask(whole)
 
     def enlarged(self, mask: Mask) -> Mask:
         """A mask of the preview, on the original's pixels."""

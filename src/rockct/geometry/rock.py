@@ -91,10 +91,12 @@ def find_voids(
     if not dark.any():
         return dark
     edge_px = max(1.0, BLURRED_EDGE_MM / pixel_mm)
-    light_rock = dark & ~darker_than(smooth, rock_floor_hu(rock_hu))
+    # A bed that reads near the limit is dark only in specks, so its extent needs a looser one.
+    halfway_hu = (rock_hu + limit_hu) / 2
+    light_rock = region & darker_than(smooth, (limit_hu + halfway_hu) / 2)
+    light_rock &= ~darker_than(smooth, rock_floor_hu(rock_hu))
     wide = without_thin_parts(light_rock, WIDEST_FRACTURE_MM / 2 / pixel_mm)
     if wide.any():
-        halfway_hu = (rock_hu + limit_hu) / 2
         continues = [darker_than(image, halfway_hu) for image in neighbours()]
         if continues:
             wide = wide & np.logical_or.reduce(continues)

@@ -7,16 +7,20 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.geometry.circles import Circle, Track, fit_track, inscribed_circle
+from rockct.geometry.morphology import without_thin_parts
 from rockct.geometry.preview import Preview
 from rockct.units import AIR_HU
+from rockct.volume import Mask
 
 LIGHTEST_ROD_HU = -400.0
-UNIFORM_RADIUS_MM = (3.0, 16.0)
+UNIFORM_RADIUS_MM = (2.0, 16.0)
 """Limits on a rod's uniform middle, which ends some 2 mm inside its surface."""
 MARGIN_MM = 1.5
 """Between the uniform middle and the region that is measured."""
 SURFACE_MM = 4.5
 """From the region that is measured to just beyond the rod's surface."""
+NECK_MM = 8.0
+"""The widest join between a rod and a touching core that reads the same."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class RoundBody:
 
 
 def find_round_bodies(previews: Mapping[int, Preview]) -> list[RoundBody]:
-    """Bodies that show, at about the same place, in at least 40 % of these slices."""
+    """Bodies that show, at about the same place, in at least a quarter of these slices."""
     sightings: list[dict[int, tuple[Circle, float]]] = []
     for index, preview in previews.items():
         for circle, hu in _round_patches(preview):
@@ -45,7 +49,7 @@ def find_round_bodies(previews: Mapping[int, Preview]) -> list[RoundBody]:
             float(np.median([hu for _, hu in seen.values()])),
         )
         for seen in sightings
-        if len(seen) >= 0.4 * len(previews)
+        if len(seen) >= min(0.4 * len(previews), max(2, 0.25 * len(previews)))
     ]
 
 
@@ -60,6 +64,27 @@ def _round_patches(preview: Preview) -> list[tuple[Circle, float]]:
     # Edges fill much of a thin body, so the noise is read from the quietest quarter.
     noise_hu_mm = np.quantile(slope_hu_mm[solid], 0.25)
     flat = solid & (slope_hu_mm < np.maximum(0.05 * (hu - AIR_HU), 5 * noise_hu_mm))
+    patches = _round_parts(preview, flat)
+    for circle, level_hu in _round_parts(
+        preview, without_thin_parts(flat, NECK_MM / 2 / preview.pixel_mm)
+    ):
+        is_new = all(circle.distance_px(other) > other.radius for other, _ in patches)
+        if is_new and _stands_in_air(preview, circle):
+            patches.append((circle, level_hu))
+    return patches
+
+
+def _stands_in_air(preview: Preview, region: Circle) -> bool:
+    """Unlike a patch of rock between vugs."""
+    radius_px = region.radius + 1.5 * SURFACE_MM * preview.binning / preview.pixel_mm
+    around = ndimage.map_coordinates(
+        preview.original, region.rays(np.array([radius_px]), 24), order=0, mode="nearest"
+    )
+    return bool(np.median(around) < LIGHTEST_ROD_HU)
+
+
+def _round_parts(preview: Preview, flat: Mask) -> list[tuple[Circle, float]]:
+    hu = preview.hu
     labels, _ = ndimage.label(flat)
     smallest_px, largest_px = (radius / preview.pixel_mm for radius in UNIFORM_RADIUS_MM)
     patches = []

@@ -1,7 +1,7 @@
 """Learn a scan's layout from a few slices, so that each of the rest needs little work."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import ndimage
@@ -9,16 +9,20 @@ from scipy import ndimage
 from rockct.errors import InputError
 from rockct.geometry.barrel import barrel_track, find_bore
 from rockct.geometry.circles import Circle, Track, equivalent_circle, inscribed_circle
-from rockct.geometry.morphology import dilate, fill_between, without_thin_parts
+from rockct.geometry.holder import find_holder
+from rockct.geometry.morphology import dilate, erode, fill_between, without_thin_parts
 from rockct.geometry.preview import Preview
-from rockct.geometry.rock import THINNEST_ROCK_MM, rock_floor_hu
+from rockct.geometry.rock import BLURRED_EDGE_MM, CERTAINLY_ROCK_HU, THINNEST_ROCK_MM, rock_floor_hu
 from rockct.geometry.rods import SURFACE_MM, RoundBody
+from rockct.units import AIR_HU
 from rockct.volume import Mask
 
 SURVEY_SLICES = 16
 SMALLEST_CORE_RADIUS_MM = 6.0
 WIDEST_BREAK_MM = 6.0
 """Pieces of one section may lie this far apart."""
+MUD_MARGIN = 0.15
+"""Rock reads this much above the mud around it, as a share of the mud's contrast with air."""
 REMEDY = "Give the core's circle under [core] in the settings"
 
 
@@ -34,6 +38,10 @@ class Layout:
     barrel: Track | None
     beside: list[RoundBody]
     """The round bodies outside the core."""
+    holders: dict[int, Mask] = field(default_factory=dict)
+    """For the slices surveyed, what touches the core and would pass for rock."""
+    mud_limit_hu: float = -np.inf
+    """Below this is the mud that fills the barrel."""
 
     @property
     def radius_px(self) -> float:
@@ -45,18 +53,21 @@ def survey_core(
 ) -> Layout:
     """The core is the thickest body of rock that is not one of the round `bodies`."""
     seeds = _seeds(previews, bodies, min_rock_hu)
-    if not seeds:
-        bodies = _all_but_the_plug(bodies, min_rock_hu)
+    plug = _plug(bodies, min_rock_hu)
+    if plug and _is_held(plug, seeds, previews, min_rock_hu):
+        bodies = [body for body in bodies if body is not plug]
         seeds = _seeds(previews, bodies, min_rock_hu)
+    if not seeds and any(body.hu > min_rock_hu for body in bodies):
+        raise InputError(f"No core was found: nothing is wider than the rods. {REMEDY}.")
     if not seeds:
         raise InputError(
             f"No core was found: nothing of a core's size reads above {min_rock_hu:g} HU. "
             f"{REMEDY}, or lower min_rock_hu."
         )
-    solids, bores = {}, {}
+    solids, bores, levels_hu = {}, {}, {}
     for index, seed in seeds.items():
         preview = previews[index]
-        rock_hu = float(np.median(preview.hu[preview.mask_of(preview.to_original(seed))]))
+        rock_hu = levels_hu[index] = _level_hu(preview, seed)
         solids[index] = (preview.hu > rock_floor_hu(rock_hu)) & ~_covered(preview, bodies, index)
         if bore := find_bore(preview, solids[index], seed, rock_hu):
             bores[index] = bore
@@ -64,19 +75,60 @@ def survey_core(
     sample = previews[best]
     barrel = barrel_track(bores, len(seeds), sample.pixel_mm / sample.binning)
 
-    footprint = np.zeros_like(solids[best])
-    sections = {}
+    outlines, holders = {}, {}
     for index, solid in solids.items():
-        inside = solid & sample.mask_of(barrel.at(index)) if barrel else solid
+        bore = barrel.at(index) if barrel else None
+        inside = solid & sample.mask_of(bore) if bore else solid
         outline = _pieces_around(inside, seeds[index], sample.pixel_mm)
         if outline.any():
-            footprint |= outline
-            sections[index] = sample.to_original(equivalent_circle(*np.nonzero(outline)))
-    if not sections:
+            outlines[index] = outline
+            if (holder := find_holder(previews[index], outline, bore, levels_hu[index])).any():
+                holders[index] = holder
+    if not outlines:
         raise InputError(f"The core is too broken for its outline to be found. {REMEDY}.")
+    mud_hu = _mud_hu(previews, outlines, levels_hu, barrel) if barrel else AIR_HU
+    mud_limit_hu = mud_hu + MUD_MARGIN * (mud_hu - AIR_HU)
+    # Water, and mud well below min_rock_hu, need no limit of their own.
+    if mud_hu + MUD_MARGIN / 3 * (mud_hu - AIR_HU) > min_rock_hu:
+        with_rock = {index: previews[index] for index in seeds if levels_hu[index] > mud_limit_hu}
+        return replace(survey_core(with_rock, bodies, mud_limit_hu), mud_limit_hu=mud_limit_hu)
+
+    # A holder runs along the core; an odd shape in a slice or two is the rock's own.
+    if len(holders) < 0.25 * len(outlines):
+        holders = {}
+    for index, holder in holders.items():
+        outlines[index] &= ~holder
+    footprint = np.logical_or.reduce(list(outlines.values()))
+    sections = {
+        index: sample.to_original(equivalent_circle(*np.nonzero(outline)))
+        for index, outline in outlines.items()
+    }
     beside = [body for body in bodies if not _is_within(body, best, sample, footprint)]
     heart = (best, sample.to_original(seeds[best]))
-    return Layout(sample.enlarged(footprint), sections, heart, barrel, beside)
+    # Widened to take in the holder's blurred edge.
+    holders = {index: sample.enlarged(dilate(holder, 1)) for index, holder in holders.items()}
+    return Layout(sample.enlarged(footprint), sections, heart, barrel, beside, holders)
+
+
+def _mud_hu(
+    previews: Mapping[int, Preview],
+    outlines: Mapping[int, Mask],
+    levels_hu: Mapping[int, float],
+    barrel: Track,
+) -> float:
+    """What lies between the core and its barrel; air if too little of that shows."""
+    fills_hu = []
+    for index, outline in outlines.items():
+        preview = previews[index]
+        blur_px = max(1.0, BLURRED_EDGE_MM / preview.pixel_mm)
+        annulus = erode(preview.mask_of(barrel.at(index)) & ~outline, blur_px)
+        if annulus.sum() > 0.005 * outline.sum():
+            fills_hu.append(float(np.median(preview.original[preview.enlarged(annulus)])))
+    mud_hu = float(np.median(fills_hu)) if fills_hu else AIR_HU
+    limit_hu = mud_hu + MUD_MARGIN * (mud_hu - AIR_HU)
+    with_rock = sum(levels_hu[index] > limit_hu for index in outlines)
+    # Mud lies around most of the core, unlike a dipping bed of coal.
+    return mud_hu if mud_hu < CERTAINLY_ROCK_HU and 0 < with_rock <= 2 * len(fills_hu) else AIR_HU
 
 
 def _covered(preview: Preview, bodies: Sequence[RoundBody], index: int) -> Mask:
@@ -112,13 +164,37 @@ def _seeds(
     }
 
 
-def _all_but_the_plug(bodies: Sequence[RoundBody], min_rock_hu: float) -> list[RoundBody]:
-    """When all the rock is in round bodies, the core is the one that is plainly the largest."""
+def _plug(bodies: Sequence[RoundBody], min_rock_hu: float) -> RoundBody | None:
+    """A narrow core is a round body too: the one that is plainly the largest."""
     dense = [body for body in bodies if body.hu > min_rock_hu]
     dense.sort(key=lambda body: body.track.start.radius, reverse=True)
     if len(dense) > 1 and dense[0].track.start.radius < 1.2 * dense[1].track.start.radius:
-        raise InputError(f"No core was found: nothing is wider than the rods. {REMEDY}.")
-    return [body for body in bodies if not dense or body is not dense[0]]
+        return None
+    return dense[0] if dense else None
+
+
+def _is_held(
+    plug: RoundBody,
+    seeds: Mapping[int, Circle],
+    previews: Mapping[int, Preview],
+    min_rock_hu: float,
+) -> bool:
+    """Whether all else is only its cradle or mud: touching it, and thinner and lighter."""
+    for index, seed in seeds.items():
+        preview = previews[index]
+        if seed.radius * preview.pixel_mm < SMALLEST_CORE_RADIUS_MM:
+            continue
+        radius_px = plug.track.start.radius / preview.binning + SURFACE_MM / preview.pixel_mm
+        labels, _ = ndimage.label(preview.hu > min_rock_hu)
+        joined = labels == labels[round(seed.row), round(seed.column)]
+        touches = (joined & _around(plug, index, preview)).any()
+        if not touches or seed.radius > radius_px or _level_hu(preview, seed) > plug.hu:
+            return False
+    return True
+
+
+def _level_hu(preview: Preview, seed: Circle) -> float:
+    return float(np.median(preview.hu[preview.mask_of(preview.to_original(seed))]))
 
 
 def _pieces_around(solid: Mask, seed: Circle, pixel_mm: float) -> Mask:
@@ -127,5 +203,13 @@ def _pieces_around(solid: Mask, seed: Circle, pixel_mm: float) -> Mask:
     return fill_between(thick & (labels == labels[round(seed.row), round(seed.column)]))
 
 
+def _around(body: RoundBody, index: int, preview: Preview) -> Mask:
+    px_per_mm = preview.binning / preview.pixel_mm
+    surface = body.track.at(index).grown(SURFACE_MM * px_per_mm)
+    return preview.mask_of(surface.grown(2 * px_per_mm)) & ~preview.mask_of(surface)
+
+
 def _is_within(body: RoundBody, index: int, preview: Preview, footprint: Mask) -> bool:
-    return bool(footprint[preview.mask_of(body.track.at(index))].mean() > 0.5)
+    """Judged by its surroundings, since a nodule at the rim leaves a bite in the footprint."""
+    around = _around(body, index, preview)
+    return bool((footprint & around).sum() > around.sum() / 3)

@@ -74,11 +74,14 @@ class FoundCore:
     def section(self, index: int, image: Image) -> CoreSection | None:
         smooth = self._noise.smooth(image[self._window])
         barrel = self._layout.barrel
+        nearest = min(self._layout.holders, key=lambda seen: abs(seen - index), default=None)
         allowed, probe = self._allowed(
-            barrel.at(index) if barrel else None, tuple(rod.at(index) for rod in self._rods)
+            barrel.at(index) if barrel else None,
+            tuple(rod.at(index) for rod in self._rods),
+            nearest,
         )
         sample = smooth[:: self._stride, :: self._stride][probe]
-        rock = sample[sample > self._rules.min_rock_hu]
+        rock = sample[sample > max(self._rules.min_rock_hu, self._layout.mud_limit_hu)]
         if rock.size * self._stride**2 < LEAST_ROCK * self._usual_area_px:
             return None
         rock_hu = float(np.sort(rock)[rock.size // 2])
@@ -95,10 +98,14 @@ class FoundCore:
     def _surface(self, rod: Circle) -> Mask:
         return rod.grown(SURFACE_MM / self._scan.pixel_mm).mask(self._window)
 
-    def _free_of(self, bore: Circle | None, rods: tuple[Circle, ...]) -> tuple[Mask, Mask]:
+    def _free_of(
+        self, bore: Circle | None, rods: tuple[Circle, ...], holder_slice: int | None
+    ) -> tuple[Mask, Mask]:
         allowed = self._reach & bore.mask(self._window) if bore else self._reach.copy()
         for rod in rods:
             allowed &= ~self._surface(rod)
+        if holder_slice is not None:
+            allowed &= ~self._layout.holders[holder_slice][self._window]
         seen = allowed & self._layout.footprint[self._window]
         return allowed, seen[:: self._stride, :: self._stride]
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rockct.errors import InputError
 from rockct.geometry.circles import Circle, Track
-from rockct.geometry.preview import make_preview
+from rockct.geometry.preview import Preview, make_preview
 from rockct.geometry.rods import RoundBody, find_round_bodies
 from rockct.geometry.survey import SURVEY_SLICES, Layout, survey_core
 from rockct.static.core_regions import (
@@ -89,12 +89,15 @@ def plan_regions(
         cores[0] = LabelledCore(labels, samples, rules)
     elif not labels and (needs_core or sought):
         _check_hounsfield(scan, samples)
-        previews = {index: make_preview(image, scan.pixel_mm) for index, image in samples.items()}
-        bodies = find_round_bodies(previews)
         if needs_core:
-            layout = survey_core(previews, bodies, rules.min_rock_hu)
+            try:
+                layout = _survey(scan, samples, rules)
+            except InputError:
+                # A short piece can lie between the slices surveyed.
+                samples = _fullest_slices(scan, slices, rules.min_rock_hu)
+                layout = _survey(scan, samples, rules)
             cores[0] = FoundCore(scan, layout, samples[layout.heart[0]], rules)
-            bodies = layout.beside
+        bodies = layout.beside if layout else find_round_bodies(_previews(scan, samples))
         taken = [*circles.values(), *(rod.circle for rod in rods if rod.circle)]
         free = [body for body in bodies if not _is_taken(body, taken, slices)]
         if sought:
@@ -115,6 +118,28 @@ def plan_regions(
                 LabelledRod(labels, label) if labels else TrackedRod(scan, tracks.pop(0))
             )
     return Regions(cores, rod_regions, layout)
+
+
+def _previews(scan: Scan, samples: Mapping[int, Image]) -> dict[int, Preview]:
+    return {index: make_preview(image, scan.pixel_mm) for index, image in samples.items()}
+
+
+def _survey(scan: Scan, samples: Mapping[int, Image], rules: CoreRules) -> Layout:
+    previews = _previews(scan, samples)
+    return survey_core(previews, find_round_bodies(previews), rules.min_rock_hu)
+
+
+def _fullest_slices(scan: Scan, slices: range, min_rock_hu: float) -> dict[int, Image]:
+    """A spread of the slices that hold most solid. Reads them all."""
+    areas_px = {
+        index: int(np.count_nonzero(image > min_rock_hu))
+        for index in slices
+        if (image := scan.read(index)) is not None
+    }
+    halfway_px = (min(areas_px.values()) + max(areas_px.values())) / 2
+    full = [index for index, area_px in areas_px.items() if area_px >= halfway_px]
+    chosen = full[:: -(-len(full) // SURVEY_SLICES)]
+    return {index: image for index in chosen if (image := scan.read(index)) is not None}
 
 
 def _is_taken(body: RoundBody, circles: Sequence[Circle], slices: range) -> bool:

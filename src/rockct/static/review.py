@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from rockct.geometry.rock import robust_sd
 from rockct.static.calibration import apply
 from rockct.static.flags import MEANINGS, Flag
 from rockct.static.log import CoreLog, RodCalibration
@@ -12,6 +13,7 @@ from rockct.volume import FloatArray, Mask
 PLAUSIBLE_POROSITY = (-0.03, 0.5)
 ROD_MISFIT = 0.03
 """In electron density. Only a fourth rod can reveal a misfit: three always fit exactly."""
+NOISY_DENSITY = 0.02
 MOST_INTERVALS_NAMED = 4
 
 
@@ -36,14 +38,34 @@ def review_log(log: CoreLog, calibration: RodCalibration | None, unit: DepthUnit
     if (rows := (log.porosity < least) | (log.porosity > most)).any():
         warnings.append(
             f"{where(rows)} with a porosity outside {least:g} to {most:g}. "
-            "Check the grain density and the pore fluid."
+            "Check the grain density and the pore fluid. If this is mud in a gap, raise "
+            "min_rock_hu or leave the interval out."
         )
     if constant := [rod.material.name for rod in calibration.rods if rod.constant_hu]:
         warnings.append(
             f"Constants stand in for {', '.join(constant)}. They hold only for the scanner and "
             "voltages on which they were measured, and cannot follow its drift."
         )
+    if (error := _density_noise(log, calibration)) > NOISY_DENSITY:
+        warnings.append(
+            f"Noise in the rods leaves density uncertain by about {error:.2f} g/cm3, and PEF "
+            "with it. Raise smoothing_mm, or scan more slices, wider rods or at a higher dose."
+        )
     return warnings + _rod_misfits(calibration)
+
+
+def _density_noise(log: CoreLog, calibration: RodCalibration) -> float:
+    """The standard deviation that the rods' scatter, once averaged, gives a typical slice."""
+    good = np.isfinite(log.rhob) & ~log.flagged(Flag.CLAMP | Flag.BAD_ROD)
+    if good.sum() < 3:
+        return 0.0
+    (a, _), (b, _), _ = calibration.maps.typical
+    rods = calibration.readings.rods
+    # The rock's place among the rods says how much each one's error counts.
+    design = np.vstack([*calibration.typical_low_and_high_hu, np.ones(len(calibration.rods))])
+    rock = (np.median(log.ct_low_hu[good]), np.median(log.ct_hu[good]), 1.0)
+    errors = (a * rods.low_hu[good] + b * rods.high_hu[good]) @ np.linalg.pinv(design) @ rock
+    return float(robust_sd(np.diff(errors)) / np.sqrt(2 * calibration.values.slices_averaged))
 
 
 def _rod_misfits(calibration: RodCalibration) -> list[str]:

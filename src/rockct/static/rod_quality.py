@@ -26,6 +26,7 @@ class RodValues:
     high_hu: FloatArray
     low_hu: FloatArray
     flags: IntArray
+    slices_averaged: float = 1.0
 
 
 def screen_and_smooth(
@@ -50,7 +51,9 @@ def screen_and_smooth(
         flags[has_core & ~good & ~clamped] |= Flag.BAD_ROD
         for values in (high, low):
             values[:] = _smoothed(values, good, positions_mm, smoothing_mm)
-    return RodValues(high_hu, low_hu, flags)
+    window_slices = 2 * int(smoothing_mm / 2 / usual_step_mm(positions_mm)) + 1
+    usable_slices = int(np.count_nonzero(has_core & (flags == 0)))
+    return RodValues(high_hu, low_hu, flags, max(1, min(window_slices, usable_slices)))
 
 
 def _above_usual(values: FloatArray, among: Mask, *, factor: float, margin_hu: float) -> Mask:
