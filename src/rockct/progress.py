@@ -1,6 +1,7 @@
 """How long work tells its caller where it is."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -19,3 +20,21 @@ def tracked(items: Sequence[Item], stage: str, progress: Progress) -> Iterator[I
         progress(stage, done, len(items))
         yield item
     progress(stage, len(items), len(items))
+
+
+Steps = Generator[tuple[str, int, int], None, Item]
+"""Work that pauses often, each time with the arguments of a `Progress`, and returns a result.
+
+A window advances it from a timer and stays alive. Closing it cancels the work.
+"""
+
+
+def finish(steps: Steps[Item], progress: Progress = no_progress) -> Item:
+    """Run steps to their end."""
+    with closing(steps):
+        while True:
+            try:
+                progress(*next(steps))
+            except StopIteration as end:
+                result: Item = end.value
+                return result

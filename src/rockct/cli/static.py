@@ -1,7 +1,6 @@
 """`rockct static` and `rockct water-check`."""
 
 from argparse import BooleanOptionalAction, Namespace
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
 
@@ -16,7 +15,7 @@ from rockct.cli.console import (
 )
 from rockct.jobs.static.run import run_static
 from rockct.jobs.static.settings import CoreCircle, Interval, RodSettings, StaticSettings
-from rockct.jobs.static.summary import summarise
+from rockct.jobs.static.summary import describe, summarise
 from rockct.jobs.water_check import WaterCheckSettings, run_water_check
 from rockct.static.materials import BUILT_IN, ConstantSet, Method, PoreFluid
 from rockct.static.statistics import Statistic
@@ -108,29 +107,8 @@ def _static(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, StaticSettings)
     out = out_folder(arguments, settings.inputs)
     result = run_static(settings, out, progress)
-    finish(progress, result.warnings, _describe(summarise(result)), out)
+    finish(progress, result.warnings, describe(summarise(result)), out)
     return 0
-
-
-def _describe(summary: dict[str, Any]) -> Iterator[str]:
-    yield (
-        f"{summary['section']}: {summary['top']:.3f} to {summary['base']:.3f} "
-        f"{summary['depth_unit']}, "
-        f"rock in {summary['slices_with_rock']} of {summary['slices']} slices"
-    )
-    if rods := summary["rods"]:
-        read = (f"{rod['material']} {rod['high_hu']:.0f}/{rod['low_hu']:.0f}" for rod in rods)
-        yield f"Rods (high/low HU): {', '.join(read)}"
-    styles = {
-        "ct_hu": "CT number {:.0f} HU",
-        "rhob": "density {:.3f} g/cm3",
-        "pef": "PEF {:.2f}",
-        "zeff": "Zeff {:.2f}",
-        "porosity": "porosity {:.1%}",
-    }
-    means = summary["mean"]
-    shown = (style.format(means[name]) for name, style in styles.items() if means[name] is not None)
-    yield f"Mean {', '.join(shown)}"
 
 
 def _water_check(arguments: Namespace, progress: ProgressBar) -> int:

@@ -84,7 +84,7 @@ def open_series(series: Series) -> tuple[Scan, list[str]]:
     along_row, along_column = np.reshape(series.key.orientation, (2, 3))
     normal = np.cross(along_row, along_column)
     headers = sorted(series.headers, key=lambda header: float(normal @ header.position_mm))
-    if _runs_backward(headers):
+    if runs_backward(headers):
         headers.reverse()
     corners_mm = np.array([header.position_mm for header in headers])
     travel_mm = corners_mm[-1] - corners_mm[0]
@@ -109,7 +109,7 @@ def open_series(series: Series) -> tuple[Scan, list[str]]:
     return Scan(series.name, series.key.shape, frame, positions_mm, read, series.key.kv), warnings
 
 
-def _runs_backward(headers: Sequence[SliceHeader]) -> bool:
+def runs_backward(headers: Sequence[SliceHeader]) -> bool:
     """By the clock where it tells the ends apart; helical scans often give all slices one time."""
     first, last = headers[0], headers[-1]
     if first.acquired and last.acquired and first.acquired != last.acquired:

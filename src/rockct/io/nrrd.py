@@ -1,8 +1,10 @@
-"""Write NRRD a slice at a time. SimpleITK would need the whole volume in memory."""
+"""Write and read NRRD a slice at a time. SimpleITK would need the whole volume in memory."""
 
 import gzip
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,7 @@ def nrrd_writer(
     dtype: DTypeLike,
     *,
     compress: bool = True,
+    kv: float | None = None,
 ) -> Iterator[Callable[[NDArray[Any]], None]]:
     """Give a function that appends the next slice of a volume of `shape`, [z, y, x]."""
     stored = np.dtype(dtype).newbyteorder("<")
@@ -39,6 +42,7 @@ def nrrd_writer(
         "endian: little",
         f"encoding: {'gzip' if compress else 'raw'}",
         f"space origin: {origin}",
+        *([f"kv:={kv:g}"] if kv else []),
     ]
     with ExitStack() as stack:
         file = stack.enter_context(path.open("wb"))
@@ -49,6 +53,36 @@ def nrrd_writer(
             stream.write(np.ascontiguousarray(image, dtype=stored).data)
 
         yield append
+
+
+@dataclass(frozen=True, eq=False)
+class RawNrrd:
+    """An uncompressed file from `nrrd_writer`, opened so that it can be read a slice at a time."""
+
+    path: Path
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    ijk_to_lps: FloatArray
+
+    @classmethod
+    def open(cls, path: Path) -> "RawNrrd":
+        with path.open("rb") as file:
+            lines = [line.decode().strip() for line in iter(file.readline, b"\n")]
+        header = dict(line.split(": ") for line in lines if ": " in line)
+        vectors = re.findall(r"\((.*?)\)", header["space directions"] + header["space origin"])
+        ijk_to_lps = np.eye(4)
+        ijk_to_lps[:3] = np.array([vector.split(",") for vector in vectors], dtype=float).T
+        names = {nrrd: name for name, nrrd in _TYPE_NAMES.items()}
+        dtype = np.dtype(names.get(header["type"], header["type"]))
+        return cls(path, tuple(map(int, header["sizes"].split()))[::-1], dtype, ijk_to_lps)
+
+    def read(self, index: int) -> NDArray[Any]:
+        count = self.shape[1] * self.shape[2]
+        from_end = (self.shape[0] - index) * count * self.dtype.itemsize
+        image = np.fromfile(
+            self.path, self.dtype, count, offset=self.path.stat().st_size - from_end
+        )
+        return image.reshape(self.shape[1:])
 
 
 def write_nrrd(

@@ -67,7 +67,8 @@ def safe_name(text: str) -> str:
 def _swap(out: Path, work: Path, names: list[str], inputs: set[Path]) -> None:
     earlier = _earlier_files(out)
     for name in names:
-        if (out / name).is_dir() or ((out / name).resolve() in inputs and name not in earlier):
+        is_input = (out / name).exists() and (out / name).resolve() in inputs
+        if (out / name).is_dir() or (is_input and name not in earlier):
             raise InputError(f"The results would replace {out / name}. Choose another folder.")
     stale = [name for name in earlier if (out / name).resolve() not in inputs]
     (work / "old").mkdir()

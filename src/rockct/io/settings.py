@@ -51,7 +51,7 @@ def from_table(kind: type[Settings], table: Mapping[str, Any], folder: Path) -> 
 
 def to_table(settings: Any, folder: Path | None = None) -> dict[str, Any]:
     """Plain values, less those that are None. Paths are absolute unless they lie in `folder`."""
-    return {"format": FORMAT, **_plain(settings, folder)}
+    return {"format": FORMAT, **plain(settings, folder)}
 
 
 def write_settings(settings: Any, draft: Path, out: Path, command: str) -> None:
@@ -121,12 +121,13 @@ def _convert_table(kind: Any, value: Any, name: str, folder: Path) -> Any:
     return kind(**entries)
 
 
-def _plain(value: Any, folder: Path | None) -> Any:
+def plain(value: Any, folder: Path | None = None) -> Any:
+    """A setting as JSON and TOML can hold it."""
     if dataclasses.is_dataclass(value):
         entries = ((field.name, getattr(value, field.name)) for field in dataclasses.fields(value))
-        return {name: _plain(item, folder) for name, item in entries if item is not None}
+        return {name: plain(item, folder) for name, item in entries if item is not None}
     if isinstance(value, tuple | list):
-        return [_plain(item, folder) for item in value]
+        return [plain(item, folder) for item in value]
     if isinstance(value, Path):
         path = value.resolve()
         inside = folder is not None and path.is_relative_to(folder.resolve())

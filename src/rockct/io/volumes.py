@@ -1,5 +1,6 @@
 """Read a volume file (NRRD, MetaImage, NIfTI) with its geometry."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,8 @@ from rockct.volume import FloatArray, Image, Scan, scan_from_array
 
 VOLUME_SUFFIXES = (".nrrd", ".nhdr", ".mha", ".mhd", ".nii", ".nii.gz")
 MOST_VOXELS = 2**33
+MISSING_HU = -3000
+"""Fills a slice that a volume lacks."""
 
 
 def is_volume_file(path: Path) -> bool:
@@ -47,4 +50,23 @@ def read_volume_scan(path: Path) -> Scan:
     if np.issubdtype(voxels.dtype, np.floating) and not np.isfinite(voxels.sum(dtype=float)):
         raise InputError(f"{path} has voxels that are not numbers. Replace them with air, -1000.")
     kv = float(header["kv"]) if header.get("kv", "").replace(".", "", 1).isdigit() else None
-    return scan_from_array(voxels, ijk_to_lps, name=path.name, kv=kv)
+    scan = scan_from_array(voxels, ijk_to_lps, name=path.name, kv=kv)
+
+    def read(index: int) -> Image | None:
+        image: Image = voxels[index]
+        return None if image[0, 0] == MISSING_HU and (image == MISSING_HU).all() else image
+
+    return replace(scan, read=read)
+
+
+def slice_direction(path: Path) -> float:
+    """1 if a file's slices advance along the normal of its rows and columns, -1 if against it."""
+    import SimpleITK as sitk
+
+    reader = sitk.ImageFileReader()
+    reader.SetFileName(str(path))
+    try:
+        reader.ReadImageInformation()
+        return float(np.sign(np.linalg.det(np.reshape(reader.GetDirection(), (3, 3)))))
+    except (RuntimeError, ValueError):
+        return 1.0

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rockct.geometry.morphology import erode
+from rockct.geometry.rock import BLURRED_EDGE_MM
 from rockct.progress import Progress, tracked
 from rockct.static.calibration import Calibration
 from rockct.static.flags import Flag
@@ -72,8 +74,8 @@ def map_slices(
 ) -> Iterator[dict[str, NDArray[Any]]]:
     """For each whole plane, the `regions` labels and, given a calibration, each of `PROPERTIES`.
 
-    Properties cover the core's whole section, rim and voids too, and are NaN elsewhere. PEF is
-    not clipped, so that averages over noisy voxels stay unbiased.
+    Properties cover the core with its rim and voids, but not its blurred edge, and are NaN
+    elsewhere. PEF is not clipped, so that averages over noisy voxels stay unbiased.
     """
     for index in tracked(grid.slices, "Mapping voxels", progress):
         plane: dict[str, NDArray[Any]] = {"regions": np.zeros(high.shape, dtype=np.uint8)}
@@ -89,10 +91,11 @@ def map_slices(
                 and not calibration.log.flags[row] & Flag.EXCLUDED
                 and (low := calibration.low.read(index)) is not None
             ):
+                inside = erode(core.outline, max(1.0, BLURRED_EDGE_MM / high.pixel_mm)) | core.used
                 electron_density, pef = calibration.maps.of_voxels(
-                    row, low[core.window][core.outline], image[core.window][core.outline]
+                    row, low[core.window][inside], image[core.window][inside]
                 )
                 rhob = bulk_density(electron_density, calibration.method, calibration.pore_fluid)
                 for name, values in zip(PROPERTIES, (rhob, zeff_from_pef(pef), pef), strict=True):
-                    plane[name][core.window][core.outline] = values
+                    plane[name][core.window][inside] = values
         yield plane

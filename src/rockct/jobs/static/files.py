@@ -81,7 +81,12 @@ def write_log_las(path: Path, result: StaticResult) -> None:
 
 
 def write_maps(
-    folder: Path, result: StaticResult, measured: MeasuredScans, progress: Progress
+    folder: Path,
+    result: StaticResult,
+    measured: MeasuredScans,
+    progress: Progress,
+    *,
+    compress: bool = True,
 ) -> None:
     settings, scans = result.settings, measured.scans
     calibration = None
@@ -104,6 +109,7 @@ def write_maps(
                     grid.shape,
                     grid.ijk_to_lps,
                     np.uint8 if name == "regions" else np.float32,
+                    compress=compress,
                 )
             )
             for name, grid in grids.items()

@@ -1,5 +1,7 @@
 """Compute a core log and write all its files."""
 
+import shutil
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
@@ -24,7 +26,10 @@ def run_static(
     return result
 
 
-def write_static(result: StaticResult, out: Path, progress: Progress = no_progress) -> None:
+def write_static(
+    result: StaticResult, out: Path, progress: Progress = no_progress, attach: Iterable[Path] = ()
+) -> None:
+    """The files in `attach` are moved into the results."""
     settings = result.settings
     inputs = [*settings.inputs, *filter(None, [settings.regions])]
     with replacing_results(out, "static", inputs) as draft:
@@ -53,6 +58,8 @@ def write_static(result: StaticResult, out: Path, progress: Progress = no_progre
             facts=_facts(result),
         )
         progress("Drawing the report", 1, 1)
+        for path in attach:
+            shutil.move(path, draft.folder)
 
 
 def _pictures(result: StaticResult) -> CorePictures | None:
@@ -86,6 +93,10 @@ def _facts(result: StaticResult) -> dict[str, str]:
                 f"{2 * layout.radius_px * scans.high.pixel_mm:.0f} mm equivalent diameter"
                 f"{', in a barrel' * bool(layout.barrel)}; {settings.rim_mm:g} mm of rim left out"
             )
+            if layout.holders:
+                facts["Holder"] = "a tray or mud touches the core, and was left out"
+            if layout.mud_limit_hu > settings.min_rock_hu:
+                facts["Gaps"] = f"below {layout.mud_limit_hu:.0f} HU, since mud fills the barrel"
     if result.calibration:
         facts["Method"] = settings.method
         facts["Pore fluid"] = f"{settings.pore_fluid}, {settings.pore_fluid_density:g} g/cm³"

@@ -51,16 +51,24 @@ def open_scans(
         raise InputError(f"{inputs[0]} is given twice. Give each energy's scan once.")
     scans = [read_volume_scan(path) for path in inputs if is_volume_file(path)]
     folders = [path for path in inputs if not is_volume_file(path)]
-    name, warnings = inputs[0].resolve().name.partition(".")[0], []
+    name = inputs[0].resolve().name.partition(".")[0]
+    warnings: list[str] = []
     if folders:
         found = [series for folder in folders for series in find_series(folder, progress)]
-        chosen = sorted(choose_series(found, series_numbers), key=lambda series: series.started)
-        warnings += _check_choice(chosen, found, inputs, volumes=len(scans))
-        name = chosen[0].key.patient or name
-        opened = [open_series(series) for series in chosen]
-        scans = [scan for scan, _ in opened] + scans
-        warnings += [warning for _, about_series in opened for warning in about_series]
+        opened, patient, warnings = open_energies(found, series_numbers, inputs, volumes=len(scans))
+        scans, name = opened + scans, patient or name
     return pair_scans(scans, name, warnings, reverse=reverse)
+
+
+def open_energies(
+    found: Sequence[Series], numbers: Sequence[int], inputs: Sequence[Path], *, volumes: int = 0
+) -> tuple[list[Scan], str, list[str]]:
+    """The one or two series that make a log, earliest first; the patient name; and warnings."""
+    chosen = sorted(choose_series(found, numbers), key=lambda series: series.started)
+    warnings = _check_choice(chosen, found, inputs, volumes=volumes)
+    opened = [open_series(series) for series in chosen]
+    warnings += [warning for _, about_series in opened for warning in about_series]
+    return [scan for scan, _ in opened], chosen[0].key.patient, warnings
 
 
 def pair_scans(

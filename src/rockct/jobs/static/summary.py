@@ -1,5 +1,6 @@
 """The figures of a core log that go into summary.json and the report."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,28 @@ def summarise(result: StaticResult) -> dict[str, Any]:
         "calibration": _coefficients(result),
         "warnings": list(result.warnings),
     }
+
+
+def describe(summary: Mapping[str, Any]) -> Iterator[str]:
+    """The result in a few lines."""
+    yield (
+        f"{summary['section']}: {summary['top']:.3f} to {summary['base']:.3f} "
+        f"{summary['depth_unit']}, "
+        f"rock in {summary['slices_with_rock']} of {summary['slices']} slices"
+    )
+    if rods := summary["rods"]:
+        read = (f"{rod['material']} {rod['high_hu']:.0f}/{rod['low_hu']:.0f}" for rod in rods)
+        yield f"Rods (high/low HU): {', '.join(read)}"
+    styles = {
+        "ct_hu": "CT number {:.0f} HU",
+        "rhob": "density {:.3f} g/cm3",
+        "pef": "PEF {:.2f}",
+        "zeff": "Zeff {:.2f}",
+        "porosity": "porosity {:.1%}",
+    }
+    means = summary["mean"]
+    shown = (style.format(means[name]) for name, style in styles.items() if means[name] is not None)
+    yield f"Mean {', '.join(shown)}"
 
 
 def _means(log: CoreLog, rows: Mask) -> dict[str, float | None]:

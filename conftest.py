@@ -6,7 +6,7 @@ from support.cores import SMALL_CORE, write_dicom
 
 from rockct.cli.main import main
 
-SHARED = Path(os.environ.get("ROCKCT_SHARED", Path(__file__).parents[2] / "shared"))
+SHARED = Path(os.environ.get("ROCKCT_SHARED", Path(__file__).parents[1] / "shared"))
 
 
 @pytest.fixture(scope="session")
@@ -38,3 +38,13 @@ def rockct(capsys):
         return printed
 
     return run
+
+
+@pytest.fixture
+def desktop():
+    """An empty Slicer. A test must take from `errors` the messages that it expects."""
+    from desktop.application import start_desktop
+
+    start_desktop().reset()
+    yield start_desktop()
+    assert start_desktop().reset() == []

@@ -1,0 +1,345 @@
+"""RockStatic: density, Zeff, PEF and porosity logs from dual-energy CT of core."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import slicer
+from slicer.ScriptedLoadableModule import ScriptedLoadableModule, ScriptedLoadableModuleTest
+
+# Installed, rockct lies beside this file. In a checkout it is under src.
+for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parents[1] / "src"):
+    if (_folder / "rockct").is_dir() and str(_folder) not in sys.path:
+        sys.path.insert(0, str(_folder))
+
+from rockct.errors import InputError
+from rockct.io.settings import to_table
+from rockct.jobs.static import tasks
+from rockct.jobs.static.settings import CoreCircle, StaticSettings
+from rockct.jobs.static.summary import describe
+from rockct.panel.logic import ModuleLogic
+from rockct.panel.runner import attempt
+from rockct.panel.widget import ModuleWidget
+from rockct.panel.worker import in_child
+from rockct.progress import Steps, finish
+from rockct.scene import charts, circles, display, scans, segments, static, volumes
+from rockct.scene.parameters import Node
+from rockct.scene.results import remove_node, replacing_results
+from rockct.static.maps import PROPERTIES
+
+VOLUMES_TAB, DICOM_TAB, TABLE_TAB = range(3)
+SHOWN = ("rhob", "zeff", "pef", "porosity", "crossplot", "ct_hu")
+"""The items of the form's Show list."""
+
+
+class RockStatic(ScriptedLoadableModule):
+    def __init__(self, parent: Any) -> None:
+        ScriptedLoadableModule.__init__(self, parent)
+        parent.title = "RockStatic"
+        parent.categories = ["RockCT"]
+        parent.dependencies = ["Markups", "Plots", "Segmentations", "Tables", "VolumeRendering"]
+        parent.contributors = ["The RockCT contributors"]
+        parent.helpText = (
+            "Density, Zeff, PEF and porosity logs from a core scanned at two energies beside "
+            "calibration rods. Work through the steps from top to bottom; to try it, load the "
+            "sample data and press Compute."
+        )
+        parent.acknowledgementText = (
+            "The methods are those of Ortiz Meneses and others (2015), Barajas Solano (2017) and "
+            "Garavito Luque (2022)."
+        )
+        charts.restore_digits_on_load()
+
+
+class RockStaticLogic(ModuleLogic):
+    """The whole module without its widget. docs/slicer.md has an example."""
+
+    settingsClass = StaticSettings
+    extras: ClassVar = {"source": VOLUMES_TAB, "tablePath": "", "maps": True}
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._computed: tuple[Any, object] = (None, None)
+
+    def setScans(self, high: Node, low: Node = None) -> None:
+        """Regions and circles belong to a scan, so another scan starts without them."""
+        if high != self.parameters.reference("highVolume"):
+            self.parameters.refer("segmentation", None)
+            self.clearCircles()
+        self.parameters.refer("highVolume", high)
+        self.parameters.refer("lowVolume", low)
+        self.parameters.update(source=VOLUMES_TAB)
+
+    def setTable(self, path: str | Path) -> None:
+        self.parameters.update(source=TABLE_TAB, tablePath=str(path))
+
+    def loadSample(self) -> dict[str, Any]:
+        return finish(self.loadSteps(tasks.sample))
+
+    def loadStudy(self, uid: str) -> dict[str, Any]:
+        return finish(self.loadStudySteps(uid))
+
+    def detect(self) -> Node:
+        return finish(self.detectSteps())
+
+    def compute(self) -> dict[str, Any]:
+        return finish(self.computeSteps())
+
+    def export(self, folder: str | Path | None = None) -> Path:
+        return finish(self.exportSteps(folder))
+
+    def loadStudySteps(self, uid: str) -> Steps[dict[str, Any]]:
+        series = self.parameters.settings.series
+        return self.loadSteps(tasks.read_dicom, paths=self._studyFiles(uid), series=series)
+
+    def loadSteps(self, task: Any, **arguments: Any) -> Steps[dict[str, Any]]:
+        with self._working() as folder:
+            loaded: dict[str, Any] = yield from in_child(folder, task, **arguments)
+            nodes = yield from scans.add_scans(folder, loaded["scans"], loaded["section"])
+        self.setScans(*nodes)
+        display.show_in_slices(nodes[0])
+        display.fit_slices()
+        return loaded
+
+    def detectSteps(self) -> Steps[Node]:
+        high = self._required("highVolume", "the scans")
+        with self._working() as folder:
+            settings = yield from self._scanSettings(folder)
+            found = yield from in_child(folder, tasks.detect, settings=to_table(settings))
+            labels = yield from volumes.load_image(folder / "regions.nrrd")
+        node = self._own("segmentation", "vtkMRMLSegmentationNode", f"{settings.section} regions")
+        segments.set_segments(node, labels, static.region_segments(found["rods"]), high)
+        display.show_in_slices(high)
+        return node
+
+    def computeSteps(self) -> Steps[dict[str, Any]]:
+        """Make or renew the result nodes, and return the summary."""
+        state, high, maps = self._state(), self.parameters.reference("highVolume"), {}
+        with self._working() as folder:
+            settings = yield from self._jobSettings(folder)
+            found = yield from in_child(folder, tasks.compute, settings=settings)
+            for name in PROPERTIES:
+                if (folder / f"{name}.nrrd").exists():
+                    maps[name] = yield from volumes.load_image(folder / f"{name}.nrrd")
+        summary: dict[str, Any] = found["summary"]
+        section, columns = summary["section"], found["columns"]
+        with replacing_results(self.parameters, f"RockStatic: {section}") as results:
+            static.add_log(results, summary, columns)
+            for name, image in maps.items():
+                static.add_map(results, name, image, high, section, columns[name])
+        self._computed = (self.result("log"), state)
+        self.parameters.update(summary=summary)
+        return summary
+
+    def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
+        out = self._exportFolder(folder)
+        with self._working() as work:
+            settings = yield from self._jobSettings(work)
+            yield from in_child(work, tasks.export, settings=settings, out=str(out))
+        return out
+
+    def isOutdated(self) -> bool:
+        """Whether anything is known to have changed since the results were computed."""
+        table, state = self._computed
+        return bool(table and table == self.result("log") and state != self._state())
+
+    def addCircle(self) -> Node:
+        """A line, whose two points are to be put on opposite sides of the circle."""
+        self._required("highVolume", "the scans")
+        name = slicer.mrmlScene.GenerateUniqueName("Circle")
+        line = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLMarkupsLineNode", name)
+        line.CreateDefaultDisplayNodes()
+        self.parameters.node.AddNodeReferenceID("circle", line.GetID())
+        return line
+
+    def clearCircles(self) -> None:
+        for node in (*self.parameters.references("circle"), self.parameters.reference("tubes")):
+            remove_node(node)
+
+    def coreCircles(self) -> list[CoreCircle]:
+        lines, high = self.parameters.references("circle"), self.parameters.reference("highVolume")
+        reverse = self.parameters["reverse"]
+        return circles.circles_of(lines, high, reverse=reverse) if lines and high else []
+
+    def drawCircles(self) -> None:
+        if found := self.coreCircles():
+            model = self._own("tubes", "vtkMRMLModelNode", "Core circles")
+            high = self.parameters.reference("highVolume")
+            circles.draw_circles(model, found, high, reverse=self.parameters["reverse"])
+        else:
+            remove_node(self.parameters.reference("tubes"))
+
+    def show(self, name: str) -> None:
+        """Show a curve's chart, and its map if it has one; `name` is one of `SHOWN`."""
+        if chart := self.result(f"chart.{name}") or self.result("chart.ct_hu"):
+            charts.show_chart(chart)
+        if high := self.parameters.reference("highVolume"):
+            display.show_in_slices(high, self.result(f"map.{name}"))
+        if self.result(f"map.{name}") and (regions := self.parameters.reference("segmentation")):
+            regions.SetDisplayVisibility(False)
+
+    def render(self, name: str = "rhob") -> Node:
+        if not (volume := self.result(f"map.{name}") or self.result("map.rhob")):
+            raise InputError("Compute the maps first. They need scans at two energies.")
+        return display.render_in_3d(volume, [self.result(f"map.{each}") for each in PROPERTIES])
+
+    def _scanSettings(self, folder: Path) -> Steps[StaticSettings]:
+        """The settings, with the chosen volumes saved as their inputs."""
+        high, low = (
+            self._required("highVolume", "the scans"),
+            self.parameters.reference("lowVolume"),
+        )
+        if high == low:
+            raise InputError("One volume is chosen for both energies. Choose two.")
+        settings: StaticSettings = self.parameters.settings
+        settings = replace(
+            settings,
+            inputs=(folder / "high-energy.nrrd", folder / "low-energy.nrrd")[: 2 if low else 1],
+            series=(),
+            regions=None,
+            section=settings.section or scans.section_of(high),
+            core=tuple(self.coreCircles()) or settings.core,
+        )
+        for path, volume in zip(settings.inputs, (high, low), strict=False):
+            yield from scans.save_scan(path, volume, high)
+        return settings
+
+    def _jobSettings(self, folder: Path) -> Steps[dict[str, Any]]:
+        if self.parameters["source"] == TABLE_TAB:
+            if not self.parameters["tablePath"]:
+                raise InputError("Choose the table of CT numbers first.")
+            table = (Path(self.parameters["tablePath"]),)
+            return to_table(replace(self.parameters.settings, inputs=table, core=(), regions=None))
+        high, regions = map(self.parameters.reference, ("highVolume", "segmentation"))
+        settings = yield from self._scanSettings(folder)
+        if regions:
+            needsRods = len(settings.inputs) == 2 and not settings.constants
+            labels = static.region_labels(regions, high, settings.rods, needs_rods=needsRods)
+            path = folder / "edited-regions.nrrd"
+            yield from volumes.save_voxels(path, labels, volumes.ijk_to_lps(high))
+            settings = replace(settings, regions=path)
+        return to_table(settings)
+
+    def _state(self) -> Sequence[object]:
+        parameters = self.parameters
+        regions = parameters.reference("segmentation")
+        return (
+            parameters.table(),
+            parameters["source"] == TABLE_TAB and parameters["tablePath"],
+            [parameters.reference(role) for role in ("highVolume", "lowVolume")],
+            regions and segments.last_edit(regions),
+            [
+                slicer.util.arrayFromMarkupsControlPoints(line, world=True).tolist()
+                for line in parameters.references("circle")
+            ],
+        )
+
+
+class RockStaticWidget(ModuleWidget):
+    logicClass = RockStaticLogic
+    tables: ClassVar = {
+        "rods": (
+            *("material", "formula", "density", "high_hu", "low_hu"),
+            *("electron_density", "zeff", "pef", "column", "row", "radius"),
+        ),
+        "lithologies": ("name", "max_pef", "grain_density"),
+        "exclude": ("top", "base"),
+    }
+
+    def connectButtons(self) -> None:
+        ui, logic = self.ui, self.logic
+        self.onClickRun(ui.sampleButton, lambda: logic.loadSteps(tasks.sample), self._onLoaded)
+        self.onClickRun(
+            ui.loadStudyButton,
+            lambda: logic.loadStudySteps(ui.studyBox.itemData(ui.studyBox.currentIndex) or ""),
+            self._onLoaded,
+        )
+        self.onClickRun(ui.detectButton, logic.detectSteps, self._showRegions)
+        self.onClickRun(ui.computeButton, logic.computeSteps, self._showResult)
+        self.onClickRun(ui.exportButton, logic.exportSteps, self._onExported)
+        self.onClick(ui.editButton, self._editRegions)
+        self.onClick(ui.addCircleButton, lambda: circles.start_placing(logic.addCircle()))
+        self.onClick(ui.clearCirclesButton, logic.clearCircles)
+        self.onClick(ui.tableButton, lambda: charts.show_table(logic.result("log")))
+        self.onClick(ui.renderButton, self._render)
+        self.onClick(ui.reportButton, lambda: self.openReport(self._exported))
+        ui.showBox.connect("activated(int)", lambda *_: attempt(self._showResult))
+        ui.source.connect("currentChanged(int)", lambda *_: self.listStudies(ui.studyBox))
+
+    def enter(self) -> None:
+        super().enter()
+        self.listStudies(self.ui.studyBox)
+
+    def refresh(self) -> None:
+        ui, logic = self.ui, self.logic
+        ui.regionsSection.enabled = logic.parameters["source"] != TABLE_TAB
+        ui.editButton.enabled = bool(logic.parameters.reference("segmentation"))
+        ui.showBox.enabled = ui.tableButton.enabled = bool(logic.result("log"))
+        ui.renderButton.enabled = bool(logic.result("map.rhob"))
+        self.removeObservers(self._onCircleMoved)
+        for line in logic.parameters.references("circle"):
+            self.addObserver(line, line.PointModifiedEvent, self._onCircleMoved)
+        self._onCircleMoved()
+
+    def _onCircleMoved(self, *_: object) -> None:
+        try:
+            self.logic.drawCircles()
+            starts = ", ".join(str(circle.from_slice) for circle in self.logic.coreCircles())
+            self.showText(
+                self.ui.circlesLabel, [f"Circles hold from slice {starts}."] * bool(starts)
+            )
+        except InputError as error:
+            self.showText(self.ui.circlesLabel, [], [str(error)])
+        summary = self.logic.parameters["summary"]
+        warnings = ["These results are out of date. Compute again."] * self.logic.isOutdated()
+        lines = describe(summary) if summary else ()
+        self.showText(
+            self.ui.summaryLabel, lines, warnings + (summary["warnings"] if summary else [])
+        )
+
+    def _onLoaded(self, loaded: dict[str, Any]) -> None:
+        self.showText(self.ui.scansLabel, [], loaded["warnings"])
+
+    def _showRegions(self, segmentation: Node) -> None:
+        segmentation.SetDisplayVisibility(True)
+
+    def _editRegions(self) -> None:
+        high, regions = map(self.logic.parameters.reference, ("highVolume", "segmentation"))
+        self._showRegions(regions)
+        self.editSegments(regions, high)
+
+    def _showResult(self, *_: object) -> None:
+        self.logic.show(SHOWN[self.ui.showBox.currentIndex])
+
+    def _render(self) -> None:
+        self.logic.render(SHOWN[self.ui.showBox.currentIndex])
+        self.showThreeD()
+
+    def _onExported(self, folder: Path) -> None:
+        self._exported = folder
+        self.ui.reportButton.enabled = True
+        self.showText(self.ui.exportLabel, [f"Written to {folder}"])
+
+
+class RockStaticTest(ScriptedLoadableModuleTest):
+    def setUp(self) -> None:
+        slicer.mrmlScene.Clear()
+
+    def test_sampleCoreComesBackTrue(self) -> None:
+        logic = RockStaticLogic()
+        logic.ensurePackages(inTestsToo=True)
+        truth = np.array(logic.loadSample()["true_rhob"], dtype=float)
+        names = segments.segment_names(logic.detect()).values()
+        self.assertEqual(list(names), ["core", "excluded", "quartz", "teflon", "water"])
+        summary = logic.compute()
+        logic.show("rhob")
+
+        rhob = slicer.util.arrayFromTableColumn(logic.result("log"), "rhob")
+        np.testing.assert_allclose(rhob, truth, atol=0.02)  # and missing in the gap
+        self.assertEqual(summary["top"], 4553)
+        centre = slicer.util.arrayFromVolume(logic.result("map.rhob"))[0, 90:120, 115:145]
+        self.assertAlmostEqual(float(centre.mean()), truth[0], delta=0.02)
+        self.delayDisplay("RockStatic gives the sample's true density.")

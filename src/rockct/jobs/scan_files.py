@@ -1,0 +1,26 @@
+"""Hand scans from a child process to the scene, as uncompressed files."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rockct.io.nrrd import nrrd_writer
+from rockct.io.volumes import MISSING_HU
+from rockct.progress import Progress, tracked
+from rockct.static.maps import map_grid
+from rockct.volume import Scan
+
+
+def save_scan(path: Path, scan: Scan, progress: Progress) -> dict[str, Any]:
+    """Write a scan on a regular grid, and describe it."""
+    grid = map_grid(scan)
+    is_16_bit = all(image.dtype == np.int16 for image in scan.spread_slices(3).values())
+    dtype = np.int16 if is_16_bit else np.float32
+    with nrrd_writer(path, grid.shape, grid.ijk_to_lps, dtype, compress=False) as append:
+        for index in tracked(grid.slices, f"Reading {scan.name}", progress):
+            image = None if index is None else scan.read(index)
+            if image is None:
+                image = np.full(scan.shape, MISSING_HU)
+            append(image.clip(-(2**15), 2**15 - 1) if image.dtype != dtype and is_16_bit else image)
+    return {"file": path.name, "name": scan.name, "kv": scan.kv}

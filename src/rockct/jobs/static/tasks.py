@@ -1,0 +1,109 @@
+"""What RockStatic asks of its child process. Each task works in `folder` and returns plain data."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.io.dicom import find_series, group_series
+from rockct.io.nrrd import nrrd_writer
+from rockct.io.settings import from_table
+from rockct.jobs.demo import DEMO_CORE, DEMO_SECTION
+from rockct.jobs.scan_files import save_scan
+from rockct.jobs.static.analysis import StaticResult, analyse_static, chosen_slices, find_regions
+from rockct.jobs.static.files import log_columns, write_maps
+from rockct.jobs.static.run import write_static
+from rockct.jobs.static.scans import open_energies, open_scans
+from rockct.jobs.static.settings import StaticSettings
+from rockct.jobs.static.summary import summarise
+from rockct.progress import Progress
+from rockct.static.energies import high_then_low
+from rockct.static.maps import map_grid, map_slices
+from rockct.volume import Scan
+
+Table = dict[str, Any]
+
+
+def sample(folder: Path, progress: Progress) -> Table:
+    """The demo's simulated scans, and their true density."""
+    scans = [DEMO_CORE.scan(140), DEMO_CORE.scan(80)]
+    true_rhob = [bed.bulk_density for bed in DEMO_CORE.bed_of_slice]
+    return _hand_over(folder, scans, DEMO_SECTION, [], progress) | {"true_rhob": true_rhob}
+
+
+def read_dicom(folder: Path, progress: Progress, paths: list[str], series: list[int]) -> Table:
+    """The two energies among some DICOM files or folders."""
+    files = [path for path in map(Path, paths) if not path.is_dir()]
+    found = group_series(files, progress)
+    found += [
+        each for path in map(Path, paths) if path.is_dir() for each in find_series(path, progress)
+    ]
+    if not found:
+        raise InputError("The study has no CT slices. Choose another.")
+    scans, patient, warnings = open_energies(found, series, [Path("The study")])
+    return _hand_over(folder, scans, patient, warnings, progress)
+
+
+def detect(folder: Path, progress: Progress, settings: Table) -> Table:
+    """Write regions.nrrd, and name its rods."""
+    chosen = from_table(StaticSettings, settings, folder)
+    scans = open_scans(chosen.inputs, (), reverse=chosen.reverse, progress=progress)
+    rods = chosen.resolved_rods() if scans.low else []
+    regions, grid = find_regions(scans, chosen, rods), map_grid(scans.high)
+    slices = chosen_slices(chosen, len(scans.high))
+    path = folder / "regions.nrrd"
+    with nrrd_writer(path, grid.shape, grid.ijk_to_lps, np.uint8, compress=False) as append:
+        for plane in map_slices(scans.high, regions, slices, grid, None, progress):
+            append(plane["regions"])
+    return {"rods": [None if rod.constant_hu else rod.material.name for rod in rods]}
+
+
+def compute(folder: Path, progress: Progress, settings: Table) -> Table:
+    """The log and its summary; the maps, if asked for, are written to `folder`."""
+    result = _analyse(folder, settings, progress)
+    if result.settings.maps and result.measured and result.calibration:
+        write_maps(folder, result, result.measured, progress, compress=False)
+    return {"summary": summarise(result), "columns": log_columns(result.log)}
+
+
+def export(folder: Path, progress: Progress, settings: Table, out: str) -> Table:
+    """Write what the command line does. Inputs from the scene go with it, to repeat the run."""
+    result = _analyse(folder, settings, progress)
+    chosen = result.settings
+    attach = [path for path in (*chosen.inputs, chosen.regions) if path and path.parent == folder]
+    moved = {path: Path(out) / path.name for path in attach}
+    chosen = replace(
+        chosen,
+        inputs=tuple(moved.get(path, path) for path in chosen.inputs),
+        regions=moved[chosen.regions] if chosen.regions else None,
+    )
+    write_static(replace(result, settings=chosen), Path(out), progress, attach)
+    return {"summary": summarise(result)}
+
+
+def _analyse(folder: Path, settings: Table, progress: Progress) -> StaticResult:
+    chosen = from_table(StaticSettings, settings, folder)
+    result = analyse_static(chosen, progress)
+    # Circles are in the pixels of the first volume, which must therefore be the high energy.
+    if result.measured and result.measured.scans.high.name != chosen.inputs[0].name:
+        raise InputError("The high-energy and low-energy volumes are swapped. Exchange them.")
+    return result
+
+
+def _hand_over(
+    folder: Path, scans: list[Scan], section: str, warnings: list[str], progress: Progress
+) -> Table:
+    """High energy first, and each from the end at which the first scan began."""
+    downward = scans[0].frame[:3, 2]
+    ordered = high_then_low(*scans) if len(scans) == 2 else scans
+    saved = [
+        save_scan(
+            folder / f"scan-{number}.nrrd",
+            scan if scan.frame[:3, 2] @ downward > 0 else scan.reversed(),
+            progress,
+        )
+        for number, scan in enumerate(ordered)
+    ]
+    return {"scans": saved, "section": section, "warnings": warnings}

@@ -1,0 +1,168 @@
+"""Keep a form's widgets and a module's parameters equal.
+
+A widget that is named after a parameter shows that parameter. A node selector holds the node
+reference of its own name.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, get_args, get_type_hints
+
+import qt
+import slicer
+
+from rockct.scene.parameters import Parameters
+
+Widget = Any
+
+PROPERTY_AND_SIGNAL = {
+    "QCheckBox": ("checked", "toggled(bool)"),
+    "QComboBox": ("currentText", "currentTextChanged(QString)"),
+    "QDoubleSpinBox": ("value", "valueChanged(double)"),
+    "QSpinBox": ("value", "valueChanged(int)"),
+    "QLineEdit": ("text", "textChanged(QString)"),
+    "QTabWidget": ("currentIndex", "currentChanged(int)"),
+    "ctkPathLineEdit": ("currentPath", "currentPathChanged(QString)"),
+}
+NONE = "none"
+"""The item of a combo box that stands for no choice."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """How one parameter is read from its widget and shown in it."""
+
+    read: Callable[[], Any]
+    show: Callable[[Any], None]
+
+
+class Binding:
+    """`tables` gives each table's keys by column. A table is a list of rows of such keys, and
+    buttons named `<table>Add` and `<table>Remove` change its length."""
+
+    def __init__(
+        self,
+        widgets: Mapping[str, Widget],
+        parameters: Callable[[], Parameters[Any]],
+        tables: Mapping[str, Sequence[str]],
+    ) -> None:
+        self._parameters, self._is_showing = parameters, False
+        self._fields: dict[str, Field] = {}
+        self._selectors = {}
+        hints = get_type_hints(parameters().kind)
+        for name, widget in widgets.items():
+            kind = widget.className()
+            if kind == "qMRMLNodeComboBox":
+                self._selectors[name] = widget
+                widget.setMRMLScene(slicer.mrmlScene)
+                widget.connect("currentNodeIDChanged(QString)", self._slot(self._storeNode, name))
+            elif name in tables:
+                row_hints = get_type_hints(get_args(hints[name])[0]) if name in hints else {}
+                self._fields[name] = _table_field(widget, tables[name], row_hints)
+                widget.connect("cellChanged(int,int)", self._slot(self._store, name))
+                self._connectRowButtons(name, widgets)
+            elif name in parameters() and kind in PROPERTY_AND_SIGNAL:
+                self._fields[name] = _plain_field(widget, hints.get(name, str))
+                widget.connect(PROPERTY_AND_SIGNAL[kind][1], self._slot(self._store, name))
+
+    def show(self) -> None:
+        """Update the widgets that differ, so that one being typed in is left alone."""
+        parameters = self._parameters()
+        self._is_showing = True
+        try:
+            for name, field in self._fields.items():
+                if field.read() != parameters[name]:
+                    field.show(parameters[name])
+            for role, selector in self._selectors.items():
+                selector.setCurrentNode(parameters.reference(role))
+        finally:
+            self._is_showing = False
+
+    def _slot(self, store: Callable[[str], None], name: str) -> Callable[..., None]:
+        def slot(*_: object) -> None:
+            # Selectors change by themselves while a scene is closed or loaded.
+            if not self._is_showing and not slicer.mrmlScene.IsBatchProcessing():
+                store(name)
+
+        return slot
+
+    def _store(self, name: str) -> None:
+        self._parameters().update(**{name: self._fields[name].read()})
+
+    def _storeNode(self, role: str) -> None:
+        self._parameters().refer(role, self._selectors[role].currentNode())
+
+    def _connectRowButtons(self, name: str, widgets: Mapping[str, Widget]) -> None:
+        table = widgets[name]
+
+        def add(_: str) -> None:
+            table.insertRow(table.rowCount)
+            table.setCurrentCell(table.rowCount - 1, 0)
+
+        def remove(_: str) -> None:
+            table.removeRow(table.currentRow() if table.currentRow() >= 0 else table.rowCount - 1)
+            self._store(name)
+
+        widgets[f"{name}Add"].connect("clicked()", self._slot(add, name))
+        widgets[f"{name}Remove"].connect("clicked()", self._slot(remove, name))
+
+
+def from_text(text: str, kind: Any) -> Any:
+    """What was typed, as a value. A mistake stays text, to be refused by name when it is used."""
+    if kind is str:
+        return text
+    if not text.strip():
+        return [] if getattr(kind, "__origin__", None) is tuple else None
+    if "tuple" in str(kind):
+        return [from_text(word, float) for word in re.split(r"[\s,;:]+", text.strip())]
+    if str in get_args(kind) or "Literal" in str(kind):
+        return text
+    # 4,553 could be thousands, so only a comma that cannot be is taken as a decimal mark.
+    number = text if re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", text) else text.replace(",", ".")
+    return (
+        float(number)
+        if re.fullmatch(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?\s*", number)
+        else text
+    )
+
+
+def to_text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(to_text, value))
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _plain_field(widget: Widget, kind: Any) -> Field:
+    name = PROPERTY_AND_SIGNAL[widget.className()][0]
+    read, show = partial(getattr, widget, name), partial(setattr, widget, name)
+    if name == "text":
+        return Field(lambda: from_text(read(), kind), lambda value: show(to_text(value)))
+    if name == "currentText":
+        return Field(
+            lambda: None if read() == NONE else read(),
+            lambda value: widget.setCurrentIndex(widget.findText(value or NONE)),
+        )
+    return Field(read, show)
+
+
+def _table_field(table: Widget, keys: Sequence[str], hints: Mapping[str, Any]) -> Field:
+    def read() -> list[dict[str, Any]]:
+        rows = [
+            {
+                key: from_text(item.text(), hints.get(key, float))
+                for column, key in enumerate(keys)
+                if (item := table.item(row, column)) and item.text().strip()
+            }
+            for row in range(table.rowCount)
+        ]
+        return [row for row in rows if row]
+
+    def show(rows: Sequence[Mapping[str, Any]]) -> None:
+        table.rowCount = len(rows)
+        for row, values in enumerate(rows):
+            for column, key in enumerate(keys):
+                table.setItem(row, column, qt.QTableWidgetItem(to_text(values.get(key))))
+
+    return Field(read, show)

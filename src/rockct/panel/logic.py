@@ -1,0 +1,67 @@
+"""The base of every module's logic."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, ClassVar
+
+import slicer
+from slicer.ScriptedLoadableModule import ScriptedLoadableModuleLogic
+
+from rockct.errors import InputError
+from rockct.panel import packages
+from rockct.panel.worker import work_folder
+from rockct.scene.parameters import Node, Parameters
+from rockct.scene.results import result_node
+from rockct.scene.scans import files_of_study
+
+COMMON_EXTRAS: dict[str, Any] = {"results": [], "summary": None, "exportFolder": ""}
+
+
+class ModuleLogic(ScriptedLoadableModuleLogic):
+    """Each long action `x` has `xSteps`, which a widget advances, and `x`, which waits."""
+
+    settingsClass: ClassVar[Callable[..., Any]]
+    extras: ClassVar[dict[str, Any]] = {}
+    requirements: ClassVar[tuple[str, ...]] = packages.COMMON
+
+    @property
+    def parameters(self) -> Parameters[Any]:
+        kind: Any = self.settingsClass
+        return Parameters(self.getParameterNode(), kind, COMMON_EXTRAS | self.extras)
+
+    def result(self, role: str) -> Node:
+        """A node that the last run made, or None."""
+        return result_node(self.parameters, role)
+
+    def ensurePackages(self, *, inTestsToo: bool = False) -> None:
+        packages.ensure(self.requirements, self.moduleName, in_tests_too=inTestsToo)
+
+    @contextmanager
+    def _working(self) -> Iterator[Path]:
+        self.ensurePackages()
+        with work_folder() as folder:
+            yield folder
+
+    def _required(self, role: str, what: str) -> Node:
+        node = self.parameters.reference(role)
+        if not node:
+            raise InputError(f"Choose {what} first.")
+        return node
+
+    def _own(self, role: str, className: str, name: str) -> Node:
+        """The node in a role, made if there is none."""
+        if not self.parameters.reference(role):
+            unique = slicer.mrmlScene.GenerateUniqueName(name)
+            self.parameters.refer(role, slicer.mrmlScene.AddNewNodeByClass(className, unique))
+        return self.parameters.reference(role)
+
+    def _exportFolder(self, folder: str | Path | None) -> Path:
+        if not (chosen := folder or self.parameters["exportFolder"]):
+            raise InputError("Choose a folder to export to.")
+        return Path(chosen).expanduser().resolve()
+
+    def _studyFiles(self, uid: str) -> list[str]:
+        if not (paths := files_of_study(uid)):
+            raise InputError("Choose a study. Slicer's DICOM module imports scans into the list.")
+        return paths

@@ -1,0 +1,41 @@
+"""Ask for the packages that Slicer does not ship, without replacing any that it does."""
+
+import tempfile
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+
+from rockct.errors import InputError
+
+SHIPPED = ("numpy", "scipy", "pydicom", "simpleitk", "pillow", "vtk", "packaging", "pyparsing")
+COMMON = (
+    "jinja2>=3.1",
+    "lasio>=0.31",
+    "matplotlib>=3.8",
+    "openpyxl>=3.1",
+    "periodictable>=2.0",
+    "tomlkit>=0.13",
+)
+
+
+def ensure(requirements: Sequence[str], requester: str, *, in_tests_too: bool = False) -> None:
+    """Slicer shows what is missing and installs it only if the user agrees."""
+    import slicer.packaging
+
+    with tempfile.TemporaryDirectory() as folder:
+        constraints = Path(folder) / "constraints.txt"
+        constraints.write_text("\n".join(_pins()), encoding="utf-8")
+        try:
+            slicer.packaging.pip_ensure(
+                list(requirements),
+                constraints=constraints,
+                requester=requester,
+                skip_in_testing=not in_tests_too,
+            )
+        except RuntimeError as error:
+            raise InputError(f"{requester} needs more Python packages. {error}.") from error
+
+
+def _pins() -> list[str]:
+    installed = {(each.name or "").lower(): each.version for each in metadata.distributions()}
+    return [f"{name}=={installed[name]}" for name in SHIPPED if name in installed]

@@ -1,0 +1,141 @@
+"""The base of every module's widget."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any, ClassVar
+
+import qt
+import slicer
+import vtk
+from slicer.ScriptedLoadableModule import ScriptedLoadableModuleWidget
+from slicer.util import VTKObservationMixin
+
+from rockct.panel.binding import Binding, Widget
+from rockct.panel.runner import Runner, attempt
+from rockct.progress import Steps
+from rockct.scene.parameters import Node
+from rockct.scene.scans import studies
+
+
+class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
+    """Loads the module's form and binds it to the parameters of `logicClass`.
+
+    The form has a `taskFrame` with a `progressBar` and a `cancelButton`. A subclass connects its
+    buttons in `connectButtons`, and shows what is not a parameter in `refresh`.
+    """
+
+    logicClass: ClassVar[Callable[[], Any]]
+    tables: ClassVar[Mapping[str, Sequence[str]]] = {}
+
+    def __init__(self, parent: Widget = None) -> None:
+        VTKObservationMixin.__init__(self)  # first, since with no parent the next line sets up
+        ScriptedLoadableModuleWidget.__init__(self, parent)
+
+    def setup(self) -> None:
+        ScriptedLoadableModuleWidget.setup(self)
+        form = slicer.util.loadUI(self.resourcePath(f"UI/{self.moduleName}.ui"))
+        self.layout.addWidget(form)
+        self.ui = slicer.util.childWidgetVariables(form)
+        self.logic = type(self).logicClass()
+        self._binding = Binding(vars(self.ui), lambda: self.logic.parameters, self.tables)
+        self.runner = Runner(self.ui.progressBar, self._showBusy)
+        self._taskButtons: list[Widget] = []
+        self.onClick(self.ui.cancelButton, self.runner.cancel)
+        self.connectButtons()
+        scene = slicer.mrmlScene
+        self.addObserver(scene, scene.StartCloseEvent, self._onSceneClosing)
+        self.addObserver(scene, scene.EndBatchProcessEvent, self._follow)
+        self._follow()
+        self._showBusy()
+
+    def connectButtons(self) -> None:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def enter(self) -> None:
+        self._follow()
+
+    def cleanup(self) -> None:
+        self.runner.cancel()
+        self.removeObservers()
+
+    def onClick(self, button: Widget, action: Callable[[], object]) -> None:
+        button.connect("clicked()", lambda *_: attempt(action))
+
+    def onClickRun(
+        self,
+        button: Widget,
+        steps: Callable[[], Steps[Any]],
+        onDone: Callable[[Any], None] = lambda result: None,
+    ) -> None:
+        """Let a button start long work, whose progress shows in the button's own section."""
+
+        def start() -> None:
+            section = button.parent()
+            while section.className() != "ctkCollapsibleButton":
+                section = section.parent()
+            section.layout().addWidget(self.ui.taskFrame)
+            self.runner.start(steps(), onDone)
+
+        self._taskButtons.append(button)
+        self.onClick(button, start)
+
+    def editSegments(self, segmentation: Node, volume: Node) -> None:
+        slicer.util.selectModule("SegmentEditor")
+        editor = slicer.util.getModuleWidget("SegmentEditor").editor
+        editor.setSegmentationNode(segmentation)
+        editor.setSourceVolumeNode(volume)
+
+    def showThreeD(self) -> None:
+        """Switch to a layout with a 3D view, and centre that."""
+        layouts = slicer.vtkMRMLLayoutNode
+        slicer.app.layoutManager().setLayout(layouts.SlicerLayoutConventionalPlotView)
+        slicer.util.resetThreeDViews()
+
+    def openReport(self, folder: Path) -> None:
+        qt.QDesktopServices.openUrl(qt.QUrl.fromLocalFile(str(folder / "report.html")))
+
+    def listStudies(self, box: Widget) -> None:
+        """Fill a combo box with the DICOM database's studies; an item's data is its UID."""
+        chosen = box.itemData(box.currentIndex)
+        box.clear()
+        for study in studies():
+            box.addItem(study.label, study.uid)
+        box.setCurrentIndex(max(0, box.findData(chosen)) if chosen else 0)
+
+    def showText(self, label: Widget, lines: Iterable[str], warnings: Iterable[str] = ()) -> None:
+        """Names come from files, so they are kept from being read as markup."""
+        parts = [f"<p>{escape(line)}</p>" for line in lines]
+        parts += [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in warnings]
+        label.text = "".join(parts)
+        label.visible = bool(parts)
+
+    def _onSceneClosing(self, *_: object) -> None:
+        self.runner.cancel()
+
+    def _follow(self, *_: object) -> None:
+        """Watch the scene's parameter node, which closing or loading a scene may replace."""
+        node = self.logic.getParameterNode()
+        self.removeObservers(self._show)
+        for event in (
+            vtk.vtkCommand.ModifiedEvent,
+            node.ReferenceAddedEvent,
+            node.ReferenceModifiedEvent,
+            node.ReferenceRemovedEvent,
+        ):
+            self.addObserver(node, event, self._show)
+        self._show()
+
+    def _show(self, *_: object) -> None:
+        if not slicer.mrmlScene.IsBatchProcessing():
+            self._binding.show()
+            self.refresh()
+
+    def _showBusy(self) -> None:
+        self.ui.taskFrame.visible = self.runner.isBusy
+        for button in self._taskButtons:
+            button.enabled = not self.runner.isBusy
+        self._show()

@@ -1,0 +1,110 @@
+"""Run a task in a child process. Python threads would starve while Slicer's window idles."""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import slicer
+
+import rockct
+from rockct.errors import InputError
+from rockct.io.results import write_json
+from rockct.jobs import child
+from rockct.progress import Steps
+
+POLL_SECONDS = 0.005
+START = """\
+import pathlib, sys
+sys.path.insert(0, {root!r})  # a child does not inherit Slicer's module paths
+from rockct.jobs.child import main
+if __name__ == "__main__":
+    main(pathlib.Path(__file__).parent)
+"""
+
+
+class ChildCrashError(RuntimeError):
+    """The child process ended without a result. `output` is the last that it printed."""
+
+    def __init__(self, cause: str, output: str) -> None:
+        super().__init__(
+            f"The computation stopped unexpectedly ({cause}). The scene is unchanged. "
+            "If the data is large, it may have run out of memory."
+        )
+        self.output = output
+
+
+@contextmanager
+def work_folder() -> Iterator[Path]:
+    folder = Path(tempfile.mkdtemp(prefix="rockct-", dir=slicer.app.temporaryPath))
+    try:
+        yield folder.resolve()
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def in_child(folder: Path, task: Callable[..., Any], **arguments: Any) -> Steps[Any]:
+    """Call `task(folder, progress, **arguments)`; arguments and result pass as JSON."""
+    request = {"module": task.__module__, "function": task.__name__, "arguments": arguments}
+    write_json(folder / child.REQUEST, request)
+    (folder / child.PROGRESS).write_bytes(b"")
+    (folder / child.OUTCOME).unlink(missing_ok=True)
+    process = _start(folder)
+    try:
+        with (folder / child.PROGRESS).open("rb") as log:
+            status, unread = ("Starting", 0, 0), b""
+            while process.poll() is None:
+                *lines, unread = (unread + log.read()).split(b"\n")
+                status = tuple(json.loads(lines[-1])) if lines else status
+                yield status
+                time.sleep(POLL_SECONDS)
+    finally:
+        _stop(process, folder)
+    return _result(folder, process.returncode)
+
+
+def _start(folder: Path) -> "subprocess.Popen[bytes]":
+    python = shutil.which("PythonSlicer")
+    if not python:
+        raise InputError("Slicer's PythonSlicer program was not found. Reinstall Slicer.")
+    script = folder / "start.py"
+    script.write_text(START.format(root=str(Path(rockct.__file__).parents[1])), encoding="utf-8")
+    hidden = None
+    if sys.platform == "win32":
+        hidden = subprocess.STARTUPINFO(dwFlags=subprocess.STARTF_USESHOWWINDOW, wShowWindow=0)
+    with (folder / "output.txt").open("wb") as output:
+        return subprocess.Popen(
+            [python, str(script)],
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            startupinfo=hidden,
+        )
+
+
+def _stop(process: "subprocess.Popen[bytes]", folder: Path) -> None:
+    """Ask first: `process` is only a launcher, and killing it could leave Python running."""
+    if process.poll() is None:
+        with suppress(OSError, subprocess.TimeoutExpired):
+            (folder / child.CANCEL).touch()
+            process.wait(child.GRACE_SECONDS + 1)
+        process.kill()
+        process.wait()
+
+
+def _result(folder: Path, status: int) -> Any:
+    outcome = {"crash": f"exit status {status}"}
+    if (folder / child.OUTCOME).exists():
+        outcome = json.loads((folder / child.OUTCOME).read_text(encoding="utf-8"))
+    if "error" in outcome:
+        raise InputError(outcome["error"])
+    if "crash" in outcome:
+        output = (folder / "output.txt").read_text(encoding="utf-8", errors="replace")
+        raise ChildCrashError(outcome["crash"], output[-5000:])
+    return outcome["result"]

@@ -1,0 +1,136 @@
+"""Tables with units, and charts of their columns."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import slicer
+import vtk
+from vtk.util import numpy_support
+
+from rockct.io.settings import plain
+from rockct.scene.parameters import Node
+from rockct.scene.results import Results
+from rockct.scene.segments import Colour
+
+RED, BLUE, GREEN = (0.78, 0.22, 0.18), (0.12, 0.44, 0.70), (0.17, 0.54, 0.37)
+AMBER, PURPLE, GREY = (0.88, 0.61, 0.11), (0.48, 0.31, 0.64), (0.40, 0.45, 0.50)
+EXACT_COLUMNS, EXACT_ATTRIBUTE = ("depth",), "RockCT.exact"
+
+
+@dataclass(frozen=True)
+class Heading:
+    title: str
+    unit: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+
+@dataclass(frozen=True)
+class Series:
+    table: Node
+    x: str
+    y: str
+    name: str = ""
+    colour: Colour = BLUE
+    as_points: bool = False
+
+
+def set_table(
+    node: Node, columns: Mapping[str, Sequence[Any]], headings: Mapping[str, Heading]
+) -> Node:
+    """Fill a table with those columns that have a heading. None is a missing value."""
+    with slicer.util.NodeModify(node):
+        node.RemoveAllColumns()
+        for name, heading in headings.items():
+            node.AddColumn(_column(name, columns[name]))
+            node.SetColumnTitle(name, heading.title)
+            node.SetColumnUnitLabel(name, heading.unit)
+            if not any(isinstance(value, str) for value in columns[name]):
+                # Without this, a missing value comes back from a saved scene as 0.
+                node.SetColumnNullValue(name, "nan")
+        exact = {name: plain(list(columns[name])) for name in headings if name in EXACT_COLUMNS}
+        node.SetAttribute(EXACT_ATTRIBUTE, json.dumps(exact) if exact else None)
+        node.SetUseColumnTitleAsColumnHeader(True)
+        node.SetLocked(True)
+    return node
+
+
+@cache
+def restore_digits_on_load() -> None:
+    """Slicer saves six digits of a table's numbers, which would merge neighbouring depths."""
+
+    def restore(*_: object) -> None:
+        for node in slicer.util.getNodesByClass("vtkMRMLTableNode"):
+            for name, values in json.loads(node.GetAttribute(EXACT_ATTRIBUTE) or "{}").items():
+                column, exact = node.GetTable().GetColumnByName(name), np.array(values, dtype=float)
+                if not column or not column.IsNumeric() or column.GetNumberOfValues() != len(exact):
+                    continue
+                saved = numpy_support.vtk_to_numpy(column)
+                # A value that the user has edited is left as it is.
+                np.copyto(saved, exact, where=np.isclose(saved, exact, rtol=1e-5, atol=0))
+                column.Modified()
+                node.Modified()
+
+    slicer.mrmlScene.AddObserver(slicer.mrmlScene.EndImportEvent, restore)
+
+
+def set_chart(
+    results: Results, role: str, title: str, series: Sequence[Series], x: Heading, y: Heading
+) -> Node:
+    chart = results.node(role, "vtkMRMLPlotChartNode", title)
+    nodes = [_set_series(results, f"{role}.{n}", each) for n, each in enumerate(series)]
+    with slicer.util.NodeModify(chart):
+        chart.RemoveAllPlotSeriesNodeIDs()
+        for node in nodes:
+            chart.AddAndObservePlotSeriesNodeID(node.GetID())
+        chart.SetTitle(title)
+        chart.SetXAxisTitle(str(x))
+        chart.SetYAxisTitle(str(y))
+        chart.SetLegendVisibility(len(series) > 1)
+        chart.SetXAxisRangeAuto(True)
+        chart.SetYAxisRangeAuto(True)
+        chart.SetEnablePointMoveAlongX(False)
+        chart.SetEnablePointMoveAlongY(False)
+    return chart
+
+
+def show_chart(chart: Node) -> None:
+    slicer.modules.plots.logic().ShowChartInLayout(chart)
+
+
+def show_table(table: Node) -> None:
+    layout = slicer.mrmlScene.GetFirstNodeByClass("vtkMRMLLayoutNode")
+    layout.SetViewArrangement(
+        slicer.vtkSlicerTablesLogic.GetLayoutWithTable(layout.GetViewArrangement())
+    )
+    application = slicer.app.applicationLogic()
+    application.GetSelectionNode().SetActiveTableID(table.GetID())
+    application.PropagateTableSelection()
+
+
+def _column(name: str, values: Sequence[Any]) -> Any:
+    if any(isinstance(value, str) for value in values):
+        column = vtk.vtkStringArray()
+        for value in values:
+            column.InsertNextValue("" if value is None else str(value))
+    else:
+        column = numpy_support.numpy_to_vtk(np.array(values, dtype=float), deep=True)
+    column.SetName(name)
+    return column
+
+
+def _set_series(results: Results, role: str, series: Series) -> Node:
+    node = results.node(role, "vtkMRMLPlotSeriesNode", series.name or series.y)
+    node.SetAndObserveTableNodeID(series.table.GetID())
+    node.SetXColumnName(series.x)
+    node.SetYColumnName(series.y)
+    node.SetPlotType(node.PlotTypeScatter)
+    node.SetLineStyle(node.LineStyleNone if series.as_points else node.LineStyleSolid)
+    node.SetMarkerStyle(node.MarkerStyleCircle if series.as_points else node.MarkerStyleNone)
+    node.SetColor(*series.colour)
+    return node

@@ -1,0 +1,93 @@
+"""Colours, legends and volume rendering for maps of a property."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import slicer
+import vtk
+
+from rockct.scene.parameters import Node
+from rockct.scene.results import Results
+
+PALETTE = ((0.16, 0.12, 0.45), (0.13, 0.45, 0.65), (0.25, 0.70, 0.50), (0.99, 0.88, 0.25))
+"""From dark to light, so that it reads in order in grey and to the colour-blind."""
+BARELY_ABOVE_ZERO = 1e-6
+
+
+def colour_map(
+    results: Results, volume: Node, title: str, limits: Sequence[float], label_format: str = "%.2f"
+) -> None:
+    """Colour a volume between limits, with a legend. Voxels of 0 and below are hidden."""
+    display = volume.GetDisplayNode()
+    with slicer.util.NodeModify(display):
+        display.SetAndObserveColorNodeID(palette(results).GetID())
+        display.SetAutoWindowLevel(False)
+        display.SetWindowLevelMinMax(*limits)
+        display.SetThreshold(BARELY_ABOVE_ZERO, 1e9)
+        display.SetApplyThreshold(True)
+        display.SetInterpolate(False)  # or the edge would blend with the zeros beyond it
+    legend = slicer.vtkSlicerColorLogic.AddDefaultColorLegendDisplayNode(volume)
+    legend.SetTitleText(title)
+    legend.SetLabelFormat(label_format)
+    if _rendering_logic().GetFirstVolumeRenderingDisplayNode(volume):
+        _match_rendering_to_slices(volume)
+
+
+def palette(results: Results) -> Node:
+    node = results.node("palette", "vtkMRMLColorTableNode", "RockCT colours")
+    with slicer.util.NodeModify(node):
+        node.SetTypeToUser()
+        node.SetNumberOfColors(256)
+        node.GetLookupTable().SetTableRange(0, 255)
+        for index, colour in enumerate(_colours(256)):
+            node.SetColor(index, str(index), *colour, 1.0)
+    return node
+
+
+def show_in_slices(background: Node, overlay: Node = None) -> None:
+    slicer.util.setSliceViewerLayers(background=background, foreground=overlay, foregroundOpacity=1)
+
+
+def fit_slices() -> None:
+    slicer.app.applicationLogic().FitSliceToBackground()
+
+
+def render_in_3d(volume: Node, instead_of: Sequence[Node] = ()) -> Node:
+    """Render a map in the colours of its slices, and hide the others' renderings."""
+    logic = _rendering_logic()
+    for other in filter(None, instead_of):
+        if shown := logic.GetFirstVolumeRenderingDisplayNode(other):
+            shown.SetVisibility(False)
+    rendering = logic.CreateDefaultVolumeRenderingNodes(volume)
+    _match_rendering_to_slices(volume)
+    rendering.SetVisibility(True)
+    return rendering
+
+
+def _rendering_logic() -> Node:
+    return slicer.modules.volumerendering.logic()
+
+
+def _colours(count: int) -> list[list[float]]:
+    stops, places = np.linspace(0, 1, len(PALETTE)), np.linspace(0, 1, count)
+    channels = [np.interp(places, stops, channel) for channel in zip(*PALETTE, strict=True)]
+    colours: list[list[float]] = np.transpose(channels).tolist()
+    return colours
+
+
+def _match_rendering_to_slices(volume: Node) -> None:
+    display = volume.GetDisplayNode()
+    low, high = display.GetWindowLevelMin(), display.GetWindowLevelMax()
+    colours, opacity = vtk.vtkColorTransferFunction(), vtk.vtkPiecewiseFunction()
+    for value, colour in zip(np.linspace(low, high, len(PALETTE)), PALETTE, strict=True):
+        colours.AddRGBPoint(value, *colour)
+    solid_from = max(0.7 * low, 0.05 * high)
+    for value, alpha in ((0, 0), (0.5 * solid_from, 0), (solid_from, 0.9), (high, 0.9)):
+        opacity.AddPoint(value, alpha)
+    rendering = _rendering_logic().GetFirstVolumeRenderingDisplayNode(volume)
+    properties = rendering.GetVolumePropertyNode()
+    properties.SetColor(colours)
+    properties.SetScalarOpacity(opacity)
+    # A surface interpolated against the zeros outside would take the colour of the lowest value.
+    properties.GetVolumeProperty().SetInterpolationTypeToNearest()
+    properties.GetVolumeProperty().ShadeOff()

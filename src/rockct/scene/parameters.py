@@ -1,0 +1,64 @@
+"""A module's settings and nodes, kept in the scene so that they are saved with it."""
+
+import json
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import slicer
+
+from rockct.errors import InputError, suggestion
+from rockct.io.settings import FORMAT, from_table, plain, to_table
+
+Settings = TypeVar("Settings")
+Node = Any
+
+
+class Parameters(Generic[Settings]):
+    """A view of a scripted-module node: each value is JSON under its own name.
+
+    Values are checked only when `settings` is read, since a form is often half filled in.
+    `extras` has the defaults of values that are no settings, or that differ from the job's.
+    """
+
+    def __init__(self, node: Node, kind: type[Settings], extras: dict[str, Any]) -> None:
+        self.node, self.kind = node, kind
+        self._names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
+        self._defaults = dict.fromkeys(self._names) | to_table(kind()) | extras
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._defaults
+
+    def __getitem__(self, name: str) -> Any:
+        text = self.node.GetParameter(name)
+        return json.loads(text) if text else self._defaults[name]
+
+    def update(self, **values: Any) -> None:
+        for name in values.keys() - self._defaults.keys():
+            raise InputError(f"'{name}' is not a setting. {suggestion(name, self._defaults)}")
+        with slicer.util.NodeModify(self.node):
+            for name, value in {"format": self["format"], **values}.items():
+                self.node.SetParameter(name, json.dumps(plain(value)))
+
+    def table(self) -> dict[str, Any]:
+        """The settings as they stand, unchecked."""
+        return {name: self[name] for name in ("format", *self._names)}
+
+    @property
+    def settings(self) -> Settings:
+        return from_table(self.kind, self.table(), Path())
+
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        self.update(format=FORMAT, **{name: getattr(settings, name) for name in self._names})
+
+    def reference(self, role: str) -> Node:
+        return self.node.GetNodeReference(role)
+
+    def references(self, role: str) -> list[Node]:
+        count = self.node.GetNumberOfNodeReferences(role)
+        nodes = (self.node.GetNthNodeReference(role, index) for index in range(count))
+        return [node for node in nodes if node]
+
+    def refer(self, role: str, node: Node) -> None:
+        self.node.SetNodeReferenceID(role, node.GetID() if node else None)

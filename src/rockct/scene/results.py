@@ -1,0 +1,72 @@
+"""The nodes that a module made: grouped in one folder, and reused by the next run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import slicer
+
+from rockct.scene.parameters import Node, Parameters
+
+ROLE_PREFIX = "result."
+FOLDER_ATTRIBUTE = "RockCT.results"
+
+
+class Results:
+    """Hands out one node for each role."""
+
+    def __init__(self, parameters: Parameters[Any], title: str) -> None:
+        self._parameters, self._title = parameters, title
+        self.used_roles: set[str] = set()
+
+    def node(self, role: str, class_name: str, name: str) -> Node:
+        self.used_roles.add(role)
+        node = result_node(self._parameters, role)
+        if not node:
+            node = slicer.mrmlScene.AddNewNodeByClass(class_name)
+            self._parameters.refer(ROLE_PREFIX + role, node)
+        node.SetName(name)
+        if not node.GetHideFromEditors() and class_name != "vtkMRMLPlotSeriesNode":
+            self._file_in_folder(node)
+        return node
+
+    def _file_in_folder(self, node: Node) -> None:
+        hierarchy = slicer.mrmlScene.GetSubjectHierarchyNode()
+        owner = self._parameters.node.GetAttribute("ModuleName")
+        items = slicer.util.getSubjectHierarchyItemChildren(hierarchy.GetSceneItemID(), True)
+        folder = next(
+            (item for item in items if hierarchy.GetItemAttribute(item, FOLDER_ATTRIBUTE) == owner),
+            None,
+        ) or hierarchy.CreateFolderItem(hierarchy.GetSceneItemID(), self._title)
+        hierarchy.SetItemAttribute(folder, FOLDER_ATTRIBUTE, owner)
+        hierarchy.SetItemName(folder, self._title)
+        if item := hierarchy.GetItemByDataNode(node):
+            hierarchy.SetItemParent(item, folder)
+        else:
+            hierarchy.CreateItem(folder, node)
+
+
+@contextmanager
+def replacing_results(parameters: Parameters[Any], title: str) -> Iterator[Results]:
+    """Afterwards, remove the results that were not renewed: they would pass for current ones."""
+    results = Results(parameters, title)
+    yield results
+    for role in set(parameters["results"]) - results.used_roles:
+        remove_node(result_node(parameters, role))
+    parameters.update(results=sorted(results.used_roles))
+
+
+def result_node(parameters: Parameters[Any], role: str) -> Node:
+    return parameters.reference(ROLE_PREFIX + role)
+
+
+def remove_node(node: Node) -> None:
+    """Remove a node with its display and storage nodes."""
+    if not node:
+        return
+    owned = [node.GetStorageNode()] if node.IsA("vtkMRMLStorableNode") else []
+    if node.IsA("vtkMRMLDisplayableNode"):
+        owned += [node.GetNthDisplayNode(n) for n in range(node.GetNumberOfDisplayNodes())]
+    for each in (node, *owned):
+        if each and each.GetScene():
+            slicer.mrmlScene.RemoveNode(each)

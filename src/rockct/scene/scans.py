@@ -1,0 +1,122 @@
+"""What a volume in the scene knows about its scan: voltage, section and direction."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import slicer
+
+from rockct.io.dicom import runs_backward
+from rockct.io.dicom_slices import SliceHeader, read_headers
+from rockct.io.nrrd import RawNrrd
+from rockct.io.volumes import is_volume_file, slice_direction
+from rockct.progress import Steps
+from rockct.scene.parameters import Node
+from rockct.scene.volumes import ijk_to_lps, load_image, save_voxels, set_image, voxels_of
+
+KV, SECTION = "RockCT.kv", "RockCT.section"
+DIRECTION = "RockCT.direction"
+"""1 if the scan advanced along the normal of its rows and columns, -1 if against it.
+
+Slice order cannot say so: Slicer reverses that of a left-handed volume when it loads one.
+"""
+
+
+@dataclass(frozen=True)
+class Study:
+    uid: str
+    label: str
+
+
+def add_scans(folder: Path, scans: Sequence[Mapping[str, Any]], section: str) -> Steps[list[Node]]:
+    """Load the scans that a child process described. All arrive, or none."""
+    images = []
+    for scan in scans:
+        images.append((yield from load_image(folder / scan["file"])))
+    volumes = []
+    for scan, image in zip(scans, images, strict=True):
+        name = slicer.mrmlScene.GenerateUniqueName(f"{scan['name']} {section}".strip())
+        volume = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLScalarVolumeNode", name)
+        set_image(volume, image)
+        direction = np.sign(np.linalg.det(RawNrrd.open(folder / scan["file"]).ijk_to_lps))
+        _note(volume, direction, scan["kv"], section)
+        volumes.append(volume)
+    return volumes
+
+
+def save_scan(path: Path, volume: Node, reference: Node = None) -> Steps[None]:
+    """Write a volume with the slice that was scanned first at its start."""
+    backward = starts_at_last_slice(volume)
+    kv = float(volume.GetAttribute(KV) or 0) or None
+    matrix = ijk_to_lps(volume, reference)
+    yield from save_voxels(path, voxels_of(volume), matrix, backward=backward, kv=kv)
+
+
+def starts_at_last_slice(volume: Node) -> bool:
+    _learn(volume)
+    return bool(float(volume.GetAttribute(DIRECTION)) * np.linalg.det(ijk_to_lps(volume)) < 0)
+
+
+def section_of(volume: Node) -> str:
+    _learn(volume)
+    return str(volume.GetAttribute(SECTION) or volume.GetName())
+
+
+def studies() -> list[Study]:
+    """The studies in Slicer's DICOM database."""
+    if not (database := _database()):
+        return []
+    found = []
+    for patient in database.patients():
+        name = database.nameForPatient(patient).replace("^", " ")
+        for uid in database.studiesForPatient(patient):
+            about = (database.fieldForStudy("StudyDate", uid), database.descriptionForStudy(uid))
+            found.append(Study(uid, ", ".join(filter(None, (name, *about)))))
+    return sorted(found, key=lambda study: study.label)
+
+
+def files_of_study(uid: str) -> list[str]:
+    database = _database()
+    series = database.seriesForStudy(uid) if database else ()
+    return [path for each in series for path in database.filesForSeries(each)]
+
+
+def _database() -> Any:
+    database = getattr(slicer, "dicomDatabase", None)
+    return database if database and database.isOpen else None
+
+
+def _note(volume: Node, direction: float, kv: float | None, section: str) -> None:
+    volume.SetAttribute(DIRECTION, f"{direction:.0f}")
+    volume.SetAttribute(KV, f"{kv:g}" if kv else None)
+    volume.SetAttribute(SECTION, section or None)
+
+
+def _learn(volume: Node) -> None:
+    """Ask the files that a volume came from, once: a saved scene outlives them."""
+    if volume.GetAttribute(DIRECTION):
+        return
+    matrix = ijk_to_lps(volume)
+    storage = volume.GetStorageNode()
+    path = Path(storage.GetFileName() or "") if storage else Path()
+    if len(ends := _end_slices(volume)) == 2:
+        travel_mm = np.subtract(ends[1].position_mm, ends[0].position_mm)
+        along = np.cross(matrix[:3, 0], matrix[:3, 1]) @ travel_mm >= 0
+        series = ends[0].series
+        _note(volume, 1 if along != runs_backward(ends) else -1, series.kv, series.patient)
+    elif is_volume_file(path) and path.is_file():
+        _note(volume, slice_direction(path), None, "")
+    else:
+        _note(volume, np.sign(np.linalg.det(matrix)), None, "")
+
+
+def _end_slices(volume: Node) -> list[SliceHeader]:
+    """The first and the last slice of a volume that Slicer's DICOM module loaded."""
+    uids, database = (volume.GetAttribute("DICOM.instanceUIDs") or "").split(), _database()
+    if not uids or not database:
+        return []
+    paths = [Path(database.fileForInstance(uid)) for uid in (uids[0], uids[-1])]
+    headers = [header for path in paths if path.is_file() for header in read_headers(path)]
+    return [headers[0], headers[-1]] if len(headers) > 1 else []

@@ -1,0 +1,119 @@
+"""A core log's regions and results as nodes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rockct.errors import InputError
+from rockct.jobs.static.settings import RodSettings
+from rockct.scene import charts
+from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.display import colour_map
+from rockct.scene.parameters import Node
+from rockct.scene.results import Results
+from rockct.scene.segments import Segment, labels_of, segment_names
+from rockct.scene.volumes import OrientedImage, set_image
+from rockct.static.core_regions import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
+from rockct.static.materials import canonical_name
+
+HEADINGS = {
+    "position_mm": Heading("Position", "mm"),
+    "rhob": Heading("Bulk density", "g/cm3"),
+    "electron_density": Heading("Electron density", "g/cm3"),
+    "zeff": Heading("Zeff"),
+    "pef": Heading("PEF", "b/e"),
+    "lithology": Heading("Lithology"),
+    "porosity": Heading("Porosity", "v/v"),
+    "excluded_fraction": Heading("Left out", "v/v"),
+    "void_fraction": Heading("Voids", "v/v"),
+    "flag": Heading("Flag"),
+    "ct_hu": Heading("CT number", "HU"),
+    "ct_low_hu": Heading("CT number, low energy", "HU"),
+}
+ROD_HEADINGS = {
+    "material": Heading("Rod"),
+    **{name: HEADINGS[name] for name in ("electron_density", "zeff", "pef")},
+    "high_hu": Heading("High energy", "HU"),
+    "low_hu": Heading("Low energy", "HU"),
+}
+CURVE_COLOURS = {
+    "rhob": charts.RED,
+    "zeff": charts.GREEN,
+    "pef": charts.PURPLE,
+    "porosity": charts.BLUE,
+    "ct_hu": charts.GREY,
+}
+ROD_COLOURS = ((0.25, 0.65, 1.0), (0.72, 0.55, 1.0), (0.3, 0.9, 0.9), (1.0, 0.6, 0.85))
+
+
+def region_segments(rod_names: Sequence[str | None]) -> list[Segment]:
+    """The segments of a label map; a rod given as constants has no name and no segment."""
+    return [
+        Segment(CORE_LABEL, "core", (0.21, 0.77, 0.49)),
+        Segment(EXCLUDED_LABEL, "excluded", (1.0, 0.35, 0.28)),
+        *(
+            Segment(FIRST_ROD_LABEL + index, name, ROD_COLOURS[index % len(ROD_COLOURS)])
+            for index, name in enumerate(rod_names)
+            if name
+        ),
+    ]
+
+
+def region_labels(
+    node: Node, volume: Node, rods: Sequence[RodSettings], *, needs_rods: bool
+) -> NDArray[Any]:
+    """Segments are known by name, so that the rods may be listed again in any order."""
+    unused = {key: canonical_name(name) for key, name in segment_names(node).items()}
+
+    def take(name: str, *, required: bool) -> list[str]:
+        keys = [key for key, found in unused.items() if found == canonical_name(name)][:1]
+        if required and not keys:
+            raise InputError(
+                f"{node.GetName()} has no segment named '{name}'. Detect the regions again, or "
+                "add that segment in the Segment Editor."
+            )
+        for key in keys:
+            del unused[key]
+        return keys
+
+    labels = [(key, CORE_LABEL) for key in take("core", required=True)]
+    labels += [(key, EXCLUDED_LABEL) for key in take("excluded", required=False)]
+    for label, rod in enumerate(rods, start=FIRST_ROD_LABEL):
+        is_painted = needs_rods and rod.radius is None and rod.high_hu is None
+        labels += [(key, label) for key in take(rod.material, required=is_painted)]
+    return labels_of(node, labels, volume)
+
+
+def add_log(results: Results, summary: Mapping[str, Any], columns: Mapping[str, Any]) -> None:
+    """The tables, a chart of each curve against depth, and the crossplot."""
+    section, depth = summary["section"], Heading("Depth", summary["depth_unit"])
+    table = results.node("log", "vtkMRMLTableNode", f"{section} log")
+    set_table(table, columns, {"depth": depth, **HEADINGS})
+    for name, colour in CURVE_COLOURS.items():
+        if any(value is not None for value in columns[name]):
+            heading = HEADINGS[name]
+            series = [Series(table, "depth", name, heading.title, colour)]
+            set_chart(
+                results, f"chart.{name}", f"{section}: {heading.title}", series, depth, heading
+            )
+    if rods := summary["rods"]:
+        points = [Series(table, "pef", "rhob", "Slices", as_points=True)]
+        title = f"{section}: Crossplot"
+        set_chart(results, "chart.crossplot", title, points, HEADINGS["pef"], HEADINGS["rhob"])
+        rod_columns = {name: [rod[name] for rod in rods] for name in ROD_HEADINGS}
+        set_table(
+            results.node("rods", "vtkMRMLTableNode", f"{section} rods"), rod_columns, ROD_HEADINGS
+        )
+
+
+def add_map(
+    results: Results, name: str, image: OrientedImage, scan: Node, section: str, log: Sequence[Any]
+) -> None:
+    """A volume of one property, coloured over the range of its log and a little more."""
+    heading = HEADINGS[name]
+    volume = results.node(f"map.{name}", "vtkMRMLScalarVolumeNode", f"{section} {heading.title}")
+    set_image(volume, image, scan)
+    values = [value for value in log if value is not None] or [1.0]
+    colour_map(results, volume, str(heading), (0.9 * np.min(values), 1.1 * np.max(values)))

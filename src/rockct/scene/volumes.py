@@ -1,0 +1,117 @@
+"""Volumes to and from files, a slice at a time.
+
+Geometry is LPS outside the scene and RAS within it. It is taken in the space of a reference
+node, so results follow the scan's transform.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import slicer
+import vtk
+from numpy.typing import NDArray
+from vtk.util import numpy_support
+
+from rockct.errors import InputError
+from rockct.io.nrrd import RawNrrd, nrrd_writer
+from rockct.progress import Steps
+from rockct.scene.parameters import Node
+from rockct.volume import FloatArray
+
+RAS_TO_LPS = np.diag([-1.0, -1.0, 1.0, 1.0])
+OrientedImage = Any
+
+
+def ijk_to_lps(volume: Node, reference: Node = None) -> FloatArray:
+    ijk_to_ras, to_reference = vtk.vtkMatrix4x4(), vtk.vtkMatrix4x4()
+    volume.GetIJKToRASMatrix(ijk_to_ras)
+    source, target = (node.GetParentTransformNode() for node in (volume, reference or volume))
+    between = slicer.vtkMRMLTransformNode.GetMatrixTransformBetweenNodes
+    if source != target and not between(source, target, to_reference):
+        raise InputError(f"{volume.GetName()} is under a transform that is not linear. Harden it.")
+    as_array = slicer.util.arrayFromVTKMatrix
+    matrix: FloatArray = RAS_TO_LPS @ as_array(to_reference) @ as_array(ijk_to_ras)
+    return matrix
+
+
+def world_to_ijk(volume: Node, point_ras: tuple[float, ...]) -> FloatArray:
+    local = [0.0, 0.0, 0.0]
+    volume.TransformPointFromWorld(point_ras, local)
+    return np.linalg.solve(ijk_to_lps(volume), RAS_TO_LPS @ [*local, 1])[:3]
+
+
+def voxels_of(volume: Node) -> NDArray[Any]:
+    """A view of a volume's voxels, [z, y, x]."""
+    if not volume.GetImageData() or not volume.GetImageData().GetPointData().GetScalars():
+        raise InputError(f"{volume.GetName()} is empty. Choose another volume.")
+    return image_array(volume.GetImageData())
+
+
+def image_array(image: Any) -> NDArray[Any]:
+    values: NDArray[Any] = numpy_support.vtk_to_numpy(image.GetPointData().GetScalars())
+    return values.reshape(*reversed(image.GetDimensions()), *values.shape[1:])
+
+
+def reversed_slices(matrix: FloatArray, count: int) -> FloatArray:
+    """The matrix of the same voxels, with their slices in the opposite order."""
+    flip = np.diag([1.0, 1.0, -1.0, 1.0])
+    flip[2, 3] = count - 1
+    return matrix @ flip
+
+
+def save_voxels(
+    path: Path,
+    voxels: NDArray[Any],
+    matrix: FloatArray,
+    *,
+    backward: bool = False,
+    kv: float | None = None,
+) -> Steps[None]:
+    if voxels.ndim != 3:
+        raise InputError("A colour or vector volume was chosen. Choose a grey one.")
+    if backward:
+        voxels, matrix = voxels[::-1], reversed_slices(matrix, len(voxels))
+    with nrrd_writer(path, voxels.shape, matrix, voxels.dtype, compress=False, kv=kv) as append:
+        for done, image in enumerate(voxels):
+            yield "Preparing", done, len(voxels)
+            append(image)
+
+
+def load_image(path: Path, *, nan_as: float = 0.0) -> Steps[OrientedImage]:
+    """The file as a vtkOrientedImageData; NaN is replaced, since rendering cannot take it.
+
+    It is made right-handed, as Slicer would make it on loading a saved scene.
+    """
+    file = RawNrrd.open(path)
+    count, matrix = file.shape[0], file.ijk_to_lps
+    backward = np.linalg.det(matrix) < 0
+    image = oriented_image(
+        file.shape, file.dtype, reversed_slices(matrix, count) if backward else matrix
+    )
+    voxels = image_array(image)[:: -1 if backward else 1]
+    for index in range(count):
+        yield "Loading", index, count
+        voxels[index] = np.nan_to_num(file.read(index), copy=False, nan=nan_as)
+    return image
+
+
+def oriented_image(shape: tuple[int, ...], dtype: Any, matrix: FloatArray) -> OrientedImage:
+    """An image whose voxels are yet to be filled; `matrix` maps its indices to LPS."""
+    image = slicer.vtkOrientedImageData()
+    image.SetDimensions(*reversed(shape[:3]))
+    image.AllocateScalars(numpy_support.get_vtk_array_type(dtype), int(np.prod(shape[3:])))
+    image.SetImageToWorldMatrix(slicer.util.vtkMatrixFromArray(RAS_TO_LPS @ matrix))
+    return image
+
+
+def set_image(volume: Node, image: OrientedImage, reference: Node = None) -> None:
+    """Give a volume node an image's voxels and geometry."""
+    matrix, plain = vtk.vtkMatrix4x4(), vtk.vtkImageData()
+    image.GetImageToWorldMatrix(matrix)
+    plain.SetDimensions(image.GetDimensions())
+    plain.GetPointData().SetScalars(image.GetPointData().GetScalars())
+    volume.SetIJKToRASMatrix(matrix)
+    volume.SetAndObserveImageData(plain)
+    volume.SetAndObserveTransformNodeID(reference.GetTransformNodeID() if reference else None)
+    volume.CreateDefaultDisplayNodes()
