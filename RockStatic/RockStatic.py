@@ -64,13 +64,19 @@ class RockStaticLogic(ModuleLogic):
         super().__init__()
         self._computed: tuple[Any, object] = (None, None)
 
-    def setScans(self, high: Node, low: Node = None) -> None:
+    def choose(self, role: str, node: Node) -> None:
         """Regions and circles belong to a scan, so another scan starts without them."""
-        if high != self.parameters.reference("highVolume"):
+        isAnotherScan = role == "highVolume" and node != self.parameters.reference(role)
+        super().choose(role, node)
+        if isAnotherScan:
+            if regions := self.parameters.reference("segmentation"):
+                regions.SetDisplayVisibility(False)
             self.parameters.refer("segmentation", None)
             self.clearCircles()
-        self.parameters.refer("highVolume", high)
-        self.parameters.refer("lowVolume", low)
+
+    def setScans(self, high: Node, low: Node = None) -> None:
+        self.choose("highVolume", high)
+        self.choose("lowVolume", low)
         self.parameters.update(source=VOLUMES_TAB)
 
     def setTable(self, path: str | Path) -> None:
@@ -118,6 +124,7 @@ class RockStaticLogic(ModuleLogic):
     def computeSteps(self) -> Steps[dict[str, Any]]:
         """Make or renew the result nodes, and return the summary."""
         state, high, maps = self._state(), self.parameters.reference("highVolume"), {}
+        warnings = self._pairWarnings()
         with self._working() as folder:
             settings = yield from self._jobSettings(folder)
             found = yield from in_child(folder, tasks.compute, settings=settings)
@@ -125,6 +132,7 @@ class RockStaticLogic(ModuleLogic):
                 if (folder / f"{name}.nrrd").exists():
                     maps[name] = yield from volumes.load_image(folder / f"{name}.nrrd")
         summary: dict[str, Any] = found["summary"]
+        summary["warnings"] += warnings
         section, columns = summary["section"], found["columns"]
         with replacing_results(self.parameters, f"RockStatic: {section}") as results:
             static.add_log(results, summary, columns)
@@ -186,6 +194,16 @@ class RockStaticLogic(ModuleLogic):
             raise InputError("Compute the maps first. They need scans at two energies.")
         return display.render_in_3d(volume, [self.result(f"map.{each}") for each in PROPERTIES])
 
+    def _pairWarnings(self) -> list[str]:
+        """Every section is scanned on the same grid, so only its name can give it away."""
+        high, low = map(self.parameters.reference, ("highVolume", "lowVolume"))
+        if self.parameters["source"] == TABLE_TAB or not (high and low):
+            return []
+        one, other = scans.named_section(high), scans.named_section(low)
+        if one and other and one != other:
+            return [f"The scans are of different sections, {one} and {other}. Check both volumes."]
+        return []
+
     def _scanSettings(self, folder: Path) -> Steps[StaticSettings]:
         """The settings, with the chosen volumes saved as their inputs."""
         high, low = (
@@ -217,7 +235,9 @@ class RockStaticLogic(ModuleLogic):
         settings = yield from self._scanSettings(folder)
         if regions:
             needsRods = len(settings.inputs) == 2 and not settings.constants
-            labels = static.region_labels(regions, high, settings.rods, needs_rods=needsRods)
+            labels = yield from static.region_label_steps(
+                regions, high, settings.rods, needs_rods=needsRods
+            )
             path = folder / "edited-regions.nrrd"
             yield from volumes.save_voxels(path, labels, volumes.ijk_to_lps(high))
             settings = replace(settings, regions=path)

@@ -25,12 +25,23 @@ def stored(name, kind, default, on_change=None):
 
 
 class ctkCollapsibleButton(QtWidgets.QAbstractButton):
+    """Like CTK's, it goes on watching a child that has moved to another parent."""
+
     collapsed = stored("collapsed", bool, False)
 
     def __init__(self, parent=None):
         super().__init__(parent)
         self.setContentsMargins(0, 22, 0, 0)
         self.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Maximum)
+
+    def childEvent(self, event):
+        if event.added() and event.child().isWidgetType():
+            event.child().installEventFilter(self)
+
+    def eventFilter(self, child, event):
+        if event.type() == event.ShowToParent and self.collapsed:
+            child.hide()
+        return False
 
     def paintEvent(self, event):
         painter = QtGui.QPainter(self)
@@ -61,6 +72,9 @@ class ctkPathLineEdit(QtWidgets.QWidget):
 
 
 class qMRMLNodeComboBox(QtWidgets.QWidget):
+    """Like Slicer's, it moves to a neighbour when its node is removed, and to none when the list
+    is rebuilt after an import or a close."""
+
     currentNodeIDChanged = pyqtSignal(str)
     nodeTypes = stored("nodeTypes", "QStringList", [])
     showChildNodeTypes = stored("showChildNodeTypes", bool, True)
@@ -77,13 +91,16 @@ class qMRMLNodeComboBox(QtWidgets.QWidget):
     @pyqtSlot(object)
     def setMRMLScene(self, scene):
         @vtk.calldata_type(vtk.VTK_OBJECT)
-        def on_removed(caller, event, node):
+        def on_removing(caller, event, node):
             if node is self._node:
-                self.setCurrentNode(None)
+                others = (n for n in scene.GetNodes() if n is not node and self._lists(n))
+                self.setCurrentNode(next(others, None))
 
         self._scene = scene
-        tag = scene.AddObserver(scene.NodeRemovedEvent, on_removed)
-        self.destroyed.connect(lambda: scene.RemoveObserver(tag))
+        tags = [scene.AddObserver(scene.NodeAboutToBeRemovedEvent, on_removing, -10)]
+        for event in (scene.EndImportEvent, scene.EndCloseEvent):
+            tags.append(scene.AddObserver(event, lambda *_: self.setCurrentNode(None)))
+        self.destroyed.connect(lambda: [scene.RemoveObserver(tag) for tag in tags])
         self._label()
 
     @pyqtSlot(result=object)
@@ -93,15 +110,17 @@ class qMRMLNodeComboBox(QtWidgets.QWidget):
     @pyqtSlot(object)
     def setCurrentNode(self, node):
         assert self._scene is slicer.mrmlScene, "a selector without a scene lists nothing"
-        is_listed = node and any(
-            node.IsA(kind) if self.showChildNodeTypes else node.GetClassName() == kind
-            for kind in self.nodeTypes
-        )
-        node = node if is_listed else None
+        node = node if node and self._lists(node) else None
         if node is not self._node:
             self._node = node
             self._label()
             self.currentNodeIDChanged.emit(node.GetID() if node else "")
+
+    def _lists(self, node):
+        return any(
+            node.IsA(kind) if self.showChildNodeTypes else node.GetClassName() == kind
+            for kind in self.nodeTypes
+        )
 
     def _label(self):
         self._box.clear()

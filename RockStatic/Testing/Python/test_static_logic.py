@@ -235,3 +235,32 @@ def test_swapped_volumes_are_refused(logic):
     logic.setScans(*add_scans(logic)[::-1])
     with pytest.raises(InputError, match="swapped"):
         logic.compute()
+
+
+@pytest.mark.parametrize("corner", [(0, 0, 0), (30, 40, 3), (-5, 250, -2), (300, 0, 0)])
+def test_segments_on_the_scans_grid_are_read_as_slicer_would_merge_them(logic, corner):
+    high, _ = add_scans(logic)
+    shift = np.eye(4)
+    shift[:3, 3] = corner
+    image = volumes.oriented_image((6, 20, 30), np.uint8, volumes.ijk_to_lps(high) @ shift)
+    volumes.image_array(image)[:] = np.random.default_rng(0).integers(0, 3, (6, 20, 30))
+    node = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLSegmentationNode")
+    segments.set_segments(node, image, [segments.Segment(n, "s", (0, 1, 0)) for n in (1, 2)], high)
+    overlapping = node.GetSegmentation().AddEmptySegment()
+    painted = np.zeros_like(slicer.util.arrayFromVolume(high), dtype=np.uint8)
+    painted[2:5, 10:50, 10:40] = 1
+    slicer.util.updateSegmentBinaryLabelmapFromArray(painted, node, overlapping, high)
+    labels = [("Segment_2", 7), (overlapping, 4), ("Segment_1", 9)]
+    assert next(segments.label_steps(node, labels, high))
+    expected = segments._resampled_labels(node, labels, high)
+    np.testing.assert_array_equal(segments.labels_of(node, labels, high), expected)
+
+
+def test_a_long_scan_takes_its_window_from_a_sample(desktop):
+    image = volumes.oriented_image((64, 8, 8), np.int16, SPACING)
+    volumes.image_array(image)[:] = np.repeat([-1000, 2000], 4)
+    volume = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLScalarVolumeNode")
+    volumes.set_image(volume, image)
+    display = volume.GetDisplayNode()
+    assert not display.GetAutoWindowLevel()
+    assert (display.GetWindowLevelMin(), display.GetWindowLevelMax()) == (-1000, 2000)

@@ -1,5 +1,7 @@
 """The real form and widget, driven as a user would."""
 
+from subprocess import CalledProcessError
+
 import numpy as np
 import pytest
 import slicer
@@ -153,3 +155,51 @@ def test_nothing_is_installed_unasked_and_nothing_shipped_is_replaced(desktop):
     assert "needs more Python packages" in desktop.errors.pop()
     ((_, constraints),) = desktop.installs
     assert f"numpy=={np.__version__}" in constraints.splitlines()
+
+
+def test_a_failed_install_is_explained(desktop, monkeypatch):
+    def fail(*_, **__):
+        raise CalledProcessError(1, "pip install")
+
+    monkeypatch.setattr(slicer.packaging, "pip_ensure", fail)
+    widget = desktop.open_widget("RockStatic")
+    desktop.run(widget, widget.ui.sampleButton)
+    assert "could not be installed" in desktop.errors.pop()
+
+
+def test_a_deleted_scan_is_not_replaced_by_its_neighbour(widget):
+    slicer.mrmlScene.RemoveNode(widget.ui.lowVolume.currentNode())
+    assert not widget.logic.parameters.reference("lowVolume")
+    assert not widget.ui.lowVolume.currentNode()
+
+
+def test_importing_a_scene_keeps_the_chosen_scans(widget):
+    high, scene = widget.ui.highVolume.currentNode(), slicer.mrmlScene
+    scene.StartState(scene.ImportState)
+    scene.EndState(scene.ImportState)
+    assert widget.logic.parameters.reference("highVolume") is high
+    assert widget.ui.highVolume.currentNode() is high
+
+
+def test_another_scan_starts_without_the_regions_of_the_last(desktop, widget):
+    ui, parameters = widget.ui, widget.logic.parameters
+    ui.detectButton.click()
+    assert not ui.highVolume.enabled  # or the regions would arrive for the wrong scan
+    desktop.wait(lambda: not widget.runner.isBusy)
+    ui.addCircleButton.click()
+    regions = ui.segmentation.currentNode()
+    other = slicer.modules.volumes.logic().CloneVolume(ui.highVolume.currentNode(), "other")
+    other.SetAttribute("RockCT.section", "C9T01")
+    ui.highVolume.setCurrentNode(other)
+    assert not ui.segmentation.currentNode()
+    assert not parameters.references("circle")
+    assert regions.GetScene()
+    assert not regions.GetDisplayVisibility()
+    desktop.run(widget, ui.computeButton)
+    assert "of different sections" in ui.summaryLabel.text
+
+
+def test_progress_shows_after_an_earlier_section_is_collapsed(widget):
+    widget.ui.scansSection.collapsed = True
+    widget.ui.computeButton.click()
+    assert widget.ui.cancelButton.visible

@@ -13,7 +13,7 @@ from typing import Any, get_args, get_type_hints
 import qt
 import slicer
 
-from rockct.scene.parameters import Parameters
+from rockct.scene.parameters import Node, Parameters
 
 Widget = Any
 
@@ -40,15 +40,18 @@ class Field:
 
 class Binding:
     """`tables` gives each table's keys by column. A table is a list of rows of such keys, and
-    buttons named `<table>Add` and `<table>Remove` change its length."""
+    buttons named `<table>Add` and `<table>Remove` change its length. `choose` stores the node
+    that the user picks for a role."""
 
     def __init__(
         self,
         widgets: Mapping[str, Widget],
         parameters: Callable[[], Parameters[Any]],
         tables: Mapping[str, Sequence[str]],
+        choose: Callable[[str, Node], None] | None = None,
     ) -> None:
-        self._parameters, self._is_showing = parameters, False
+        self._parameters, self._is_showing, self._pauses = parameters, False, 0
+        self._choose = choose or (lambda role, node: parameters().refer(role, node))
         self._fields: dict[str, Field] = {}
         self._selectors = {}
         hints = get_type_hints(parameters().kind)
@@ -80,10 +83,20 @@ class Binding:
         finally:
             self._is_showing = False
 
+    def pause(self, *_: object) -> None:
+        """Store nothing until `resume`; the calls may nest."""
+        self._pauses += 1
+
+    def resume(self, *_: object) -> None:
+        self._pauses = max(0, self._pauses - 1)
+
+    def enableSelectors(self, enabled: bool) -> None:
+        for selector in self._selectors.values():
+            selector.enabled = enabled
+
     def _slot(self, store: Callable[[str], None], name: str) -> Callable[..., None]:
         def slot(*_: object) -> None:
-            # Selectors change by themselves while a scene is closed or loaded.
-            if not self._is_showing and not slicer.mrmlScene.IsBatchProcessing():
+            if not (self._is_showing or self._pauses or slicer.mrmlScene.IsBatchProcessing()):
                 store(name)
 
         return slot
@@ -92,7 +105,7 @@ class Binding:
         self._parameters().update(**{name: self._fields[name].read()})
 
     def _storeNode(self, role: str) -> None:
-        self._parameters().refer(role, self._selectors[role].currentNode())
+        self._choose(role, self._selectors[role].currentNode())
 
     def _connectRowButtons(self, name: str, widgets: Mapping[str, Widget]) -> None:
         table = widgets[name]

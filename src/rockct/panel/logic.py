@@ -34,6 +34,10 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
         """A node that the last run made, or None."""
         return result_node(self.parameters, role)
 
+    def choose(self, role: str, node: Node) -> None:
+        """Take the node that the user picked. A module may drop what belonged to the last one."""
+        self.parameters.refer(role, node)
+
     def ensurePackages(self, *, inTestsToo: bool = False) -> None:
         packages.ensure(self.requirements, self.moduleName, in_tests_too=inTestsToo)
 

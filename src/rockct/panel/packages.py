@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
+from subprocess import CalledProcessError
 
 from rockct.errors import InputError
 
@@ -34,6 +35,11 @@ def ensure(requirements: Sequence[str], requester: str, *, in_tests_too: bool = 
             )
         except RuntimeError as error:
             raise InputError(f"{requester} needs more Python packages. {error}.") from error
+        except CalledProcessError as error:
+            raise InputError(
+                f"The Python packages that {requester} needs could not be installed. "
+                "Check the network connection, and see Slicer's error log."
+            ) from error
 
 
 def _pins() -> list[str]:

@@ -38,7 +38,9 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         self.layout.addWidget(form)
         self.ui = slicer.util.childWidgetVariables(form)
         self.logic = type(self).logicClass()
-        self._binding = Binding(vars(self.ui), lambda: self.logic.parameters, self.tables)
+        self._binding = Binding(
+            vars(self.ui), lambda: self.logic.parameters, self.tables, self.logic.choose
+        )
         self.runner = Runner(self.ui.progressBar, self._showBusy)
         self._taskButtons: list[Widget] = []
         self.onClick(self.ui.cancelButton, self.runner.cancel)
@@ -46,6 +48,13 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         scene = slicer.mrmlScene
         self.addObserver(scene, scene.StartCloseEvent, self._onSceneClosing)
         self.addObserver(scene, scene.EndBatchProcessEvent, self._follow)
+        # A selector jumps by itself when its node is removed, and just after an import or a close.
+        for start, end in (
+            (scene.NodeAboutToBeRemovedEvent, scene.NodeRemovedEvent),
+            (scene.StartBatchProcessEvent, scene.EndBatchProcessEvent),
+        ):
+            self.addObserver(scene, start, self._binding.pause, priority=100)
+            self.addObserver(scene, end, self._binding.resume, priority=-100)
         self._follow()
         self._showBusy()
 
@@ -77,7 +86,11 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
             section = button.parent()
             while section.className() != "ctkCollapsibleButton":
                 section = section.parent()
-            section.layout().addWidget(self.ui.taskFrame)
+            frame = self.ui.taskFrame
+            if frame.parent() != section:
+                # Or the section that it leaves would go on hiding it whenever that is collapsed.
+                frame.removeEventFilter(frame.parent())
+                section.layout().addWidget(frame)
             self.runner.start(steps(), onDone)
 
         self._taskButtons.append(button)
@@ -138,4 +151,5 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         self.ui.taskFrame.visible = self.runner.isBusy
         for button in self._taskButtons:
             button.enabled = not self.runner.isBusy
+        self._binding.enableSelectors(not self.runner.isBusy)
         self._show()

@@ -60,8 +60,13 @@ def starts_at_last_slice(volume: Node) -> bool:
 
 
 def section_of(volume: Node) -> str:
+    return named_section(volume) or str(volume.GetName())
+
+
+def named_section(volume: Node) -> str:
+    """The section that a volume's DICOM files named, or an empty string."""
     _learn(volume)
-    return str(volume.GetAttribute(SECTION) or volume.GetName())
+    return str(volume.GetAttribute(SECTION) or "")
 
 
 def studies() -> list[Study]:

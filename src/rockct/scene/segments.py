@@ -10,6 +10,7 @@ import vtk
 from numpy.typing import NDArray
 
 from rockct.errors import InputError
+from rockct.progress import Steps, finish
 from rockct.scene.parameters import Node
 from rockct.scene.volumes import OrientedImage, image_array, voxels_of
 
@@ -52,12 +53,56 @@ def segment_names(node: Node) -> dict[str, str]:
 
 def labels_of(node: Node, labels: Sequence[tuple[str, int]], volume: Node) -> NDArray[Any]:
     """Segments, as (identifier, label), on a volume's grid. Where they overlap, the later wins."""
+    return finish(label_steps(node, labels, volume))
+
+
+def label_steps(node: Node, labels: Sequence[tuple[str, int]], volume: Node) -> Steps[NDArray[Any]]:
+    """`labels_of` by slices, since Slicer's own merging holds the window for seconds."""
+    if not node.CreateBinaryLabelmapRepresentation():
+        raise InputError(f"{node.GetName()} cannot be turned into a label map.")
+    merged = np.zeros(voxels_of(volume).shape[:3], dtype=np.uint8)
+    parts = []
+    for identifier, label in labels:
+        segment = node.GetSegmentation().GetSegment(identifier)
+        image = segment.GetRepresentation(_labelmap_name())
+        if not image or image.IsEmpty() or not image.GetPointData().GetScalars():
+            continue
+        if (corner := _corner_on_grid(node, image, volume)) is None:
+            return _resampled_labels(node, labels, volume)
+        source = image_array(image)
+        start = np.clip(corner, 0, merged.shape)
+        stop = np.clip(corner + source.shape, 0, merged.shape)
+        if (stop > start).all():
+            source = source[tuple(map(slice, start - corner, stop - corner))]
+            target = merged[tuple(map(slice, start, stop))]
+            parts.append((source, segment.GetLabelValue(), target, label))
+    for done, (source, value, target, label) in enumerate(parts):
+        for painted, plane in zip(source, target, strict=True):
+            yield "Reading the segments", done, len(parts)
+            plane[painted == value] = label
+    return merged
+
+
+def _corner_on_grid(node: Node, image: OrientedImage, volume: Node) -> NDArray[Any] | None:
+    """The volume's [z, y, x] of an image's first voxel, or None if their grids differ."""
+    if node.GetParentTransformNode() != volume.GetParentTransformNode():
+        return None
+    to_ras, to_ijk = vtk.vtkMatrix4x4(), vtk.vtkMatrix4x4()
+    image.GetImageToWorldMatrix(to_ras)
+    volume.GetRASToIJKMatrix(to_ijk)
+    matrix = slicer.util.arrayFromVTKMatrix(to_ijk) @ slicer.util.arrayFromVTKMatrix(to_ras)
+    corner = (matrix @ (*image.GetExtent()[::2], 1))[2::-1]
+    is_parallel = np.allclose(matrix[:3, :3], np.eye(3), rtol=0, atol=1e-5)
+    if not is_parallel or not np.allclose(corner, corner.round(), rtol=0, atol=0.01):
+        return None
+    return np.array(corner.round(), dtype=int)
+
+
+def _resampled_labels(node: Node, labels: Sequence[tuple[str, int]], volume: Node) -> NDArray[Any]:
     identifiers, values = vtk.vtkStringArray(), vtk.vtkIntArray()
     for identifier, label in labels:
         identifiers.InsertNextValue(identifier)
         values.InsertNextValue(label)
-    if not node.CreateBinaryLabelmapRepresentation():
-        raise InputError(f"{node.GetName()} cannot be turned into a label map.")
     merged = slicer.vtkOrientedImageData()
     slicer.vtkSlicerSegmentationsModuleLogic.GenerateMergedLabelmapInReferenceGeometry(
         node, volume, identifiers, slicer.vtkSegmentation.EXTENT_REFERENCE_GEOMETRY, merged, values

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from rockct.errors import InputError
 from rockct.jobs.static.settings import RodSettings
+from rockct.progress import Steps, finish
 from rockct.scene import charts
 from rockct.scene.charts import Heading, Series, set_chart, set_table
 from rockct.scene.display import colour_map
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
-from rockct.scene.segments import Segment, labels_of, segment_names
+from rockct.scene.segments import Segment, label_steps, segment_names
 from rockct.scene.volumes import OrientedImage, set_image
 from rockct.static.core_regions import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
 from rockct.static.materials import canonical_name
@@ -64,6 +65,12 @@ def region_segments(rod_names: Sequence[str | None]) -> list[Segment]:
 def region_labels(
     node: Node, volume: Node, rods: Sequence[RodSettings], *, needs_rods: bool
 ) -> NDArray[Any]:
+    return finish(region_label_steps(node, volume, rods, needs_rods=needs_rods))
+
+
+def region_label_steps(
+    node: Node, volume: Node, rods: Sequence[RodSettings], *, needs_rods: bool
+) -> Steps[NDArray[Any]]:
     """Segments are known by name, so that the rods may be listed again in any order."""
     unused = {key: canonical_name(name) for key, name in segment_names(node).items()}
 
@@ -83,7 +90,7 @@ def region_labels(
     for label, rod in enumerate(rods, start=FIRST_ROD_LABEL):
         is_painted = needs_rods and rod.radius is None and rod.high_hu is None
         labels += [(key, label) for key in take(rod.material, required=is_painted)]
-    return labels_of(node, labels, volume)
+    return label_steps(node, labels, volume)
 
 
 def add_log(results: Results, summary: Mapping[str, Any], columns: Mapping[str, Any]) -> None:

@@ -21,6 +21,7 @@ from rockct.volume import FloatArray
 
 RAS_TO_LPS = np.diag([-1.0, -1.0, 1.0, 1.0])
 OrientedImage = Any
+WINDOW_SLICES = 16
 
 
 def ijk_to_lps(volume: Node, reference: Node = None) -> FloatArray:
@@ -112,6 +113,20 @@ def set_image(volume: Node, image: OrientedImage, reference: Node = None) -> Non
     plain.SetDimensions(image.GetDimensions())
     plain.GetPointData().SetScalars(image.GetPointData().GetScalars())
     volume.SetIJKToRASMatrix(matrix)
+    if volume.GetClassName() == "vtkMRMLScalarVolumeNode":
+        _set_window(volume, image_array(plain))
     volume.SetAndObserveImageData(plain)
     volume.SetAndObserveTransformNodeID(reference.GetTransformNodeID() if reference else None)
     volume.CreateDefaultDisplayNodes()
+
+
+def _set_window(volume: Node, voxels: NDArray[Any]) -> None:
+    """From a sample: Slicer's automatic window reads every voxel, for seconds on a long scan."""
+    volume.CreateDefaultDisplayNodes()
+    display = volume.GetDisplayNode()
+    if display.GetAutoWindowLevel() and len(voxels) > WINDOW_SLICES:
+        low, high = np.percentile(voxels[:: len(voxels) // WINDOW_SLICES, ::2, ::2], (0.1, 99.9))
+        if high <= low:
+            low, high = voxels.min(), voxels.max()
+        display.SetAutoWindowLevel(False)
+        display.SetWindowLevelMinMax(float(low), float(high))
