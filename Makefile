@@ -17,7 +17,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/lint-imports --no-logo
 
 benchmark: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable ".[benchmark]"
 	$(BIN)/python benchmarks/static_section.py
+	$(BIN)/python benchmarks/permeability.py
 
 package:
 	$(PYTHON) Resources/package_extension.py $(if $(SLICER_REVISION),--slicer-revision $(SLICER_REVISION))

@@ -60,18 +60,12 @@ class RockStaticLogic(ModuleLogic):
     settingsClass = StaticSettings
     extras: ClassVar = {"source": VOLUMES_TAB, "tablePath": "", "maps": True}
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._computed: tuple[Any, object] = (None, None)
-
     def choose(self, role: str, node: Node) -> None:
         """Regions and circles belong to a scan, so another scan starts without them."""
         isAnotherScan = role == "highVolume" and node != self.parameters.reference(role)
         super().choose(role, node)
         if isAnotherScan:
-            if regions := self.parameters.reference("segmentation"):
-                regions.SetDisplayVisibility(False)
-            self.parameters.refer("segmentation", None)
+            self._drop("segmentation")
             self.clearCircles()
 
     def setScans(self, high: Node, low: Node = None) -> None:
@@ -93,9 +87,6 @@ class RockStaticLogic(ModuleLogic):
 
     def compute(self) -> dict[str, Any]:
         return finish(self.computeSteps())
-
-    def export(self, folder: str | Path | None = None) -> Path:
-        return finish(self.exportSteps(folder))
 
     def loadStudySteps(self, uid: str) -> Steps[dict[str, Any]]:
         series = self.parameters.settings.series
@@ -138,8 +129,7 @@ class RockStaticLogic(ModuleLogic):
             static.add_log(results, summary, columns)
             for name, image in maps.items():
                 static.add_map(results, name, image, high, section, columns[name])
-        self._computed = (self.result("log"), state)
-        self.parameters.update(summary=summary)
+        self._record(summary, state)
         return summary
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
@@ -148,11 +138,6 @@ class RockStaticLogic(ModuleLogic):
             settings = yield from self._jobSettings(work)
             yield from in_child(work, tasks.export, settings=settings, out=str(out))
         return out
-
-    def isOutdated(self) -> bool:
-        """Whether anything is known to have changed since the results were computed."""
-        table, state = self._computed
-        return bool(table and table == self.result("log") and state != self._state())
 
     def addCircle(self) -> Node:
         """A line, whose two points are to be put on opposite sides of the circle."""
@@ -279,13 +264,11 @@ class RockStaticWidget(ModuleWidget):
         )
         self.onClickRun(ui.detectButton, logic.detectSteps, self._showRegions)
         self.onClickRun(ui.computeButton, logic.computeSteps, self._showResult)
-        self.onClickRun(ui.exportButton, logic.exportSteps, self._onExported)
         self.onClick(ui.editButton, self._editRegions)
         self.onClick(ui.addCircleButton, lambda: circles.start_placing(logic.addCircle()))
         self.onClick(ui.clearCirclesButton, logic.clearCircles)
         self.onClick(ui.tableButton, lambda: charts.show_table(logic.result("log")))
         self.onClick(ui.renderButton, self._render)
-        self.onClick(ui.reportButton, lambda: self.openReport(self._exported))
         ui.showBox.connect("activated(int)", lambda *_: attempt(self._showResult))
         ui.source.connect("currentChanged(int)", lambda *_: self.listStudies(ui.studyBox))
 
@@ -313,12 +296,7 @@ class RockStaticWidget(ModuleWidget):
             )
         except InputError as error:
             self.showText(self.ui.circlesLabel, [], [str(error)])
-        summary = self.logic.parameters["summary"]
-        warnings = ["These results are out of date. Compute again."] * self.logic.isOutdated()
-        lines = describe(summary) if summary else ()
-        self.showText(
-            self.ui.summaryLabel, lines, warnings + (summary["warnings"] if summary else [])
-        )
+        self.showSummary(describe)
 
     def _onLoaded(self, loaded: dict[str, Any]) -> None:
         self.showText(self.ui.scansLabel, [], loaded["warnings"])
@@ -337,11 +315,6 @@ class RockStaticWidget(ModuleWidget):
     def _render(self) -> None:
         self.logic.render(SHOWN[self.ui.showBox.currentIndex])
         self.showThreeD()
-
-    def _onExported(self, folder: Path) -> None:
-        self._exported = folder
-        self.ui.reportButton.enabled = True
-        self.showText(self.ui.exportLabel, [f"Written to {folder}"])
 
 
 class RockStaticTest(ScriptedLoadableModuleTest):

@@ -2,6 +2,10 @@
 
 from rockct.errors import InputError
 from rockct.io.settings import read_settings
+from rockct.jobs.pores.permeability import PermeabilityResult, analyse_permeability
+from rockct.jobs.pores.run import run_permeability
+from rockct.jobs.pores.segment import SegmentResult, run_segment
+from rockct.jobs.pores.settings import PermeabilitySettings, SegmentSettings
 from rockct.jobs.static.analysis import StaticResult, analyse_static
 from rockct.jobs.static.run import run_static
 from rockct.jobs.static.settings import CoreCircle, Interval, RodSettings, StaticSettings
@@ -18,14 +22,21 @@ __all__ = [
     "InputError",
     "Interval",
     "Lithology",
+    "PermeabilityResult",
+    "PermeabilitySettings",
     "RodSettings",
+    "SegmentResult",
+    "SegmentSettings",
     "StaticResult",
     "StaticSettings",
     "WaterCheckResult",
     "WaterCheckSettings",
     "__version__",
+    "analyse_permeability",
     "analyse_static",
     "read_settings",
+    "run_permeability",
+    "run_segment",
     "run_static",
     "run_water_check",
 ]

@@ -5,4 +5,15 @@ from typing import Literal
 DepthUnit = Literal["ft", "m"]
 MM_PER_DEPTH_UNIT: dict[DepthUnit, float] = {"ft": 304.8, "m": 1000.0}
 
+UM2_PER_MILLIDARCY = 9.869233e-4
+
 AIR_HU = -1000.0
+
+UM_PER_UNIT = {
+    "nm": 1e-3,
+    **dict.fromkeys(("um", "µm", "μm", "\\u00b5m", "micron", "microns", "micrometer"), 1.0),
+    "mm": 1e3,
+    "cm": 1e4,
+    "m": 1e6,
+}
+"""Lengths as image files spell them."""

@@ -1,6 +1,6 @@
 """A CT scan that is read one slice at a time, and the array types used everywhere."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +15,8 @@ Image = NDArray[Any]
 
 Window = tuple[slice, slice]
 """The rows and columns of a part of an image."""
+Box = tuple[slice, slice, slice]
+"""A part of a volume, [z, y, x]."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,3 +90,10 @@ def is_even(positions: FloatArray) -> bool:
         return True
     grid, step = np.linspace(positions[0], positions[-1], len(positions), retstep=True)
     return bool(np.abs(positions - grid).max() <= 0.05 * abs(step))
+
+
+def starting_at(ijk_to_lps: FloatArray, start_zyx: Sequence[int]) -> FloatArray:
+    """The matrix of the part of a volume whose first voxel is this one."""
+    moved = ijk_to_lps.copy()
+    moved[:3, 3] += ijk_to_lps[:3, :3] @ np.array(start_zyx[::-1])
+    return moved

@@ -59,7 +59,9 @@ def settings_from(arguments: Namespace, kind: type[Settings]) -> Settings:
     settings: Any = read_settings(kind, arguments.settings) if arguments.settings else kind()
     names = {field.name for field in fields(settings)}
     given = {
-        name: value for name, value in vars(arguments).items() if name in names and value != []
+        name: value
+        for name, value in vars(arguments).items()
+        if name in names and value not in ([], None)
     }
     merged: Settings = replace(settings, **given)
     return merged

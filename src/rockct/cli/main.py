@@ -8,6 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 from rockct.cli.console import ProgressBar
+from rockct.cli.pores import add_permeability, add_segment
 from rockct.cli.static import add_static, add_water_check
 from rockct.errors import InputError
 from rockct.version import __version__
@@ -34,6 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             "close any program that has the file open.",
             file=sys.stderr,
         )
+    except MemoryError:
+        print("error: there is not enough memory. Crop the input.", file=sys.stderr)
     except KeyboardInterrupt:
         print("Interrupted. Earlier results are as they were.", file=sys.stderr)
         return INTERRUPTED
@@ -46,6 +49,8 @@ def build_parser() -> ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     add_static(commands)
     add_water_check(commands)
+    add_segment(commands)
+    add_permeability(commands)
     demo = commands.add_parser("demo", help="run the jobs on simulated data")
     demo.add_argument("--out", type=Path, metavar="DIR", default=Path("rockct-demo"))
     demo.set_defaults(run=_demo)

@@ -2,7 +2,7 @@
 
 import gzip
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,8 +25,13 @@ def nrrd_writer(
     *,
     compress: bool = True,
     kv: float | None = None,
+    notes: Mapping[str, object] | None = None,
 ) -> Iterator[Callable[[NDArray[Any]], None]]:
-    """Give a function that appends the next slice of a volume of `shape`, [z, y, x]."""
+    """Give a function that appends the next slice of a volume of `shape`, [z, y, x].
+
+    A fourth length is that of a vector in each voxel. `notes` go into the header.
+    """
+    is_vector = len(shape) == 4
     stored = np.dtype(dtype).newbyteorder("<")
     *directions, origin = (
         "(" + ",".join(f"{value:.12g}" for value in column) + ")" for column in ijk_to_lps[:3].T
@@ -34,15 +39,16 @@ def nrrd_writer(
     header = [
         "NRRD0004",
         f"type: {_TYPE_NAMES.get(stored.name, stored.name)}",
-        "dimension: 3",
+        f"dimension: {len(shape)}",
         "space: left-posterior-superior",
         f"sizes: {' '.join(map(str, reversed(shape)))}",
-        f"space directions: {' '.join(directions)}",
-        "kinds: domain domain domain",
+        f"space directions: {'none ' * is_vector}{' '.join(directions)}",
+        f"kinds: {'vector ' * is_vector}domain domain domain",
         "endian: little",
         f"encoding: {'gzip' if compress else 'raw'}",
         f"space origin: {origin}",
         *([f"kv:={kv:g}"] if kv else []),
+        *(f"{key}:={value}" for key, value in (notes or {}).items()),
     ]
     with ExitStack() as stack:
         file = stack.enter_context(path.open("wb"))

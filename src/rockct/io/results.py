@@ -28,11 +28,14 @@ class Draft:
 
 
 @contextmanager
-def replacing_results(out: Path, job: str, inputs: Iterable[Path] = ()) -> Iterator[Draft]:
+def replacing_results(
+    out: Path, job: str, inputs: Iterable[Path] = (), attach: Iterable[Path] = ()
+) -> Iterator[Draft]:
     """Move the draft into `out` if the block ends well, and otherwise leave `out` as it was.
 
     Files of the earlier run that this one does not write are removed; no other file is touched.
     The summary leaves first and arrives last, so a folder that has one is complete.
+    The files in `attach` are moved in with the results.
     """
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file. Name a folder for the results.")
@@ -43,6 +46,8 @@ def replacing_results(out: Path, job: str, inputs: Iterable[Path] = ()) -> Itera
         draft = Draft(work / "new")
         draft.folder.mkdir()
         yield draft
+        for path in attach:
+            shutil.move(path, draft.folder)
         names = sorted(path.name for path in draft.folder.iterdir())
         header = {"format": FORMAT, "job": job, "rockct_version": __version__}
         write_json(draft.folder / SUMMARY, {**header, **draft.summary, "files": names})

@@ -1,7 +1,11 @@
 """Read a volume file (NRRD, MetaImage, NIfTI) with its geometry."""
 
+import gzip
+import math
+import zlib
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -28,20 +32,39 @@ def read_volume(path: Path) -> tuple[Image, FloatArray, dict[str, str]]:
     reader.SetFileName(str(path))
     try:
         reader.ReadImageInformation()
-        if reader.GetDimension() != 3 or reader.GetNumberOfComponents() != 1:
+        if reader.GetDimension() not in (2, 3) or reader.GetNumberOfComponents() != 1:
             raise InputError(f"{path} is not a 3D volume with one value in each voxel.")
         if np.prod(reader.GetSize(), dtype=float) > MOST_VOXELS:
             size = " x ".join(map(str, reader.GetSize()))
             raise InputError(f"{path} claims {size} voxels, over the limit of {MOST_VOXELS:.1e}.")
+        if reader.GetImageIOFromFileName(str(path)) == "NiftiImageIO":
+            _check_nifti_length(path, reader)
         image = reader.Execute()
+        header = {key: image.GetMetaData(key) for key in image.GetMetaDataKeys()}
+        if image.GetDimension() == 2:
+            image = sitk.JoinSeries([image])
     except RuntimeError as error:
         cause = str(error).strip().splitlines()[-1]
         raise InputError(f"{path} is damaged or cut short ({cause}). Export it again.") from error
     ijk_to_lps = np.eye(4)
     ijk_to_lps[:3, :3] = np.reshape(image.GetDirection(), (3, 3)) * image.GetSpacing()
     ijk_to_lps[:3, 3] = image.GetOrigin()
-    header = {key: image.GetMetaData(key) for key in image.GetMetaDataKeys()}
     return sitk.GetArrayFromImage(image), ijk_to_lps, header
+
+
+def _check_nifti_length(path: Path, reader: Any) -> None:
+    """SimpleITK would fill the missing end with zeros."""
+    voxel_bytes = int(reader.GetMetaData("bitpix")) // 8
+    needed = (
+        int(float(reader.GetMetaData("vox_offset"))) + math.prod(reader.GetSize()) * voxel_bytes
+    )
+    try:
+        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
+            held = file.seek(0, 2)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise RuntimeError(error) from error
+    if held < needed:
+        raise RuntimeError(f"{held} of {needed} bytes")
 
 
 def read_volume_scan(path: Path) -> Scan:

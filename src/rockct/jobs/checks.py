@@ -27,5 +27,9 @@ def normalise(settings: Any) -> None:
             )
         if get_origin(kind) is tuple:
             items = value if isinstance(value, list | tuple) else [value]
+            length = len(items) if Ellipsis in get_args(kind) else len(get_args(kind))
+            require(
+                len(items) == length, f"{field.name} must have {length} values, not {len(items)}."
+            )
             value = tuple(map(Path, items) if get_args(kind)[0] is Path else items)
         object.__setattr__(settings, field.name, Path(value) if kind is Path else value)

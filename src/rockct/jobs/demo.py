@@ -3,23 +3,34 @@
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from rockct.io.dicom_writer import write_series
+from rockct.io.nrrd import write_nrrd
+from rockct.jobs.pores.run import run_permeability
+from rockct.jobs.pores.settings import PermeabilitySettings
 from rockct.jobs.static.run import run_static
 from rockct.jobs.static.settings import StaticSettings
+from rockct.pores.synthetic import grey_scan, random_rock
 from rockct.progress import Progress, no_progress
 from rockct.report.page import write_page
 from rockct.static.synthetic import SyntheticCore
+from rockct.volume import Image
 
 DEMO_CORE = SyntheticCore(
     barrel_gap_mm=2.0, drift_mm=(3.0, 0.0), clamped_slices=tuple(range(120, 126))
 )
 DEMO_SECTION = "C1T01 4553-4554 simulated"
+DEMO_VOXEL_UM = 4.0
 
 
 def run_demo(out: str | PathLike[str], progress: Progress = no_progress) -> dict[str, Path]:
     """Return each job's report by title, and the page that links them under `Index`."""
     folder = Path(out)
-    reports = {"Core log": _static(folder, progress)}
+    reports = {
+        "Permeability": _permeability(folder, progress),
+        "Core log": _static(folder, progress),
+    }
     links = {title: path.relative_to(folder).as_posix() for title, path in reports.items()}
     write_page(folder / "index.html", "index.html", title="RockCT demo", links=links)
     return {"Index": folder / "index.html", **reports}
@@ -33,3 +44,16 @@ def _static(folder: Path, progress: Progress) -> Path:
         )
     run_static(StaticSettings(inputs=(scan,)), folder / "static", progress)
     return folder / "static" / "report.html"
+
+
+def demo_micro_ct() -> Image:
+    """A simulated sandstone whose grains lie flat, so that flow along z is the hardest."""
+    return grey_scan(random_rock(96, 0.28, grain_voxels=(2.4, 3.2, 3.6)))
+
+
+def _permeability(folder: Path, progress: Progress) -> Path:
+    image = folder / "data" / "simulated-micro-ct.nrrd"
+    image.parent.mkdir(parents=True, exist_ok=True)
+    write_nrrd(image, demo_micro_ct(), np.diag([DEMO_VOXEL_UM / 1e3] * 3 + [1]))
+    run_permeability(PermeabilitySettings(image=image), folder / "permeability", progress)
+    return folder / "permeability" / "report.html"

@@ -26,8 +26,6 @@ PROPERTY_AND_SIGNAL = {
     "QTabWidget": ("currentIndex", "currentChanged(int)"),
     "ctkPathLineEdit": ("currentPath", "currentPathChanged(QString)"),
 }
-NONE = "none"
-"""The item of a combo box that stands for no choice."""
 
 
 @dataclass(frozen=True)
@@ -153,9 +151,11 @@ def _plain_field(widget: Widget, kind: Any) -> Field:
     if name == "text":
         return Field(lambda: from_text(read(), kind), lambda value: show(to_text(value)))
     if name == "currentText":
+        # A choice that may be left open has its first item for that.
+        unset = widget.itemText(0) if type(None) in get_args(kind) else None
         return Field(
-            lambda: None if read() == NONE else read(),
-            lambda value: widget.setCurrentIndex(widget.findText(value or NONE)),
+            lambda: None if read() == unset else read(),
+            lambda value: widget.setCurrentIndex(max(0, widget.findText(value or ""))),
         )
     return Field(read, show)
 

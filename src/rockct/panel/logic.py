@@ -11,6 +11,7 @@ from slicer.ScriptedLoadableModule import ScriptedLoadableModuleLogic
 from rockct.errors import InputError
 from rockct.panel import packages
 from rockct.panel.worker import work_folder
+from rockct.progress import Steps, finish
 from rockct.scene.parameters import Node, Parameters
 from rockct.scene.results import result_node
 from rockct.scene.scans import files_of_study
@@ -25,6 +26,10 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
     extras: ClassVar[dict[str, Any]] = {}
     requirements: ClassVar[tuple[str, ...]] = packages.COMMON
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._computed: tuple[Node, object] = (None, None)
+
     @property
     def parameters(self) -> Parameters[Any]:
         kind: Any = self.settingsClass
@@ -38,8 +43,33 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
         """Take the node that the user picked. A module may drop what belonged to the last one."""
         self.parameters.refer(role, node)
 
+    def export(self, folder: str | Path | None = None) -> Path:
+        """Compute afresh, and write what the command line does."""
+        return finish(self.exportSteps(folder))
+
+    def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
+        raise NotImplementedError
+
+    def isOutdated(self) -> bool:
+        """Whether anything is known to have changed since the results were computed."""
+        node, state = self._computed
+        return bool(node and node == self._firstResult() and state != self._state())
+
     def ensurePackages(self, *, inTestsToo: bool = False) -> None:
         packages.ensure(self.requirements, self.moduleName, in_tests_too=inTestsToo)
+
+    def _state(self) -> object:
+        """Something that differs whenever the results would."""
+        raise NotImplementedError
+
+    def _record(self, summary: dict[str, Any], state: object) -> None:
+        """Keep a run's summary, and the `_state` from which it began."""
+        self._computed = (self._firstResult(), state)
+        self.parameters.update(summary=summary)
+
+    def _firstResult(self) -> Node:
+        """Loading a scene replaces it, and then nothing is known of the state."""
+        return next(map(self.result, self.parameters["results"]), None)
 
     @contextmanager
     def _working(self) -> Iterator[Path]:
@@ -52,6 +82,13 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
         if not node:
             raise InputError(f"Choose {what} first.")
         return node
+
+    def _drop(self, *roles: str) -> None:
+        """Hide the nodes in these roles and stop using them. They are the user's to delete."""
+        for role in roles:
+            if node := self.parameters.reference(role):
+                node.SetDisplayVisibility(False)
+            self.parameters.refer(role, None)
 
     def _own(self, role: str, className: str, name: str) -> Node:
         """The node in a role, made if there is none."""

@@ -17,6 +17,12 @@ COMMON = (
     "periodictable>=2.0",
     "tomlkit>=0.13",
 )
+MICRO_CT = (
+    "numba>=0.63; sys_platform != 'darwin' or platform_machine != 'x86_64'",
+    "psutil>=5.9",
+    "pyamg>=5.2",
+    "tifffile>=2024.8",
+)
 
 
 def ensure(requirements: Sequence[str], requester: str, *, in_tests_too: bool = False) -> None:

@@ -21,8 +21,8 @@ from rockct.scene.scans import studies
 class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
     """Loads the module's form and binds it to the parameters of `logicClass`.
 
-    The form has a `taskFrame` with a `progressBar` and a `cancelButton`. A subclass connects its
-    buttons in `connectButtons`, and shows what is not a parameter in `refresh`.
+    Every form has the same task frame, summary label and export section. A subclass connects its
+    other buttons in `connectButtons`, and shows what is not a parameter in `refresh`.
     """
 
     logicClass: ClassVar[Callable[[], Any]]
@@ -44,6 +44,8 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         self.runner = Runner(self.ui.progressBar, self._showBusy)
         self._taskButtons: list[Widget] = []
         self.onClick(self.ui.cancelButton, self.runner.cancel)
+        self.onClickRun(self.ui.exportButton, self.logic.exportSteps, self._onExported)
+        self.onClick(self.ui.reportButton, self._openReport)
         self.connectButtons()
         scene = slicer.mrmlScene
         self.addObserver(scene, scene.StartCloseEvent, self._onSceneClosing)
@@ -108,9 +110,6 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         slicer.app.layoutManager().setLayout(layouts.SlicerLayoutConventionalPlotView)
         slicer.util.resetThreeDViews()
 
-    def openReport(self, folder: Path) -> None:
-        qt.QDesktopServices.openUrl(qt.QUrl.fromLocalFile(str(folder / "report.html")))
-
     def listStudies(self, box: Widget) -> None:
         """Fill a combo box with the DICOM database's studies; an item's data is its UID."""
         chosen = box.itemData(box.currentIndex)
@@ -125,6 +124,20 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         parts += [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in warnings]
         label.text = "".join(parts)
         label.visible = bool(parts)
+
+    def showSummary(self, describe: Callable[[Any], Iterable[str]]) -> None:
+        summary = self.logic.parameters["summary"]
+        warnings = ["These results are out of date. Compute again."] * self.logic.isOutdated()
+        warnings += summary["warnings"] if summary else []
+        self.showText(self.ui.summaryLabel, describe(summary) if summary else (), warnings)
+
+    def _onExported(self, folder: Path) -> None:
+        self._report = folder / "report.html"
+        self.ui.reportButton.enabled = True
+        self.showText(self.ui.exportLabel, [f"Written to {folder}"])
+
+    def _openReport(self) -> None:
+        qt.QDesktopServices.openUrl(qt.QUrl.fromLocalFile(str(self._report)))
 
     def _onSceneClosing(self, *_: object) -> None:
         self.runner.cancel()

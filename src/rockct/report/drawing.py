@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rockct.volume import FloatArray
+from rockct.volume import FloatArray, Mask
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,3 +56,12 @@ def padded_limits(values: FloatArray, least_span: float) -> tuple[float, float]:
     low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
     half = max(0.56 * (high - low), least_span / 2)
     return (low + high) / 2 - half, (low + high) / 2 + half
+
+
+def tinted(rgb: FloatArray, region: Mask, colour: str, opacity: float) -> FloatArray:
+    """A copy of a picture, 0 to 1, with a colour laid over a region."""
+    from matplotlib.colors import to_rgb
+
+    mixed = rgb.copy()
+    mixed[region] = (1 - opacity) * rgb[region] + opacity * np.array(to_rgb(colour))
+    return mixed

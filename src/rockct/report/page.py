@@ -30,4 +30,9 @@ def write_page(path: Path, template: str, **values: Any) -> None:
 
 
 def _number(value: float | None, style: str = ".3f") -> str:
-    return "\N{EN DASH}" if value is None or not math.isfinite(value) else format(value, style)
+    return "\N{EN DASH}" if value is None or not math.isfinite(value) else _formatted(value, style)
+
+
+def _formatted(value: float, style: str) -> str:
+    """A large number keeps its digits, and is not given an exponent."""
+    return f"{value:.0f}" if style.endswith("g") and abs(value) >= 1000 else format(value, style)

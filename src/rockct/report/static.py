@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rockct.geometry.morphology import bounding_window, dilate
-from rockct.report.drawing import GRID, INK, MUTED, SERIES_COLOURS, figure, padded_limits
+from rockct.report.drawing import GRID, INK, MUTED, SERIES_COLOURS, figure, padded_limits, tinted
 from rockct.report.log_tracks import draw_log, lithology_colours
 from rockct.report.page import write_page
 from rockct.static.core_regions import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
@@ -58,7 +58,6 @@ def write_static_report(
 def _draw_regions(
     path: Path, pictures: CorePictures, log: CoreLog, rod_names: Sequence[str], unit: str
 ) -> None:
-    from matplotlib.colors import to_rgb
     from matplotlib.patches import Patch
 
     anywhere = np.logical_or.reduce([labels > 0 for _, labels in pictures.slices.values()])
@@ -71,10 +70,10 @@ def _draw_regions(
         for panel, (index, (hu, labels)) in zip(panels, pictures.slices.items(), strict=True):
             hu, labels = hu[window], labels[window]
             white_hu = max(float(np.quantile(hu[::2, ::2], 0.99)), 0) + 200
-            rgb = np.dstack([np.clip((hu - AIR_HU) / (white_hu - AIR_HU), 0, 1)] * 3)
+            rgb: FloatArray = np.dstack([np.clip((hu - AIR_HU) / (white_hu - AIR_HU), 0, 1)] * 3)
             regions = (labels == CORE_LABEL, labels == EXCLUDED_LABEL, labels >= FIRST_ROD_LABEL)
             for region, colour in zip(regions, colours.values(), strict=False):
-                rgb[region] = 0.6 * rgb[region] + 0.4 * np.array(to_rgb(colour))
+                rgb = tinted(rgb, region, colour, 0.4)
             panel.imshow((255 * rgb).astype(np.uint8), interpolation="nearest")
             for label, name in enumerate(rod_names, start=FIRST_ROD_LABEL):
                 rows, columns = np.nonzero(labels == label)

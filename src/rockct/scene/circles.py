@@ -10,6 +10,7 @@ from rockct.errors import InputError
 from rockct.jobs.static.settings import CoreCircle
 from rockct.scene.parameters import Node
 from rockct.scene.scans import starts_at_last_slice
+from rockct.scene.shapes import set_model
 from rockct.scene.volumes import RAS_TO_LPS, ijk_to_lps, reversed_slices, voxels_of, world_to_ijk
 
 
@@ -61,11 +62,7 @@ def draw_circles(
     tubes = vtk.vtkPolyData()
     tubes.SetPoints(points)
     tubes.SetStrips(strips)
-    model.SetAndObservePolyData(tubes)
-    model.SetAndObserveTransformNodeID(volume.GetTransformNodeID())
-    model.CreateDefaultDisplayNodes()
-    display = model.GetDisplayNode()
-    display.SetColor(1.0, 0.85, 0.1)
+    display = set_model(model, tubes, volume, (1.0, 0.85, 0.1))
     display.SetVisibility2D(True)
     display.SetVisibility3D(False)
     display.SetSliceIntersectionThickness(2)

@@ -10,7 +10,7 @@ import vtk
 from numpy.typing import NDArray
 
 from rockct.errors import InputError
-from rockct.progress import Steps, finish
+from rockct.progress import Steps
 from rockct.scene.parameters import Node
 from rockct.scene.volumes import OrientedImage, image_array, voxels_of
 
@@ -51,13 +51,20 @@ def segment_names(node: Node) -> dict[str, str]:
     return {key: segmentation.GetSegment(key).GetName() for key in segmentation.GetSegmentIDs()}
 
 
-def labels_of(node: Node, labels: Sequence[tuple[str, int]], volume: Node) -> NDArray[Any]:
-    """Segments, as (identifier, label), on a volume's grid. Where they overlap, the later wins."""
-    return finish(label_steps(node, labels, volume))
+def named(node: Node, name: str) -> str:
+    """The identifier of the segment with this name, or of the only one."""
+    names = segment_names(node)
+    keys = [key for key, found in names.items() if found.strip().lower() == name or len(names) == 1]
+    if not keys:
+        raise InputError(f"{node.GetName()} has no segment named '{name}'. Rename the one to use.")
+    return keys[0]
 
 
 def label_steps(node: Node, labels: Sequence[tuple[str, int]], volume: Node) -> Steps[NDArray[Any]]:
-    """`labels_of` by slices, since Slicer's own merging holds the window for seconds."""
+    """Segments, as (identifier, label), on a volume's grid. Where they overlap, the later wins.
+
+    This goes by slices where it can, since Slicer's own merging holds the window for seconds.
+    """
     if not node.CreateBinaryLabelmapRepresentation():
         raise InputError(f"{node.GetName()} cannot be turned into a label map.")
     merged = np.zeros(voxels_of(volume).shape[:3], dtype=np.uint8)

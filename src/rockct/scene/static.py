@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rockct.errors import InputError
 from rockct.jobs.static.settings import RodSettings
-from rockct.progress import Steps, finish
+from rockct.progress import Steps
 from rockct.scene import charts
 from rockct.scene.charts import Heading, Series, set_chart, set_table
 from rockct.scene.display import colour_map
@@ -60,12 +60,6 @@ def region_segments(rod_names: Sequence[str | None]) -> list[Segment]:
             if name
         ),
     ]
-
-
-def region_labels(
-    node: Node, volume: Node, rods: Sequence[RodSettings], *, needs_rods: bool
-) -> NDArray[Any]:
-    return finish(region_label_steps(node, volume, rods, needs_rods=needs_rods))
 
 
 def region_label_steps(

@@ -79,13 +79,15 @@ def save_voxels(
             append(image)
 
 
-def load_image(path: Path, *, nan_as: float = 0.0) -> Steps[OrientedImage]:
-    """The file as a vtkOrientedImageData; NaN is replaced, since rendering cannot take it.
+def load_image(path: Path, matrix: FloatArray | None = None) -> Steps[OrientedImage]:
+    """The file as a vtkOrientedImageData; NaN becomes 0, since rendering cannot take it.
+
+    `matrix` replaces the file's own geometry.
 
     It is made right-handed, as Slicer would make it on loading a saved scene.
     """
     file = RawNrrd.open(path)
-    count, matrix = file.shape[0], file.ijk_to_lps
+    count, matrix = file.shape[0], file.ijk_to_lps if matrix is None else matrix
     backward = np.linalg.det(matrix) < 0
     image = oriented_image(
         file.shape, file.dtype, reversed_slices(matrix, count) if backward else matrix
@@ -93,7 +95,7 @@ def load_image(path: Path, *, nan_as: float = 0.0) -> Steps[OrientedImage]:
     voxels = image_array(image)[:: -1 if backward else 1]
     for index in range(count):
         yield "Loading", index, count
-        voxels[index] = np.nan_to_num(file.read(index), copy=False, nan=nan_as)
+        voxels[index] = np.nan_to_num(file.read(index), copy=False)
     return image
 
 

@@ -1,6 +1,5 @@
 """Compute a core log and write all its files."""
 
-import shutil
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -32,7 +31,7 @@ def write_static(
     """The files in `attach` are moved into the results."""
     settings = result.settings
     inputs = [*settings.inputs, *filter(None, [settings.regions])]
-    with replacing_results(out, "static", inputs) as draft:
+    with replacing_results(out, "static", inputs, attach) as draft:
         draft.summary = summarise(result)
         write_csv(draft.folder / "log.csv", log_columns(result.log))
         write_log_las(draft.folder / "log.las", result)
@@ -58,8 +57,6 @@ def write_static(
             facts=_facts(result),
         )
         progress("Drawing the report", 1, 1)
-        for path in attach:
-            shutil.move(path, draft.folder)
 
 
 def _pictures(result: StaticResult) -> CorePictures | None:

@@ -1,0 +1,258 @@
+"""RockPermeability: pore space and permeability tensor from micro-CT."""
+
+import json
+import sys
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import slicer
+from slicer.ScriptedLoadableModule import ScriptedLoadableModule, ScriptedLoadableModuleTest
+
+# Installed, rockct lies beside this file. In a checkout it is under src.
+for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parents[1] / "src"):
+    if (_folder / "rockct").is_dir() and str(_folder) not in sys.path:
+        sys.path.insert(0, str(_folder))
+
+from rockct.errors import InputError
+from rockct.flow.tensor import PATENT_NOTICE
+from rockct.io.settings import to_table
+from rockct.jobs.pores import tasks
+from rockct.jobs.pores.permeability import describe_permeability
+from rockct.jobs.pores.pore_space import crop_text
+from rockct.jobs.pores.settings import PermeabilitySettings
+from rockct.panel import packages
+from rockct.panel.logic import ModuleLogic
+from rockct.panel.widget import ModuleWidget
+from rockct.panel.worker import in_child
+from rockct.pores.synthetic import square_duct
+from rockct.progress import Steps, finish
+from rockct.scene import charts, display, permeability, segments, shapes, volumes
+from rockct.scene.parameters import Node
+from rockct.scene.results import Results, replacing_results
+from rockct.volume import Box, starting_at
+
+SEGMENTED_CROP = "RockCT.crop"
+
+
+class RockPermeability(ScriptedLoadableModule):
+    def __init__(self, parent: Any) -> None:
+        ScriptedLoadableModule.__init__(self, parent)
+        parent.title = "RockPermeability"
+        parent.categories = ["RockCT"]
+        parent.dependencies = ["Markups", "Plots", "Segmentations", "Tables", "VolumeRendering"]
+        parent.contributors = ["The RockCT contributors"]
+        parent.helpText = (
+            "The pore space and the permeability tensor of a micro-CT image. To try it, load the "
+            "sample data and press Solve. The first solve also compiles the solver, which takes "
+            "about a minute."
+        )
+        parent.acknowledgementText = PATENT_NOTICE
+
+
+class RockPermeabilityLogic(ModuleLogic):
+    """The whole module without its widget. docs/slicer.md has an example."""
+
+    settingsClass = PermeabilitySettings
+    requirements = packages.COMMON + packages.MICRO_CT
+
+    def choose(self, role: str, node: Node) -> None:
+        """Another volume starts without the last one's box, pores and voxel size."""
+        if role == "volume" and self.parameters.reference(role) not in (None, node):
+            self._drop("roi", "segmentation")
+            self.parameters.update(voxel_um=None, pore_value=None)
+        super().choose(role, node)
+
+    def loadSample(self) -> Node:
+        return finish(self.loadSampleSteps())
+
+    def segment(self) -> dict[str, Any]:
+        return finish(self.segmentSteps())
+
+    def solve(self) -> dict[str, Any]:
+        return finish(self.solveSteps())
+
+    def addBox(self) -> Node:
+        volume = self._required("volume", "a volume")
+        roi = self._own("roi", "vtkMRMLMarkupsROINode", "Crop box")
+        shapes.fit_box(roi, volume, 2 / 3)
+        return roi
+
+    def loadSampleSteps(self) -> Steps[Node]:
+        with self._working() as folder:
+            yield from in_child(folder, tasks.sample)
+            image = yield from volumes.load_image(folder / "sample.nrrd")
+        name = slicer.mrmlScene.GenerateUniqueName("Simulated micro-CT")
+        volume = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLScalarVolumeNode", name)
+        volumes.set_image(volume, image)
+        self.choose("volume", volume)
+        display.show_in_slices(volume)
+        display.fit_slices()
+        return volume
+
+    def segmentSteps(self) -> Steps[dict[str, Any]]:
+        """Make a segmentation with one segment, the pores within the box."""
+        volume, box, matrix = self._placedBox()
+        with self._working() as folder:
+            settings = yield from self._jobSettings(folder, usePores=False)
+            found: dict[str, Any] = yield from in_child(folder, tasks.segment, settings=settings)
+            pores = yield from volumes.load_image(folder / "pores.nrrd", matrix)
+        node = self._own("segmentation", "vtkMRMLSegmentationNode", f"{volume.GetName()} pores")
+        segments.set_segments(node, pores, [segments.Segment(1, "pores", (0.2, 0.6, 1.0))], volume)
+        node.SetAttribute(SEGMENTED_CROP, crop_text(box))
+        return found
+
+    def solveSteps(self) -> Steps[dict[str, Any]]:
+        """Make or renew the result nodes, and return the summary."""
+        state, (volume, _, matrix), speed = self._state(), self._placedBox(), None
+        title = f"RockPermeability: {volume.GetName()}"
+        with self._working() as folder:
+            settings = yield from self._jobSettings(folder)
+            solving = in_child(folder, tasks.solve, settings=settings)
+            found = yield from self._withLiveChart(solving, folder / tasks.CONVERGENCE, title)
+            matrix = starting_at(matrix, found["start"])
+            if (folder / "speed.nrrd").exists():
+                speed = yield from volumes.load_image(folder / "speed.nrrd", matrix)
+        summary: dict[str, Any] = found["summary"] | {"image": volume.GetName()}
+        with replacing_results(self.parameters, title) as results:
+            permeability.add_tables(results, summary, found["columns"])
+            permeability.add_ellipsoid(results, summary, volume, matrix)
+            if speed:
+                permeability.add_flow(results, found, speed, volume, matrix)
+        self._record(summary, state)
+        return summary
+
+    def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
+        out = self._exportFolder(folder)
+        with self._working() as work:
+            settings = yield from self._jobSettings(work)
+            yield from in_child(work, tasks.export, settings=settings, out=str(out))
+        return out
+
+    def _placedBox(self) -> tuple[Node, Box, Any]:
+        volume = self._required("volume", "a volume")
+        box = shapes.box_of(self.parameters.reference("roi"), volume)
+        return volume, box, starting_at(volumes.ijk_to_lps(volume), [part.start for part in box])
+
+    def _jobSettings(self, folder: Path, *, usePores: bool = True) -> Steps[dict[str, Any]]:
+        """The settings, with the box of the pores, or else of the volume, saved as their image."""
+        volume, box, matrix = self._placedBox()
+        settings = replace(self.parameters.settings, image=folder / "image.nrrd", crop=None)
+        voxels = volumes.voxels_of(volume)
+        if usePores and (node := self.parameters.reference("segmentation")):
+            segmented = replace(settings, crop=node.GetAttribute(SEGMENTED_CROP)).box(
+                voxels.shape[:3]
+            )
+            if any(
+                a.start < b.start or a.stop > b.stop for a, b in zip(box, segmented, strict=True)
+            ):
+                raise InputError("The box reaches beyond what was segmented. Segment again.")
+            voxels = yield from segments.label_steps(
+                node, [(segments.named(node, "pores"), 1)], volume
+            )
+            settings = replace(settings, pore_value=1, thresholds=None)
+        yield from volumes.save_voxels(folder / "image.nrrd", voxels[box], matrix)
+        return to_table(settings)
+
+    def _withLiveChart(self, solving: Steps[Any], log: Path, title: str) -> Steps[Any]:
+        shown = 0
+
+        def redraw() -> None:
+            nonlocal shown
+            if log.exists() and log.stat().st_size > shown:
+                isFirst, shown = not shown, log.stat().st_size
+                entries = [json.loads(line) for line in log.read_text().split("\n")[:-1]]
+                chart = permeability.add_convergence(Results(self.parameters, title), entries)
+                if isFirst:
+                    charts.show_chart(chart)
+
+        with closing(solving):
+            while True:
+                try:
+                    status = next(solving)
+                except StopIteration as end:
+                    redraw()
+                    return end.value
+                redraw()
+                yield status
+
+    def _state(self) -> object:
+        volume, roi, pores = map(self.parameters.reference, ("volume", "roi", "segmentation"))
+        box = roi and (
+            roi.GetSize(),
+            slicer.util.arrayFromVTKMatrix(roi.GetObjectToWorldMatrix()).tolist(),
+        )
+        return self.parameters.table(), volume, box, pores and segments.last_edit(pores)
+
+
+class RockPermeabilityWidget(ModuleWidget):
+    logicClass = RockPermeabilityLogic
+
+    def connectButtons(self) -> None:
+        ui, logic = self.ui, self.logic
+        self.onClickRun(ui.sampleButton, logic.loadSampleSteps)
+        self.onClickRun(ui.segmentButton, logic.segmentSteps, self._onSegmented)
+        self.onClickRun(ui.solveButton, logic.solveSteps, self._onSolved)
+        self.onClick(ui.boxButton, logic.addBox)
+        self.onClick(
+            ui.editButton,
+            lambda: self.editSegments(*map(logic.parameters.reference, ("segmentation", "volume"))),
+        )
+        self.onClick(
+            ui.tableButton,
+            lambda: charts.show_table(logic.result("tensor") or logic.result("axes")),
+        )
+        self.onClick(ui.ellipsoidButton, lambda: self._showModels(streamlines=False))
+        self.onClick(ui.streamlinesButton, lambda: self._showModels(streamlines=True))
+
+    def refresh(self) -> None:
+        ui, logic = self.ui, self.logic
+        ui.editButton.enabled = bool(logic.parameters.reference("segmentation"))
+        ui.tableButton.enabled = bool(logic.result("axes"))
+        ui.ellipsoidButton.enabled = bool(logic.result("ellipsoid"))
+        ui.streamlinesButton.enabled = bool(logic.result("streamlines"))
+        self.showText(
+            ui.patentLabel, [], [PATENT_NOTICE] * (logic.parameters["tensor"] == "subsamples")
+        )
+        self.showSummary(describe_permeability)
+
+    def _onSegmented(self, found: dict[str, Any]) -> None:
+        self.logic.parameters.reference("segmentation").SetDisplayVisibility(True)
+        self.showText(self.ui.poresLabel, found["lines"], found["warnings"])
+
+    def _onSolved(self, summary: dict[str, Any]) -> None:
+        display.show_in_slices(
+            self.logic.parameters.reference("volume"), self.logic.result("speed")
+        )
+        if pores := self.logic.parameters.reference("segmentation"):
+            pores.SetDisplayVisibility(False)
+        self._showModels(streamlines=not self.logic.result("ellipsoid"))
+
+    def _showModels(self, *, streamlines: bool) -> None:
+        for role in ("streamlines", "ellipsoid", "axis.1", "axis.2", "axis.3"):
+            if model := self.logic.result(role):
+                model.SetDisplayVisibility(streamlines == (role == "streamlines"))
+        self.showThreeD()
+
+
+class RockPermeabilityTest(ScriptedLoadableModuleTest):
+    def setUp(self) -> None:
+        slicer.mrmlScene.Clear()
+
+    def test_aSquareDuctHasItsExactPermeability(self) -> None:
+        logic = RockPermeabilityLogic()
+        logic.ensurePackages(inTestsToo=True)
+        duct = square_duct(20, 24)
+        twoMicrons = np.diag([0.002, 0.002, 0.002, 1])
+        logic.choose("volume", slicer.util.addVolumeFromArray(duct.astype(np.uint8), twoMicrons))
+        logic.parameters.update(pore_value=1, checks=False)
+        logic.segment()
+        summary = logic.solve()
+
+        exactMd = 0.0351443 * 40e-6**2 * duct.mean() / 9.869233e-16
+        principal = slicer.util.arrayFromTableColumn(logic.result("tensor"), "principal_md")
+        np.testing.assert_allclose(principal, [exactMd, 0, 0], atol=0.02 * exactMd)
+        self.assertAlmostEqual(summary["principal_directions"][0][2], 1, places=3)
+        self.delayDisplay("RockPermeability gives a duct's exact permeability.")

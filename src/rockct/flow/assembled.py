@@ -1,0 +1,76 @@
+"""The arithmetic for a Python without numba: SciPy's sparse matrices and pyamg's multigrid."""
+
+from typing import Any
+
+import numpy as np
+import pyamg
+from scipy import sparse
+
+from rockct.flow.grid import Floats, Grid
+
+
+class _Matrix:
+    def __init__(self, matrix: Any) -> None:
+        self._matrix = matrix.tocsr()
+        self._unknowns = np.flatnonzero(self._matrix.diagonal() > 0)
+        core = sparse.csr_matrix(self._matrix[self._unknowns][:, self._unknowns])
+        # The shift stands in for the fixed pressure that a periodic sample lacks.
+        core = core + 1e-9 * sparse.diags(core.diagonal(), format="csr")
+        core.indices, core.indptr = core.indices.astype(np.int32), core.indptr.astype(np.int32)
+        self._cycle = (
+            pyamg.smoothed_aggregation_solver(core).aspreconditioner() if core.nnz else None
+        )
+
+    def multiply(self, x: Floats, out: Floats) -> None:
+        out[:] = self._matrix @ x
+
+    def precondition(self, b: Floats, out: Floats) -> None:
+        out[:] = 0
+        if self._cycle:
+            out[self._unknowns] = self._cycle @ b[self._unknowns].astype(float)
+
+
+class Assembled:
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        rows = grid.cells + 1
+        is_open = sparse.diags((grid.drag.ravel() > 0).astype(float))
+        has_pressure = sparse.diags(np.append(grid.in_sample, False).astype(float))
+        adjacent = sparse.kron(_selection(grid.neighbours, rows), sparse.identity(3), format="csr")
+        self._viscous = sparse.diags(grid.drag.ravel().astype(float)) - is_open @ adjacent @ is_open
+        upper = _selection(grid.neighbours[:, 1::2].reshape(-1, 1), rows)
+        own = _selection(np.arange(rows).repeat(3)[:, np.newaxis], rows)
+        self._gradient = (is_open @ (upper - own) @ has_pressure).tocsr()
+        self._whole = sparse.bmat(
+            [[self._viscous, self._gradient], [self._gradient.T, None]], "csr"
+        )
+
+    def viscous(self) -> _Matrix:
+        return _Matrix(self._viscous)
+
+    def darcy(self, mobility: Floats) -> tuple[_Matrix, Floats]:
+        divergence = self._gradient.T @ sparse.diags(mobility.astype(float))
+        force = np.tile(np.eye(3)[self.grid.axis], self.grid.cells + 1)
+        return _Matrix(divergence @ self._gradient), (divergence @ force).astype(np.float32)
+
+    def stokes_product(self, x: Floats, out: Floats, *, pushed: bool = False) -> float:
+        faces = slice(self.grid.axis, self.grid.drag.size, 3)
+        product = self._whole @ x
+        product[faces] -= pushed * (self.grid.drag[:, self.grid.axis] > 0)
+        out[:] = product
+        return float(x @ product - pushed * x[faces].sum(dtype=float))
+
+    def dot(self, a: Floats, b: Floats) -> float:
+        return float(np.einsum("i,i", a, b, dtype=np.float64))
+
+    def combine(
+        self, x: Floats, scale: float, a: Floats, a_scale: float, b: Floats, b_scale: float
+    ) -> None:
+        x[:] = scale * x + a_scale * a + b_scale * b
+
+
+def _selection(columns: Any, width: int) -> Any:
+    """The matrix with a 1 in each of the columns listed for each row."""
+    starts = np.arange(len(columns) + 1) * columns.shape[1]
+    entries = (np.ones(columns.size), columns.ravel().astype(np.int64), starts)
+    return sparse.csr_matrix(entries, shape=(len(columns), width))

@@ -1,0 +1,155 @@
+"""One flow experiment: push along an axis, and measure what a laboratory would."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.flow.fields import Fields
+from rockct.flow.grid import Grid, make_grid, zeros
+from rockct.flow.operators import arithmetic_for
+from rockct.flow.solution import Solution, Watch, unwatched
+from rockct.flow.stokes import MOST_ITERATIONS, solve_potential, solve_stokes
+from rockct.flow.threads import has_numba
+from rockct.pores.clusters import flowing_pores
+from rockct.volume import FloatArray, Mask
+
+Solver = Literal["stokes", "lbm"]
+Boundary = Literal["sealed", "periodic"]
+
+ROUGH_START = 0.03
+"""The tolerance of the Stokes solution from which lattice Boltzmann starts."""
+CONDUCTION_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """`axis` counts as the array does: 0 is z."""
+
+    axis: int
+    boundary: Boundary = "sealed"
+    solver: Solver = "stokes"
+    tolerance: float = 1e-3
+    most_iterations: int | None = None
+    viscosity: float | None = None
+    """The lattice's own, which k does not depend on."""
+    with_conduction: bool = False
+    with_fields: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """For unit viscosity and a unit pressure drop per voxel. Vectors are z, y, x.
+
+    `mean_gradient` is how fast pressure falls along each axis: sealed sides build up a difference
+    across the flow.
+    """
+
+    k_voxel2: float
+    mean_velocity: FloatArray
+    mean_gradient: FloatArray
+    flowing_porosity: float
+    converged: bool = True
+    history: tuple[tuple[int, float, float], ...] = ()
+    seconds: float = 0.0
+    path_tortuosity: float | None = None
+    formation_factor: float | None = None
+    speed_section: FloatArray | None = None
+    """A central section that holds the axis, which runs downward; NaN where nothing flows."""
+    fields: Fields | None = None
+
+
+def run_experiment(pores: Mask, experiment: Experiment, watch: Watch = unwatched) -> Flow:
+    started, axis = time.perf_counter(), experiment.axis
+    periodic = experiment.boundary == "periodic"
+    if experiment.solver == "lbm" and not has_numba():
+        raise InputError("Lattice Boltzmann needs numba, which is not here. Use the Stokes solver.")
+    if periodic and pores.all():
+        raise InputError(
+            "The image is all pore, so its permeability is infinite. Check the pore value."
+        )
+    flowing = flowing_pores(pores, axis, periodic=periodic)
+    if not flowing.any():
+        return Flow(0.0, np.zeros(3), np.eye(3)[axis], 0.0, seconds=time.perf_counter() - started)
+    porosity, grid = (
+        int(np.count_nonzero(flowing)) / flowing.size,
+        make_grid(flowing, axis, periodic=periodic),
+    )
+    del flowing
+    solution = _solve(grid, experiment, watch)
+    seconds = time.perf_counter() - started
+
+    fields = Fields.of(solution)
+    velocity = np.array([lane.sum(dtype=float) for lane in fields.velocity.T]) / pores.size
+    velocity[axis] = solution.k_voxel2  # known far better than the field itself
+    flow = Flow(
+        k_voxel2=solution.k_voxel2,
+        mean_velocity=velocity,
+        mean_gradient=np.eye(3)[axis] if periodic else _mean_gradient(fields),
+        flowing_porosity=porosity,
+        converged=solution.converged,
+        history=solution.history,
+        seconds=seconds,
+        path_tortuosity=float(fields.speed.sum(dtype=float)) / pores.size / solution.k_voxel2,
+        speed_section=fields.speed_section(),
+        fields=fields if experiment.with_fields else None,
+    )
+    del solution, fields
+    return (
+        replace(flow, formation_factor=_formation_factor(grid))
+        if experiment.with_conduction
+        else flow
+    )
+
+
+def kozeny_carman_voxel2(porosity: float, surface_per_voxel: float, tortuosity: float) -> float:
+    """d^2 phi^3 / (72 tau^2 (1 - phi)^2), for grains of diameter d = 6 (1 - phi) / surface.
+
+    The surface is per bulk volume, and tau is a ratio of path lengths.
+    """
+    return (
+        porosity**3 / (2 * (tortuosity * surface_per_voxel) ** 2) if surface_per_voxel else math.nan
+    )
+
+
+def _solve(grid: Grid, experiment: Experiment, watch: Watch) -> Solution:
+    tolerance, most = experiment.tolerance, experiment.most_iterations
+    if experiment.solver == "stokes":
+        return solve_stokes(
+            grid, tolerance=tolerance, most_iterations=most or MOST_ITERATIONS, watch=watch
+        )
+    from rockct.flow.lattice import MOST_STEPS, solve_lattice
+
+    return solve_lattice(
+        solve_stokes(grid, tolerance=ROUGH_START),
+        tolerance=tolerance,
+        viscosity=experiment.viscosity,
+        most_steps=most or MOST_STEPS,
+        watch=watch,
+    )
+
+
+def _mean_gradient(fields: Fields) -> FloatArray:
+    """Sideways, from the mean pore pressure of the outermost layers that carry flow.
+
+    The uniform part of the pressure is left out: pores lie unevenly along those layers.
+    """
+    gradient: FloatArray = np.eye(3)[fields.axis]
+    for axis in {0, 1, 2} - {fields.axis}:
+        along = fields.coordinates[:, axis]
+        first, last = int(along.min()), int(along.max())
+        if last > first:
+            near, far = (fields.pressure[along == end].mean(dtype=float) for end in (first, last))
+            gradient[axis] = (near - far) / (last - first)
+    return gradient
+
+
+def _formation_factor(grid: Grid) -> float | None:
+    """The resistivity of the rock over that of its brine, for grains that do not conduct."""
+    conductance, potential = np.sign(grid.drag.ravel()), zeros(grid.cells + 1)
+    maths = arithmetic_for(grid)
+    _, current, converged = solve_potential(maths, conductance, potential, CONDUCTION_TOLERANCE)
+    return grid.flow_volume / current if converged else None

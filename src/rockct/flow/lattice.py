@@ -1,0 +1,185 @@
+"""Lattice Boltzmann flow, as a check on the Stokes solver that shares none of its discretisation.
+
+D3Q19 with two relaxation times, halfway bounce-back, and pore voxels only. The equilibrium is the
+linear one of creeping flow. Populations are stored as departures from rest, which float32 needs.
+"""
+
+import math
+from collections import deque
+from itertools import product
+
+import numpy as np
+from numba import prange
+
+from rockct.flow.grid import Floats, Grid, Indices, zeros
+from rockct.flow.kernels import threaded
+from rockct.flow.solution import Solution, Watch, unwatched
+from rockct.flow.stokes import StokesSolution
+from rockct.flow.threads import in_blocks
+
+MAGIC = 3 / 16
+"""Puts the wall halfway between voxels at any viscosity."""
+VISCOSITIES = (0.02, 0.25)
+MOST_STEPS = 100_000
+CHECK_EVERY = 10
+BLOCK = 256
+
+_HALF = [c for c in product((1, 0, -1), repeat=3) if c > (0, 0, 0) and 0 in c]
+DIRECTIONS = np.array([(0, 0, 0), *_HALF, *np.negative(_HALF)])
+"""Rest, then nine directions, then their opposites."""
+WEIGHTS = np.array([1 / 3, 1 / 18, 1 / 36], dtype=np.float32)[np.abs(DIRECTIONS).sum(axis=1)]
+_C = DIRECTIONS.astype(np.float32)
+
+
+def solve_lattice(
+    start: StokesSolution,
+    *,
+    tolerance: float = 1e-3,
+    viscosity: float | None = None,
+    most_steps: int = MOST_STEPS,
+    watch: Watch = unwatched,
+) -> Solution:
+    """Relax from a Stokes solution, which may be rough, to the lattice's own steady state.
+
+    k does not depend on the viscosity, which by default is chosen for speed.
+    """
+    grid, inside = start.grid, start.grid.in_sample
+    cells = int(inside.sum())
+    # Momentum spreads across a pore faster at a high viscosity, and pressure along the sample at a
+    # low one. k feels the square of a pressure error, which halves that time.
+    length = grid.shape[grid.axis] / (2 if grid.periodic else 1)
+    porosity = cells / math.prod(grid.shape)
+    pressure_time = 1.5 * porosity * (length / math.pi) ** 2 / max(start.k_voxel2, 1e-9)
+    balanced = math.sqrt(start.slowest_diffusion / pressure_time)
+    viscosity = viscosity or float(np.clip(balanced, *VISCOSITIES))
+    sources, mirrored = _links(grid.coordinates[inside], grid)
+    f, g = zeros(19 * cells + len(mirrored)), zeros(19 * cells + len(mirrored))
+    # With a force equal to the viscosity, velocities are those of unit viscosity and gradient.
+    force = viscosity * np.eye(3, dtype=np.float32)[grid.axis]
+    rates = np.array([1 / (3 * viscosity + 0.5), 1 / (MAGIC / (3 * viscosity) + 0.5)], np.float32)
+    _at_equilibrium(3 * viscosity * start.pressure[inside], start.velocity[inside] + force / 2, f)
+
+    # What is left of the slowest mode is less than its change over one of its lifetimes.
+    lifetime = max(5 * CHECK_EVERY, start.slowest_diffusion / viscosity, pressure_time * viscosity)
+    recent: deque[float] = deque(maxlen=math.ceil(lifetime / CHECK_EVERY) + 1)
+    history, fluxes = [], deque([0.0], maxlen=2)
+    for step in range(1, most_steps + 1):
+        f[19 * cells :] = -f[mirrored]
+        fluxes.append(_stream_and_collide(f, g, sources, force, rates, grid.axis))
+        f, g = g, f
+        if step % CHECK_EVERY == 0 or step == most_steps:
+            # Two steps, since the lattice has a harmless mode that alternates in sign.
+            recent.append(sum(fluxes) / 2 / math.prod(grid.shape))
+            is_known = len(recent) == recent.maxlen and recent[-1] > 0
+            error = min(1.0, (max(recent) - min(recent)) / recent[-1]) if is_known else 1.0
+            history.append((step, recent[-1], error))
+            watch(*history[-1])
+            if error <= tolerance:
+                break
+
+    populations = f[: 19 * cells].reshape(19, cells)
+    populations += g[: 19 * cells].reshape(19, cells)
+    velocity, pressure = np.zeros_like(start.velocity), np.zeros_like(start.pressure)
+    velocity[inside] = (populations.T @ _C - force) / 2
+    pressure[inside] = populations.sum(axis=0) / (6 * viscosity)
+    return Solution(grid, velocity, pressure, tuple(history), history[-1][2] <= tolerance)
+
+
+def _at_equilibrium(density: Floats, momentum: Floats, f: Floats) -> None:
+    populations = f[: 19 * len(density)].reshape(19, -1)
+
+    def fill(part: slice) -> None:
+        moving = np.einsum("qa,na->qn", 3 * _C, momentum[part])
+        populations[:, part] = WEIGHTS[:, np.newaxis] * (density[part] + moving)
+
+    in_blocks(fill, len(density))
+
+
+def _links(coordinates: np.ndarray, grid: Grid) -> tuple[Indices, Indices]:
+    """Where each population [direction, cell] comes from, and the sources of those that enter.
+
+    Beyond an open end lies the sample's mirror image with the flow reversed, which holds the
+    pressure on the end face fixed. Its populations are copied behind the others, negated.
+    """
+    cells, axis, length = len(coordinates), grid.axis, grid.shape[grid.axis]
+    places = coordinates.astype(np.int64) + 1
+    places[:, axis] -= not grid.periodic
+    numbers = np.full(np.add(grid.shape, 2), cells, dtype=np.uint32)
+    strides = np.array(numbers.strides) // numbers.itemsize
+    flat = places @ strides
+    numbers.ravel()[flat] = np.arange(cells, dtype=np.uint32)
+    for each in range(3) if grid.periodic else [axis]:
+        layers = np.moveaxis(numbers, each, 0)
+        layers[0], layers[-1] = (
+            (layers[-2], layers[1]) if grid.periodic else (layers[1], layers[-2])
+        )
+    sources = np.empty((19, cells), dtype=np.uint32)
+
+    def link(part: slice) -> None:
+        own = np.arange(part.start, part.stop, dtype=np.uint32)
+        for direction, c in enumerate(DIRECTIONS):
+            upstream = numbers.take(flat[part] - c @ strides)
+            bounced = own + np.uint32(_index_of(-c) * cells)
+            sources[direction, part] = np.where(
+                upstream < cells, upstream + direction * cells, bounced
+            )
+
+    in_blocks(link, cells)
+    mirrored, slot = [np.empty(0, dtype=np.uint32)], 19 * cells
+    for direction, c in enumerate(DIRECTIONS):
+        if c[axis] and not grid.periodic:
+            at_end = np.flatnonzero(places[:, axis] == (1 if c[axis] > 0 else length))
+            entering = at_end[sources[direction, at_end] // cells == direction]
+            reflected = _index_of(c * np.where(np.arange(3) == axis, -1, 1))
+            mirrored.append(sources[direction, entering] % cells + np.uint32(reflected * cells))
+            sources[direction, entering] = slot + np.arange(len(entering))
+            slot += len(entering)
+    return sources, np.concatenate(mirrored)
+
+
+def _index_of(c: np.ndarray) -> int:
+    return int(np.flatnonzero((c == DIRECTIONS).all(axis=1))[0])
+
+
+@threaded
+def _stream_and_collide(
+    f: Floats, out: Floats, sources: Indices, force: Floats, rates: Floats, axis: int
+) -> float:
+    """One step; returns the summed velocity along the axis. Blocks let the loops use SIMD."""
+    cells, half, flux = sources.shape[1], np.float32(0.5), 0.0
+    for block in prange(-(-cells // BLOCK)):
+        first = block * BLOCK
+        count = min(BLOCK, cells - first)
+        pulled = np.empty((19, BLOCK), dtype=np.float32)
+        moments = np.zeros((4, BLOCK), dtype=np.float32)
+        for q in range(19):
+            links, row = sources[q, first : first + count], pulled[q]
+            for i in range(count):
+                row[i] = f[links[i]]
+            for i in range(count):
+                moments[3, i] += row[i]
+            for each in range(3):
+                if _C[q, each] != 0:
+                    for i in range(count):
+                        moments[each, i] += _C[q, each] * row[i]
+        summed = np.float32(0)
+        for i in range(count):
+            summed += moments[axis, i]
+        flux += summed + half * force[axis] * count
+        rest = out[first : first + count]
+        for i in range(count):
+            rest[i] = pulled[0, i] - rates[0] * (pulled[0, i] - WEIGHTS[0] * moments[3, i])
+        for q in range(1, 10):
+            forth = out[q * cells + first : q * cells + first + count]
+            back = out[(q + 9) * cells + first : (q + 9) * cells + first + count]
+            weight, three = WEIGHTS[q], np.float32(3) * WEIGHTS[q]
+            cz, cy, cx = three * _C[q, 0], three * _C[q, 1], three * _C[q, 2]
+            push = cz * force[0] + cy * force[1] + cx * force[2]
+            even_rate, odd_rate = rates[0], rates[1]
+            for i in range(count):
+                a, b = pulled[q, i], pulled[q + 9, i]
+                moving = cz * moments[0, i] + cy * moments[1, i] + cx * moments[2, i]
+                even = even_rate * (half * (a + b) - weight * moments[3, i])
+                odd = odd_rate * (half * (a - b) - moving) - push
+                forth[i], back[i] = a - even - odd, b - even + odd
+    return flux

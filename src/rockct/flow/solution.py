@@ -1,0 +1,49 @@
+"""One flow through a sample, whichever solver found it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rockct.flow.grid import Floats, Grid
+from rockct.flow.threads import in_blocks
+
+Watch = Callable[[int, float, float], None]
+"""Told each iteration's number, k in voxel^2 and estimated relative error. It may raise."""
+
+
+def unwatched(iteration: int, k_voxel2: float, error: float) -> None:
+    """The `Watch` of a caller that does not."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """For unit viscosity and a unit pressure gradient, in voxels.
+
+    `velocity` is [cell, axis] at the cells' centres, and `pressure` the departure from a uniform
+    gradient. `history` has each iteration's number, k and estimated relative error.
+    """
+
+    grid: Grid
+    velocity: Floats
+    pressure: Floats
+    history: tuple[tuple[int, float, float], ...]
+    converged: bool
+
+    @property
+    def k_voxel2(self) -> float:
+        return self.history[-1][1]
+
+
+def at_centres(grid: Grid, on_faces: Floats) -> Floats:
+    """Velocities [cell, axis] from those on the upper faces; 0 in the repeated inlet layer."""
+    centres = np.empty((grid.cells, 3), dtype=np.float32)
+    inside = grid.in_sample
+
+    def average(part: slice) -> None:
+        lower = on_faces.take(3 * grid.neighbours[part, ::2].astype(np.intp) + np.arange(3))
+        upper = on_faces.reshape(-1, 3)[part]
+        centres[part] = (lower + upper) * (inside[part, np.newaxis] * np.float32(0.5))
+
+    in_blocks(average, grid.cells)
+    return centres

@@ -1,0 +1,86 @@
+"""The permeability tensor. Here, as in every result, components are in the order x, y, z."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from rockct.flow.experiment import Flow
+from rockct.volume import FloatArray, Mask
+
+PATENT_NOTICE = (
+    "The six-subvolume route is covered by the first claim of patent EP 2 368 106 (US 8,081,802), "
+    "which may be in force until 2029. Check that you may use it."
+)
+
+_ROOT_HALF = np.sqrt(0.5)
+SIX_DIRECTIONS = {
+    "x": (1, 0, 0),
+    "y": (0, 1, 0),
+    "z": (0, 0, 1),
+    "xy": (_ROOT_HALF, _ROOT_HALF, 0),
+    "xz": (_ROOT_HALF, 0, _ROOT_HALF),
+    "yz": (0, _ROOT_HALF, _ROOT_HALF),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Tensor:
+    """`principal` is largest first, and `directions` has their unit vectors as rows.
+
+    `asymmetry` is the size of the antisymmetric part that was removed, over that of the rest.
+    """
+
+    matrix: FloatArray
+    principal: FloatArray
+    directions: FloatArray
+    asymmetry: float
+
+    @classmethod
+    def of(cls, measured: FloatArray) -> "Tensor":
+        matrix = (measured + measured.T) / 2
+        values, vectors = np.linalg.eigh(matrix)
+        directions = vectors.T[::-1]
+        leading = directions[np.arange(3), np.abs(directions).argmax(axis=1)]
+        size = float(np.linalg.norm(matrix))
+        asymmetry = float(np.linalg.norm(measured - matrix)) / size if size else 0.0
+        return cls(matrix, values[::-1], directions * np.sign(leading)[:, np.newaxis], asymmetry)
+
+    @property
+    def anisotropy(self) -> float | None:
+        """The largest principal value over the smallest; None if that one lets nothing through."""
+        most, _, least = self.principal
+        return float(most / least) if least > 1e-6 * most else None
+
+
+def from_three_flows(flows: Sequence[Flow]) -> Tensor:
+    """Darcy's law for the means of three flows, V = K G, solved for K."""
+    velocities = np.column_stack([flow.mean_velocity[::-1] for flow in flows])
+    gradients = np.column_stack([flow.mean_gradient[::-1] for flow in flows])
+    return Tensor.of(velocities @ np.linalg.pinv(gradients))
+
+
+def from_six_directions(k_along: Sequence[float]) -> Tensor:
+    """Solve k = n.K.n for `SIX_DIRECTIONS`: along xy, for one, it is (Kxx + Kyy) / 2 + Kxy."""
+    matrix = np.diag(np.array(k_along[:3], dtype=float))
+    for (one, other), k in zip(((0, 1), (0, 2), (1, 2)), k_along[3:], strict=True):
+        matrix[one, other] = matrix[other, one] = k - (matrix[one, one] + matrix[other, other]) / 2
+    return Tensor.of(matrix)
+
+
+def subvolume_along(pores: Mask, direction: Sequence[float]) -> Mask:
+    """The central cube whose first axis has this direction, small enough to turn by 45 degrees."""
+    first = np.array(direction, dtype=float)[::-1]
+    third = np.eye(3)[np.flatnonzero(first == 0)[0]]
+    axes = np.column_stack([first, np.cross(third, first), third])
+    side = int(min(pores.shape) / np.sqrt(2))
+    # Rounded so that a cube along an axis falls on whole voxels.
+    offset = (
+        (np.array(pores.shape) - side) // 2 + (side - 1) / 2 - axes @ np.full(3, (side - 1) / 2)
+    )
+    turned = ndimage.affine_transform(
+        pores.view(np.uint8), axes, offset, (side,) * 3, np.float32, order=1, mode="nearest"
+    )
+    inside: Mask = turned >= 0.5
+    return inside

@@ -1,0 +1,62 @@
+"""Read one picture file, and find the pictures in a folder."""
+
+import re
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.volume import Image
+
+TIFF_SUFFIXES = (".tif", ".tiff")
+PICTURE_SUFFIXES = (*TIFF_SUFFIXES, ".png", ".jpg", ".jpeg", ".bmp")
+MOST_PIXELS = 170_000_000
+
+
+def natural_order(path: Path) -> list[tuple[str, int]]:
+    """Sorts slice2 before slice10."""
+    parts = re.findall(r"(\D*)(\d*)", path.as_posix().lower())
+    return [(text, int(digits or -1)) for text, digits in parts]
+
+
+def pictures_in(folder: Path, *, recursive: bool = False) -> list[Path]:
+    """Hidden files and folders, such as macOS's `._` companions, are passed over."""
+    paths = folder.rglob("*") if recursive else folder.iterdir()
+    found = (
+        path
+        for path in paths
+        if path.suffix.lower() in PICTURE_SUFFIXES
+        and path.is_file()
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    )
+    return sorted(found, key=natural_order)
+
+
+def read_picture(path: Path) -> Image:
+    """[y, x] or [y, x, RGB], as stored: a palette is looked up, and transparency dropped."""
+    from PIL import Image as Pillow
+
+    try:
+        with warnings.catch_warnings(action="ignore"), Pillow.open(path) as picture:
+            if picture.width * picture.height > MOST_PIXELS:
+                raise Pillow.DecompressionBombError
+            is_plain = picture.mode in ("1", "L", "I", "F", "RGB") or picture.mode.startswith(
+                "I;16"
+            )
+            pixels = np.asarray(picture if is_plain else picture.convert("RGB"))
+    except Pillow.DecompressionBombError as error:
+        raise InputError(f"{path} has over {MOST_PIXELS / 1e6:g} megapixels. Split it.") from error
+    except (OSError, SyntaxError, ValueError) as error:
+        raise InputError(f"{path} is no picture, or is damaged or cut short ({error}).") from error
+    return (pixels != 0).astype(np.uint8) if pixels.dtype == bool else pixels
+
+
+def as_grey(pixels: Image, path: Path) -> Image:
+    """Colour that is really grey."""
+    if pixels.ndim == 2:
+        return pixels
+    colours = pixels[..., :3] if pixels.shape[-1] > 2 else pixels[..., :1]
+    if np.ptp(colours, axis=-1).max() > 2:
+        raise InputError(f"{path} is in colour. Export the scan in grey, without overlays.")
+    return pixels[..., 0]

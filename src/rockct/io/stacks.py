@@ -1,0 +1,191 @@
+"""Read a micro-CT image, however it is stored, or just a part of it."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.io.dicom import choose_series, find_series, is_dicom_file, listing, open_series
+from rockct.io.memory import available_bytes
+from rockct.io.pictures import PICTURE_SUFFIXES, TIFF_SUFFIXES, as_grey, pictures_in, read_picture
+from rockct.io.text import require_path
+from rockct.io.tiff import read_tiff
+from rockct.io.volumes import is_volume_file, read_volume
+from rockct.progress import Progress, no_progress, tracked
+from rockct.units import UM_PER_UNIT
+from rockct.volume import Box, FloatArray, Image, is_even
+
+LONGEST_SIDE = 60_000
+PORE_VALUE_KEY = "rockct_pore_value"
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """An image [z, y, x] that has not been read yet.
+
+    `spacing_um` is z, y, x as far as it is known. `frame` maps (x, y, z, 1) indices to LPS mm.
+    """
+
+    name: str
+    shape: tuple[int, ...]
+    plane: Callable[[int], Image]
+    spacing_um: tuple[float, ...] = ()
+    frame: FloatArray | None = None
+    pore_value: float | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    def read(self, box: Box, progress: Progress = no_progress) -> Image:
+        first = self.plane(box[0].start)[box[1:]]
+        indices = range(box[0].start, box[0].stop)
+        if (needed := len(indices) * first.nbytes) > available_bytes():
+            raise InputError(
+                f"{self.name} takes {needed / 1e9:.1f} GB, more than is free. Give --crop."
+            )
+        voxels = np.empty((len(indices), *first.shape), first.dtype.newbyteorder("="))
+        for index in tracked(indices, "Reading slices", progress):
+            plane = self.plane(index)
+            if plane.shape != self.shape[1:] or plane.dtype != first.dtype:
+                raise InputError(
+                    f"Slice {index} of {self.name} differs from the first in size or bit depth. "
+                    "Move previews and other pictures out of the folder."
+                )
+            voxels[index - indices.start] = plane[box[1:]]
+        if voxels.dtype.kind == "f" and not np.isfinite(voxels.sum(dtype=float)):
+            raise InputError(f"{self.name} has voxels that are not numbers. Crop or replace them.")
+        return voxels.view(np.uint8) if voxels.dtype == bool else voxels
+
+
+def open_stack(
+    path: Path, *, shape: tuple[int, int, int] | None = None, dtype: str | None = None
+) -> Stack:
+    """`shape`, as z, y, x, and `dtype` describe a raw file."""
+    require_path(path)
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        files = pictures_in(path)
+        stack = _folder(path, files) if len(files) > 1 else _dicom(path)
+    elif suffix in TIFF_SUFFIXES:
+        voxels, spacing_um = read_tiff(path)
+        stack = replace(_array(path, voxels), spacing_um=spacing_um)
+    elif suffix in PICTURE_SUFFIXES:
+        stack = _array(path, as_grey(read_picture(path), path))
+    elif suffix == ".npy":
+        stack = _npy(path)
+    elif is_volume_file(path):
+        stack = _volume(path)
+    else:
+        stack = _dicom(path) if not shape and is_dicom_file(path) else _raw(path, shape, dtype)
+    if not 0 < min(stack.shape) <= max(stack.shape) <= LONGEST_SIDE:
+        raise InputError(f"{path} has the shape {stack.shape}; a side may be 1 to {LONGEST_SIDE}.")
+    return stack
+
+
+def _array(path: Path, voxels: Image) -> Stack:
+    voxels = voxels[np.newaxis] if voxels.ndim == 2 else voxels
+    if voxels.ndim != 3 or voxels.dtype.kind not in "buif":
+        raise InputError(f"{path} holds {voxels.dtype} of shape {voxels.shape}, not a grey image.")
+    return Stack(path.name, voxels.shape, voxels.__getitem__)
+
+
+def _npy(path: Path) -> Stack:
+    try:
+        return _array(path, np.load(path, mmap_mode="r", allow_pickle=False))
+    except (ValueError, EOFError) as error:
+        raise InputError(f"{path} is no plain array, or is cut short ({error}).") from error
+
+
+def _raw(path: Path, shape: tuple[int, int, int] | None, dtype: str | None) -> Stack:
+    size = path.stat().st_size
+    if not shape:
+        raise InputError(
+            f"{path} is of no known format. If it is raw data ({size} bytes), give --shape Z,Y,X."
+        )
+    fitting = {1: "uint8", 2: "uint16", 4: "float32"}.get(size // math.prod(shape), "uint8")
+    try:
+        kind = np.dtype(dtype or fitting)
+    except TypeError as error:
+        raise InputError(
+            f"dtype cannot be '{dtype}'. Use uint8, uint16, >u2 or the like."
+        ) from error
+    if size != (needed := math.prod(shape) * kind.itemsize) or kind.kind not in "buif":
+        raise InputError(
+            f"{path} has {size} bytes, but {' x '.join(map(str, shape))} voxels of {kind} take "
+            f"{needed}. Check --shape and --dtype, and that the file is whole and has no header."
+        )
+    stack = _array(path, np.memmap(path, kind, "r", shape=shape))
+    if not dtype and kind.itemsize > 1:
+        stack.warnings.append(
+            f"The raw file was read as little-endian {kind}. If not, give --dtype."
+        )
+    return stack
+
+
+def _volume(path: Path) -> Stack:
+    voxels, frame, header = read_volume(path)
+    unit = re.search(r'"(\w+)"', _nrrd_units(path))
+    um_per_unit = UM_PER_UNIT.get(unit[1], 1e3) if unit else 1e3
+    frame[:3] *= um_per_unit / 1e3
+    spacing_um = tuple((1e3 * np.linalg.norm(frame[:3, :3], axis=0))[::-1].tolist())
+    pore_value = 1.0 if header.get(PORE_VALUE_KEY) == "1" else None
+    known_um = spacing_um if len(voxels) > 1 else spacing_um[1:]
+    return replace(_array(path, voxels), spacing_um=known_um, frame=frame, pore_value=pore_value)
+
+
+def _nrrd_units(path: Path) -> str:
+    """SimpleITK does not pass this field on."""
+    with path.open("rb") as file:
+        found = re.search(rb"\n(?:space )?units: *(.*)", file.read(4096))
+    return found[1].decode(errors="replace") if found else ""
+
+
+def _dicom(path: Path) -> Stack:
+    found = choose_series(find_series(path), ())
+    if len(found) > 1:
+        raise InputError(
+            f"{path} holds several series. Give one a folder of its own.{listing(found)}"
+        )
+    scan, warnings = open_series(found[0])
+    if len(scan) != len(found[0].headers) or not is_even(scan.positions_mm):
+        raise InputError(f"{path}: {warnings[0]} A pore space needs every slice, evenly spaced.")
+    frame = scan.frame @ np.diag([1, 1, scan.step_mm, 1])
+    spacing_um = tuple((1e3 * np.linalg.norm(frame[:3, :3], axis=0))[::-1].tolist())
+
+    def plane(index: int) -> Image:
+        return np.asarray(scan.read(index), dtype=np.float32)
+
+    known_um = spacing_um if len(scan) > 1 else spacing_um[1:]
+    return Stack(path.name, (len(scan), *scan.shape), plane, known_um, frame)
+
+
+def _folder(folder: Path, files: list[Path]) -> Stack:
+    """The slices are the largest family of names that differ only in their numbers."""
+    families: dict[str, list[Path]] = {}
+    for file in files:
+        families.setdefault(re.sub(r"\d+", "#", file.name.lower()), []).append(file)
+    slices, *others = sorted(families.values(), key=len, reverse=True)
+    if others and 2 * len(others[0]) > len(slices):
+        raise InputError(
+            f"{folder} holds more than one set of pictures, such as {slices[0].name} and "
+            f"{others[0][0].name}. Give the slices a folder of their own."
+        )
+    first = open_stack(slices[0])
+    if first.shape[0] > 1:
+        raise InputError(f"{slices[0]} is a stack, not a slice. Give that file, not its folder.")
+    warnings = [f"Not used: {family[0].name} and its like." for family in others]
+    numbers = [int(re.findall(r"\d+", f"0 {file.stem}")[-1]) for file in slices]
+    if (steps := set(np.diff(numbers).tolist())) - {1}:
+        warnings.append(
+            f"The slices' numbers rise by up to {max(steps)}, so some may be missing. "
+            "They were taken as neighbours."
+        )
+    return Stack(
+        folder.resolve().name,
+        (len(slices), *first.shape[1:]),
+        lambda index: open_stack(slices[index]).plane(0),
+        first.spacing_um,
+        warnings=warnings,
+    )

@@ -1,0 +1,1 @@
+"""The pore-space and permeability jobs."""

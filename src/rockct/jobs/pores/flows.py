@@ -1,0 +1,106 @@
+"""Plan a sample's independent flow experiments, and run them."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.flow.checks import crop_to_refine, octant_boxes, refined
+from rockct.flow.experiment import Experiment, Flow, run_experiment
+from rockct.flow.tensor import SIX_DIRECTIONS, subvolume_along
+from rockct.flow.threads import has_numba
+from rockct.io.memory import available_bytes
+from rockct.jobs.pores.settings import PermeabilitySettings
+from rockct.progress import Progress
+from rockct.volume import Mask
+
+AXES = {"x": 2, "y": 1, "z": 0}
+CHECK_TOLERANCE = 5e-3
+TENSOR_TOLERANCE = 2e-5
+"""Sideways terms have the solution's own error, not its square as k along the flow has."""
+BYTES_PER_PORE = {"stokes": 270, "lbm": 400, "without numba": 3000}
+BYTES_PER_VOXEL = 3
+BYTES_PER_KEPT_FIELD = 22
+
+NamedWatch = Callable[[str, int, float, float], None]
+"""A `Watch` that is first told the direction of the flow."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    title: str
+    pores: Mask
+    experiment: Experiment
+
+
+def check_memory(pores: Mask, settings: PermeabilitySettings) -> None:
+    """Refuse a job that would not fit, before any of it is started."""
+    per_pore = BYTES_PER_PORE[settings.solver if has_numba() else "without numba"]
+    per_pore += 3 * BYTES_PER_KEPT_FIELD * (settings.fields and not settings.axis)
+    per_voxel = BYTES_PER_VOXEL + per_pore * np.count_nonzero(pores) / pores.size
+    limit = 1e9 * settings.memory_gb if settings.memory_gb else available_bytes()
+    if per_voxel * pores.size > limit:
+        side = int((limit / per_voxel) ** (1 / 3))
+        crop = ",".join(f"0:{min(side, length)}" for length in pores.shape)
+        raise InputError(
+            f"This solve needs about {per_voxel * pores.size / 1e9:.2g} GB of memory, and "
+            f"{limit / 1e9:.2g} GB is free. A cube of {side} voxels a side would fit: give a crop "
+            f"of that size, such as --crop {crop}."
+        )
+
+
+def main_trials(pores: Mask, settings: PermeabilitySettings) -> dict[Hashable, Trial]:
+    """The flows that give the result, by the name of their direction."""
+    experiment = Experiment(
+        axis=0,
+        boundary=settings.boundary,
+        solver=settings.solver,
+        tolerance=settings.tolerance,
+        most_iterations=settings.max_iterations,
+        with_conduction=True,
+        with_fields=settings.fields,
+    )
+    if settings.tensor == "subsamples":
+        return {
+            name: Trial(f"Flow along {name}", subvolume_along(pores, direction), experiment)
+            for name, direction in SIX_DIRECTIONS.items()
+        }
+    if not settings.axis and settings.solver == "stokes":
+        experiment = replace(experiment, tolerance=min(settings.tolerance, TENSOR_TOLERANCE))
+    return {
+        name: Trial(f"Flow along {name}", pores, replace(experiment, axis=AXES[name]))
+        for name in ([settings.axis] if settings.axis else AXES)
+    }
+
+
+def check_trials(pores: Mask, axis: int) -> dict[Hashable, Trial]:
+    """Subvolumes under (divisor, number), and a crop under `coarse` and `fine`. All are sealed."""
+    experiment = Experiment(axis, tolerance=CHECK_TOLERANCE)
+    trials: dict[Hashable, Trial] = {
+        (divisor, number): Trial(f"Subvolume {number} of size 1/{divisor}", pores[box], experiment)
+        for divisor in (4, 2)
+        for number, box in enumerate(octant_boxes(pores.shape, divisor), start=1)
+    }
+    if (crop := crop_to_refine(pores, axis)) is not None:
+        trials["coarse"] = Trial("Checking the resolution", crop, experiment)
+        trials["fine"] = Trial("Checking the resolution", refined(crop), experiment)
+    return trials
+
+
+def run_trials(
+    trials: Mapping[Hashable, Trial], progress: Progress, watch: NamedWatch | None = None
+) -> dict[Hashable, Flow]:
+    def report(key: Hashable, trial: Trial, iteration: int, k_voxel2: float, error: float) -> None:
+        digits = math.log(max(error, 1e-12)) / math.log(trial.experiment.tolerance)
+        progress(trial.title, int(np.clip(100 * digits, 1, 100)), 100)
+        if watch:
+            watch(str(key), iteration, k_voxel2, error)
+
+    flows = {}
+    for key, trial in trials.items():
+        progress(trial.title, 0, 100)
+        flows[key] = run_experiment(trial.pores, trial.experiment, partial(report, key, trial))
+    return flows

@@ -1,0 +1,90 @@
+"""Compute a permeability and write all its files."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rockct.flow.fields import Fields
+from rockct.io.nrrd import nrrd_writer
+from rockct.io.results import replacing_results
+from rockct.io.settings import write_settings
+from rockct.io.tables import write_csv
+from rockct.jobs.pores.permeability import PermeabilityResult, analyse_permeability
+from rockct.jobs.pores.pore_space import PoreSpace
+from rockct.jobs.pores.segment import write_pore_figures
+from rockct.jobs.pores.settings import PermeabilitySettings
+from rockct.progress import Progress, no_progress, tracked
+from rockct.report.permeability import write_permeability_report
+
+PASCAL_PER_UM = 1e-3
+"""Fields are for water of 1 mPa s under 1 kPa/m. Then 1 um2 of permeability gives 1 um/s."""
+
+
+def run_permeability(
+    settings: PermeabilitySettings, out: str | PathLike[str], progress: Progress = no_progress
+) -> PermeabilityResult:
+    """Compute the permeability of `settings.image`, and write it to the folder `out`."""
+    result = analyse_permeability(settings, progress)
+    write_permeability(result, Path(out), progress)
+    return result
+
+
+def write_permeability(
+    result: PermeabilityResult,
+    out: Path,
+    progress: Progress = no_progress,
+    attach: Iterable[Path] = (),
+) -> None:
+    """The files in `attach` are moved into the results."""
+    summary = result.summary
+    with replacing_results(
+        out, "permeability", filter(None, [result.settings.image]), attach
+    ) as draft:
+        draft.summary = summary
+        write_csv(draft.folder / "permeability.csv", direction_columns(summary))
+        for name, flow in result.flows.items():
+            if flow.fields:
+                _write_fields(
+                    draft.folder, name, flow.fields, flow.converged, result.space, progress
+                )
+        write_settings(result.settings, draft.folder, out, "permeability")
+        progress("Drawing the report", 0, 1)
+        write_pore_figures(draft.folder, result.space, result.sizes)
+        write_permeability_report(draft.folder, summary, result.flows)
+
+
+def direction_columns(summary: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """A row for each direction of flow."""
+    names = ["k_md", "k_voxel2", "estimated_error", "formation_factor"]
+    names += ["electrical_tortuosity", "hydraulic_tortuosity", "kozeny_carman_md"]
+    return {
+        "axis": list(summary["k_md"]),
+        "converged": ["yes" if each else "NO" for each in summary["converged_by_axis"].values()],
+        **{name: list(summary[name].values()) for name in names},
+    }
+
+
+def _write_fields(
+    folder: Path, name: str, fields: Fields, converged: bool, space: PoreSpace, progress: Progress
+) -> None:
+    voxel_um, shape, frame = space.voxel_um or 1.0, fields.shape, space.ijk_to_lps
+    notes = {"conditions": "1 mPa s, 1 kPa/m", "converged": str(converged).lower()}
+    with (
+        nrrd_writer(
+            folder / f"velocity-{name}.nrrd",
+            (*shape, 3),
+            frame,
+            np.float32,
+            notes=notes | {"unit": "um/s"},
+        ) as add_velocity,
+        nrrd_writer(
+            folder / f"pressure-{name}.nrrd", shape, frame, np.float32, notes=notes | {"unit": "Pa"}
+        ) as add_pressure,
+    ):
+        for index in tracked(range(shape[0]), f"Writing the fields along {name}", progress):
+            velocity, pressure = fields.planes(index)
+            add_velocity(velocity * voxel_um**2)
+            add_pressure(pressure * (PASCAL_PER_UM * voxel_um))

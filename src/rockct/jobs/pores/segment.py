@@ -1,0 +1,124 @@
+"""Find an image's pore space, and measure it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rockct.io.nrrd import nrrd_writer
+from rockct.io.results import replacing_results
+from rockct.io.settings import write_settings
+from rockct.io.stacks import PORE_VALUE_KEY
+from rockct.io.tables import write_csv
+from rockct.jobs.pores.pore_space import PoreSpace, crop_text, load_pore_space
+from rockct.jobs.pores.settings import SegmentSettings
+from rockct.pores.clusters import Clusters
+from rockct.pores.measures import PoreSizes, pore_sizes, specific_surface
+from rockct.progress import Progress, no_progress
+from rockct.report.page import write_page
+from rockct.report.pores import draw_pore_sizes, draw_segmentation
+from rockct.volume import Mask
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentResult:
+    """`pores` is [z, y, x], and `summary` is what summary.json holds."""
+
+    pores: Mask
+    summary: dict[str, Any]
+
+
+def run_segment(
+    settings: SegmentSettings, out: str | PathLike[str], progress: Progress = no_progress
+) -> SegmentResult:
+    """Segment `settings.image`, and write its pores and their measures to the folder `out`."""
+    space = load_pore_space(settings, progress, needs_voxel_size=False)
+    progress("Measuring pores", 0, 1)
+    summary, sizes = measure_pores(space)
+    if len(space.pores) > 1:
+        clusters = Clusters(space.pores)
+        # A cylinder's round side is no end face.
+        connected = clusters.spanning(*((0,) if space.cylinder else (0, 1, 2)))
+        summary["connected_porosity"] = np.count_nonzero(connected) / summary["sample_voxels"]
+    with replacing_results(Path(out), "segment", filter(None, [settings.image])) as draft:
+        draft.summary = summary
+        write_pores(draft.folder / "pores.nrrd", space)
+        write_pore_figures(draft.folder, space, sizes)
+        write_settings(settings, draft.folder, Path(out), "segment")
+        write_page(
+            draft.folder / "report.html",
+            "segment.html",
+            title=f"Pore space: {space.name}",
+            summary=summary,
+        )
+    return SegmentResult(space.pores, summary)
+
+
+def measure_pores(space: PoreSpace) -> tuple[dict[str, Any], PoreSizes | None]:
+    sample = space.cylinder.mask(len(space.pores)) if space.cylinder else None
+    sample_voxels = space.pores.size if sample is None else int(np.count_nonzero(sample))
+    surface = specific_surface(space.pores, sample)
+    sizes = pore_sizes(space.inside_cylinder().pores)
+    median, voxel_um = sizes.median_diameter if sizes else None, space.voxel_um
+    summary = {
+        "image": space.name,
+        "shape": space.pores.shape,
+        "crop": crop_text(space.box),
+        "voxel_um": voxel_um,
+        "cylinder": space.cylinder is not None,
+        "sample_voxels": sample_voxels,
+        "basis": space.basis,
+        "pore_value": space.pore_value,
+        "thresholds": space.segmentation.thresholds if space.segmentation else None,
+        "between_thresholds": space.segmentation.between_fraction if space.segmentation else None,
+        "porosity": int(np.count_nonzero(space.pores)) / sample_voxels,
+        "connected_porosity": None,
+        "surface_per_voxel": surface,
+        "specific_surface_per_mm": 1e3 * surface / voxel_um if voxel_um else None,
+        "median_pore_voxels": median,
+        "median_pore_um": median * voxel_um if median and voxel_um else None,
+        "sized_shape": sizes.shape if sizes else None,
+        "warnings": list(space.warnings),
+    }
+    return summary, sizes
+
+
+def write_pores(path: Path, space: PoreSpace, *, compress: bool = True) -> None:
+    notes = {PORE_VALUE_KEY: 1}
+    with nrrd_writer(
+        path, space.pores.shape, space.ijk_to_lps, np.uint8, compress=compress, notes=notes
+    ) as append:
+        for plane in space.pores:
+            append(plane)
+
+
+def write_pore_figures(folder: Path, space: PoreSpace, sizes: PoreSizes | None) -> None:
+    middle = len(space.pores) // 2
+    outline = space.cylinder.outline(middle) if space.cylinder else None
+    draw_segmentation(
+        folder / "segmentation.png",
+        space.middle_slice,
+        space.pores[middle],
+        outline,
+        space.segmentation,
+    )
+    if sizes:
+        draw_pore_sizes(folder / "pore-sizes.png", sizes, space.voxel_um)
+        columns = {
+            "diameter_voxels": sizes.diameters,
+            "diameter_um": sizes.diameters * (space.voxel_um or np.nan),
+            "share_wider": sizes.share_wider,
+        }
+        write_csv(folder / "pore-sizes.csv", columns)
+
+
+def describe_pores(summary: Mapping[str, Any]) -> Iterator[str]:
+    size = f" of {summary['voxel_um']:.4g} um" if summary["voxel_um"] else ""
+    where = ", inside a cylinder" * summary["cylinder"]
+    yield f"{summary['image']}: {' x '.join(map(str, summary['shape'][::-1]))} voxels{size}{where}"
+    connected = summary["connected_porosity"]
+    part = "" if connected is None else f", connected {connected:.4f}"
+    yield f"Porosity {summary['porosity']:.4f}{part} ({summary['basis']})"

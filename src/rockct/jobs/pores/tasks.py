@@ -1,0 +1,84 @@
+"""What RockPermeability asks of its child process."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rockct.io.nrrd import nrrd_writer, write_nrrd
+from rockct.io.settings import from_table
+from rockct.jobs.demo import DEMO_VOXEL_UM, demo_micro_ct
+from rockct.jobs.pores.permeability import PermeabilityResult, analyse_permeability
+from rockct.jobs.pores.pore_space import load_pore_space
+from rockct.jobs.pores.run import direction_columns, write_permeability
+from rockct.jobs.pores.segment import write_pores
+from rockct.jobs.pores.settings import PermeabilitySettings
+from rockct.progress import Progress
+
+CONVERGENCE = "convergence.jsonl"
+STREAMLINES = 200
+Table = dict[str, Any]
+
+
+def sample(folder: Path, progress: Progress) -> None:
+    frame = np.diag([DEMO_VOXEL_UM / 1e3] * 3 + [1])
+    write_nrrd(folder / "sample.nrrd", demo_micro_ct(), frame, compress=False)
+
+
+def segment(folder: Path, progress: Progress, settings: Table) -> Table:
+    space = load_pore_space(
+        from_table(PermeabilitySettings, settings, folder), progress, needs_voxel_size=False
+    )
+    # In the scene the pores must lie on the volume, whatever its spacing claims.
+    write_pores(folder / "pores.nrrd", replace(space, ijk_to_lps=np.eye(4)), compress=False)
+    voxels = space.cylinder.mask(len(space.pores)).sum() if space.cylinder else space.pores.size
+    line = f"Porosity {space.pores.sum() / voxels:.4f} ({space.basis})"
+    return {"lines": [line], "warnings": space.warnings}
+
+
+def solve(folder: Path, progress: Progress, settings: Table) -> Table:
+    """Also writes speed.nrrd and gives streamlines, for the direction with most flow."""
+    chosen = from_table(PermeabilitySettings, settings, folder)
+    with (folder / CONVERGENCE).open("a", buffering=1) as log:
+        result = analyse_permeability(
+            replace(chosen, fields=chosen.tensor != "subsamples"),
+            progress,
+            lambda *entry: print(json.dumps(entry), file=log),
+        )
+    return {
+        "summary": result.summary,
+        "columns": direction_columns(result.summary),
+        "start": [part.start for part in result.space.box],
+        **_pictures(folder, result, progress),
+    }
+
+
+def export(folder: Path, progress: Progress, settings: Table, out: str) -> None:
+    chosen = from_table(PermeabilitySettings, settings, folder)
+    result = analyse_permeability(chosen, progress)
+    (image,) = filter(None, [chosen.image])
+    moved = replace(chosen, image=Path(out) / image.name)
+    write_permeability(replace(result, settings=moved), Path(out), progress, [image])
+
+
+def _pictures(folder: Path, result: PermeabilityResult, progress: Progress) -> Table:
+    name = max(result.flows, key=lambda each: result.flows[each].k_voxel2)
+    if not (fields := result.flows[name].fields):
+        return {}
+    progress("Tracing streamlines", 0, 1)
+    um_per_second = result.summary["voxel_um"] ** 2
+    with nrrd_writer(
+        folder / "speed.nrrd", fields.shape, np.eye(4), np.float32, compress=False
+    ) as append:
+        for index in range(fields.shape[0]):
+            append(um_per_second * np.linalg.norm(fields.planes(index)[0], axis=-1))
+    return {
+        "shown_axis": name,
+        "fast_um_s": um_per_second * float(np.quantile(fields.speed, 0.99)),
+        "streamlines": [
+            (path[::2] * (1, 1, 1, um_per_second)).round(4)
+            for path in fields.streamlines(STREAMLINES)
+        ],
+    }

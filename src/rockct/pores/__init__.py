@@ -1,0 +1,1 @@
+"""From a grey image to its pore space, and what can be measured on that."""

@@ -1,0 +1,103 @@
+"""Sizes and surfaces of a pore space, in voxels. An image one slice deep is treated as 2D."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from rockct.pores.clusters import Clusters
+from rockct.volume import Box, FloatArray, Mask
+
+SIZED_VOXELS = 150**3
+"""Sizes need several distance maps, so they are measured on a central part of a large image."""
+
+
+@dataclass(frozen=True, eq=False)
+class PoreSizes:
+    """`share_wider` is the share of pore volume in balls at least each of `diameters` across."""
+
+    diameters: FloatArray
+    share_wider: FloatArray
+    shape: tuple[int, ...]
+
+    @property
+    def median_diameter(self) -> float:
+        return float(np.interp(-0.5, -self.share_wider, self.diameters))
+
+
+def central_box(shape: tuple[int, ...], most_voxels: int) -> Box:
+    """A central part that is as near a cube as the shape allows."""
+    side = max(shape)
+    while math.prod(min(side, length) for length in shape) > most_voxels:
+        side -= 1
+    z, y, x = (slice(max(0, (n - side) // 2), min(n, (n + side) // 2)) for n in shape)
+    return z, y, x
+
+
+def specific_surface(pores: Mask, sample: Mask | None = None) -> float:
+    """Pore wall per bulk volume, in 1 / voxel.
+
+    A line meets a surface half as often, per unit length, as there is area in a unit volume. That
+    is averaged over the lattice's 13 directions; counting faces would give 50 % more.
+    """
+    rates = []
+    for step in product((1, 0, -1), repeat=3):
+        if step > (0, 0, 0) and all(n > 1 or not s for n, s in zip(pores.shape, step, strict=True)):
+            one, other = (
+                tuple({1: slice(1, None), 0: slice(None), -1: slice(-1)}[sign * s] for s in step)
+                for sign in (1, -1)
+            )
+            crosses = pores[one] != pores[other]
+            pairs = crosses.size
+            if sample is not None:
+                both = sample[one] & sample[other]
+                crosses, pairs = crosses & both, int(np.count_nonzero(both))
+            rates.append(np.count_nonzero(crosses) / max(pairs, 1) / math.hypot(*step))
+    return 2 * float(np.mean(rates))
+
+
+def pore_sizes(pores: Mask) -> PoreSizes | None:
+    """Each pore voxel has the size of the largest ball that covers it and fits in the pores."""
+    part = pores[central_box(pores.shape, SIZED_VOXELS)]
+    if not part.any() or part.all():
+        return None
+    distance = _distance_to(~part)
+    radii = np.unique(np.geomspace(1, distance.max(), 10).round(2).clip(max=distance.max()))
+    shares = [1.0] + [
+        float((_distance_to(distance >= radius)[part] < radius).mean()) for radius in radii[1:]
+    ]
+    diameters = np.append(_width(radii), _width(radii[-1]) + 1)
+    return PoreSizes(diameters, np.minimum.accumulate([*shares, 0.0]), part.shape)
+
+
+def throat_width(pores: Mask, axis: int) -> float | None:
+    """The diameter of the largest ball that can pass along the axis, which governs the flow."""
+    part = pores[central_box(pores.shape, SIZED_VOXELS)]
+    if part.all():
+        return None
+    distance = _distance_to(~part)
+    radii = np.sqrt(np.flatnonzero(np.bincount(np.rint(distance[part] ** 2).astype(int))))
+    passes, fails = -1, len(radii)
+    while fails - passes > 1:
+        middle = (passes + fails) // 2
+        if Clusters(distance >= radii[middle] - 1e-4).spanning(axis).any():
+            passes = middle
+        else:
+            fails = middle
+    return float(_width(radii[passes])) if passes >= 0 else None
+
+
+def _distance_to(mask: Mask) -> FloatArray:
+    """SimpleITK's is several times faster than SciPy's, and as exact."""
+    import SimpleITK as sitk
+
+    image = sitk.GetImageFromArray(mask.view(np.uint8).squeeze())
+    squared = sitk.GetArrayFromImage(sitk.SignedMaurerDistanceMap(image, squaredDistance=True))
+    distance: FloatArray = np.sqrt(np.maximum(squared, 0)).reshape(mask.shape)
+    return distance
+
+
+def _width(radius: FloatArray) -> FloatArray:
+    """A radius runs to the centre of a solid voxel: 3 is a gap of 5 voxels, or of 6."""
+    return 2 * radius - 0.5
