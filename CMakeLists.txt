@@ -37,6 +37,7 @@ endfunction()
 add_subdirectory(src)
 add_subdirectory(RockStatic)
 add_subdirectory(RockPermeability)
+add_subdirectory(RockDynamic)
 ## NEXT_MODULE
 
 install(

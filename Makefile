@@ -19,6 +19,7 @@ lint: $(VENV)/installed-dev
 benchmark: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[benchmark]"
 	$(BIN)/python benchmarks/static_section.py
+	$(BIN)/python benchmarks/flood.py
 	$(BIN)/python benchmarks/permeability.py
 
 package:

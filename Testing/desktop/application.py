@@ -54,9 +54,6 @@ class Desktop:
 
     def _make_scene(self):
         scene = slicer.mrmlScene = slicer.vtkMRMLScene()
-        for node in (slicer.vtkMRMLInteractionNode(), slicer.vtkMRMLSelectionNode()):
-            node.SetSingletonOn()
-            scene.AddNode(node)
         self.logic = slicer.vtkSlicerApplicationLogic()
         self.logic.SetMRMLScene(scene)
         self.logic.SetTemporaryPath(str(self.folder))
@@ -75,15 +72,13 @@ class Desktop:
         self.layout = scene.AddNewNodeByClass("vtkMRMLLayoutNode")
         self.layout_logic = slicer.vtkMRMLLayoutLogic()
         self.layout_logic.SetMRMLScene(scene)
-        slicer.vtkMRMLSliceNode.AddDefaultSliceOrientationPresets(scene)
         self.slice_logics = vtk.vtkCollection()
         self.logic.SetSliceLogics(self.slice_logics)
-        for name, orientation in (("Red", "Axial"), ("Green", "Coronal")):
+        for name in ("Red", "Green", "Yellow"):
             logic = slicer.vtkMRMLSliceLogic()
             logic.SetMRMLApplicationLogic(self.logic)
             logic.SetMRMLScene(scene)
-            logic.AddSliceNode(name).SetDefaultOrientation(orientation)
-            logic.GetSliceNode().SetOrientation(orientation)
+            logic.SetSliceNode(scene.GetSingletonNode(name, "vtkMRMLSliceNode"))
             self.slice_logics.AddItem(logic)
 
     def _make_desktop_names(self):

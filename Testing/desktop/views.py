@@ -20,8 +20,6 @@ def render_slice(desktop, name, path):
     logic = desktop.logic.GetSliceLogicByLayoutName(name)
     logic.ResizeSliceNode(*SIZE)
     logic.FitSliceToBackground()
-    for layer in (logic.GetBackgroundLayer(), logic.GetForegroundLayer()):
-        layer.UpdateTransforms()
     factory = slicer.vtkMRMLSliceViewDisplayableManagerFactory.GetInstance()
     window, renderer, group = _view(desktop, factory, SLICE_MANAGERS, logic.GetSliceNode())
     mapper, actor = vtk.vtkImageMapper(), vtk.vtkActor2D()
@@ -29,8 +27,9 @@ def render_slice(desktop, name, path):
     mapper.SetColorLevel(127.5)
     mapper.SetInputConnection(logic.GetImageDataConnection())
     actor.SetMapper(mapper)
+    actor.SetLayerNumber(-1)
     actor.GetProperty().SetDisplayLocationToBackground()
-    renderer.AddViewProp(actor)
+    renderer.GetViewProps().InsertItem(-1, actor)
     _save(window, group, path)
 
 
@@ -65,6 +64,8 @@ def _view(desktop, factory, managers, node):
 
 
 def _save(window, group, path):
+    for legend in slicer.util.getNodesByClass("vtkMRMLColorLegendDisplayNode"):
+        legend.Modified()
     window.Render()
     grab, writer = vtk.vtkWindowToImageFilter(), vtk.vtkPNGWriter()
     grab.SetInput(window)

@@ -1,7 +1,11 @@
 """Petrophysical properties from CT scans of rock. `__all__` is the public interface."""
 
 from rockct.errors import InputError
+from rockct.flood.series import Injection
+from rockct.geometry.circles import Circle
 from rockct.io.settings import read_settings
+from rockct.jobs.flood.run import run_flood
+from rockct.jobs.flood.settings import FloodSettings, FluidRegion, Fluids, ReferenceScans, TimedScan
 from rockct.jobs.pores.permeability import PermeabilityResult, analyse_permeability
 from rockct.jobs.pores.run import run_permeability
 from rockct.jobs.pores.segment import SegmentResult, run_segment
@@ -16,25 +20,33 @@ from rockct.static.log import CoreLog
 from rockct.version import __version__
 
 __all__ = [
+    "Circle",
     "CoreCircle",
     "CoreLog",
     "Flag",
+    "FloodSettings",
+    "FluidRegion",
+    "Fluids",
+    "Injection",
     "InputError",
     "Interval",
     "Lithology",
     "PermeabilityResult",
     "PermeabilitySettings",
+    "ReferenceScans",
     "RodSettings",
     "SegmentResult",
     "SegmentSettings",
     "StaticResult",
     "StaticSettings",
+    "TimedScan",
     "WaterCheckResult",
     "WaterCheckSettings",
     "__version__",
     "analyse_permeability",
     "analyse_static",
     "read_settings",
+    "run_flood",
     "run_permeability",
     "run_segment",
     "run_static",

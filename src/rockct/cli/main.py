@@ -8,6 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 from rockct.cli.console import ProgressBar
+from rockct.cli.flood import add_flood
 from rockct.cli.pores import add_permeability, add_segment
 from rockct.cli.static import add_static, add_water_check
 from rockct.errors import InputError
@@ -49,6 +50,7 @@ def build_parser() -> ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     add_static(commands)
     add_water_check(commands)
+    add_flood(commands)
     add_segment(commands)
     add_permeability(commands)
     demo = commands.add_parser("demo", help="run the jobs on simulated data")

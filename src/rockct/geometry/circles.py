@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
+from rockct.errors import InputError
 from rockct.geometry.morphology import bounding_window
 from rockct.volume import FloatArray, IntArray, Mask, Window
 
@@ -73,6 +74,15 @@ class Track:
             self.start.column + round(4 * index * self.columns_per_slice) / 4,
             self.start.row + round(4 * index * self.rows_per_slice) / 4,
             self.start.radius,
+        )
+
+
+def check_circle(circle: Circle, shape: tuple[int, int], what: str) -> None:
+    if not circle.fits(shape):
+        raise InputError(
+            f"The circle of {what} (column {circle.column:g}, row {circle.row:g}, radius "
+            f"{circle.radius:g}) reaches beyond the image of {shape[1]} x {shape[0]} pixels. "
+            "Circles are in pixels, counted from the top left."
         )
 
 

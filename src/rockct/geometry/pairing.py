@@ -32,7 +32,7 @@ def on_grid_of(reference: Scan, scan: Scan, *, labels: bool = False) -> tuple[Sc
     if not any(sources):
         raise InputError(
             f"{scan.name} and {reference.name} do not overlap along the core. They must be "
-            "scans of one section, with the table's zero left as it was."
+            "scans of the same stretch, with the table's zero left as it was."
         )
     matrix = to_scan[1::-1, 1::-1]
     offsets = to_scan[1::-1, 3] + np.outer(reference.positions_mm, to_scan[1::-1, 2])

@@ -1,8 +1,10 @@
 """Sort a folder of DICOM files into series, and each series into a scan. Names mean nothing."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +41,17 @@ class Series:
     def started(self) -> tuple[str, int]:
         """Sorts series in the order in which they were scanned."""
         return min(header.acquired for header in self.headers), self.key.number or 0
+
+    @property
+    def clock_seconds(self) -> float | None:
+        """When the scan began, by the scanner's clock; since midnight if there is no date."""
+        found = re.fullmatch(
+            r"(\d{8})?(\d\d)(\d\d)(\d\d(?:\.\d*)?)?([+-]\d{4})?", self.started[0].replace(":", "")
+        )
+        if not found:
+            return None
+        day = date.fromisoformat(found[1]).toordinal() if found[1] else 0
+        return 86_400 * day + 3600 * int(found[2]) + 60 * int(found[3]) + float(found[4] or 0)
 
 
 def is_dicom_file(path: Path) -> bool:

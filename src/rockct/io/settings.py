@@ -126,6 +126,8 @@ def plain(value: Any, folder: Path | None = None) -> Any:
     if dataclasses.is_dataclass(value):
         entries = ((field.name, getattr(value, field.name)) for field in dataclasses.fields(value))
         return {name: plain(item, folder) for name, item in entries if item is not None}
+    if isinstance(value, Mapping):
+        return {key: plain(item, folder) for key, item in value.items()}
     if isinstance(value, tuple | list):
         return [plain(item, folder) for item in value]
     if isinstance(value, Path):

@@ -7,6 +7,8 @@ import numpy as np
 
 from rockct.io.dicom_writer import write_series
 from rockct.io.nrrd import write_nrrd
+from rockct.jobs.flood.run import run_flood
+from rockct.jobs.flood.sample import write_sample
 from rockct.jobs.pores.run import run_permeability
 from rockct.jobs.pores.settings import PermeabilitySettings
 from rockct.jobs.static.run import run_static
@@ -15,7 +17,7 @@ from rockct.pores.synthetic import grey_scan, random_rock
 from rockct.progress import Progress, no_progress
 from rockct.report.page import write_page
 from rockct.static.synthetic import SyntheticCore
-from rockct.volume import Image
+from rockct.volume import Image, Scan
 
 DEMO_CORE = SyntheticCore(
     barrel_gap_mm=2.0, drift_mm=(3.0, 0.0), clamped_slices=tuple(range(120, 126))
@@ -28,6 +30,7 @@ def run_demo(out: str | PathLike[str], progress: Progress = no_progress) -> dict
     """Return each job's report by title, and the page that links them under `Index`."""
     folder = Path(out)
     reports = {
+        "Core flood": _flood(folder, progress),
         "Permeability": _permeability(folder, progress),
         "Core log": _static(folder, progress),
     }
@@ -57,3 +60,14 @@ def _permeability(folder: Path, progress: Progress) -> Path:
     write_nrrd(image, demo_micro_ct(), np.diag([DEMO_VOXEL_UM / 1e3] * 3 + [1]))
     run_permeability(PermeabilitySettings(image=image), folder / "permeability", progress)
     return folder / "permeability" / "report.html"
+
+
+def _flood(folder: Path, progress: Progress) -> Path:
+    data = folder / "data" / "flood"
+
+    def save(name: str, scan: Scan) -> Path:
+        write_series(data / name, scan, number=1, patient="simulated plug", progress=progress)
+        return data / name
+
+    run_flood(write_sample(save), folder / "flood", progress)
+    return folder / "flood" / "report.html"

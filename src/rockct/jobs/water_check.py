@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from rockct.geometry.circles import Circle
+from rockct.geometry.circles import Circle, check_circle
 from rockct.io.dicom import choose_series, find_series, open_series
 from rockct.io.results import replacing_results
 from rockct.io.settings import write_settings
@@ -12,7 +12,6 @@ from rockct.io.volumes import is_volume_file, read_volume_scan
 from rockct.jobs.checks import normalise, require
 from rockct.progress import Progress, no_progress
 from rockct.report.water import write_water_report
-from rockct.static.core_regions import check_circle
 from rockct.static.water import WaterReading, read_water
 from rockct.volume import Scan
 

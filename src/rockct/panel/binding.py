@@ -21,11 +21,14 @@ PROPERTY_AND_SIGNAL = {
     "QCheckBox": ("checked", "toggled(bool)"),
     "QComboBox": ("currentText", "currentTextChanged(QString)"),
     "QDoubleSpinBox": ("value", "valueChanged(double)"),
+    "QSlider": ("value", "valueChanged(int)"),
     "QSpinBox": ("value", "valueChanged(int)"),
     "QLineEdit": ("text", "textChanged(QString)"),
     "QTabWidget": ("currentIndex", "currentChanged(int)"),
     "ctkPathLineEdit": ("currentPath", "currentPathChanged(QString)"),
 }
+TEXT_KEYS = ("volume", "colour")
+"""The columns of text in tables that are no settings."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,9 @@ class Binding:
                 widget.connect("cellChanged(int,int)", self._slot(self._store, name))
                 self._connectRowButtons(name, widgets)
             elif name in parameters() and kind in PROPERTY_AND_SIGNAL:
-                self._fields[name] = _plain_field(widget, hints.get(name, str))
+                # Of the values that are no settings, those that may be left open are numbers.
+                kind_of_extra = float if parameters().default(name) is None else str
+                self._fields[name] = _plain_field(widget, hints.get(name, kind_of_extra))
                 widget.connect(PROPERTY_AND_SIGNAL[kind][1], self._slot(self._store, name))
 
     def show(self) -> None:
@@ -164,7 +169,7 @@ def _table_field(table: Widget, keys: Sequence[str], hints: Mapping[str, Any]) -
     def read() -> list[dict[str, Any]]:
         rows = [
             {
-                key: from_text(item.text(), hints.get(key, float))
+                key: from_text(item.text(), hints.get(key, str if key in TEXT_KEYS else float))
                 for column, key in enumerate(keys)
                 if (item := table.item(row, column)) and item.text().strip()
             }

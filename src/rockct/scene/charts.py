@@ -40,9 +40,7 @@ class Series:
     as_points: bool = False
 
 
-def set_table(
-    node: Node, columns: Mapping[str, Sequence[Any]], headings: Mapping[str, Heading]
-) -> Node:
+def set_table(node: Node, columns: Mapping[str, Any], headings: Mapping[str, Heading]) -> Node:
     """Fill a table with those columns that have a heading. None is a missing value."""
     with slicer.util.NodeModify(node):
         node.RemoveAllColumns()

@@ -8,6 +8,7 @@ import vtk
 
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
+from rockct.scene.segments import Colour
 
 PALETTE = ((0.16, 0.12, 0.45), (0.13, 0.45, 0.65), (0.25, 0.70, 0.50), (0.99, 0.88, 0.25))
 """From dark to light, so that it reads in order in grey and to the colour-blind."""
@@ -39,13 +40,15 @@ def palette(results: Results) -> Node:
         node.SetTypeToUser()
         node.SetNumberOfColors(256)
         node.GetLookupTable().SetTableRange(0, 255)
-        for index, colour in enumerate(_colours(256)):
+        for index, colour in enumerate(palette_colours(256)):
             node.SetColor(index, str(index), *colour, 1.0)
     return node
 
 
-def show_in_slices(background: Node, overlay: Node = None) -> None:
-    slicer.util.setSliceViewerLayers(background=background, foreground=overlay, foregroundOpacity=1)
+def show_in_slices(background: Node, overlay: Node = None, opacity: float = 1) -> None:
+    slicer.util.setSliceViewerLayers(
+        background=background, foreground=overlay, foregroundOpacity=opacity
+    )
 
 
 def fit_slices() -> None:
@@ -68,11 +71,10 @@ def _rendering_logic() -> Node:
     return slicer.modules.volumerendering.logic()
 
 
-def _colours(count: int) -> list[list[float]]:
+def palette_colours(count: int) -> list[Colour]:
     stops, places = np.linspace(0, 1, len(PALETTE)), np.linspace(0, 1, count)
     channels = [np.interp(places, stops, channel) for channel in zip(*PALETTE, strict=True)]
-    colours: list[list[float]] = np.transpose(channels).tolist()
-    return colours
+    return [(red, green, blue) for red, green, blue in np.transpose(channels).tolist()]
 
 
 def _match_rendering_to_slices(volume: Node) -> None:

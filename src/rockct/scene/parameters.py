@@ -1,6 +1,7 @@
 """A module's settings and nodes, kept in the scene so that they are saved with it."""
 
 import json
+from copy import deepcopy
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -31,7 +32,10 @@ class Parameters(Generic[Settings]):
 
     def __getitem__(self, name: str) -> Any:
         text = self.node.GetParameter(name)
-        return json.loads(text) if text else self._defaults[name]
+        return json.loads(text) if text else deepcopy(self._defaults[name])
+
+    def default(self, name: str) -> Any:
+        return self._defaults[name]
 
     def update(self, **values: Any) -> None:
         for name in values.keys() - self._defaults.keys():

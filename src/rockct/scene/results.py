@@ -15,8 +15,9 @@ FOLDER_ATTRIBUTE = "RockCT.results"
 class Results:
     """Hands out one node for each role."""
 
-    def __init__(self, parameters: Parameters[Any], title: str) -> None:
-        self._parameters, self._title = parameters, title
+    def __init__(self, parameters: Parameters[Any], title: str, folder: str = "") -> None:
+        """`folder` tells a module's second folder from its first."""
+        self._parameters, self._title, self._folder = parameters, title, folder
         self.used_roles: set[str] = set()
 
     def node(self, role: str, class_name: str, name: str) -> Node:
@@ -32,7 +33,7 @@ class Results:
 
     def _file_in_folder(self, node: Node) -> None:
         hierarchy = slicer.mrmlScene.GetSubjectHierarchyNode()
-        owner = self._parameters.node.GetAttribute("ModuleName")
+        owner = self._parameters.node.GetAttribute("ModuleName") + self._folder
         items = slicer.util.getSubjectHierarchyItemChildren(hierarchy.GetSceneItemID(), True)
         folder = next(
             (item for item in items if hierarchy.GetItemAttribute(item, FOLDER_ATTRIBUTE) == owner),

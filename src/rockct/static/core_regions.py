@@ -7,7 +7,6 @@ from typing import Protocol
 
 import numpy as np
 
-from rockct.errors import InputError
 from rockct.geometry.circles import Circle, Track
 from rockct.geometry.morphology import bounding_window, dilate, erode
 from rockct.geometry.rock import (
@@ -169,15 +168,6 @@ def gap_level_hu(densest_hu: float, rules: CoreRules) -> float:
     """Below this, a region that the user chose is empty. It may be on a light phantom insert."""
     light_hu = AIR_HU + 0.75 * (densest_hu - AIR_HU)
     return max(min(rules.min_rock_hu, light_hu), AIR_HU + 100)
-
-
-def check_circle(circle: Circle, shape: tuple[int, int], what: str) -> None:
-    if not circle.fits(shape):
-        raise InputError(
-            f"The circle of {what} (column {circle.column:g}, row {circle.row:g}, radius "
-            f"{circle.radius:g}) reaches beyond the image of {shape[1]} x {shape[0]} pixels. "
-            "Circles are in pixels, counted from the top left."
-        )
 
 
 def _noise_within(circle: Circle, image: Image, scan: Scan) -> Noise:

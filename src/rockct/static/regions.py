@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rockct.errors import InputError
-from rockct.geometry.circles import Circle, Track
+from rockct.geometry.circles import Circle, Track, check_circle
 from rockct.geometry.preview import Preview, make_preview
 from rockct.geometry.rods import RoundBody, find_round_bodies
 from rockct.geometry.survey import SURVEY_SLICES, Layout, survey_core
@@ -22,7 +22,6 @@ from rockct.static.core_regions import (
     CoreSection,
     FoundCore,
     LabelledCore,
-    check_circle,
 )
 from rockct.static.identify import identify_rods
 from rockct.static.materials import Material

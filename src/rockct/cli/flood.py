@@ -1,0 +1,43 @@
+"""`rockct flood`."""
+
+from argparse import BooleanOptionalAction, Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, get_args
+
+from rockct.cli.console import ProgressBar, add_job, finish, out_folder, pair_of, settings_from
+from rockct.errors import InputError
+from rockct.flood.front import FrontMethod
+from rockct.jobs.flood.run import run_flood
+from rockct.jobs.flood.settings import FloodSettings
+from rockct.jobs.flood.summary import describe_flood
+
+
+def add_flood(commands: Any) -> None:
+    summary = "porosity, saturation, front and recovery of a core flood"
+    parser = add_job(commands, "flood", _flood, summary, f"Find the {summary}.")
+    add = parser.add_argument
+    add("experiment", nargs="?", type=Path, metavar="EXPERIMENT.toml", default=None)
+    add("--maps", action=BooleanOptionalAction, help="write maps and their noise as NRRD")
+    add("--block-px", type=int, metavar="N", help="average the maps over N x N pixels (1)")
+    add("--reverse", action=BooleanOptionalAction, help="the outlet was scanned first")
+    add("--register", action=BooleanOptionalAction, help="correct the plug's movement (yes)")
+    add(
+        "--front",
+        choices=get_args(FrontMethod),
+        help="steepest change in space, or in time (space)",
+    )
+    add("--rim-mm", type=float, metavar="MM", help="rim to leave out of the averages (2)")
+    add("--slices", type=pair_of(int, "0:99"), metavar="FIRST:LAST", help="counted from 0")
+
+
+def _flood(arguments: Namespace, progress: ProgressBar) -> int:
+    if bool(arguments.experiment) == bool(arguments.settings):
+        raise InputError("Give one experiment file, by itself or with --settings.")
+    path = arguments.settings = arguments.experiment or arguments.settings
+    settings = settings_from(arguments, FloodSettings)
+    out = out_folder(arguments, [path])
+    name = settings.name or f"{path.resolve().parent.name}/{path.stem}"
+    summary = run_flood(replace(settings, name=name), out, progress)
+    finish(progress, summary["warnings"], describe_flood(summary), out)
+    return 0

@@ -1,0 +1,1 @@
+"""The science of core floods: porosity, saturation, the front and recovery."""

@@ -1,0 +1,58 @@
+"""Where the injected fluid has got to."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import ndimage
+
+from rockct.volume import FloatArray
+
+FrontMethod = Literal["space", "time"]
+LEAST_GAIN = 0.03
+"""A smaller rise in saturation is no flood, however quiet the scan."""
+
+
+@dataclass(frozen=True)
+class Front:
+    """`position_mm` is None before the fluid has entered, and after it has reached the outlet."""
+
+    position_mm: float | None = None
+    has_arrived: bool = False
+
+
+def find_front(
+    positions_mm: FloatArray,
+    gain: FloatArray,
+    noise: float,
+    earlier_gain: FloatArray | None = None,
+) -> Front:
+    """From the rise of the injected fluid's saturation since the start, slice by slice.
+
+    The front is the steepest fall along the core. Given `earlier_gain`, it is instead the
+    middle of where the saturation rose most since then, which lies between the two fronts.
+    """
+    known = np.isfinite(gain)
+    positions_mm, gain = positions_mm[known], gain[known]
+    if len(gain) < 3:
+        return Front()
+    sigma = max(0.5, len(gain) / 100)
+    smooth = ndimage.gaussian_filter1d(gain, sigma, mode="nearest")
+    threshold = max(LEAST_GAIN, 4 * noise)
+    if smooth.max() < threshold:
+        return Front()
+    swept = float(np.median(smooth[smooth >= threshold]))
+    outlet = gain[-max(1, len(gain) // 25) :]
+    if outlet.min() > 0.25 * swept and outlet.mean() > max(0.4 * swept, 2 * noise):
+        return Front(has_arrived=True)
+    if earlier_gain is not None:
+        rise = ndimage.gaussian_filter1d(np.nan_to_num(gain - earlier_gain[known]), 2 * sigma)
+        return Front(float(positions_mm[rise >= rise.max() - abs(rise.max()) / 2].mean()))
+    falls = -np.diff(smooth) / np.diff(positions_mm)
+    # The flood may fall as steeply at the inlet, but only the front has untouched rock ahead.
+    ahead = np.cumsum(smooth[::-1])[::-1] / np.arange(len(smooth), 0, -1)
+    falls = np.maximum(falls, 0) * (ahead[1:] < 0.6 * swept)
+    steepest = int(falls.argmax())
+    near = slice(max(0, steepest - 1), steepest + 2)
+    middles = (positions_mm[1:] + positions_mm[:-1]) / 2
+    return Front(float(np.average(middles[near], weights=falls[near] + 1e-12)))

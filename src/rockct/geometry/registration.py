@@ -1,0 +1,258 @@
+"""Rigid registration of one scan of a plug to another, although its fluids differ.
+
+The plug's surface fixes its place across its axis, and its tilt. Only the rock's texture fixes a
+slide along that axis or a twist about it, and a front must not be taken for either. So the two
+are found from different images, each rid of what the fluids change.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import fft, ndimage
+
+from rockct.geometry.circles import Circle
+from rockct.volume import FloatArray, Image
+
+WORKING_PIXEL_MM = 1.0
+BACKGROUND_MM = 4.0
+"""Whatever is smooth over this distance is taken to be the fluids' doing."""
+SURFACE_MM = 3.0
+POINTS = 12_000
+LONGEST_SLIDE_MM = 15.0
+LEAST_CORRELATION, PLAIN_GAIN = 0.4, 0.05
+"""A slide or a twist must make the textures correlate, and lower their mismatch by this share."""
+STRONGEST_LAYER_HU = 30.0
+BEYOND_FLUIDS_HU = (250.0, 275.0)
+"""A slice that differs from the plug by this much is an end piece. It weighs like texture."""
+TWIST, SLIDE = 2, 5
+"""Places among an Euler transform's three angles and three shifts."""
+
+
+@dataclass(frozen=True)
+class Movement:
+    """How the plug moved since the reference, along columns, rows and slices, and about them."""
+
+    shift_mm: tuple[float, ...] = (0.0, 0.0, 0.0)
+    turn_degrees: tuple[float, ...] = (0.0, 0.0, 0.0)
+
+    @property
+    def distance_mm(self) -> float:
+        return float(np.linalg.norm(self.shift_mm))
+
+    @property
+    def angle_degrees(self) -> float:
+        return float(np.linalg.norm(self.turn_degrees))
+
+    @property
+    def parameters(self) -> FloatArray:
+        return np.concatenate([np.radians(self.turn_degrees), self.shift_mm])
+
+
+def whole_pixel_shift(reference: Image, image: Image) -> tuple[int, int]:
+    """The rows and columns by which a scene has moved, from the peak of the cross-correlation."""
+    one, other = (
+        fft.rfft2(ndimage.laplace(each.astype(np.float32))) for each in (reference, image)
+    )
+    correlation = ndimage.gaussian_filter(
+        fft.irfft2(other * one.conj(), image.shape), 1, mode="wrap"
+    )
+    peak = np.unravel_index(correlation.argmax(), image.shape)
+    rows, columns = (
+        int((at + n // 2) % n - n // 2) for at, n in zip(peak, image.shape, strict=True)
+    )
+    return rows, columns
+
+
+class Registration:
+    """Aligns volumes [z, y, x] that lie within a pixel or two of a reference. NaN is missing."""
+
+    def __init__(self, reference: Image, plug: Circle, pixel_mm: float, step_mm: float) -> None:
+        self._spacing = np.array([pixel_mm, pixel_mm, step_mm])
+        self._bins = [max(1, round(WORKING_PIXEL_MM / side)) for side in self._spacing]
+        self._bins[2] = min(self._bins[2], max(1, len(reference) // 8))
+        self._sides = self._spacing * self._bins
+        self._origin = (self._sides - self._spacing) / 2
+        self.centre_mm = np.array([plug.column, plug.row, (len(reference) - 1) / 2]) * self._spacing
+        binned = self._binned(reference)
+        rows, columns = np.indices(binned.shape[1:]) * self._sides[0] + self._origin[0]
+        beyond_mm = (
+            np.hypot(columns - self.centre_mm[0], rows - self.centre_mm[1]) - plug.radius * pixel_mm
+        )
+        self._heart = beyond_mm < -min(SURFACE_MM, plug.radius * pixel_mm / 3)
+        self._ring = np.broadcast_to(np.abs(beyond_mm) < SURFACE_MM, binned.shape)
+        self._edges = self._without_background(binned)
+        self._scales = self._curvatures()
+
+        # Points lie off the grid, so that interpolation favours no fraction of a voxel.
+        rng, inside = (
+            np.random.default_rng(0),
+            np.argwhere(np.broadcast_to(self._heart, binned.shape)),
+        )
+        points = rng.choice(inside, POINTS) + rng.uniform(-0.5, 0.5, (POINTS, 3))
+        self._arms = self._arms_of(points)
+        self._texture = ndimage.map_coordinates(
+            self._texture_of(binned), points.T, order=1, mode="nearest"
+        )
+
+    def find(self, volume: Image) -> Movement:
+        binned = self._binned(volume)
+        if min(binned.shape) < 4:
+            return Movement()
+        edges, texture = self._without_background(binned), self._texture_of(binned)
+        found = self._match_surface(edges, np.zeros(6))
+        reach = int(min(LONGEST_SLIDE_MM / self._sides[2], len(binned) // 4))
+        searches = {
+            SLIDE: np.arange(-reach, reach + 1) * self._sides[2],
+            TWIST: np.radians(np.arange(-180, 180, 5)),
+        }
+        for place in (SLIDE, TWIST, SLIDE):
+            found[place] = _search(self._mismatch_along(texture, found, place), searches[place])
+            if place == TWIST and not found[TWIST]:
+                break
+        if found[SLIDE] or found[TWIST]:
+            found = self._match_surface(edges, found)
+        return Movement(tuple(found[3:].tolist()), tuple(np.degrees(found[:3]).tolist()))
+
+    def undo(self, volume: Image, movement: Movement) -> Image:
+        """The volume where the reference lay. One that has hardly moved is spared the blur."""
+        import SimpleITK as sitk
+
+        farthest_mm = (
+            movement.distance_mm + np.radians(movement.angle_degrees) * np.abs(self._arms).max()
+        )
+        if farthest_mm < 0.2 * self._spacing[0]:
+            return volume
+        image, transform = _image(volume, self._spacing), self._transform(movement.parameters)
+        return np.asarray(
+            sitk.GetArrayFromImage(sitk.Resample(image, image, transform, sitk.sitkLinear, np.nan))
+        )
+
+    def moved_point(self, point_mm: FloatArray, movement: Movement) -> FloatArray:
+        """Where a point (x, y, z) of the reference has gone."""
+        return np.array(self._transform(movement.parameters).TransformPoint(point_mm.tolist()))
+
+    def _binned(self, volume: Image) -> Image:
+        """A missing slice takes its nearest neighbour's place."""
+        import SimpleITK as sitk
+
+        binned = sitk.GetArrayFromImage(sitk.BinShrink(_image(volume, self._spacing), self._bins))
+        known = np.flatnonzero(np.isfinite(binned).all(axis=(1, 2)))
+        return np.asarray(
+            binned[known[np.abs(np.arange(len(binned))[:, None] - known).argmin(axis=1)]]
+        )
+
+    def _background(self, binned: Image) -> Image:
+        width = round(2 * BACKGROUND_MM / self._sides[0]) | 1
+        return np.asarray(ndimage.uniform_filter(binned, width, axes=(-2, -1)))
+
+    def _without_background(self, binned: Image) -> Image:
+        return np.asarray(
+            ndimage.gaussian_filter(binned - self._background(binned), 0.9, truncate=2.5)
+        )
+
+    def _texture_of(self, binned: Image) -> Image:
+        """Detail within the plug, its thin layers, and its ends."""
+        heart = self._heart.astype(np.float32)
+        detail = binned - self._background(binned * heart) / np.maximum(
+            self._background(heart), 1e-3
+        )
+        levels = binned[:, self._heart].mean(axis=1)
+        ends = np.clip(np.abs(levels - np.median(levels)), *BEYOND_FLUIDS_HU) - BEYOND_FLUIDS_HU[0]
+        # A median keeps the step of a front, which so cancels, unless it is near an end.
+        width, layers = round(4 * BACKGROUND_MM / self._sides[2]) | 1, np.zeros_like(levels)
+        rock = levels[ends == 0]
+        layers[ends == 0] = rock - ndimage.median_filter(rock, width, mode="nearest")
+        layers = layers.clip(-STRONGEST_LAYER_HU, STRONGEST_LAYER_HU)
+        texture = (detail + (layers + ends)[:, np.newaxis, np.newaxis]) * heart
+        return np.asarray(ndimage.gaussian_filter(texture, 0.9, truncate=2.5))
+
+    def _arms_of(self, points: Image) -> FloatArray:
+        return np.asarray(points[:, ::-1] * self._sides + self._origin - self.centre_mm)
+
+    def _curvatures(self) -> FloatArray:
+        """With these as scales, each step of a gradient descent is close to Newton's."""
+        slopes = [
+            np.gradient(self._edges, axis=axis)[self._ring] / self._sides[0] for axis in (2, 1)
+        ]
+        slope = np.column_stack([*slopes, np.zeros_like(slopes[0])])
+        turns = np.cross(self._arms_of(np.argwhere(self._ring)), slope)
+        return np.asarray(2 * np.mean(np.c_[turns, slope] ** 2, axis=0) + 1e-6)
+
+    def _transform(self, parameters: FloatArray) -> Any:
+        import SimpleITK as sitk
+
+        transform = sitk.Euler3DTransform()
+        transform.SetCenter(self.centre_mm.tolist())
+        transform.SetParameters(parameters.tolist())
+        return transform
+
+    def _match_surface(self, edges: Image, start: FloatArray) -> FloatArray:
+        import SimpleITK as sitk
+
+        fixed, moving, ring = (
+            _image(each, self._sides, self._origin)
+            for each in (self._edges, edges, self._ring.astype(np.uint8))
+        )
+        method, transform = sitk.ImageRegistrationMethod(), self._transform(start)
+        method.SetMetricAsMeanSquares()
+        method.SetMetricFixedMask(ring)
+        method.SetMetricSamplingStrategy(method.RANDOM)
+        method.SetMetricSamplingPercentage(min(1.0, POINTS / int(self._ring.sum())), 1)
+        method.SetMetricUseFixedImageGradientFilter(False)
+        method.SetMetricUseMovingImageGradientFilter(False)
+        method.SetInterpolator(sitk.sitkLinear)
+        method.SetOptimizerAsGradientDescent(0.7, 7, 0.0, 7, method.Never)
+        method.SetOptimizerScales(self._scales.tolist())
+        method.SetOptimizerWeights([float(place not in (TWIST, SLIDE)) for place in range(6)])
+        method.SetInitialTransform(transform, inPlace=True)
+        method.Execute(fixed, moving)
+        return np.array(transform.GetParameters())
+
+    def _mismatch_along(
+        self, texture: Image, found: FloatArray, place: int
+    ) -> Callable[[float, int], float]:
+        def mismatch(value: float, count: int) -> float:
+            """One less the correlation, since the fluids change the texture's contrast."""
+            parameters = np.where(np.arange(6) == place, value, found)
+            turn = np.reshape(self._transform(parameters).GetMatrix(), (3, 3))
+            moved_mm = (
+                np.einsum("ij,nj->ni", turn, self._arms[:count]) + self.centre_mm + parameters[3:]
+            )
+            at = ((moved_mm - self._origin) / self._sides).T[::-1]
+            is_seen = (at[0] > -0.5) & (at[0] < len(texture) - 0.5)
+            moved = ndimage.map_coordinates(texture, at[:, is_seen], order=1, mode="nearest")
+            (one, shared), (_, other) = np.cov(moved, self._texture[:count][is_seen])
+            return float(1 - shared / np.sqrt(one * other + 1e-12))
+
+        return mismatch
+
+
+def _search(mismatch: Callable[[float, int], float], candidates: FloatArray) -> float:
+    """The best value among and between the candidates, or 0 if that is nearly as good."""
+    from scipy.optimize import minimize_scalar
+
+    best, spacing = (
+        min(candidates, key=lambda value: mismatch(value, POINTS // 8)),
+        candidates[1] - candidates[0],
+    )
+    found = minimize_scalar(
+        mismatch,
+        bounds=(best - spacing, best + spacing),
+        args=(POINTS,),
+        options={"xatol": spacing / 50},
+    )
+    is_plain = found.fun < min(
+        1 - LEAST_CORRELATION, (1 - PLAIN_GAIN) * mismatch(0.0, POINTS) - 0.005
+    )
+    return float(found.x) if is_plain else 0.0
+
+
+def _image(voxels: Image, spacing: FloatArray, origin: FloatArray | None = None) -> Any:
+    import SimpleITK as sitk
+
+    image = sitk.GetImageFromArray(voxels)
+    image.SetSpacing(spacing.tolist())
+    image.SetOrigin([0, 0, 0] if origin is None else origin.tolist())
+    return image

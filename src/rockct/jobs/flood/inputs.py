@@ -1,0 +1,122 @@
+"""Open an experiment's scans, and settle their times and the fluids' CT numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.geometry.circles import Circle, check_circle
+from rockct.io.dicom import Series, choose_series, find_series, listing, open_series
+from rockct.io.text import require_path
+from rockct.io.volumes import is_volume_file, read_volume_scan
+from rockct.jobs.flood.settings import FloodSettings, FluidRegion, TimedScan
+from rockct.progress import Progress, tracked
+from rockct.volume import Scan
+
+LEAST_FLUID_CONTRAST_HU = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A scan whose headers have been read, but not its pixels."""
+
+    path: Path
+    series: Series | None
+
+    @classmethod
+    def at(cls, path: Path) -> "Source":
+        require_path(path)
+        if is_volume_file(path):
+            return cls(path, None)
+        found = choose_series(find_series(path), ())
+        if len(found) > 1:
+            raise InputError(
+                f"{path} holds several series. Give each a folder of its own.{listing(found)}"
+            )
+        return cls(path, found[0])
+
+    def open(self, warnings: list[str]) -> Scan:
+        if not self.series:
+            return read_volume_scan(self.path)
+        scan, about = open_series(self.series)
+        warnings += [f"{self.path.name}: {warning}" for warning in about]
+        return replace(scan, name=self.path.name)
+
+
+def timed_sources(
+    settings: FloodSettings, progress: Progress
+) -> list[tuple[TimedScan, float, Source]]:
+    """Each timed scan with its minutes, in order of time."""
+    sources = [
+        Source.at(scan.path) for scan in tracked(settings.scans, "Reading headers", progress)
+    ]
+    minutes = [scan.minutes for scan in settings.scans if scan.minutes is not None]
+    if len(minutes) < len(sources):
+        minutes = clock_minutes([_clock(source) for source in sources])
+    timed = sorted(zip(settings.scans, minutes, sources, strict=True), key=lambda each: each[1])
+    for (one, at, _), (other, later, _) in pairwise(timed):
+        if later == at:
+            raise InputError(
+                f"{one.path.name} and {other.path.name} are both at {at:g} minutes. Give each scan "
+                "a time of its own, on one clock for all stages."
+            )
+    return timed
+
+
+def clock_minutes(seconds: list[float]) -> list[float]:
+    """Minutes since the first. Times of day with no date are taken to be listed in order."""
+    if max(seconds) < 86_400:
+        seconds = (
+            np.array(seconds) + 86_400 * np.cumsum(np.diff(seconds, prepend=0) < -43_200)
+        ).tolist()
+    return [round((each - min(seconds)) / 60, 3) for each in seconds]
+
+
+def fills_hu(
+    settings: FloodSettings, references: Mapping[str, Scan], warnings: list[str]
+) -> dict[str, float]:
+    """The CT number of what fills the pores, by the name of its reference."""
+    fluids = settings.fluids
+    oil_hu = fluids.gas_hu if fluids.oil_hu is None else fluids.oil_hu
+    found = {"dry": fluids.air_hu, "oil": oil_hu, "water": fluids.water_hu}
+    for name, region in (("oil", fluids.oil_region), ("water", fluids.water_region)):
+        if region:
+            scan = Source.at(region.scan).open(warnings) if region.scan else references.get(name)
+            found[name] = _measure(region, scan or next(iter(references.values())), name, warnings)
+    known = {name: hu for name, hu in found.items() if hu is not None}
+    if {"oil", "water"} <= known.keys() and abs(
+        known["oil"] - known["water"]
+    ) < LEAST_FLUID_CONTRAST_HU:
+        raise InputError(
+            f"The fluids read {known['oil']:g} and {known['water']:g} HU, too alike to tell apart. "
+            "One of them must be doped."
+        )
+    return known
+
+
+def _clock(source: Source) -> float:
+    if not source.series or (seconds := source.series.clock_seconds) is None:
+        raise InputError(f"{source.path} has no acquisition time. Give minutes for every scan.")
+    return seconds
+
+
+def _measure(region: FluidRegion, scan: Scan, name: str, warnings: list[str]) -> float:
+    circle = Circle(region.column, region.row, region.radius)
+    check_circle(circle, scan.shape, f"the {name}")
+    first, last = region.slices or (0, len(scan) - 1)
+    if not 0 <= first <= last < len(scan):
+        raise InputError(
+            f"The {name} region's slices are not among the 0 to {len(scan) - 1} of {scan.name}."
+        )
+    images = scan.spread_slices(32, range(first, last + 1)).values()
+    low, middle, high = np.quantile(
+        [image.take(circle.pixels(scan.shape)) for image in images], [0.1, 0.5, 0.9]
+    )
+    if high - low > 300:
+        warnings.append(
+            f"The {name} region reads from {low:.0f} to {high:.0f} HU. Is it all fluid?"
+        )
+    return float(middle)

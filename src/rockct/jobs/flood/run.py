@@ -1,0 +1,69 @@
+"""Compute a flood and write all its files."""
+
+from collections.abc import Iterable
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rockct.flood.saturation import Estimate
+from rockct.io.nrrd import write_nrrd
+from rockct.io.results import replacing_results
+from rockct.io.settings import write_settings
+from rockct.io.tables import write_csv
+from rockct.jobs.flood.analysis import analyse_flood
+from rockct.jobs.flood.settings import FloodSettings
+from rockct.jobs.flood.summary import channel_map, profile_columns, series_columns, summarise
+from rockct.progress import Progress, no_progress
+from rockct.report.flood import FloodPictures, write_flood_report
+from rockct.volume import FloatArray
+
+
+def run_flood(
+    settings: FloodSettings, out: str | PathLike[str], progress: Progress = no_progress
+) -> dict[str, Any]:
+    """Compute a flood and write it to the folder `out`. Returns what summary.json holds."""
+    return write_flood(settings, settings, Path(out), progress)
+
+
+def write_flood(
+    settings: FloodSettings,
+    recorded: FloodSettings,
+    out: Path,
+    progress: Progress,
+    attach: Iterable[Path] = (),
+) -> dict[str, Any]:
+    """`recorded` goes into settings.toml; it names the files in `attach` where they will lie."""
+    with replacing_results(out, "flood", recorded.input_paths, attach) as draft:
+        result = analyse_flood(
+            settings, progress, partial(_write_maps, draft.folder) if settings.maps else None
+        )
+        draft.summary, series = summarise(result), series_columns(result)
+        write_csv(draft.folder / "series.csv", series)
+        write_csv(draft.folder / "profiles.csv", profile_columns(result))
+        write_settings(recorded, draft.folder, out, "flood")
+        progress("Drawing the report", 0, 1)
+        frame, plug = result.setup.frame, result.setup.plug
+        pictures = FloodPictures(
+            frame.voxels,
+            plug,
+            frame.base.pixel_mm,
+            frame.base.step_mm,
+            result.positions_mm,
+            result.study.porosity,
+            result.measured,
+            channel_map(result),
+        )
+        write_flood_report(draft.folder, draft.summary, series, pictures)
+    return draft.summary
+
+
+def _write_maps(folder: Path, name: str, estimate: Estimate, ijk_to_lps: FloatArray) -> None:
+    maps = {name: estimate.value, f"{name}-sd": estimate.sd}
+    if name.startswith("so-"):
+        maps[name] = np.clip(estimate.value, 0, 1)
+        maps[name.replace("so-", "sw-")] = 1 - maps[name]
+    for key, values in maps.items():
+        write_nrrd(folder / f"{key}.nrrd", values.astype(np.float32), ijk_to_lps)

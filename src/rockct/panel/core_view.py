@@ -1,0 +1,122 @@
+"""The View section of a form: sections, contrast, and coloured ranges of any core volume."""
+
+from contextlib import suppress
+from typing import Any
+
+import slicer
+import vtk
+
+from rockct.errors import InputError
+from rockct.panel.runner import attempt
+from rockct.panel.widget import ModuleWidget
+from rockct.scene import charts, display, ranges
+from rockct.scene.parameters import Node
+from rockct.scene.results import Results, remove_node
+
+EXTRAS: dict[str, Any] = {"ranges": [], "cutPercent": 50}
+RANGE_KEYS = ("low_hu", "high_hu", "colour", "opacity")
+
+
+class CoreView:
+    def __init__(self, widget: ModuleWidget) -> None:
+        self._widget, self._ui, self._logic = widget, widget.ui, widget.logic
+        self._drawn: object = None
+        self._isDrawing = False
+        widget.onClick(self._ui.sectionsButton, self.showSections)
+        widget.onClick(self._ui.rangesButton, self.showRanges)
+        widget.onClick(self._ui.ranges3dButton, self.render)
+        for slider in (self._ui.brightnessSlider, self._ui.contrastSlider):
+            slider.connect("valueChanged(int)", lambda *_: attempt(self._setWindow))
+
+    def showSections(self) -> None:
+        ranges.show_sections(self._volume())
+        self._setWindow()
+        self._drawHistogram()
+
+    def showRanges(self) -> None:
+        if not self._logic.parameters["ranges"]:
+            self._logic.parameters.update(ranges=ranges.suggested_ranges(self._volume()))
+        self._drawHistogram()
+        display.show_in_slices(self._volume(), self._colour(), opacity=0.6)
+
+    def render(self) -> None:
+        self.showRanges()
+        self._render()
+        self._widget.showThreeD()
+
+    def refresh(self) -> None:
+        """Keep what is on show in step with the table. A row that is half typed waits."""
+        parameters = self._logic.parameters
+        volume = parameters.reference("viewVolume")
+        for button in (self._ui.sectionsButton, self._ui.rangesButton, self._ui.ranges3dButton):
+            button.enabled = bool(volume)
+        state = (volume, parameters["ranges"], parameters["cutPercent"])
+        if state == self._drawn or self._isDrawing:
+            return
+        self._drawn = state
+        if volume and parameters["ranges"] and self._logic.result("coloured"):
+            with suppress(InputError):
+                self._drawHistogram()
+                self._colour()
+                if self._logic.result("cutaway"):
+                    self._render()
+
+    def _volume(self) -> Node:
+        if not (volume := self._logic.parameters.reference("viewVolume")):
+            raise InputError("Choose the volume to view first.")
+        return volume
+
+    def _ranges(self) -> list[ranges.Range]:
+        return ranges.parse_ranges(self._logic.parameters["ranges"])
+
+    def _results(self) -> Results:
+        return Results(self._logic.parameters, "RockDynamic: view", folder="view")
+
+    def _setWindow(self) -> None:
+        """The sliders move the window about the solid's own; each 25 of contrast halves it."""
+        if not (volume := self._logic.parameters.reference("viewVolume")):
+            return
+        solid = ranges.suggested_ranges(volume) or [{"low_hu": 0, "high_hu": 1}]
+        low, high = solid[0]["low_hu"], solid[-1]["high_hu"]
+        width = 1.5 * (high - low) * 2 ** (-self._ui.contrastSlider.value / 25)
+        level = (low + high) / 2 - (high - low) * self._ui.brightnessSlider.value / 100
+        volume.CreateDefaultDisplayNodes()
+        volume.GetDisplayNode().SetAutoWindowLevel(False)
+        volume.GetDisplayNode().SetWindowLevel(width, level)
+
+    def _colour(self) -> Node:
+        return ranges.colour_ranges(self._results(), self._volume(), self._ranges())
+
+    def _render(self) -> None:
+        twin, cut = self._logic.result("coloured"), self._logic.parameters["cutPercent"]
+        ranges.render_ranges(self._results(), twin, self._ranges(), cut)
+
+    def _drawHistogram(self) -> None:
+        listed = self._ranges()
+        self._widget.removeObservers(self._onDragged)
+        self._isDrawing = True
+        try:
+            charts.show_chart(ranges.draw_histogram(self._results(), self._volume(), listed))
+            spare = len(listed)
+            while table := self._logic.result(f"range.{spare}"):
+                remove_node(table)
+                spare += 1
+        finally:
+            self._isDrawing = False
+        for view in slicer.util.getNodesByClass("vtkMRMLPlotViewNode"):
+            view.SetInteractionMode(view.InteractionModeMovePoints)
+        for number in range(len(listed)):
+            table = self._logic.result(f"range.{number}")
+            self._widget.addObserver(table, vtk.vtkCommand.ModifiedEvent, self._onDragged)
+
+    def _onDragged(self, *_: object) -> None:
+        """The chart is not redrawn, since the user is still holding one of its points."""
+        parameters = self._logic.parameters
+        rows = parameters["ranges"]
+        for number, row in enumerate(rows):
+            if table := self._logic.result(f"range.{number}"):
+                row["low_hu"], row["high_hu"] = ranges.dragged_limits(table)
+        self._drawn = (parameters.reference("viewVolume"), rows, parameters["cutPercent"])
+        parameters.update(ranges=rows)
+        with suppress(InputError):
+            self._colour()
