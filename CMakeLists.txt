@@ -38,6 +38,7 @@ add_subdirectory(src)
 add_subdirectory(RockStatic)
 add_subdirectory(RockPermeability)
 add_subdirectory(RockDynamic)
+add_subdirectory(RockPorosity)
 ## NEXT_MODULE
 
 install(

@@ -20,6 +20,7 @@ benchmark: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[benchmark]"
 	$(BIN)/python benchmarks/static_section.py
 	$(BIN)/python benchmarks/flood.py
+	$(BIN)/python benchmarks/thin_section.py
 	$(BIN)/python benchmarks/permeability.py
 
 package:

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from rockct import InputError, RodSettings, StaticSettings
+from rockct.porosity.well_log import density_porosity
 from rockct.static.calibration import calibrate
 from rockct.static.depth import depth_scale, parse_section_name
-from rockct.static.lithology import DEFAULT_LITHOLOGIES, classify, density_porosity
+from rockct.static.lithology import DEFAULT_LITHOLOGIES, classify
 from rockct.static.materials import bulk_density, from_formula
 from rockct.static.statistics import representative_hu
 from rockct.static.synthetic import built_in

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from rockct.errors import InputError
 from rockct.io.results import SUMMARY, safe_name
 from rockct.io.settings import SETTINGS_FILE, read_settings
+from rockct.jobs.interval import Interval
 
 Settings = TypeVar("Settings")
 Command = Callable[[Namespace, "ProgressBar"], int]
@@ -88,6 +89,10 @@ def pair_of(kind: Callable[[str], Any], example: str) -> Callable[[str], tuple[A
         return first, second
 
     return parse
+
+
+def depth_interval(text: str) -> Interval:
+    return Interval(*pair_of(float, "4553.2:4553.4")(text))
 
 
 def list_of(kind: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from rockct.cli.console import ProgressBar
 from rockct.cli.flood import add_flood
 from rockct.cli.pores import add_permeability, add_segment
+from rockct.cli.porosity import add_compare, add_thin_section, add_well_log
 from rockct.cli.static import add_static, add_water_check
 from rockct.errors import InputError
 from rockct.version import __version__
@@ -53,6 +54,9 @@ def build_parser() -> ArgumentParser:
     add_flood(commands)
     add_segment(commands)
     add_permeability(commands)
+    add_thin_section(commands)
+    add_well_log(commands)
+    add_compare(commands)
     demo = commands.add_parser("demo", help="run the jobs on simulated data")
     demo.add_argument("--out", type=Path, metavar="DIR", default=Path("rockct-demo"))
     demo.set_defaults(run=_demo)

@@ -7,6 +7,7 @@ from typing import Any, get_args
 from rockct.cli.console import (
     ProgressBar,
     add_job,
+    depth_interval,
     finish,
     list_of,
     out_folder,
@@ -14,7 +15,7 @@ from rockct.cli.console import (
     settings_from,
 )
 from rockct.jobs.static.run import run_static
-from rockct.jobs.static.settings import CoreCircle, Interval, RodSettings, StaticSettings
+from rockct.jobs.static.settings import CoreCircle, RodSettings, StaticSettings
 from rockct.jobs.static.summary import describe, summarise
 from rockct.jobs.water_check import WaterCheckSettings, run_water_check
 from rockct.static.materials import BUILT_IN, ConstantSet, Method, PoreFluid
@@ -69,7 +70,7 @@ def add_static(commands: Any) -> None:
     add("--slices", type=pair_of(int, "0:99"), metavar="FIRST:LAST", help="counted from 0")
     add(
         "--exclude",
-        type=lambda text: Interval(*pair_of(float, "4553.2:4553.4")(text)),
+        type=depth_interval,
         action="append",
         metavar="TOP:BASE",
         help="depths to leave out; may be repeated",

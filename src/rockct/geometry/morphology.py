@@ -33,6 +33,26 @@ def fill_between(mask: Mask) -> Mask:
     return _spans(mask, axis=0) | _spans(mask, axis=1)
 
 
+def convex_hull(mask: Mask) -> Mask:
+    from scipy.spatial import ConvexHull, QhullError
+
+    rows = np.flatnonzero(mask.any(axis=1))
+    first, last = mask[rows].argmax(axis=1), mask.shape[1] - 1 - mask[rows, ::-1].argmax(axis=1)
+    try:
+        sides = ConvexHull(np.column_stack([np.r_[rows, rows], np.r_[first, last]])).equations
+    except (QhullError, ValueError):  # nothing, or a line
+        return np.zeros_like(mask)
+    limits = np.full((2, len(mask)), [[-np.inf], [np.inf]])
+    for along_rows, along_columns, offset in sides[np.abs(sides[:, 1]) > 1e-9]:
+        column = -(along_rows * np.arange(len(mask)) + offset) / along_columns
+        side, pick = (1, np.minimum) if along_columns > 0 else (0, np.maximum)
+        limits[side] = pick(limits[side], column)
+    columns = np.arange(mask.shape[1])
+    hull: Mask = (columns >= limits[0, :, None] - 1e-6) & (columns <= limits[1, :, None] + 1e-6)
+    hull[: rows[0]] = hull[rows[-1] + 1 :] = False
+    return hull
+
+
 def bounding_window(mask: Mask) -> Window:
     """The smallest window that holds a mask that is not empty."""
     rows, columns = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))

@@ -25,7 +25,7 @@ class Curve:
 def write_las(
     path: Path,
     depth: FloatArray,
-    unit: DepthUnit,
+    unit: DepthUnit | None,
     curves: Sequence[Curve],
     *,
     well: Mapping[str, str],
@@ -37,6 +37,8 @@ def write_las(
 
     las = lasio.LASFile()
     las.well["NULL"].value = NULL
+    for mnemonic in ("STRT", "STOP", "STEP"):
+        las.well[mnemonic].unit = ""  # or lasio would call an unknown unit metres
     for mnemonic, text in well.items():
         las.well[mnemonic].value = _header_text(text)
     for mnemonic, (value, description) in parameters.items():
@@ -45,7 +47,7 @@ def write_las(
             mnemonic, value=shown, descr=_header_text(description)
         )
     las.other = "\n".join(map(_header_text, notes))
-    las.append_curve("DEPT", depth, unit=unit.upper(), descr="Depth")
+    las.append_curve("DEPT", depth, unit=(unit or "").upper(), descr="Depth")
     for curve in curves:
         las.append_curve(
             curve.mnemonic, curve.values, unit=curve.unit, descr=_header_text(curve.description)

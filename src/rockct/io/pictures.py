@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.volume import Image
+from rockct.io.text import require_path
+from rockct.volume import Image, Mask
 
 TIFF_SUFFIXES = (".tif", ".tiff")
 PICTURE_SUFFIXES = (*TIFF_SUFFIXES, ".png", ".jpg", ".jpeg", ".bmp")
@@ -50,6 +51,34 @@ def read_picture(path: Path) -> Image:
     except (OSError, SyntaxError, ValueError) as error:
         raise InputError(f"{path} is no picture, or is damaged or cut short ({error}).") from error
     return (pixels != 0).astype(np.uint8) if pixels.dtype == bool else pixels
+
+
+def read_photograph(path: Path) -> Image:
+    """[y, x, RGB] in 8 bits."""
+    pixels = read_picture(path)
+    if pixels.ndim == 2:
+        raise InputError(f"{path} is grey, and epoxy is found by its colour.")
+    return pixels
+
+
+def write_picture(path: Path, pixels: Image) -> None:
+    from PIL import Image as Pillow
+
+    Pillow.fromarray(pixels).save(path, compress_level=1)
+
+
+def read_mask(path: Path, shape: tuple[int, ...]) -> Mask:
+    """Whatever is not black."""
+    require_path(path)
+    pixels = read_picture(path)
+    if pixels.shape[:2] != shape[:2]:
+        raise InputError(
+            f"The mask {path} is {pixels.shape[1]} x {pixels.shape[0]} pixels, and the photograph "
+            f"{shape[1]} x {shape[0]}."
+        )
+    level = pixels if pixels.ndim == 2 else pixels.max(axis=-1)
+    mask: Mask = level > level.max() / 2
+    return mask
 
 
 def as_grey(pixels: Image, path: Path) -> Image:

@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -120,6 +120,10 @@ def write_csv(path: Path, columns: Mapping[str, Iterable[Any]]) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_cell, columns))
         writer.writerows(zip(*(map(_cell, column) for column in columns.values()), strict=True))
+
+
+def by_column(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    return {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
 
 
 def _cell(value: Any) -> str:

@@ -7,10 +7,21 @@ import numpy as np
 
 from rockct.io.dicom_writer import write_series
 from rockct.io.nrrd import write_nrrd
+from rockct.io.pictures import write_picture
 from rockct.jobs.flood.run import run_flood
 from rockct.jobs.flood.sample import write_sample
 from rockct.jobs.pores.run import run_permeability
 from rockct.jobs.pores.settings import PermeabilitySettings
+from rockct.jobs.porosity.compare import CompareSettings, CompareTable, run_compare
+from rockct.jobs.porosity.sample import (
+    DEPTH_M,
+    PIXEL_UM,
+    sample_photograph,
+    true_porosity,
+    write_sample_well,
+)
+from rockct.jobs.porosity.thin_section import ThinSectionSettings, run_thin_section
+from rockct.jobs.porosity.well_log import WellLogSettings, run_well_log
 from rockct.jobs.static.run import run_static
 from rockct.jobs.static.settings import StaticSettings
 from rockct.pores.synthetic import grey_scan, random_rock
@@ -32,6 +43,7 @@ def run_demo(out: str | PathLike[str], progress: Progress = no_progress) -> dict
     reports = {
         "Core flood": _flood(folder, progress),
         "Permeability": _permeability(folder, progress),
+        **_porosity(folder, progress),
         "Core log": _static(folder, progress),
     }
     links = {title: path.relative_to(folder).as_posix() for title, path in reports.items()}
@@ -71,3 +83,25 @@ def _flood(folder: Path, progress: Progress) -> Path:
 
     run_flood(write_sample(save), folder / "flood", progress)
     return folder / "flood" / "report.html"
+
+
+def _porosity(folder: Path, progress: Progress) -> dict[str, Path]:
+    log, plugs = write_sample_well(folder / "data")
+    photographs = folder / "data" / "thin-sections"
+    photographs.mkdir(exist_ok=True)
+    for seed, depth_m in enumerate((1515, 1515, 1530, 1530, 1545, 1545)):
+        porosity = float(np.interp(depth_m, DEPTH_M, true_porosity()))
+        write_picture(
+            photographs / f"simulated_{depth_m}p10x{seed:03d}.png",
+            sample_photograph(porosity, seed),
+        )
+    run_thin_section(
+        ThinSectionSettings(inputs=(photographs,), pixel_um=PIXEL_UM),
+        folder / "thin-section",
+        progress,
+    )
+    run_well_log(WellLogSettings(file=log, gr_clean=20, gr_shale=120), folder / "well-log")
+    tables = (CompareTable(plugs), CompareTable(folder / "well-log" / "log.csv", ("phid", "phie")))
+    run_compare(CompareSettings(tables=tables, apply_shift=True), folder / "compare")
+    jobs = {"Thin sections": "thin-section", "Well log": "well-log", "Comparison": "compare"}
+    return {title: folder / job / "report.html" for title, job in jobs.items()}

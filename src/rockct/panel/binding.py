@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any, get_args, get_type_hints
 
 import qt
@@ -131,9 +132,11 @@ def from_text(text: str, kind: Any) -> Any:
         return text
     if not text.strip():
         return [] if getattr(kind, "__origin__", None) is tuple else None
+    if get_args(kind)[:1] == (str,) and "tuple" in str(kind):
+        return [word.strip() for word in text.split(",")]
     if "tuple" in str(kind):
         return [from_text(word, float) for word in re.split(r"[\s,;:]+", text.strip())]
-    if str in get_args(kind) or "Literal" in str(kind):
+    if {str, Path} & {kind, *get_args(kind)} or "Literal" in str(kind):
         return text
     # 4,553 could be thousands, so only a comma that cannot be is taken as a decimal mark.
     number = text if re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", text) else text.replace(",", ".")
@@ -162,6 +165,8 @@ def _plain_field(widget: Widget, kind: Any) -> Field:
             lambda: None if read() == unset else read(),
             lambda value: widget.setCurrentIndex(max(0, widget.findText(value or ""))),
         )
+    if name == "currentPath" and kind is not str:
+        return Field(lambda: read() or None, lambda value: show(value or ""))
     return Field(read, show)
 
 

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
-from scipy.spatial import ConvexHull, QhullError
 
 from rockct.geometry.circles import inscribed_circle
-from rockct.geometry.morphology import dilate, erode, without_thin_parts
+from rockct.geometry.morphology import convex_hull, dilate, erode, without_thin_parts
 from rockct.volume import Image, Mask, Window
 
 SLICES_SEEN = 24
@@ -44,7 +43,7 @@ def slices_to_see(count: int) -> list[int]:
 
 def find_cylinder(phase: dict[int, Mask], *, is_solid: bool) -> Cylinder | None:
     """The round body to which one phase keeps in these slices; None if it fills the image."""
-    hulls = {index: _hull(_body(mask) if is_solid else mask) for index, mask in phase.items()}
+    hulls = {index: convex_hull(_body(mask) if is_solid else mask) for index, mask in phase.items()}
     areas = {index: int(hull.sum()) for index, hull in hulls.items()}
     # The ends of a plug may lie within the scan.
     hulls = {
@@ -84,21 +83,3 @@ def _body(solid: Mask) -> Mask:
         return grains
     body: Mask = grains & (labels == np.bincount(labels[grains]).argmax())
     return body
-
-
-def _hull(mask: Mask) -> Mask:
-    rows = np.flatnonzero(mask.any(axis=1))
-    first, last = mask[rows].argmax(axis=1), mask.shape[1] - 1 - mask[rows, ::-1].argmax(axis=1)
-    try:
-        sides = ConvexHull(np.column_stack([np.r_[rows, rows], np.r_[first, last]])).equations
-    except (QhullError, ValueError):  # nothing, or a line
-        return np.zeros_like(mask)
-    limits = np.full((2, len(mask)), [[-np.inf], [np.inf]])
-    for along_rows, along_columns, offset in sides[np.abs(sides[:, 1]) > 1e-9]:
-        column = -(along_rows * np.arange(len(mask)) + offset) / along_columns
-        side, pick = (1, np.minimum) if along_columns > 0 else (0, np.maximum)
-        limits[side] = pick(limits[side], column)
-    columns = np.arange(mask.shape[1])
-    hull: Mask = (columns >= limits[0, :, None] - 1e-6) & (columns <= limits[1, :, None] + 1e-6)
-    hull[: rows[0]] = hull[rows[-1] + 1 :] = False
-    return hull

@@ -14,7 +14,8 @@ def write_page(path: Path, template: str, **values: Any) -> None:
 
     def embedded(name: str) -> str:
         return (
-            "data:image/png;base64," + base64.b64encode((path.parent / name).read_bytes()).decode()
+            f"data:image/{'jpeg' if name.endswith('.jpg') else 'png'};base64,"
+            + base64.b64encode((path.parent / name).read_bytes()).decode()
         )
 
     environment = jinja2.Environment(

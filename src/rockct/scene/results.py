@@ -48,13 +48,19 @@ class Results:
 
 
 @contextmanager
-def replacing_results(parameters: Parameters[Any], title: str) -> Iterator[Results]:
-    """Afterwards, remove the results that were not renewed: they would pass for current ones."""
+def replacing_results(
+    parameters: Parameters[Any], title: str, prefix: str = ""
+) -> Iterator[Results]:
+    """Afterwards, remove the results that were not renewed: they would pass for current ones.
+
+    Only roles that start with `prefix` are concerned.
+    """
     results = Results(parameters, title)
     yield results
-    for role in set(parameters["results"]) - results.used_roles:
+    others = {role for role in parameters["results"] if not role.startswith(prefix)}
+    for role in set(parameters["results"]) - others - results.used_roles:
         remove_node(result_node(parameters, role))
-    parameters.update(results=sorted(results.used_roles))
+    parameters.update(results=sorted(others | results.used_roles))
 
 
 def result_node(parameters: Parameters[Any], role: str) -> Node:

@@ -30,13 +30,3 @@ def classify(pef: FloatArray, lithologies: Sequence[Lithology]) -> IntArray:
     """Indices into ranges of rising PEF; `NO_LITHOLOGY` above the last, or with no PEF."""
     index = np.searchsorted([lithology.max_pef for lithology in lithologies], pef, side="left")
     return np.where(index < len(lithologies), index, NO_LITHOLOGY)
-
-
-def density_porosity(
-    rhob: FloatArray, *, grain_density: FloatArray | float, fluid_density: float
-) -> FloatArray:
-    """Pore fraction of a rock of one mineral filled with one fluid; densities in g/cm3.
-
-    A negative value is kept, since it shows that the grain density is wrong.
-    """
-    return (grain_density - rhob) / (grain_density - fluid_density)

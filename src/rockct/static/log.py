@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rockct.porosity.well_log import density_porosity
 from rockct.static.calibration import Calibration, calibrate
 from rockct.static.flags import Flag
-from rockct.static.lithology import Lithology, classify, density_porosity
+from rockct.static.lithology import Lithology, classify
 from rockct.static.materials import Method, PoreFluid, bulk_density, zeff_from_pef
 from rockct.static.readings import Readings
 from rockct.static.regions import Rod

@@ -146,7 +146,7 @@ def _interpret(
     depth = scale.depth(readings.positions_mm)
     left_out = np.zeros(len(depth), dtype=bool)
     for interval in settings.exclude:
-        inside = (depth >= interval.top - 1e-9) & (depth <= interval.base + 1e-9)
+        inside = interval.holds(depth)
         left_out |= inside
         if not inside.any():
             warnings.append(

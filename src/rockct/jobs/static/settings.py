@@ -8,6 +8,7 @@ from pathlib import Path
 from rockct.errors import InputError, suggestion
 from rockct.geometry.circles import Circle
 from rockct.jobs.checks import normalise, require
+from rockct.jobs.interval import Interval
 from rockct.static.lithology import DEFAULT_LITHOLOGIES, Lithology
 from rockct.static.materials import (
     BUILT_IN,
@@ -44,20 +45,6 @@ class CoreCircle:
     @property
     def circle(self) -> Circle:
         return Circle(self.column, self.row, self.radius)
-
-
-@dataclass(frozen=True)
-class Interval:
-    """A stretch of the well, in the unit of depth."""
-
-    top: float
-    base: float
-
-    def __post_init__(self) -> None:
-        require(
-            self.base > self.top,
-            f"The interval {self.top:g} to {self.base:g} must have its base deeper than its top.",
-        )
 
 
 @dataclass(frozen=True)

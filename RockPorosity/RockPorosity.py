@@ -1,0 +1,316 @@
+"""RockPorosity: porosity from thin sections and well logs, and every method side by side."""
+
+import sys
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import slicer
+from slicer.ScriptedLoadableModule import ScriptedLoadableModule, ScriptedLoadableModuleTest
+
+# Installed, rockct lies beside this file. In a checkout it is under src.
+for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parents[1] / "src"):
+    if (_folder / "rockct").is_dir() and str(_folder) not in sys.path:
+        sys.path.insert(0, str(_folder))
+
+from rockct.errors import InputError
+from rockct.io.pictures import read_photograph, write_picture
+from rockct.io.results import safe_name
+from rockct.jobs.porosity import sample, tasks
+from rockct.jobs.porosity.compare import CompareSettings, describe_comparison
+from rockct.jobs.porosity.thin_section import ThinSectionSettings
+from rockct.jobs.porosity.well_log import WellLogSettings, describe_well_log
+from rockct.panel.logic import ModuleLogic
+from rockct.panel.widget import ModuleWidget
+from rockct.panel.worker import in_child
+from rockct.porosity.names import objective_name
+from rockct.progress import Steps, finish
+from rockct.scene import charts, circles, display, porosity, segments, shapes, volumes
+from rockct.scene.parameters import Node
+from rockct.scene.results import remove_node, replacing_results
+
+PHOTOGRAPH_TAB, LOG_TAB, COMPARE_TAB = range(3)
+PARTS = ("photograph", "log", "compare")
+"""By tab: the start of each part's result roles."""
+SEGMENTS = (
+    segments.Segment(1, "pores", (1.0, 0.16, 0.63)),
+    segments.Segment(2, "excluded", (1.0, 0.67, 0.16)),
+)
+
+
+class RockPorosity(ScriptedLoadableModule):
+    def __init__(self, parent: Any) -> None:
+        ScriptedLoadableModule.__init__(self, parent)
+        parent.title = "RockPorosity"
+        parent.categories = ["RockCT"]
+        parent.dependencies = ["Markups", "Plots", "Segmentations", "Tables"]
+        parent.contributors = ["The RockCT contributors"]
+        parent.helpText = (
+            "Porosity from photographs of thin sections and from wireline logs, and a comparison "
+            "of any methods. To try it, load the sample data and press Compute on each tab."
+        )
+        parent.acknowledgementText = "The methods are those of Tarazona Mercado (2005), corrected."
+        charts.restore_digits_on_load()
+
+
+@dataclass(frozen=True, kw_only=True)
+class FormSettings(ThinSectionSettings, WellLogSettings, CompareSettings):
+    """The three jobs' settings, which share one form and one parameter node."""
+
+
+class RockPorosityLogic(ModuleLogic):
+    """The whole module without its widget. The parameter `part` says which job runs."""
+
+    settingsClass = FormSettings
+    extras: ClassVar[dict[str, Any]] = {"part": PHOTOGRAPH_TAB, "barUm": None}
+
+    def choose(self, role: str, node: Node) -> None:
+        if role == "photograph" and node != self.parameters.reference(role):
+            self._drop("segmentation", "frameBox", "bar")
+        super().choose(role, node)
+
+    def loadSample(self) -> None:
+        finish(self.loadSampleSteps())
+
+    def detect(self) -> Node:
+        return finish(self.detectSteps())
+
+    def compute(self) -> dict[str, Any]:
+        return finish(self.computeSteps())
+
+    def loadPhotograph(self, path: str | Path) -> Node:
+        return self._addPhotograph(read_photograph(Path(path)), Path(path).stem)
+
+    def markBar(self) -> Node:
+        """A new line, to be drawn along the scale bar."""
+        self._required("photograph", "a photograph")
+        remove_node(self.parameters.reference("bar"))
+        line = self._own("bar", "vtkMRMLMarkupsLineNode", "Scale bar")
+        line.CreateDefaultDisplayNodes()
+        return line
+
+    def calibrate(self) -> float:
+        """Set the pixel size from the line and `barUm`, and keep it under the objective's name."""
+        parameters, line = self.parameters, self.parameters.reference("bar")
+        if not line or line.GetNumberOfDefinedControlPoints() < 2:
+            raise InputError("Draw a line along the scale bar first.")
+        photograph = self._required("photograph", "a photograph")
+        ends = [
+            volumes.world_to_ijk(photograph, tuple(line.GetNthControlPointPositionWorld(n)))
+            for n in (0, 1)
+        ]
+        lengthPx = float(np.hypot(*(ends[0] - ends[1])[:2]))
+        if (
+            not isinstance(parameters["barUm"], float | int)
+            or parameters["barUm"] <= 0
+            or lengthPx < 1
+        ):
+            raise InputError(
+                "Give the scale bar's length in micrometres, and draw along all of it."
+            )
+        size: float = round(parameters["barUm"] / lengthPx, 6)
+        if name := objective_name(parameters["objective"] or ""):
+            others = [
+                row
+                for row in parameters["calibrations"]
+                if objective_name(row.get("objective", "")) != name
+            ]
+            parameters.update(calibrations=[*others, {"objective": name, "pixel_um": size}])
+        parameters.update(pixel_um=None if name else size)
+        return size
+
+    def addFrame(self) -> Node:
+        photograph = self._required("photograph", "a photograph")
+        frame = self._own("frameBox", "vtkMRMLMarkupsROINode", "Frame")
+        shapes.fit_box(frame, photograph, 0.8)
+        return frame
+
+    def loadSampleSteps(self) -> Steps[None]:
+        data = Path(slicer.app.temporaryPath) / "RockCT sample well"
+        with self._working() as folder:
+            log, plugs = yield from in_child(folder, tasks.sample, data=str(data))
+            self._addPhotograph(np.load(folder / "photograph.npy"), "Simulated thin section")
+        tables = [{"path": plugs}, {"path": log, "columns": ["NPHI"]}]
+        self.parameters.update(file=log, tables=tables, pixel_um=sample.PIXEL_UM)
+
+    def detectSteps(self) -> Steps[Node]:
+        """Make a segmentation of the pores, and of what is not measured."""
+        photograph = self._required("photograph", "a photograph")
+        with self._working() as folder:
+            settings = yield from self._photographSettings(folder, isEdited=False)
+            yield from in_child(folder, tasks.photograph, settings=settings | {"frame": None})
+            labels = yield from volumes.load_image(
+                folder / "labels.nrrd", volumes.ijk_to_lps(photograph)
+            )
+        node = self._own("segmentation", "vtkMRMLSegmentationNode", f"{photograph.GetName()} pores")
+        segments.set_segments(node, labels, SEGMENTS, photograph)
+        return node
+
+    def computeSteps(self) -> Steps[dict[str, Any]]:
+        """Make or renew the result nodes of the present part, and return its summary."""
+        part, state = self.parameters["part"], self._state()
+        with self._working() as folder:
+            settings = yield from self._jobSettings(folder)
+            task = (tasks.photograph, tasks.well_log, tasks.compare)[part]
+            found = yield from in_child(folder, task, settings=settings)
+        with replacing_results(self.parameters, "RockPorosity", f"{PARTS[part]}.") as results:
+            if part == PHOTOGRAPH_TAB:
+                found["summary"] = found["row"] | {"warnings": found["warnings"]}
+                porosity.add_pores(results, found["pores"], Path(found["row"]["image"]).stem)
+            elif part == LOG_TAB:
+                porosity.add_log(results, found["summary"], found["columns"])
+            else:
+                porosity.add_comparison(results, found)
+        summary: dict[str, Any] = found["summary"] | {"part": part}
+        self._record(summary, state)
+        return summary
+
+    def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
+        out = self._exportFolder(folder)
+        task = (tasks.export_photograph, tasks.export_well_log, tasks.export_comparison)[
+            self.parameters["part"]
+        ]
+        with self._working() as work:
+            settings = yield from self._jobSettings(work)
+            yield from in_child(work, task, settings=settings, out=str(out))
+        return out
+
+    def _addPhotograph(self, rgb: Any, name: str) -> Node:
+        image = volumes.oriented_image((1, *rgb.shape), np.uint8, np.eye(4))
+        volumes.image_array(image)[0] = rgb
+        node = slicer.mrmlScene.AddNewNodeByClass(
+            "vtkMRMLVectorVolumeNode", slicer.mrmlScene.GenerateUniqueName(name)
+        )
+        node.SetVoxelVectorType(node.VoxelVectorTypeColorRGB)
+        volumes.set_image(node, image)
+        node.GetDisplayNode().SetAutoWindowLevel(False)
+        node.GetDisplayNode().SetWindowLevelMinMax(0, 255)
+        self.choose("photograph", node)
+        display.show_in_slices(node)
+        display.fit_slices()
+        return node
+
+    def _settingsOf(self, kind: Any) -> dict[str, Any]:
+        return {field.name: self.parameters[field.name] for field in fields(kind)}
+
+    def _jobSettings(self, folder: Path) -> Steps[dict[str, Any]]:
+        part = self.parameters["part"]
+        if part == PHOTOGRAPH_TAB:
+            return (yield from self._photographSettings(folder, isEdited=True))
+        return self._settingsOf(WellLogSettings if part == LOG_TAB else CompareSettings)
+
+    def _photographSettings(self, folder: Path, *, isEdited: bool) -> Steps[dict[str, Any]]:
+        photograph = self._required("photograph", "a photograph")
+        voxels = volumes.voxels_of(photograph)
+        if voxels.ndim != 4 or len(voxels) != 1 or voxels.shape[3] < 3 or voxels.dtype != np.uint8:
+            raise InputError(f"{photograph.GetName()} is not a photograph in 8-bit colour.")
+        # The name may say the light and the objective, with a decimal comma.
+        name = f"{safe_name(photograph.GetName().replace(',', '.'))}.tif"
+        write_picture(folder / name, voxels[0, ..., :3])
+        settings: dict[str, Any] = self._settingsOf(ThinSectionSettings) | {
+            "inputs": [name],
+            "frame": None,
+        }
+        if frame := self.parameters.reference("frameBox"):
+            _, rows, columns = shapes.box_of(frame, photograph)
+            settings["frame"] = [columns.start, rows.start, columns.stop, rows.stop]
+        if isEdited and (node := self.parameters.reference("segmentation")):
+            names = segments.segment_names(node)
+            wanted = [
+                (segments.named(node, "pores"), 1),
+                *((key, 2) for key in names if names[key] == "excluded"),
+            ]
+            labels = yield from segments.label_steps(node, wanted, photograph)
+            for key, label in (("pore_mask", 1), ("exclusion", 2)):
+                settings[key] = f"edited-{key.replace('_', '-')}.png"
+                write_picture(folder / settings[key], labels[0] == label)
+        return settings
+
+    def _state(self) -> object:
+        photograph, frame, pores = map(
+            self.parameters.reference, ("photograph", "frameBox", "segmentation")
+        )
+        box = frame and (frame.GetSize(), tuple(frame.GetCenter()))
+        return self.parameters.table(), photograph, box, pores and segments.last_edit(pores)
+
+
+class RockPorosityWidget(ModuleWidget):
+    logicClass = RockPorosityLogic
+    tables: ClassVar = {
+        "calibrations": ("objective", "pixel_um"),
+        "gas": ("top", "base"),
+        "tables": ("path", "columns", "unit", "depth_unit", "shift"),
+    }
+
+    def connectButtons(self) -> None:
+        ui, logic = self.ui, self.logic
+        self.onClickRun(ui.sampleButton, logic.loadSampleSteps)
+        self.onClickRun(ui.detectButton, logic.detectSteps)
+        self.onClickRun(
+            ui.computeButton, logic.computeSteps, lambda _: charts.show_chart(self._result("chart"))
+        )
+        self.onClick(
+            ui.openButton, lambda: logic.loadPhotograph(self._chosenFile(ui.photographFile))
+        )
+        self.onClick(ui.addTableButton, self._addTable)
+        self.onClick(ui.barButton, lambda: circles.start_placing(logic.markBar()))
+        self.onClick(ui.calibrateButton, logic.calibrate)
+        self.onClick(ui.frameButton, logic.addFrame)
+        self.onClick(
+            ui.editButton,
+            lambda: self.editSegments(
+                *map(logic.parameters.reference, ("segmentation", "photograph"))
+            ),
+        )
+        self.onClick(ui.chartButton, lambda: charts.show_chart(self._result("chart")))
+        self.onClick(ui.tableButton, lambda: charts.show_table(self._result("table")))
+        self.onClick(ui.differencesButton, lambda: charts.show_chart(self._result("differences")))
+
+    def refresh(self) -> None:
+        ui = self.ui
+        ui.editButton.enabled = bool(self.logic.parameters.reference("segmentation"))
+        ui.chartButton.enabled = ui.tableButton.enabled = bool(self._result("table"))
+        ui.differencesButton.enabled = bool(self._result("differences"))
+        self.showSummary(_describe)
+
+    def _result(self, role: str) -> Node:
+        return self.logic.result(f"{PARTS[self.logic.parameters['part']]}.{role}")
+
+    def _chosenFile(self, pathEdit: Any) -> str:
+        if not pathEdit.currentPath:
+            raise InputError("Choose the file first.")
+        return str(pathEdit.currentPath)
+
+    def _addTable(self) -> None:
+        rows = [*self.logic.parameters["tables"], {"path": self._chosenFile(self.ui.tableFile)}]
+        self.logic.parameters.update(tables=rows)
+
+
+def _describe(summary: dict[str, Any]) -> list[str]:
+    if summary["part"] != PHOTOGRAPH_TAB:
+        return list(
+            (describe_well_log if summary["part"] == LOG_TAB else describe_comparison)(summary)
+        )
+    return [
+        f"Porosity {summary['porosity']:.4f} in {summary['pores']} pores, "
+        f"{summary['microfractures']} of them microfractures"
+    ]
+
+
+class RockPorosityTest(ScriptedLoadableModuleTest):
+    def setUp(self) -> None:
+        slicer.mrmlScene.Clear()
+
+    def test_sampleWellComesBackTrue(self) -> None:
+        logic = RockPorosityLogic()
+        logic.ensurePackages(inTestsToo=True)
+        logic.loadSample()
+        logic.detect()
+        self.assertAlmostEqual(logic.compute()["porosity"], sample.PHOTOGRAPH_POROSITY, delta=0.005)
+
+        logic.parameters.update(part=LOG_TAB)
+        logic.compute()
+        phid = slicer.util.arrayFromTableColumn(logic.result("log.table"), "phid")
+        np.testing.assert_allclose(phid, sample.true_porosity(), atol=0.02)
+        self.delayDisplay("RockPorosity gives the sample's true porosities.")

@@ -1,0 +1,1 @@
+# A test here that needs the application is registered with slicer_add_python_unittest.

@@ -1,0 +1,113 @@
+"""`rockct thin-section`, `rockct well-log` and `rockct compare`."""
+
+from argparse import BooleanOptionalAction, Namespace
+from pathlib import Path
+from typing import Any, get_args
+
+from rockct.cli.console import (
+    ProgressBar,
+    add_job,
+    depth_interval,
+    finish,
+    list_of,
+    out_folder,
+    settings_from,
+)
+from rockct.jobs.porosity.compare import (
+    CompareSettings,
+    CompareTable,
+    ValueUnit,
+    describe_comparison,
+    run_compare,
+)
+from rockct.jobs.porosity.curves import NAMES
+from rockct.jobs.porosity.thin_section import (
+    DyeChoice,
+    ThinSectionSettings,
+    describe_thin_sections,
+    run_thin_section,
+)
+from rockct.jobs.porosity.well_log import WellLogSettings, describe_well_log, run_well_log
+from rockct.units import DepthUnit
+
+
+def add_thin_section(commands: Any) -> None:
+    summary = "porosity from photographs of thin sections"
+    add = add_job(
+        commands, "thin-section", _thin_section, summary, f"Measure {summary}."
+    ).add_argument
+    add("inputs", nargs="*", type=Path, metavar="IMAGE_OR_FOLDER")
+    add("--dye", choices=get_args(DyeChoice), help="(auto)")
+    add("--threshold", type=float, help="on the dye's signal, from 0 to 1 (automatic)")
+    add("--pixel-um", type=float, metavar="UM", help="pixel size (by the objective's calibration)")
+    add("--objective", metavar="NAME", help="a calibration in the settings (from the file name)")
+    add("--frame", type=list_of(int), metavar="LEFT,TOP,RIGHT,BOTTOM", help="in pixels")
+    add(
+        "--exclusion",
+        type=Path,
+        metavar="FILE",
+        help="a picture that is white where not to measure",
+    )
+    add("--pore-mask", type=Path, metavar="FILE", help="an edited mask, to measure as it is")
+    add("--speck-px", type=int, metavar="N", help="remove pores and holes of up to N pixels (0)")
+    add("--bubbles", action=BooleanOptionalAction, help="remove round pores and fill round holes")
+
+
+def add_well_log(commands: Any) -> None:
+    summary = "shale volume and porosity from a wireline log"
+    add = add_job(commands, "well-log", _well_log, summary, f"Compute {summary}.").add_argument
+    add("file", nargs="?", type=Path, metavar="FILE", default=None, help="LAS or a table")
+    add("--matrix-density", type=float, metavar="G_CM3", help="(2.65)")
+    add("--fluid-density", type=float, metavar="G_CM3", help="(1.0)")
+    add("--gr-clean", type=float, metavar="API", help="after correction (5th percentile)")
+    add("--gr-shale", type=float, metavar="API", help="after correction (95th percentile)")
+    add("--gr-factor", type=float, help="multiplies GR (1)")
+    add("--gr-chart", type=Path, metavar="FILE", help="hole size in inches, mud weight, factor")
+    add("--mud-weight", type=float, help="in the chart's unit")
+    add("--hole-inches", type=float, help="instead of the caliper")
+    add("--gas", type=depth_interval, action="append", metavar="TOP:BASE", help="may be repeated")
+    add("--net-vsh", type=float, help="net sand has less shale than this (0.25)")
+    add("--depth-unit", choices=get_args(DepthUnit), help="of the file, if it does not say")
+    for kind, names in NAMES.items():
+        add(f"--{kind}-curve", metavar="NAME", help=f"({', '.join(names[:3])} and the like)")
+
+
+def add_compare(commands: Any) -> None:
+    summary = "porosities by several methods, side by side"
+    add = add_job(commands, "compare", _compare, summary, f"Set {summary}.").add_argument
+    add(
+        "tables",
+        nargs="*",
+        type=lambda text: CompareTable(Path(text)),
+        metavar="TABLE",
+        help="or LAS",
+    )
+    add("--columns", type=list_of(str), metavar="A,B", help="(those that look like porosities)")
+    add("--unit", choices=get_args(ValueUnit), help="of the results (the first method's)")
+    add("--depth-unit", choices=get_args(DepthUnit), help="of the results, and of tables with none")
+    add("--tolerance", type=float, help="samples this near in depth are paired (0.15 m)")
+    add("--apply-shift", action=BooleanOptionalAction, help="apply the suggested depth shift")
+
+
+def _thin_section(arguments: Namespace, progress: ProgressBar) -> int:
+    settings = settings_from(arguments, ThinSectionSettings)
+    out = out_folder(arguments, settings.inputs)
+    summary = run_thin_section(settings, out, progress)
+    finish(progress, summary["warnings"], describe_thin_sections(summary), out)
+    return 0
+
+
+def _well_log(arguments: Namespace, progress: ProgressBar) -> int:
+    settings = settings_from(arguments, WellLogSettings)
+    out = out_folder(arguments, filter(None, [settings.file]))
+    summary = run_well_log(settings, out)
+    finish(progress, summary["warnings"], describe_well_log(summary), out)
+    return 0
+
+
+def _compare(arguments: Namespace, progress: ProgressBar) -> int:
+    settings = settings_from(arguments, CompareSettings)
+    out = out_folder(arguments, (table.path for table in settings.tables))
+    summary = run_compare(settings, out)
+    finish(progress, summary["warnings"], describe_comparison(summary), out)
+    return 0

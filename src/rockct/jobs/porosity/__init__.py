@@ -1,0 +1,1 @@
+"""The thin-section, well-log and comparison jobs."""

@@ -1,0 +1,156 @@
+"""Match methods by depth, and say how far they agree."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rockct.volume import FloatArray
+
+LEAST_PAIRS_FOR_SHIFT = 15
+SHIFT_GAIN = 0.05
+"""A shift is suggested only if it raises the correlation by this much, and beyond chance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """One column of a table, in order of depth. A point has its top and base equal."""
+
+    name: str
+    table: int
+    top: FloatArray
+    base: FloatArray
+    values: FloatArray
+
+    @property
+    def depth(self) -> FloatArray:
+        return (self.top + self.base) / 2
+
+    @property
+    def step(self) -> float | None:
+        """The spacing of a continuous log; None for samples."""
+        steps = np.diff(self.depth)
+        if (
+            len(steps) < 2
+            or (self.top != self.base).any()
+            or not (usual := float(np.median(steps)))
+        ):
+            return None
+        return usual if np.mean(np.abs(steps / usual - 1) < 0.05) > 0.9 else None
+
+    def shifted(self, by: float) -> "Method":
+        return replace(self, top=self.top + by, base=self.base + by)
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    depth: FloatArray
+    a: FloatArray
+    b: FloatArray
+
+    @property
+    def r(self) -> float:
+        varies = len(self.a) > 2 and np.ptp(self.a) > 0 and np.ptp(self.b) > 0
+        return float(np.corrcoef(self.a, self.b)[0, 1]) if varies else np.nan
+
+    def statistics(self) -> dict[str, float]:
+        """Of a - b, with Student's 95 % interval for its mean."""
+        from scipy.special import stdtrit
+
+        differences, n = self.a - self.b, len(self.a)
+        mean = float(differences.mean()) if n else np.nan
+        sd = float(differences.std(ddof=1)) if n > 1 else np.nan
+        half = float(stdtrit(n - 1, 0.975)) * sd / n**0.5 if n > 1 else np.nan
+        return {
+            "n": n,
+            "mean_difference": mean,
+            "sd": sd,
+            "ci_low": mean - half,
+            "ci_high": mean + half,
+            "r": self.r,
+        }
+
+
+def describe(values: FloatArray) -> dict[str, float]:
+    """Skewness and excess kurtosis are corrected for sample size, as in spreadsheets."""
+    values = values[np.isfinite(values)]
+    n = len(values)
+    sd = float(values.std(ddof=1)) if n > 1 else np.nan
+    z = (values - values.mean()) / sd if sd > 0 else values * np.nan
+    skewness = n / ((n - 1) * (n - 2)) * np.sum(z**3) if n > 2 else np.nan
+    kurtosis = (
+        (n * (n + 1) / (n - 1) * np.sum(z**4) - 3 * (n - 1) ** 2) / ((n - 2) * (n - 3))
+        if n > 3
+        else np.nan
+    )
+    quantiles = np.quantile(values, [0, 0.25, 0.5, 0.75, 1]).tolist()
+    return {
+        "n": n,
+        "mean": float(values.mean()),
+        "sd": sd,
+        "skewness": float(skewness),
+        "excess_kurtosis": float(kurtosis),
+        **dict(zip(("min", "q1", "median", "q3", "max"), quantiles, strict=True)),
+    }
+
+
+def pair_up(a: Method, b: Method, tolerance: float) -> Pairs:
+    """One table's columns pair by row. Otherwise the finer is read at the coarser's depths."""
+    if a.table == b.table:
+        depth, first, second = a.depth, a.values, b.values
+    elif _coarseness(a) >= _coarseness(b):
+        depth, first, second = a.depth, a.values, _read_at(b, a, tolerance)
+    else:
+        depth, first, second = b.depth, _read_at(a, b, tolerance), b.values
+    both = np.isfinite(first) & np.isfinite(second)
+    return Pairs(depth[both], first[both], second[both])
+
+
+def best_shift(
+    core: Method, log: Method, tolerance: float, reach: float
+) -> tuple[float, float, float] | None:
+    """The shift to add to the core's depths, and r without and with it; None if none is better."""
+    unshifted = pair_up(core, log, tolerance)
+    step = max((log.step or tolerance) / 2, reach / 200)
+    shifts = np.arange(-int(reach / step), int(reach / step) + 1) * step
+    trials = [pair_up(core.shifted(shift), log, tolerance) for shift in shifts]
+    least = max(LEAST_PAIRS_FOR_SHIFT, 0.7 * max(len(trial.a) for trial in trials))
+    scores = np.nan_to_num([trial.r if len(trial.a) >= least else -1 for trial in trials], nan=-1)
+    best = int(scores.argmax())
+    # Among so many trials, unrelated values reach about three standard errors.
+    chance = np.tanh(3.3 / np.sqrt(max(1, len(trials[best].a) - 3)))
+    if scores[best] < max(chance, np.nan_to_num(unshifted.r) + SHIFT_GAIN):
+        return None
+    return float(shifts[best]), unshifted.r, float(scores[best])
+
+
+def _coarseness(method: Method) -> tuple[float, float]:
+    return method.step or np.inf, -np.isfinite(method.values).sum()
+
+
+def _read_at(source: Method, target: Method, tolerance: float) -> FloatArray:
+    """An interval takes the mean within it. A point takes a log's value there, or a near sample."""
+    known = np.isfinite(source.values)
+    depth, values, step = source.depth[known], source.values[known], source.step
+    top, base = target.top, target.base
+    if step and target.step and target.step > 2 * step:
+        top, base = top - target.step / 2, base + target.step / 2
+    first, beyond = np.searchsorted(depth, top, "left"), np.searchsorted(depth, base, "right")
+    sums = np.concatenate([[0], np.cumsum(values)])
+    means = (sums[beyond] - sums[first]) / np.where(beyond > first, beyond - first, np.nan)
+
+    at = target.depth
+    after = np.searchsorted(depth, at).clip(max=len(depth) - 1)
+    before = (after - 1).clip(min=0)
+    distances = [
+        np.maximum(source.top[known][n] - at, at - source.base[known][n]) for n in (before, after)
+    ]
+    nearest = np.where(distances[0] < distances[1], before, after)
+    found = np.where(np.minimum(*distances) <= tolerance, values[nearest], np.nan)
+    if step and step < 4 * tolerance:
+        is_between = (
+            (depth[before] <= at)
+            & (at <= depth[after])
+            & (depth[after] - depth[before] < 1.5 * step)
+        )
+        found = np.where(is_between, np.interp(at, depth, values), found)
+    return np.where(np.isfinite(means), means, found)

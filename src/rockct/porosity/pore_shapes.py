@@ -1,0 +1,102 @@
+"""Each pore's size and shape, in pixels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from rockct.volume import FloatArray, IntArray, Mask
+
+FRACTURE_ELONGATION, FRACTURE_SLENDERNESS, SHORTEST_FRACTURE_PX = 5.0, 12.0, 20.0
+BUBBLE_ELONGATION, BUBBLE_FULLNESS, SMALLEST_BUBBLE_PX = 1.12, 0.985, 30
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """An entry for each pore; pore n has the label n + 1. Lengths are those of its ellipse."""
+
+    labels: IntArray
+    area: FloatArray
+    column: FloatArray
+    row: FloatArray
+    perimeter: FloatArray
+    length: FloatArray
+    width: FloatArray
+    angle_degrees: FloatArray
+
+    @property
+    def circularity(self) -> FloatArray:
+        return np.minimum(1, 4 * np.pi * self.area / self.perimeter**2)
+
+    @property
+    def is_fracture(self) -> Mask:
+        """Long, nearly straight, and thin all along. A pore network is thin but not straight."""
+        return (
+            (self.length >= FRACTURE_ELONGATION * self.width)
+            & (self.length**2 >= FRACTURE_SLENDERNESS * self.area)
+            & (self.length >= SHORTEST_FRACTURE_PX)
+        )
+
+    @property
+    def is_round(self) -> Mask:
+        """Only an ellipse fills the ellipse of its own moments; a square fills 95 % of it."""
+        fullness = self.area / (np.pi / 4 * self.length * self.width)
+        is_even = self.length <= BUBBLE_ELONGATION * self.width
+        return is_even & (fullness >= BUBBLE_FULLNESS) & (self.area >= SMALLEST_BUBBLE_PX)
+
+    def mask_of(self, chosen: Mask) -> Mask:
+        return np.append(False, chosen)[self.labels]
+
+
+def measure_shapes(mask: Mask) -> Shapes:
+    """Pixels that touch at a corner are one pore."""
+    labels, count = ndimage.label(np.pad(mask, 1), np.ones((3, 3)))
+    flat, stride = labels.ravel(), labels.shape[1]
+    # Sums are taken over each row's runs, which are far fewer than the pixels.
+    changes = np.flatnonzero(flat[1:] != flat[:-1]) + 1
+    starts, lengths = changes[::2], (changes[1::2] - changes[::2]).astype(float)
+    owner = flat[starts] - 1
+    y, x = starts // stride - 1.0, starts % stride - 1 + (lengths - 1) / 2
+
+    def total(values: FloatArray) -> FloatArray:
+        return np.asarray(np.bincount(owner, lengths * values, count), dtype=float)
+
+    area = total(np.ones(len(owner)))
+    column, row = total(x) / area, total(y) / area
+    x, y = x - column[owner], y - row[owner]
+    xx, yy, xy = (
+        total(x**2 + lengths**2 / 12) / area,
+        total(y**2 + 1 / 12) / area,
+        total(x * y) / area,
+    )
+    half_sum, half_gap = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+
+    # Crofton: a perimeter is pi / 2 times the crossings per unit of line spacing.
+    crossings = 2.0 * np.bincount(owner, minlength=count)
+    inside = flat > 0
+    for step, spacing in ((stride, 1.0), (stride + 1, 0.5**0.5), (stride - 1, 0.5**0.5)):
+        last = flat[:-step][inside[:-step] & ~inside[step:]]
+        crossings += 2 * spacing * np.bincount(last - 1, minlength=count)
+    return Shapes(
+        labels[1:-1, 1:-1],
+        area,
+        column,
+        row,
+        perimeter=np.pi / 8 * crossings,
+        length=4 * np.sqrt(half_sum + half_gap),
+        width=4 * np.sqrt(half_sum - half_gap),
+        angle_degrees=np.degrees(np.arctan2(-2 * xy, xx - yy) / 2),
+    )
+
+
+def cleaned(pores: Mask, field: Mask, *, speck_px: int, bubbles: bool) -> Mask:
+    """Without pores of up to `speck_px` pixels, and with such holes in the pores filled.
+
+    With `bubbles`, round pores go too, and round holes, which are air in the epoxy, are filled.
+    """
+    if not speck_px and not bubbles:
+        return pores
+    for is_hole in (True, False):
+        shapes = measure_shapes(field & ~pores if is_hole else pores)
+        pores = pores ^ shapes.mask_of((shapes.area <= speck_px) | (shapes.is_round & bubbles))
+    return pores

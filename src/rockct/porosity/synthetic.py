@@ -1,0 +1,62 @@
+"""Generated photographs and logs with known porosity, for the demo, the self-test and the tests."""
+
+import numpy as np
+from scipy import ndimage
+
+from rockct.volume import FloatArray, Image, Mask
+
+Colour = tuple[int, int, int]
+BLUE_EPOXY, GLOWING_EPOXY = (45, 125, 205), (250, 190, 30)
+
+
+def grain_pack(
+    shape: tuple[int, int], porosity: float, grain_px: float = 45, seed: int = 0
+) -> tuple[Mask, Image]:
+    """The pores between rounded grains, and a number for each grain."""
+    rng = np.random.default_rng(seed)
+    from scipy.spatial import KDTree
+
+    centres = rng.uniform(0, shape, (round(shape[0] * shape[1] / grain_px**2), 2))
+    distances, grains = KDTree(centres).query(np.indices(shape).reshape(2, -1).T, k=3)
+    nearness = (distances[:, 1] + distances[:, 2] - 2 * distances[:, 0]).reshape(shape)
+    nearness = ndimage.gaussian_filter(nearness, grain_px / 20)
+    return nearness < np.quantile(nearness, porosity), grains[:, 0].reshape(shape)
+
+
+def photograph(
+    pores: Mask,
+    grains: Image,
+    epoxy: Colour = BLUE_EPOXY,
+    *,
+    on_black: bool = False,
+    cast: tuple[float, ...] = (1, 1, 1),
+) -> Image:
+    """Mostly clear grains, some brown and some opaque; blurred and noisy."""
+    rng = np.random.default_rng(1)
+    minerals = np.array(
+        [(236, 234, 228), (222, 220, 216), (170, 150, 120), (30, 28, 26)], dtype=np.float32
+    )
+    if on_black:
+        minerals = np.array([(22, 20, 14), (14, 12, 10), (40, 32, 14), (8, 8, 8)], dtype=np.float32)
+    rgb = minerals[rng.choice(4, grains.max() + 1, p=(0.5, 0.35, 0.12, 0.03))][grains]
+    rgb[pores] = epoxy
+    rgb = ndimage.gaussian_filter(rgb, 0.7, axes=(0, 1)) * np.array(cast, dtype=np.float32)
+    rgb += 2.5 * rng.standard_normal(rgb.shape, dtype=np.float32)
+    return np.asarray(np.clip(np.rint(rgb), 0, 255), dtype=np.uint8)
+
+
+def well(depth_m: FloatArray) -> dict[str, FloatArray]:
+    """The true porosity and shale index of alternating beds, and the logs of a quartz sand."""
+    fine = np.arange(depth_m[0] - 5, depth_m[-1] + 5, 0.05)
+    rng = np.random.default_rng(4)
+    beds, detail = (
+        ndimage.gaussian_filter1d(rng.standard_normal(len(fine)), width) for width in (40, 8)
+    )
+    shaliness = np.interp(depth_m, fine, np.clip(0.25 + 0.6 * beds / beds.std(), 0, 1))
+    porosity = np.interp(depth_m, fine, 0.2 + 0.035 * detail / detail.std()) * (1 - 0.7 * shaliness)
+    return {
+        "porosity": porosity,
+        "GR": 20 + 100 * shaliness,
+        "RHOB": 2.65 - 1.65 * porosity,
+        "NPHI": porosity + 0.22 * shaliness,
+    }

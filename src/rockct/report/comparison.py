@@ -1,0 +1,117 @@
+"""The report of a comparison of methods."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rockct.porosity.comparison import Method, Pairs
+from rockct.report.drawing import BLUE, INK, MUTED, RED, SERIES_COLOURS, figure, padded_limits
+from rockct.report.page import write_page
+
+MOST_PAIRS_DRAWN = 10
+
+
+def write_comparison_report(
+    folder: Path,
+    summary: Mapping[str, Any],
+    methods: Sequence[Method],
+    pairs: Mapping[tuple[str, str], Pairs],
+) -> None:
+    label = f"Porosity ({'%' if summary['unit'] == 'percent' else 'fraction'})"
+    _draw_depths(folder / "depths.png", methods, label, summary["depth_unit"])
+    _draw_distributions(folder / "distributions.png", methods, label)
+    # Pairs across tables first: those of one log's curves say less.
+    tables = {method.name: method.table for method in methods}
+    drawn = sorted(
+        (key for key in pairs if len(pairs[key].a) > 2),
+        key=lambda key: tables[key[0]] == tables[key[1]],
+    )
+    names = [f"pair-{number}.png" for number in range(1, min(len(drawn), MOST_PAIRS_DRAWN) + 1)]
+    for name, key in zip(names, drawn, strict=False):
+        _draw_pair(folder / name, *key, pairs[key])
+    figures = list(zip(names, drawn, strict=False))
+    write_page(
+        folder / "report.html",
+        "comparison.html",
+        title="Porosity by method",
+        summary=summary,
+        figures=figures,
+    )
+
+
+def _draw_depths(path: Path, methods: Sequence[Method], label: str, unit: str | None) -> None:
+    with figure(path, 10, 7) as drawing:
+        panel = drawing.add_axes((0.08, 0.07, 0.68, 0.91))
+        for method, colour in zip(methods, cycle(SERIES_COLOURS)):
+            if method.step:
+                panel.plot(
+                    method.values, method.depth, color=colour, linewidth=0.7, label=method.name
+                )
+            else:
+                reach = (method.base - method.top) / 2
+                panel.errorbar(
+                    method.values,
+                    method.depth,
+                    reach,
+                    fmt="o",
+                    ms=3.5,
+                    color=colour,
+                    label=method.name,
+                )
+        spans = [method.depth[np.isfinite(method.values)] for method in methods]
+        samples = [span for span, method in zip(spans, methods, strict=True) if not method.step]
+        panel.set_ylim(padded_limits(np.concatenate(samples or [min(spans, key=np.ptp)]), 1)[::-1])
+        panel.set(xlabel=label, ylabel=f"Depth ({unit})" if unit else "Depth")
+        panel.grid()
+        drawing.legend(loc="upper left", bbox_to_anchor=(0.77, 0.98))
+
+
+def _draw_distributions(path: Path, methods: Sequence[Method], label: str) -> None:
+    values = [method.values[np.isfinite(method.values)] for method in methods]
+    edges = np.histogram_bin_edges(np.concatenate(values), 20)
+    with figure(path, 10, max(3.2, 0.3 * len(methods))) as drawing:
+        drawing.set_layout_engine("constrained")
+        histograms, boxes = drawing.subplots(1, 2)
+        for each, colour in zip(values, cycle(SERIES_COLOURS)):
+            histograms.stairs(
+                100 * np.histogram(each, edges)[0] / len(each), edges, color=colour, linewidth=1.3
+            )
+        histograms.set(xlabel=label, ylabel="Share of values (%)")
+        names = [method.name for method in methods]
+        parts = boxes.boxplot(
+            values,
+            orientation="horizontal",
+            tick_labels=names,
+            patch_artist=True,
+            medianprops={"color": INK},
+            flierprops={"ms": 3},
+        )
+        for box, colour in zip(parts["boxes"], cycle(SERIES_COLOURS)):
+            box.set_facecolor(f"{colour}99")
+        boxes.invert_yaxis()
+        boxes.set_xlabel(label)
+
+
+def _draw_pair(path: Path, a: str, b: str, pair: Pairs) -> None:
+    figures = pair.statistics()
+    with figure(path, 10, 3.2) as drawing:
+        margins = {"left": 0.08, "right": 0.99, "top": 0.97, "bottom": 0.15}
+        cross, difference = drawing.subplots(1, 2, width_ratios=(1, 1.7), gridspec_kw=margins)
+        limits = padded_limits(np.concatenate([pair.a, pair.b]), 1e-3)
+        cross.plot(pair.b, pair.a, ".", color=BLUE, alpha=0.6)
+        cross.plot(limits, limits, color=MUTED, linewidth=0.7)
+        cross.set(xlabel=b, ylabel=a, xlim=limits, ylim=limits)
+        difference.plot((pair.a + pair.b) / 2, pair.a - pair.b, ".", color=BLUE, alpha=0.6)
+        difference.axhspan(figures["ci_low"], figures["ci_high"], color=RED, alpha=0.2, linewidth=0)
+        difference.axhline(0, color=MUTED, linewidth=0.7)
+        for side, style in ((0, "-"), (-1.96, "--"), (1.96, "--")):
+            difference.axhline(
+                figures["mean_difference"] + side * figures["sd"],
+                color=RED,
+                linestyle=style,
+                linewidth=0.8,
+            )
+        difference.set(xlabel="Mean of the two", ylabel="Difference")

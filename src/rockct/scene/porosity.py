@@ -1,0 +1,116 @@
+"""Thin sections, logs and comparisons as nodes."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from rockct.io.tables import by_column
+from rockct.scene import charts
+from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.parameters import Node
+from rockct.scene.results import Results
+
+COLOURS = (charts.BLUE, charts.RED, charts.GREEN, charts.AMBER, charts.PURPLE, charts.GREY)
+PORE_HEADINGS = {
+    "area_px": Heading("Area", "px"),
+    "area_um2": Heading("Area", "um2"),
+    "kind": Heading("Kind"),
+    "length_px": Heading("Length", "px"),
+    "width_px": Heading("Width", "px"),
+    "circularity": Heading("Circularity"),
+    "column": Heading("Column", "px"),
+    "row": Heading("Row", "px"),
+}
+LOG_HEADINGS = {
+    "gr": Heading("Gamma ray", "API"),
+    "vsh": Heading("Shale volume", "v/v"),
+    "phid": Heading("Density porosity", "v/v"),
+    "phia": Heading("Total porosity", "v/v"),
+    "phie": Heading("Effective porosity", "v/v"),
+    "net": Heading("Net sand"),
+    "porosity_class": Heading("Class"),
+    "flag": Heading("Flag"),
+}
+
+
+def add_pores(results: Results, pores: Mapping[str, Any], name: str) -> None:
+    _table(results, "photograph.table", f"{name} pores", pores, PORE_HEADINGS)
+    key = "area_px" if None in pores["area_um2"] else "area_um2"
+    counts, edges = np.histogram(np.log10(pores[key]), 20)
+    headings = {"area": Heading("Area, log10", PORE_HEADINGS[key].unit), "count": Heading("Pores")}
+    columns = {"area": (edges[1:] + edges[:-1]) / 2, "count": counts}
+    table = _table(results, "photograph.sizes", f"{name} pore sizes", columns, headings)
+    chart = set_chart(
+        results,
+        "photograph.chart",
+        "Pore sizes",
+        [Series(table, "area", "count")],
+        *headings.values(),
+    )
+    bars = chart.GetNthPlotSeriesNode(0)
+    bars.SetPlotType(bars.PlotTypeScatterBar)
+
+
+def add_log(results: Results, summary: Mapping[str, Any], columns: Mapping[str, Any]) -> None:
+    depth = Heading("Depth", summary["depth_unit"] or "")
+    table = _table(
+        results, "log.table", f"{summary['well']} log", columns, {"depth": depth, **LOG_HEADINGS}
+    )
+    curves = zip(("phie", "phia", "vsh"), (charts.BLUE, charts.RED, charts.GREY), strict=True)
+    series = [
+        Series(table, "depth", name, LOG_HEADINGS[name].title, colour) for name, colour in curves
+    ]
+    set_chart(results, "log.chart", summary["well"], series, depth, Heading("Fraction"))
+
+
+def add_comparison(results: Results, found: Mapping[str, Any]) -> None:
+    summary = found["summary"]
+    unit = "%" if summary["unit"] == "percent" else "v/v"
+    porosity, depth = Heading("Porosity", unit), Heading("Depth", summary["depth_unit"] or "")
+    for role, key in (("table", "pairs"), ("statistics", "statistics")):
+        columns = by_column(summary[key])
+        plain = ("a", "b", "method", "n", "r", "skewness", "excess_kurtosis")
+        headings = {
+            name: Heading(name.replace("_", " "), unit * (name not in plain))
+            for name in columns
+            if name != "unit"
+        }
+        _table(results, f"compare.{role}", key.capitalize(), columns, headings)
+    lines: list[Series] = []
+    for number, (method, colour) in enumerate(zip(found["methods"], cycle(COLOURS))):
+        table = _table(
+            results,
+            f"compare.method.{number}",
+            method["name"],
+            method,
+            {"depth": depth, "values": porosity},
+        )
+        lines.append(Series(table, "depth", "values", method["name"], colour, not method["is_log"]))
+    set_chart(results, "compare.chart", "Porosity by method", lines, depth, porosity)
+    points, headings = (
+        [],
+        {"mean": Heading("Mean of the two", unit), "difference": Heading("Difference", unit)},
+    )
+    for number, (pair, colour) in enumerate(zip(found["pairs"], cycle(COLOURS))):
+        a, b = np.array(pair["a"]), np.array(pair["b"])
+        table = _table(
+            results,
+            f"compare.pair.{number}",
+            pair["name"],
+            {"mean": (a + b) / 2, "difference": a - b},
+            headings,
+        )
+        points.append(Series(table, "mean", "difference", pair["name"], colour, as_points=True))
+    set_chart(results, "compare.differences", "Differences", points, *headings.values())
+
+
+def _table(
+    results: Results,
+    role: str,
+    name: str,
+    columns: Mapping[str, Sequence[Any] | Any],
+    headings: Mapping[str, Heading],
+) -> Node:
+    return set_table(results.node(role, "vtkMRMLTableNode", name), columns, headings)
