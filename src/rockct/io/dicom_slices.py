@@ -18,6 +18,7 @@ from rockct.units import AIR_HU
 from rockct.volume import Image
 
 LARGEST_SIDE_PX = 16384
+LEAST_FRAME_BYTES = 16
 UNCOMPRESSED = (pydicom.uid.ImplicitVRLittleEndian, pydicom.uid.ExplicitVRLittleEndian)
 PIXEL_DATA_TAG = b"\xe0\x7f\x10\x00"
 IMAGE_CLASSES = "1.2.840.10008.5.1.4.1.1.2"
@@ -216,6 +217,8 @@ def _parse(path: Path, file: BinaryIO) -> list[SliceHeader]:
     is_plain = syntax in (*UNCOMPRESSED, None) and element.startswith(PIXEL_DATA_TAG)
     offset = start + (12 if is_explicit else 8)
     frames = int(get("NumberOfFrames") or 1)
+    if frames > path.stat().st_size // LEAST_FRAME_BYTES:
+        raise _damaged(path)
     if is_plain:
         needed = frames * get("Rows") * get("Columns") * get("BitsAllocated") // 8
         if file.seek(0, 2) < offset + needed:

@@ -6,15 +6,16 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
-from zipfile import BadZipFile
+from zipfile import ZipFile
 
 from rockct.errors import InputError
-from rockct.io.text import read_text, require_path
+from rockct.io.text import LARGEST_TEXT_MB, read_text, require_path
 
 MISSING_NUMBERS = (-999.0, -999.25, -9999.0)
 MISSING_WORDS = {"", "-", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none"}
@@ -175,19 +176,16 @@ def _spreadsheet_rows(path: Path) -> list[Row]:
     import openpyxl
 
     try:
-        workbook = openpyxl.load_workbook(path, read_only=True, data_only=True)
-    except (BadZipFile, KeyError, ValueError) as error:
+        with ZipFile(path) as archive:
+            unpacked_mb = sum(entry.file_size for entry in archive.infolist()) / 1e6
+        if unpacked_mb > LARGEST_TEXT_MB:
+            raise InputError(f"{path} unpacks to over {LARGEST_TEXT_MB} MB, too large for a table.")
+        with closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as workbook:
+            sheets = {sheet.title: _sheet_rows(sheet) for sheet in workbook.worksheets}
+    except (InputError, MemoryError, PermissionError):
+        raise
+    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own
         raise InputError(f"{path} is not a whole .xlsx file. Save it again.") from error
-    try:
-        sheets = {
-            sheet.title: [
-                Row(line, tuple(map(_spreadsheet_cell, values)))
-                for line, values in enumerate(sheet.iter_rows(values_only=True), start=1)
-            ]
-            for sheet in workbook.worksheets
-        }
-    finally:
-        workbook.close()
     tables = {
         title: rows for title, rows in sheets.items() if any(row.number_count > 1 for row in rows)
     }
@@ -197,6 +195,12 @@ def _spreadsheet_rows(path: Path) -> list[Row]:
             "Save the one to be read as a file of its own."
         )
     return next(iter(tables.values() or sheets.values()), [])
+
+
+def _sheet_rows(sheet: Any) -> list[Row]:
+    sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
+    rows = enumerate(sheet.iter_rows(values_only=True), start=1)
+    return [Row(line, tuple(map(_spreadsheet_cell, values))) for line, values in rows if values]
 
 
 def _spreadsheet_cell(value: object) -> str:

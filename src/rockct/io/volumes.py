@@ -2,6 +2,7 @@
 
 import gzip
 import math
+import re
 import zlib
 from dataclasses import replace
 from pathlib import Path
@@ -10,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from rockct.errors import InputError
+from rockct.io.memory import available_bytes
 from rockct.io.text import require_path
 from rockct.volume import FloatArray, Image, Scan, scan_from_array
 
 VOLUME_SUFFIXES = (".nrrd", ".nhdr", ".mha", ".mhd", ".nii", ".nii.gz")
 MOST_VOXELS = 2**33
+BEST_DEFLATION = 1032
 MISSING_HU = -3000
 """Fills a slice that a volume lacks."""
 
@@ -37,6 +40,7 @@ def read_volume(path: Path) -> tuple[Image, FloatArray, dict[str, str]]:
         if np.prod(reader.GetSize(), dtype=float) > MOST_VOXELS:
             size = " x ".join(map(str, reader.GetSize()))
             raise InputError(f"{path} claims {size} voxels, over the limit of {MOST_VOXELS:.1e}.")
+        _check_size(path, reader)
         if reader.GetImageIOFromFileName(str(path)) == "NiftiImageIO":
             _check_nifti_length(path, reader)
         image = reader.Execute()
@@ -50,6 +54,21 @@ def read_volume(path: Path) -> tuple[Image, FloatArray, dict[str, str]]:
     ijk_to_lps[:3, :3] = np.reshape(image.GetDirection(), (3, 3)) * image.GetSpacing()
     ijk_to_lps[:3, 3] = image.GetOrigin()
     return sitk.GetArrayFromImage(image), ijk_to_lps, header
+
+
+def _check_size(path: Path, reader: Any) -> None:
+    """Before SimpleITK allocates what the header claims."""
+    import SimpleITK as sitk
+
+    voxel_bytes = sitk.Image([1, 1], reader.GetPixelID()).GetSizeOfPixelComponent()
+    needed = math.prod(reader.GetSize()) * voxel_bytes
+    with path.open("rb") as file:
+        is_plain = re.search(rb"encoding: *raw|CompressedData *= *False", file.read(4096))
+    most = path.stat().st_size * (1 if is_plain else BEST_DEFLATION)
+    if path.suffix.lower() not in (".nhdr", ".mhd") and needed > most:
+        raise RuntimeError(f"its header claims {needed} bytes, more than it can hold")
+    if 2 * needed > available_bytes():  # once in SimpleITK, and once as an array
+        raise InputError(f"Reading {path} takes {2 * needed / 1e9:.1f} GB, more than is free.")
 
 
 def _check_nifti_length(path: Path, reader: Any) -> None:
