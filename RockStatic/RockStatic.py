@@ -18,9 +18,11 @@ for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parent
 from rockct.errors import InputError
 from rockct.io.settings import to_table
 from rockct.jobs.static import tasks
+from rockct.jobs.static.correction import describe_correction
 from rockct.jobs.static.settings import CoreCircle, StaticSettings
 from rockct.jobs.static.summary import describe
-from rockct.panel.logic import ModuleLogic
+from rockct.panel import packages
+from rockct.panel.across_sections import AcrossSectionsLogic
 from rockct.panel.runner import attempt
 from rockct.panel.widget import ModuleWidget
 from rockct.panel.worker import in_child
@@ -30,8 +32,18 @@ from rockct.scene.parameters import Node
 from rockct.scene.results import remove_node, replacing_results
 from rockct.static.maps import PROPERTIES
 
-VOLUMES_TAB, DICOM_TAB, TABLE_TAB = range(3)
-SHOWN = ("rhob", "zeff", "pef", "porosity", "crossplot", "ct_hu")
+VOLUMES_TAB, DICOM_TAB, TABLE_TAB, WELL_TAB = range(4)
+SHOWN = (
+    "rhob",
+    "zeff",
+    "pef",
+    "porosity",
+    "crossplot",
+    "ct_hu",
+    "fractures_per_m",
+    "heterogeneity_hu",
+    "surface",
+)
 """The items of the form's Show list."""
 
 
@@ -54,11 +66,17 @@ class RockStatic(ScriptedLoadableModule):
         charts.restore_digits_on_load()
 
 
-class RockStaticLogic(ModuleLogic):
+class RockStaticLogic(AcrossSectionsLogic):
     """The whole module without its widget. docs/slicer.md has an example."""
 
     settingsClass = StaticSettings
-    extras: ClassVar = {"source": VOLUMES_TAB, "tablePath": "", "maps": True}
+    extras: ClassVar = {
+        "source": VOLUMES_TAB,
+        "tablePath": "",
+        "maps": True,
+        **dict.fromkeys(("wellFolder", "wirelinePath", "schedulerAddress", "standardsPath"), ""),
+    }
+    requirements = (*packages.COMMON, *packages.WELL)
 
     def choose(self, role: str, node: Node) -> None:
         """Regions and circles belong to a scan, so another scan starts without them."""
@@ -75,6 +93,9 @@ class RockStaticLogic(ModuleLogic):
 
     def setTable(self, path: str | Path) -> None:
         self.parameters.update(source=TABLE_TAB, tablePath=str(path))
+
+    def setWell(self, folder: str | Path, out: str | Path) -> None:
+        self.parameters.update(source=WELL_TAB, wellFolder=str(folder), exportFolder=str(out))
 
     def loadSample(self) -> dict[str, Any]:
         return finish(self.loadSteps(tasks.sample))
@@ -114,19 +135,23 @@ class RockStaticLogic(ModuleLogic):
 
     def computeSteps(self) -> Steps[dict[str, Any]]:
         """Make or renew the result nodes, and return the summary."""
+        if self.parameters["source"] == WELL_TAB:
+            return (yield from self._wellSteps(self._exportFolder(None)))
         state, high, maps = self._state(), self.parameters.reference("highVolume"), {}
         warnings = self._pairWarnings()
         with self._working() as folder:
             settings = yield from self._jobSettings(folder)
             found = yield from in_child(folder, tasks.compute, settings=settings)
-            for name in PROPERTIES:
+            for name in (*PROPERTIES, "surface"):
                 if (folder / f"{name}.nrrd").exists():
                     maps[name] = yield from volumes.load_image(folder / f"{name}.nrrd")
         summary: dict[str, Any] = found["summary"]
         summary["warnings"] += warnings
         section, columns = summary["section"], found["columns"]
         with replacing_results(self.parameters, f"RockStatic: {section}") as results:
-            static.add_log(results, summary, columns)
+            static.add_log(results, found)
+            if "surface" in maps:
+                static.add_surface(results, maps.pop("surface"), section)
             for name, image in maps.items():
                 static.add_map(results, name, image, high, section, columns[name])
         self._record(summary, state)
@@ -134,6 +159,9 @@ class RockStaticLogic(ModuleLogic):
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
         out = self._exportFolder(folder)
+        if self.parameters["source"] == WELL_TAB:
+            yield from self._wellSteps(out)
+            return out
         with self._working() as work:
             settings = yield from self._jobSettings(work)
             yield from in_child(work, tasks.export, settings=settings, out=str(out))
@@ -169,7 +197,10 @@ class RockStaticLogic(ModuleLogic):
         """Show a curve's chart, and its map if it has one; `name` is one of `SHOWN`."""
         if chart := self.result(f"chart.{name}") or self.result("chart.ct_hu"):
             charts.show_chart(chart)
-        if high := self.parameters.reference("highVolume"):
+        if name == "surface" and self.result(name):
+            display.show_in_slices(self.result(name))
+            display.fit_slices()
+        elif high := self.parameters.reference("highVolume"):
             display.show_in_slices(high, self.result(f"map.{name}"))
         if self.result(f"map.{name}") and (regions := self.parameters.reference("segmentation")):
             regions.SetDisplayVisibility(False)
@@ -234,6 +265,8 @@ class RockStaticLogic(ModuleLogic):
         return (
             parameters.table(),
             parameters["source"] == TABLE_TAB and parameters["tablePath"],
+            parameters["source"] == WELL_TAB
+            and (parameters["wellFolder"], parameters["wirelinePath"]),
             [parameters.reference(role) for role in ("highVolume", "lowVolume")],
             regions and segments.last_edit(regions),
             [
@@ -248,9 +281,19 @@ class RockStaticWidget(ModuleWidget):
     tables: ClassVar = {
         "rods": (
             *("material", "formula", "density", "high_hu", "low_hu"),
-            *("electron_density", "zeff", "pef", "column", "row", "radius"),
+            *(
+                "electron_density",
+                "zeff",
+                "pef",
+                "column",
+                "row",
+                "radius",
+                "high_sd_hu",
+                "low_sd_hu",
+            ),
         ),
         "lithologies": ("name", "max_pef", "grain_density"),
+        "lithotypes": ("name", "grain_density", "rhob", "pef", "zeff", "polygon"),
         "exclude": ("top", "base"),
     }
 
@@ -264,6 +307,9 @@ class RockStaticWidget(ModuleWidget):
         )
         self.onClickRun(ui.detectButton, logic.detectSteps, self._showRegions)
         self.onClickRun(ui.computeButton, logic.computeSteps, self._showResult)
+        self.onClickRun(ui.fitButton, logic.fitCorrectionSteps, self._onFitted)
+        self.onClick(ui.suggestButton, logic.suggestLithotypes)
+        self.onClick(ui.plugsButton, lambda: charts.show_table(logic.result("plugs")))
         self.onClick(ui.editButton, self._editRegions)
         self.onClick(ui.addCircleButton, lambda: circles.start_placing(logic.addCircle()))
         self.onClick(ui.clearCirclesButton, logic.clearCircles)
@@ -278,7 +324,8 @@ class RockStaticWidget(ModuleWidget):
 
     def refresh(self) -> None:
         ui, logic = self.ui, self.logic
-        ui.regionsSection.enabled = logic.parameters["source"] != TABLE_TAB
+        ui.regionsSection.enabled = logic.parameters["source"] < TABLE_TAB
+        ui.plugsButton.enabled = bool(logic.result("plugs"))
         ui.editButton.enabled = bool(logic.parameters.reference("segmentation"))
         ui.showBox.enabled = ui.tableButton.enabled = bool(logic.result("log"))
         ui.renderButton.enabled = bool(logic.result("map.rhob"))
@@ -300,6 +347,9 @@ class RockStaticWidget(ModuleWidget):
 
     def _onLoaded(self, loaded: dict[str, Any]) -> None:
         self.showText(self.ui.scansLabel, [], loaded["warnings"])
+
+    def _onFitted(self, summary: dict[str, Any]) -> None:
+        self.showText(self.ui.correctionLabel, describe_correction(summary), summary["warnings"])
 
     def _showRegions(self, segmentation: Node) -> None:
         segmentation.SetDisplayVisibility(True)

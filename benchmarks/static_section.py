@@ -1,16 +1,26 @@
 """A full core section against a plain pydicom loop over the same files. Needs 2 GB of disk."""
 
+import json
 import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from measuring import PLAIN_DECODE, best_costs, verdict
 
 from rockct.io.dicom_writer import write_series
 from rockct.static.synthetic import DEMO_BEDS, SyntheticCore
 
 FULL_SLICES = 1528
+
+
+def cupped(scan):
+    """Darker toward the core's middle, so that the whole beam-hardening correction has to run."""
+    y_mm, x_mm = (np.indices(scan.shape) - 255.5) * scan.pixel_mm
+    depth = np.maximum(0, 1 - (x_mm**2 + (y_mm + 20) ** 2) / 50**2).astype(np.float32)
+    kept = 1 - depth * (0.07 if scan.kv < 100 else 0.06)
+    return replace(scan, read=lambda i: np.rint((scan.read(i) + 1000) * kept - 1000).astype("i2"))
 
 
 def write_section(folder, slices):
@@ -21,7 +31,7 @@ def write_section(folder, slices):
     core = SyntheticCore(tuple(beds), pixels=512, step_mm=0.625, barrel_gap_mm=2, drift_mm=(4, -2))
     if not folder.exists():
         for number, kv in ((2, 140), (3, 80)):
-            write_series(folder, core.scan(kv), number=number, patient="C1T01")
+            write_series(folder, cupped(core.scan(kv)), number=number, patient="C1T01")
 
 
 def main(work):
@@ -36,6 +46,8 @@ def main(work):
             "rockct static, 2 x 153 slices": (*job, tenth),
         }
     ).values()
+    summary = json.loads((work / "out" / "summary.json").read_text(encoding="utf-8"))
+    assert summary["beam_hardening"]["strength"], "the correction did not run"
     verdict("Time over pydicom's", whole.seconds / decode.seconds, at_most=3)
     verdict("Peak memory, MB", whole.peak_mb, at_most=1000)
     verdict("Time for ten times the slices", whole.seconds / part.seconds, at_most=11)

@@ -86,7 +86,7 @@ def test_cropped_maps_keep_their_place(rockct, small_scan, results, tmp_path):
 
 def test_report_is_self_contained_and_escapes_names(results):
     page = (results / "report.html").read_text(encoding="utf-8")
-    assert page.count('src="data:image/png;base64,') == page.count("src=") == 4
+    assert page.count('src="data:image/png;base64,') == page.count("src=") == 5
     assert "&lt;b&gt;A/B" in page
     assert "flagged gap" in page
 
@@ -190,8 +190,3 @@ def test_the_users_own_settings_file_is_never_replaced(rockct, small_scan, tmp_p
         "static", small_scan, "--settings", tmp_path / "settings.toml", "--out", tmp_path, status=2
     )
     assert (tmp_path / "settings.toml").read_text() == "top = 3 # mine"
-
-
-def test_demo_ends_with_the_path_of_a_report(rockct, tmp_path):
-    last_line = rockct("demo", "--out", tmp_path).out.splitlines()[-1]
-    assert "simulated" in Path(last_line.split(": ", 1)[1]).read_text(encoding="utf-8")

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 from support.cores import SMALL_CORE, analyse, assert_true_to
 
 from rockct import Flag
-from rockct.static.materials import from_formula, nominal_hu
-from rockct.static.synthetic import Bed, built_in
+from rockct.static.materials import built_in, from_formula, nominal_hu
+from rockct.static.synthetic import Bed
 
 PIXEL_MM = SMALL_CORE.field_mm / SMALL_CORE.pixels
 AXIS_MM = (np.arange(SMALL_CORE.pixels) + 0.5) * PIXEL_MM - SMALL_CORE.field_mm / 2
@@ -117,7 +117,7 @@ def test_a_narrow_water_rod_is_found():
 def test_noisy_rods_are_reported_with_the_error_they_cause():
     core = replace(PLAIN, beds=(Bed("dolomite", 60, 0.1),), noise_hu=60)
     result = analyse(core, smoothing_mm=0)
-    (warning,) = (each for each in result.warnings if "Noise in the rods" in each)
+    (warning,) = (each for each in result.warnings if "Noise leaves" in each)
     stated = float(warning.split("about ")[1].split()[0])
     assert_allclose(stated, result.log.rhob.std(), rtol=0.35)
-    assert not any("Noise in the rods" in each for each in analyse(PLAIN).warnings)
+    assert not any("Noise leaves" in each for each in analyse(PLAIN).warnings)

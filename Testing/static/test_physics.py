@@ -6,9 +6,8 @@ from rockct.porosity.well_log import density_porosity
 from rockct.static.calibration import calibrate
 from rockct.static.depth import depth_scale, parse_section_name
 from rockct.static.lithology import DEFAULT_LITHOLOGIES, classify
-from rockct.static.materials import bulk_density, from_formula
+from rockct.static.materials import built_in, bulk_density, from_formula
 from rockct.static.statistics import representative_hu
-from rockct.static.synthetic import built_in
 
 RODS = [built_in(name) for name in ("quartz", "teflon", "water")]
 HIGH_HU, LOW_HU = np.array([[1464, 1003, -1.16]]), np.array([[1725, 1061, 4.35]])

@@ -9,6 +9,7 @@ from scipy import ndimage
 from support.cores import analyse_pair, column, edited, read_csv
 
 from rockct import CoreCircle, Flag, StaticSettings, analyse_static, read_settings
+from rockct.jobs.static.summary import summarise
 
 SIMULATED = ["simulated-dry", "simulated-barrel"]
 
@@ -77,7 +78,7 @@ def test_the_mask_of_a_real_slab_is_the_rock(dual_energy):
 
 def test_simulated_rods_are_named(simulated):
     result, _ = simulated
-    _, high_hu = result.calibration.typical_low_and_high_hu
+    high_hu = [rod["high_hu"] for rod in summarise(result)["rods"]]
     assert [rod.material.name for rod in result.calibration.rods] == ["quartz", "teflon", "water"]
     assert_allclose(high_hu, [1350, 930, 0], atol=120)  # between the two published scanners
 
@@ -103,11 +104,16 @@ def test_simulated_fractured_beds_read_like_whole_ones(simulated):
     )
 
 
-def test_simulated_density_is_low_by_no_more_than_beam_hardening_explains(simulated):
+def test_simulated_beds_come_back_true(simulated):
     result, truth = simulated
-    ratio = result.log.electron_density / column(truth, "electron_density")
-    assert np.nanmin(ratio) > 0.89
-    assert np.nanmax(ratio) < 1.0
+    assert_allclose(result.log.electron_density, column(truth, "electron_density"), rtol=0.03)
+    assert_allclose(result.log.pef, column(truth, "pef"), rtol=0.06)
+    fluid = "air" if "dry" in result.settings.inputs[0].parent.name else "water"
+    log = analyse_static(replace(result.settings, pore_fluid=fluid)).log
+    assert_allclose(log.rhob, column(truth, "bulk_density_g_cm3"), rtol=0.03)
+    assert {
+        name for name, row in zip(log.lithology_names, truth, strict=True) if "lime" in row["bed"]
+    } == {"limestone"}
 
 
 @pytest.mark.parametrize(

@@ -15,11 +15,15 @@ from rockct.jobs.porosity.compare import CompareSettings, CompareTable, run_comp
 from rockct.jobs.porosity.thin_section import Calibration, ThinSectionSettings, run_thin_section
 from rockct.jobs.porosity.well_log import WellLogSettings, run_well_log
 from rockct.jobs.static.analysis import StaticResult, analyse_static
+from rockct.jobs.static.correction import CorrectionSettings, run_correction
 from rockct.jobs.static.run import run_static
 from rockct.jobs.static.settings import CoreCircle, RodSettings, StaticSettings
 from rockct.jobs.water_check import WaterCheckResult, WaterCheckSettings, run_water_check
+from rockct.jobs.well.run import WellResult, run_well
+from rockct.jobs.well.settings import WellSettings
 from rockct.static.flags import Flag
 from rockct.static.lithology import Lithology
+from rockct.static.lithotypes import Lithotype
 from rockct.static.log import CoreLog
 from rockct.version import __version__
 
@@ -30,6 +34,7 @@ __all__ = [
     "CompareTable",
     "CoreCircle",
     "CoreLog",
+    "CorrectionSettings",
     "Flag",
     "FloodSettings",
     "FluidRegion",
@@ -38,6 +43,7 @@ __all__ = [
     "InputError",
     "Interval",
     "Lithology",
+    "Lithotype",
     "PermeabilityResult",
     "PermeabilitySettings",
     "ReferenceScans",
@@ -51,16 +57,20 @@ __all__ = [
     "WaterCheckResult",
     "WaterCheckSettings",
     "WellLogSettings",
+    "WellResult",
+    "WellSettings",
     "__version__",
     "analyse_permeability",
     "analyse_static",
     "read_settings",
     "run_compare",
+    "run_correction",
     "run_flood",
     "run_permeability",
     "run_segment",
     "run_static",
     "run_thin_section",
     "run_water_check",
+    "run_well",
     "run_well_log",
 ]

@@ -62,8 +62,7 @@ class Scan:
 
     def spread_slices(self, count: int, within: range | None = None) -> dict[int, Image]:
         """Up to `count` slices spread evenly along the scan, by index."""
-        indices = range(len(self)) if within is None else within
-        chosen = sorted({indices[int((n + 0.5) * len(indices) / count)] for n in range(count)})
+        chosen = spread(range(len(self)) if within is None else within, count)
         images = {index: self.read(index) for index in chosen}
         return {index: image for index, image in images.items() if image is not None}
 
@@ -77,6 +76,12 @@ def scan_from_array(
     frame[:3, 2] /= step_mm
     slices, rows, columns = voxels.shape
     return Scan(name, (rows, columns), frame, np.arange(slices) * step_mm, voxels.__getitem__, kv)
+
+
+def spread(indices: Sequence[int], count: int) -> list[int]:
+    """Up to `count` of the indices, evenly apart."""
+    places = {int((n + 0.5) * len(indices) / count) for n in range(count)} if indices else ()
+    return [indices[place] for place in sorted(places)]
 
 
 def usual_step_mm(positions_mm: FloatArray) -> float:

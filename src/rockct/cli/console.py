@@ -55,6 +55,13 @@ def add_job(
     return parser
 
 
+def add_scheduler(parser: ArgumentParser) -> None:
+    """No setting, so that a settings file can never send work over the network."""
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", default=None, help="of a Dask cluster to work on"
+    )
+
+
 def settings_from(arguments: Namespace, kind: type[Settings]) -> Settings:
     """The settings file, if any, with the options that were given laid over it."""
     settings: Any = read_settings(kind, arguments.settings) if arguments.settings else kind()

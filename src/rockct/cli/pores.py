@@ -4,7 +4,15 @@ from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import Any, get_args
 
-from rockct.cli.console import ProgressBar, add_job, finish, list_of, out_folder, settings_from
+from rockct.cli.console import (
+    ProgressBar,
+    add_job,
+    add_scheduler,
+    finish,
+    list_of,
+    out_folder,
+    settings_from,
+)
 from rockct.flow.experiment import Boundary, Solver
 from rockct.flow.tensor import PATENT_NOTICE
 from rockct.jobs.pores.permeability import describe_permeability
@@ -39,6 +47,7 @@ def add_permeability(commands: Any) -> None:
         "Exits with 1 if a flow has not converged.",
     )
     _add_image_options(parser)
+    add_scheduler(parser)
     add = parser.add_argument_group("flow").add_argument
     add("--axis", choices=get_args(Axis), help="one axis only (the whole tensor)")
     add("--tensor", choices=get_args(TensorRoute), help=f"(averaged). subsamples: {PATENT_NOTICE}")
@@ -92,6 +101,6 @@ def _segment(arguments: Namespace, progress: ProgressBar) -> int:
 def _permeability(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, PermeabilitySettings)
     out = out_folder(arguments, filter(None, [settings.image]))
-    summary = run_permeability(settings, out, progress).summary
+    summary = run_permeability(settings, out, progress, scheduler=arguments.scheduler).summary
     finish(progress, summary["warnings"], describe_permeability(summary), out)
     return 0 if summary["converged"] else 1

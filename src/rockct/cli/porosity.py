@@ -68,8 +68,8 @@ def add_well_log(commands: Any) -> None:
     add("--gas", type=depth_interval, action="append", metavar="TOP:BASE", help="may be repeated")
     add("--net-vsh", type=float, help="net sand has less shale than this (0.25)")
     add("--depth-unit", choices=get_args(DepthUnit), help="of the file, if it does not say")
-    for kind, names in NAMES.items():
-        add(f"--{kind}-curve", metavar="NAME", help=f"({', '.join(names[:3])} and the like)")
+    for kind in ("gr", "rhob", "nphi", "caliper"):
+        add(f"--{kind}-curve", metavar="NAME", help=f"({', '.join(NAMES[kind][:3])} and the like)")
 
 
 def add_compare(commands: Any) -> None:

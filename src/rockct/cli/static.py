@@ -1,12 +1,13 @@
-"""`rockct static` and `rockct water-check`."""
+"""The commands for core logs: static, well, correction and water-check."""
 
-from argparse import BooleanOptionalAction, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import Any, get_args
 
 from rockct.cli.console import (
     ProgressBar,
     add_job,
+    add_scheduler,
     depth_interval,
     finish,
     list_of,
@@ -14,10 +15,13 @@ from rockct.cli.console import (
     pair_of,
     settings_from,
 )
+from rockct.jobs.static.correction import CorrectionSettings, describe_correction, run_correction
 from rockct.jobs.static.run import run_static
 from rockct.jobs.static.settings import CoreCircle, RodSettings, StaticSettings
 from rockct.jobs.static.summary import describe, summarise
 from rockct.jobs.water_check import WaterCheckSettings, run_water_check
+from rockct.jobs.well.run import run_well
+from rockct.jobs.well.settings import WellSettings
 from rockct.static.materials import BUILT_IN, ConstantSet, Method, PoreFluid
 from rockct.static.statistics import Statistic
 from rockct.units import DepthUnit
@@ -34,12 +38,62 @@ def add_static(commands: Any) -> None:
     )
     add = parser.add_argument
     add("inputs", nargs="*", type=Path, metavar="INPUT")
+    _add_log_options(parser)
+    add = parser.add_argument_group("this section").add_argument
+    add("--section", help="such as 'C2T03 4553-4555' (the patient name)")
+    add("--top", type=float, help="depth of the top (from the patient name)")
+    add("--base", type=float, help="depth of the base (from the patient name)")
+    add("--regions", type=Path, metavar="FILE", help="a label map, as --maps writes it")
+    add("--slices", type=pair_of(int, "0:99"), metavar="FIRST:LAST", help="counted from 0")
+
+
+def add_well(commands: Any) -> None:
+    parser = add_job(
+        commands,
+        "well",
+        _well,
+        "one log from all the sections of a well",
+        "Log every section under FOLDER and join them by depth. A run that was interrupted "
+        "resumes. "
+        "Exits with 1 if a section failed.",
+    )
+    add = parser.add_argument
+    add("inputs", nargs="*", type=Path, metavar="FOLDER")
+    add("--wireline", type=Path, metavar="FILE", help="a LAS file to lay over the log")
+    add(
+        "--workers", type=int, metavar="N", default=None, help="local processes (one for each core)"
+    )
+    add_scheduler(parser)
+    _add_log_options(parser)
+
+
+def add_correction(commands: Any) -> None:
+    parser = add_job(
+        commands,
+        "correction",
+        _correction,
+        "a laboratory correction from standard rocks",
+        "Fit straight lines to a table with the columns rock, rhob_measured, pef_measured, rhob_ct "
+        "and pef_ct. Use the result with static --correction.",
+    )
+    add = parser.add_argument
+    add("standards", nargs="?", type=Path, metavar="TABLE", default=None)
+    add("--method", choices=get_args(Method), help="with which the standards were logged")
+    add("--beam-hardening", action=BooleanOptionalAction, help="whether it was corrected in them")
+
+
+def _add_log_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
     add("--series", type=list_of(int), metavar="N,N", help="series numbers, if there are more")
     add("--maps", action=BooleanOptionalAction, help="write voxel maps as NRRD")
     add("--crop-maps", action=BooleanOptionalAction, help="crop the maps to the core")
 
     add = parser.add_argument_group("calibration").add_argument
     add("--method", choices=get_args(Method), help="classic matches DualCal's logs (composition)")
+    add(
+        "--beam-hardening", action=BooleanOptionalAction, help="correct it; never for classic (yes)"
+    )
+    add("--correction", type=Path, metavar="FILE", help="as rockct correction writes it")
     add("--pore-fluid", choices=get_args(PoreFluid), help="what fills the pores (water)")
     add("--fluid-density", type=float, metavar="G_CM3", help="for porosity (1 water, 0 air)")
     add(
@@ -53,8 +107,6 @@ def add_static(commands: Any) -> None:
     add("--smoothing-mm", type=float, metavar="MM", help="of the rods; 0 is off (25)")
 
     add = parser.add_argument_group("depth").add_argument
-    add("--top", type=float, help="depth of the top (from the patient name)")
-    add("--base", type=float, help="depth of the base (from the patient name)")
     add("--depth-unit", choices=get_args(DepthUnit), help="(ft)")
     add("--reverse", action=BooleanOptionalAction, help="the base was scanned first")
 
@@ -66,8 +118,6 @@ def add_static(commands: Any) -> None:
         metavar="COLUMN,ROW,RADIUS[@SLICE]",
         help="a circle in pixels, from a slice onward; may be repeated",
     )
-    add("--regions", type=Path, metavar="FILE", help="a label map, as --maps writes it")
-    add("--slices", type=pair_of(int, "0:99"), metavar="FIRST:LAST", help="counted from 0")
     add(
         "--exclude",
         type=depth_interval,
@@ -78,8 +128,16 @@ def add_static(commands: Any) -> None:
     add("--rim-mm", type=float, metavar="MM", help="rim to leave out (3)")
     add("--exclude-voids", action=BooleanOptionalAction, help="leave out fractures and vugs (yes)")
 
+    add = parser.add_argument_group("interpretation").add_argument
+    add(
+        "--cluster",
+        action=BooleanOptionalAction,
+        help="use the lithotypes that clustering suggests",
+    )
+    add("--plug-diameter-mm", type=float, metavar="MM", help="(25.4)")
+    add("--plug-spacing-mm", type=float, metavar="MM", help="(304.8)")
+
     add = parser.add_argument_group("names for the report and the files").add_argument
-    add("--section", help="such as 'C2T03 4553-4555' (the patient name)")
     for name in ("--company", "--project", "--well"):
         add(name)
 
@@ -109,6 +167,24 @@ def _static(arguments: Namespace, progress: ProgressBar) -> int:
     out = out_folder(arguments, settings.inputs)
     result = run_static(settings, out, progress)
     finish(progress, result.warnings, describe(summarise(result)), out)
+    return 0
+
+
+def _well(arguments: Namespace, progress: ProgressBar) -> int:
+    settings = settings_from(arguments, WellSettings)
+    out = out_folder(arguments, settings.inputs)
+    summary = run_well(
+        settings, out, progress, scheduler=arguments.scheduler, workers=arguments.workers
+    ).summary
+    finish(progress, summary["warnings"], describe(summary), out)
+    return 1 if summary["failed"] else 0
+
+
+def _correction(arguments: Namespace, progress: ProgressBar) -> int:
+    settings = settings_from(arguments, CorrectionSettings)
+    out = out_folder(arguments, filter(None, [settings.standards]))
+    summary = run_correction(settings, out)
+    finish(progress, summary["warnings"], describe_correction(summary), out)
     return 0
 
 

@@ -64,6 +64,12 @@ def write_json(path: Path, content: Mapping[str, Any]) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
+def replace_json(path: Path, content: Mapping[str, Any]) -> None:
+    """A reader finds the old file or the whole new one."""
+    write_json(path.with_suffix(".partial"), content)
+    path.with_suffix(".partial").replace(path)
+
+
 def safe_name(text: str) -> str:
     """Text as a part of a file name that every system accepts."""
     return re.sub(r"[^\w.-]+", "-", text).strip("-.")[:60] or "unnamed"

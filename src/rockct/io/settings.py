@@ -56,11 +56,14 @@ def to_table(settings: Any, folder: Path | None = None) -> dict[str, Any]:
 
 def write_settings(settings: Any, draft: Path, out: Path, command: str) -> None:
     """Write settings.toml into the folder `draft`, whose files will be moved to `out`."""
+    comment = f"To repeat this run: rockct {command} --settings {SETTINGS_FILE}"
+    write_toml(draft / SETTINGS_FILE, settings, comment, out)
+
+
+def write_toml(path: Path, settings: Any, comment: str, folder: Path | None = None) -> None:
     import tomlkit
 
-    comment = f"# To repeat this run: rockct {command} --settings {SETTINGS_FILE}\n"
-    text = comment + tomlkit.dumps(to_table(settings, out))
-    (draft / SETTINGS_FILE).write_text(text, encoding="utf-8")
+    path.write_text(f"# {comment}\n{tomlkit.dumps(to_table(settings, folder))}", encoding="utf-8")
 
 
 def _convert(kind: Any, value: Any, name: str, folder: Path) -> Any:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from rockct.errors import InputError
-from rockct.io.results import write_json
+from rockct.io.results import replace_json
 
 REQUEST, PROGRESS, OUTCOME, CANCEL = "request.json", "progress.jsonl", "outcome.json", "cancel"
 GRACE_SECONDS = 3.0
@@ -44,8 +44,7 @@ def main(folder: Path) -> None:
     except Exception as error:
         traceback.print_exc()
         outcome = {"crash": repr(error)}
-    write_json(folder / "outcome.partial", outcome)
-    (folder / "outcome.partial").replace(folder / OUTCOME)
+    replace_json(folder / OUTCOME, outcome)
 
 
 def _watch_for_cancel(folder: Path) -> None:

@@ -1,13 +1,17 @@
 """Every job, run on data that is generated on the spot."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from rockct.io.dicom_writer import write_series
 from rockct.io.nrrd import write_nrrd
 from rockct.io.pictures import write_picture
+from rockct.io.settings import write_toml
+from rockct.io.tables import write_csv
 from rockct.jobs.flood.run import run_flood
 from rockct.jobs.flood.sample import write_sample
 from rockct.jobs.pores.run import run_permeability
@@ -22,12 +26,17 @@ from rockct.jobs.porosity.sample import (
 )
 from rockct.jobs.porosity.thin_section import ThinSectionSettings, run_thin_section
 from rockct.jobs.porosity.well_log import WellLogSettings, run_well_log
+from rockct.jobs.static.correction import CorrectionSettings, run_correction
 from rockct.jobs.static.run import run_static
 from rockct.jobs.static.settings import StaticSettings
+from rockct.jobs.water_check import WaterCheckSettings, run_water_check
+from rockct.jobs.well.run import run_well
+from rockct.jobs.well.settings import WellSettings
 from rockct.pores.synthetic import grey_scan, random_rock
 from rockct.progress import Progress, no_progress
 from rockct.report.page import write_page
-from rockct.static.synthetic import SyntheticCore
+from rockct.static.synthetic import DEMO_BEDS, SyntheticCore
+from rockct.units import AIR_HU
 from rockct.volume import Image, Scan
 
 DEMO_CORE = SyntheticCore(
@@ -44,6 +53,9 @@ def run_demo(out: str | PathLike[str], progress: Progress = no_progress) -> dict
         "Core flood": _flood(folder, progress),
         "Permeability": _permeability(folder, progress),
         **_porosity(folder, progress),
+        "Well": _well(folder, progress),
+        "Laboratory correction": _correction(folder),
+        "Water check": _water_check(folder, progress),
         "Core log": _static(folder, progress),
     }
     links = {title: path.relative_to(folder).as_posix() for title, path in reports.items()}
@@ -59,6 +71,46 @@ def _static(folder: Path, progress: Progress) -> Path:
         )
     run_static(StaticSettings(inputs=(scan,)), folder / "static", progress)
     return folder / "static" / "report.html"
+
+
+def _well(folder: Path, progress: Progress) -> Path:
+    data = folder / "data" / "well"
+    for tray, top_ft in enumerate((4960.0, 4960.5, 4961.2), start=1):
+        beds = tuple(replace(bed, slices=16) for bed in DEMO_BEDS[2 * tray - 2 :][:3])
+        core = SyntheticCore(beds, pixels=160, step_mm=3.175, noise_hu=6, seed=tray)
+        name = f"C2T0{tray} {top_ft:g}-{top_ft + 0.5:g} simulated"
+        for number, kv in ((2, 140), (3, 80)):
+            write_series(data / f"tray {tray}", core.scan(kv), number=number, patient=name)
+    run_well(
+        WellSettings(inputs=(data,), well="Simulated", cluster=True),
+        folder / "well",
+        progress,
+        workers=2,
+    )
+    return folder / "well" / "report.html"
+
+
+def _correction(folder: Path) -> Path:
+    """Simulated standards, on a scanner that reads a few per cent low."""
+    rng, path = np.random.default_rng(0), folder / "data" / "standards.csv"
+    beds = [bed for bed in DEMO_BEDS if bed.rock]
+    columns: dict[str, Any] = {"rock": [f"simulated {bed.rock}" for bed in beds]}
+    true = {"rhob": [bed.bulk_density for bed in beds], "pef": [bed.material.pef for bed in beds]}
+    for name, values in true.items():
+        by_ct = values * rng.normal(0.97, 0.005, len(beds))
+        columns |= {f"{name}_measured": np.round(values, 3), f"{name}_ct": by_ct.round(3)}
+    write_csv(path, columns)
+    run_correction(CorrectionSettings(standards=path), folder / "correction")
+    return folder / "correction" / "report.html"
+
+
+def _water_check(folder: Path, progress: Progress) -> Path:
+    is_air = np.hypot(*(np.indices((128, 128)) - 63.5)) > 50
+    hu = np.random.default_rng(0).normal(AIR_HU * is_air, 4, (8, 128, 128))
+    path = folder / "data" / "simulated-water.nrrd"
+    write_nrrd(path, hu.astype(np.float32), np.diag([1.8, 1.8, 5, 1]))
+    run_water_check(WaterCheckSettings(inputs=(path,)), folder / "water-check", progress)
+    return folder / "water-check" / "report.html"
 
 
 def demo_micro_ct() -> Image:
@@ -81,7 +133,9 @@ def _flood(folder: Path, progress: Progress) -> Path:
         write_series(data / name, scan, number=1, patient="simulated plug", progress=progress)
         return data / name
 
-    run_flood(write_sample(save), folder / "flood", progress)
+    experiment = write_sample(save)
+    write_toml(data / "experiment.toml", experiment, "A simulated flood", data)
+    run_flood(experiment, folder / "flood", progress)
     return folder / "flood" / "report.html"
 
 

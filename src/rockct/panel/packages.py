@@ -15,11 +15,12 @@ COMMON = (
     "matplotlib>=3.10",
     "openpyxl>=3.1",
     "periodictable>=2.0",
+    "psutil>=5.9",
     "tomlkit>=0.13",
 )
+WELL = ("distributed>=2024.8",)
 MICRO_CT = (
     "numba>=0.63; sys_platform != 'darwin' or platform_machine != 'x86_64'",
-    "psutil>=5.9",
     "pyamg>=5.2",
     "tifffile>=2024.8",
 )

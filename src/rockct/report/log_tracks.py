@@ -1,5 +1,6 @@
 """The core's longitudinal image beside its log tracks, depth downward."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -31,11 +32,45 @@ NO_VALUE_COLOUR = "#d4d9df"
 
 
 @dataclass(frozen=True, eq=False)
+class Overlay:
+    """A curve from another source, at depths of its own."""
+
+    depth: FloatArray
+    values: FloatArray
+
+    def covers(self, depth: FloatArray) -> bool:
+        return bool(np.isfinite(self.over(depth).values).any())
+
+    def over(self, depth: FloatArray) -> "Overlay":
+        """The part along these depths, and one sample more at each end."""
+        first, last = np.searchsorted(self.depth, depth[[0, -1]])
+        rows = (
+            slice(max(0, first - 1), last + 1) if last > 0 and first < len(self.depth) else slice(0)
+        )
+        return Overlay(self.depth[rows], self.values[rows])
+
+
+@dataclass(frozen=True, eq=False)
 class Track:
     title: str
     values: FloatArray
     colour: str
     least_span: float
+    sd: FloatArray | None = None
+    overlay: Overlay | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class CoreImage:
+    """CT numbers indexed [slice, column], and their width as a multiple of a track's."""
+
+    title: str
+    hu: FloatArray
+    width: float
+
+
+def lithotype_colour(index: int) -> str:
+    return SERIES_COLOURS[index % len(SERIES_COLOURS)]
 
 
 def lithology_colours(log: CoreLog) -> list[str]:
@@ -45,12 +80,19 @@ def lithology_colours(log: CoreLog) -> list[str]:
     ]
 
 
-def draw_log(path: Path, log: CoreLog, longitudinal_hu: FloatArray | None, unit: str) -> None:
+def draw_log(
+    path: Path,
+    log: CoreLog,
+    tracks: Sequence[Track],
+    unit: str,
+    image: CoreImage | None = None,
+    plug_depths: Sequence[float] = (),
+) -> None:
     from matplotlib.patches import Patch
 
-    tracks = [track for track in _tracks(log) if np.isfinite(track.values).any()]
-    has_image = longitudinal_hu is not None
-    widths = [1.5] * has_image + [0.22] * bool(log.lithologies) + [1.0] * len(tracks) + [0.22]
+    tracks = [track for track in tracks if np.isfinite(track.values).any()]
+    strips = _strips(log)
+    widths = ([image.width] if image else []) + [0.22] * len(strips) + [1.0] * len(tracks) + [0.22]
     edges = _slice_edges(log.depth)
     height_in = 10.5 if len(log.depth) > 60 else 6.5
     with figure(path, 10, height_in) as drawing:
@@ -70,25 +112,23 @@ def draw_log(path: Path, log: CoreLog, longitudinal_hu: FloatArray | None, unit:
         for panel in panels[1:]:
             panel.set_yticks([])
 
-        if longitudinal_hu is not None:
-            _draw_core(panels.pop(0), longitudinal_hu, log, edges)
-        colours = lithology_colours(log)
-        if log.lithologies:
-            strip = [colours[index] if index >= 0 else "white" for index in log.lithology]
-            _draw_strip(panels.pop(0), "Lithology", strip, edges)
+        if image:
+            panels[0].plot([0.015] * len(plug_depths), plug_depths, ">", color=AMBER, markersize=9)
+            _draw_core(panels.pop(0), image, log, edges)
+        keys: dict[str, str] = {}
+        for title, (indices, names, colours) in strips.items():
+            _draw_strip(
+                panels.pop(0), title, np.array([*colours, "white"])[indices].tolist(), edges
+            )
+            keys |= {names[index]: colours[index] for index in np.unique(indices) if index >= 0}
         for track in tracks:
             _draw_track(panels.pop(0), track, log.depth, depths)
         flags = np.where(log.flags & NO_VALUE, NO_VALUE_COLOUR, np.where(log.flags, AMBER, "white"))
         _draw_strip(panels.pop(0), "Flags", flags.tolist(), edges)
 
-        keys = {
-            log.lithologies[index].name: colours[index]
-            for index in np.unique(log.lithology)
-            if index >= 0
-        }
         keys |= {"no value": NO_VALUE_COLOUR, "flagged": AMBER}
         handles = [Patch(color=colour, label=label) for label, colour in keys.items()]
-        drawing.legend(handles=handles, loc="lower center", ncols=len(handles))
+        drawing.legend(handles=handles, loc="lower center", ncols=min(9, len(handles)))
 
 
 def grey_limits(hu: Image, rock_hu: FloatArray) -> tuple[float, float]:
@@ -99,11 +139,33 @@ def grey_limits(hu: Image, rock_hu: FloatArray) -> tuple[float, float]:
     )
 
 
-def _tracks(log: CoreLog) -> list[Track]:
+def _strips(log: CoreLog) -> dict[str, tuple[IntArray, list[str], list[str]]]:
+    """Each slice's index, and the names and colours that it indexes."""
+    colours = [lithotype_colour(index) for index in range(len(log.lithotypes))]
+    strips = {
+        "Lithology": (
+            log.lithology,
+            [each.name for each in log.lithologies],
+            lithology_colours(log),
+        ),
+        "Lithotype": (log.lithotype, [each.name for each in log.lithotypes], colours),
+    }
+    return {title: strip for title, strip in strips.items() if strip[1]}
+
+
+def texture_tracks(log: CoreLog) -> list[Track]:
+    return [
+        Track("Fractures\n(m/m²)", log.fractures_per_m, INK, 10),
+        Track("Heterogeneity\n(HU)", log.heterogeneity_hu, GREEN, 40),
+        Track("Voids\n(%)", 100 * log.void_fraction, BLUE, 4),
+    ]
+
+
+def property_tracks(log: CoreLog, overlays: Mapping[str, Overlay]) -> list[Track]:
     return [
         Track("CT number\n(HU)", log.ct_hu, INK, 200),
-        Track("Bulk density\n(g/cm³)", log.rhob, RED, 0.3),
-        Track("PEF\n(b/e)", log.pef, PURPLE, 1),
+        Track("Bulk density\n(g/cm³)", log.rhob, RED, 0.3, log.rhob_sd, overlays.get("rhob")),
+        Track("PEF\n(b/e)", log.pef, PURPLE, 1, log.pef_sd, overlays.get("pef")),
         Track("Zeff\n", log.zeff, GREEN, 1),
         Track("Porosity\n(%)", 100 * log.porosity, BLUE, 10),
         Track(
@@ -125,13 +187,14 @@ def _rows_at_even_depths(edges: FloatArray) -> IntArray:
     return np.searchsorted(edges[1:-1], np.linspace(edges[0], edges[-1], 1600))
 
 
-def _draw_core(panel: "Axes", hu: FloatArray, log: CoreLog, edges: FloatArray) -> None:
+def _draw_core(panel: "Axes", image: CoreImage, log: CoreLog, edges: FloatArray) -> None:
+    hu = image.hu
     low, high = grey_limits(hu, log.ct_hu)
     grey = np.clip(
         (np.nan_to_num(hu[_rows_at_even_depths(edges)], nan=low) - low) / (high - low), 0, 1
     )
     _show(panel, np.dstack([(255 * grey).astype(np.uint8)] * 3), edges)
-    panel.set_title(f"Longitudinal section\n({low:.0f} to {high:.0f} HU)", pad=20)
+    panel.set_title(f"{image.title}\n({low:.0f} to {high:.0f} HU)", pad=20)
 
 
 def _draw_strip(panel: "Axes", title: str, colours: list[str], edges: FloatArray) -> None:
@@ -149,7 +212,17 @@ def _show(panel: "Axes", rgb: Image, edges: FloatArray) -> None:
 
 
 def _draw_track(panel: "Axes", track: Track, depth: FloatArray, grid_depths: list[float]) -> None:
-    limits = padded_limits(track.values, track.least_span)
+    shown = track.values
+    if track.overlay:
+        overlay = track.overlay.over(depth)
+        panel.plot(overlay.values, overlay.depth, color=INK, linewidth=0.9, zorder=3)
+        shown = np.r_[shown, overlay.values]
+    if track.sd is not None:
+        left, right = (track.values + sign * 2 * track.sd for sign in (-1, 1))
+        panel.fill_betweenx(depth, left, right, color=track.colour, alpha=0.25, linewidth=0)
+    least, most = limits = padded_limits(shown, track.least_span)
+    if least < 0 <= np.nanmin(shown):  # what cannot be negative starts at 0
+        limits = (-0.03 * (most - least), 0.97 * (most - least))
     panel.hlines(grid_depths, *limits, colors=GRID, linewidth=0.8, zorder=0)
     # A line does not show a value that has no neighbour.
     known = np.pad(np.isfinite(track.values), 1)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from rockct.geometry.morphology import bounding_window, dilate
-from rockct.report.drawing import GRID, INK, MUTED, SERIES_COLOURS, figure, padded_limits, tinted
-from rockct.report.log_tracks import draw_log, lithology_colours
+from rockct.report.crossplot import draw_crossplot
+from rockct.report.drawing import SERIES_COLOURS, figure, tinted
+from rockct.report.log_tracks import CoreImage, draw_log, property_tracks, texture_tracks
 from rockct.report.page import write_page
 from rockct.static.core_regions import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
 from rockct.static.log import CoreLog, RodCalibration
@@ -22,6 +23,7 @@ CORE_COLOUR, EXCLUDED_COLOUR, ROD_COLOUR = "#35c47c", "#ff5a47", "#3fa7ff"
 @dataclass(frozen=True, eq=False)
 class CorePictures:
     longitudinal_hu: FloatArray
+    surface_hu: FloatArray
     slices: Mapping[int, tuple[Image, Image]]
     """CT numbers and region labels, by slice."""
     pixel_mm: float
@@ -37,12 +39,16 @@ def write_static_report(
     facts: Mapping[str, str],
 ) -> None:
     unit = summary["depth_unit"]
-    draw_log(folder / "log.png", log, pictures.longitudinal_hu if pictures else None, unit)
+    cut = CoreImage("Longitudinal section", pictures.longitudinal_hu, 1.5) if pictures else None
+    draw_log(folder / "log.png", log, property_tracks(log, {}), unit, cut)
     if pictures:
+        surface = CoreImage("Unwrapped surface, 0 to 360°", pictures.surface_hu, 3.5)
+        plugs = [plug["depth"] for plug in summary["plugs"]]
+        draw_log(folder / "surface.png", log, texture_tracks(log), unit, surface, plugs)
         names = [rod["material"] for rod in summary["rods"]]
         _draw_regions(folder / "regions.png", pictures, log, names, unit)
     if calibration:
-        _draw_crossplot(folder / "crossplot.png", log)
+        draw_crossplot(folder / "crossplot.png", log, summary["fluid_density"])
         _draw_rods(folder / "rods.png", log, calibration, unit)
     write_page(
         folder / "report.html",
@@ -50,7 +56,6 @@ def write_static_report(
         title=f"Core log: {summary['section']}",
         summary=summary,
         facts=facts,
-        lithologies=log.lithologies,
         has_pictures=pictures is not None,
     )
 
@@ -84,33 +89,6 @@ def _draw_regions(
             panel.set_axis_off()
         handles = [Patch(color=colour, label=label) for label, colour in colours.items()]
         drawing.legend(handles=handles, loc="lower center", ncols=len(handles))
-
-
-def _draw_crossplot(path: Path, log: CoreLog) -> None:
-    with figure(path, 10, 4.6) as drawing:
-        panel = drawing.add_axes((0.07, 0.11, 0.76, 0.86))
-        named = zip(log.lithologies, lithology_colours(log), strict=True)
-        groups = [(index, each.name, colour) for index, (each, colour) in enumerate(named)]
-        for index, name, colour in [*groups, (-1, "no lithology", GRID)]:
-            if (rows := (log.lithology == index) & np.isfinite(log.pef)).any():
-                panel.plot(
-                    log.pef[rows],
-                    log.rhob[rows],
-                    "o",
-                    color=colour,
-                    mec=INK,
-                    mew=0.3,
-                    ms=5,
-                    label=name,
-                )
-        for each in log.lithologies:
-            panel.axvline(each.max_pef, color=MUTED, linewidth=0.7, linestyle="--")
-        panel.set_xlim(padded_limits(log.pef, 2))
-        panel.set_ylim(padded_limits(log.rhob, 0.5)[::-1])
-        panel.set(xlabel="PEF (b/e)", ylabel="Bulk density (g/cm³)")
-        panel.grid()
-        if np.isfinite(log.pef).any():
-            drawing.legend(loc="upper right")
 
 
 def _draw_rods(path: Path, log: CoreLog, calibration: RodCalibration, unit: str) -> None:

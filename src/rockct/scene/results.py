@@ -20,13 +20,15 @@ class Results:
         self._parameters, self._title, self._folder = parameters, title, folder
         self.used_roles: set[str] = set()
 
-    def node(self, role: str, class_name: str, name: str) -> Node:
+    def node(self, role: str, class_name: str, name: str, *, hidden: bool = False) -> Node:
         self.used_roles.add(role)
         node = result_node(self._parameters, role)
         if not node:
             node = slicer.mrmlScene.AddNewNodeByClass(class_name)
             self._parameters.refer(ROLE_PREFIX + role, node)
         node.SetName(name)
+        if hidden:
+            node.SetHideFromEditors(True)
         if not node.GetHideFromEditors() and class_name != "vtkMRMLPlotSeriesNode":
             self._file_in_folder(node)
         return node

@@ -7,16 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rockct.errors import InputError
+from rockct.io.tables import by_column
 from rockct.jobs.static.settings import RodSettings
 from rockct.progress import Steps
 from rockct.scene import charts
 from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.crossplot import add_crossplot
 from rockct.scene.display import colour_map
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.segments import Segment, label_steps, segment_names
 from rockct.scene.volumes import OrientedImage, set_image
 from rockct.static.core_regions import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
+from rockct.static.lithotypes import Lithotype
 from rockct.static.materials import canonical_name
 
 HEADINGS = {
@@ -25,10 +28,15 @@ HEADINGS = {
     "electron_density": Heading("Electron density", "g/cm3"),
     "zeff": Heading("Zeff"),
     "pef": Heading("PEF", "b/e"),
+    "rhob_sd": Heading("Bulk density, standard deviation", "g/cm3"),
+    "pef_sd": Heading("PEF, standard deviation", "b/e"),
     "lithology": Heading("Lithology"),
+    "lithotype": Heading("Lithotype"),
     "porosity": Heading("Porosity", "v/v"),
     "excluded_fraction": Heading("Left out", "v/v"),
     "void_fraction": Heading("Voids", "v/v"),
+    "fractures_per_m": Heading("Fractures", "m/m2"),
+    "heterogeneity_hu": Heading("Heterogeneity", "HU"),
     "flag": Heading("Flag"),
     "ct_hu": Heading("CT number", "HU"),
     "ct_low_hu": Heading("CT number, low energy", "HU"),
@@ -39,12 +47,18 @@ ROD_HEADINGS = {
     "high_hu": Heading("High energy", "HU"),
     "low_hu": Heading("Low energy", "HU"),
 }
+PLUG_HEADINGS = {
+    **{name: HEADINGS[name] for name in ("lithology", "lithotype", "rhob", "porosity")},
+    "variation": Heading("Variation"),
+}
 CURVE_COLOURS = {
     "rhob": charts.RED,
     "zeff": charts.GREEN,
     "pef": charts.PURPLE,
     "porosity": charts.BLUE,
     "ct_hu": charts.GREY,
+    "fractures_per_m": charts.GREY,
+    "heterogeneity_hu": charts.GREEN,
 }
 ROD_COLOURS = ((0.25, 0.65, 1.0), (0.72, 0.55, 1.0), (0.3, 0.9, 0.9), (1.0, 0.6, 0.85))
 
@@ -87,26 +101,39 @@ def region_label_steps(
     return label_steps(node, labels, volume)
 
 
-def add_log(results: Results, summary: Mapping[str, Any], columns: Mapping[str, Any]) -> None:
+def add_log(results: Results, found: Mapping[str, Any]) -> None:
     """The tables, a chart of each curve against depth, and the crossplot."""
+    summary, columns = found["summary"], found["columns"]
     section, depth = summary["section"], Heading("Depth", summary["depth_unit"])
-    table = results.node("log", "vtkMRMLTableNode", f"{section} log")
-    set_table(table, columns, {"depth": depth, **HEADINGS})
+
+    def table(role: str, values: Mapping[str, Any], headings: Mapping[str, Heading]) -> Node:
+        node = results.node(role, "vtkMRMLTableNode", f"{section} {role}")
+        return set_table(node, values, headings)
+
+    sections = {"section": Heading("Section")} if "section" in columns else {}
+    log = table("log", columns, {"depth": depth, **HEADINGS, **sections})
     for name, colour in CURVE_COLOURS.items():
         if any(value is not None for value in columns[name]):
             heading = HEADINGS[name]
-            series = [Series(table, "depth", name, heading.title, colour)]
+            series = [Series(log, "depth", name, heading.title, colour)]
+            if curve := found.get("wireline", {}).get(name):
+                wireline = table(f"wireline {name}", curve, {"depth": depth, "values": heading})
+                series.append(Series(wireline, "depth", "values", "Wireline", charts.GREY))
             set_chart(
                 results, f"chart.{name}", f"{section}: {heading.title}", series, depth, heading
             )
-    if rods := summary["rods"]:
-        points = [Series(table, "pef", "rhob", "Slices", as_points=True)]
-        title = f"{section}: Crossplot"
-        set_chart(results, "chart.crossplot", title, points, HEADINGS["pef"], HEADINGS["rhob"])
-        rod_columns = {name: [rod[name] for rod in rods] for name in ROD_HEADINGS}
-        set_table(
-            results.node("rods", "vtkMRMLTableNode", f"{section} rods"), rod_columns, ROD_HEADINGS
-        )
+    if summary["energies"] == 2:
+        lithotypes = [Lithotype(**each) for each in found["lithotypes"]]
+        add_crossplot(results, summary, columns, lithotypes)
+    if rods := summary.get("rods"):
+        table("rods", {name: [rod[name] for rod in rods] for name in ROD_HEADINGS}, ROD_HEADINGS)
+    if plugs := summary["plugs"]:
+        table("plugs", by_column(plugs), {"depth": depth, **PLUG_HEADINGS})
+
+
+def add_surface(results: Results, image: OrientedImage, section: str) -> None:
+    volume = results.node("surface", "vtkMRMLScalarVolumeNode", f"{section} unwrapped surface")
+    set_image(volume, image)
 
 
 def add_map(

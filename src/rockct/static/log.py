@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rockct.porosity.well_log import density_porosity
 from rockct.static.calibration import Calibration, calibrate
 from rockct.static.flags import Flag
 from rockct.static.lithology import Lithology, classify
-from rockct.static.materials import Method, PoreFluid, bulk_density, zeff_from_pef
+from rockct.static.lithotypes import Lithotype
 from rockct.static.readings import Readings
 from rockct.static.regions import Rod
 from rockct.static.rod_quality import RodValues, screen_and_smooth
+from rockct.static.texture import Texture
 from rockct.volume import FloatArray, IntArray, Mask
 
 NO_VALUE = Flag.GAP | Flag.MISSING | Flag.EXCLUDED | Flag.FRACTURE
@@ -23,7 +23,8 @@ class CoreLog:
     """One entry for each slice, from the top down. NaN is a missing value; `flags` says why.
 
     Densities are in g/cm3 and PEF in barns per electron. `lithology` indexes `lithologies`,
-    with -1 for none. `ct_hu` is at the higher or only energy.
+    and `lithotype` indexes `lithotypes`, with -1 for none. `ct_hu` is at the higher or only
+    energy, as measured.
     """
 
     slices: IntArray
@@ -41,6 +42,16 @@ class CoreLog:
     excluded_fraction: FloatArray
     void_fraction: FloatArray
     flags: IntArray
+    rhob_sd: FloatArray
+    pef_sd: FloatArray
+    lithotype: IntArray
+    lithotypes: tuple[Lithotype, ...]
+    fractures_per_m: FloatArray
+    heterogeneity_hu: FloatArray
+
+    @property
+    def lithotype_names(self) -> list[str]:
+        return [self.lithotypes[index].name if index >= 0 else "" for index in self.lithotype]
 
     @property
     def lithology_names(self) -> list[str]:
@@ -81,6 +92,11 @@ class RodCalibration:
     maps: Calibration
 
     @property
+    def of_core(self) -> FloatArray:
+        """Electron density and PEF, indexed [property, slice]."""
+        return np.array(self.maps.of_log(self.readings.low_hu, self.readings.high_hu))
+
+    @property
     def typical_low_and_high_hu(self) -> tuple[FloatArray, FloatArray]:
         """Each rod's mean CT numbers along the core."""
         return np.nanmean(self.values.low_hu, axis=0), np.nanmean(self.values.high_hu, axis=0)
@@ -108,6 +124,12 @@ def ct_log(readings: Readings, depth: FloatArray, left_out: Mask) -> CoreLog:
         excluded_fraction=np.where(empty, all_excluded, readings.excluded_fraction),
         void_fraction=np.where(empty, np.nan, readings.void_fraction),
         flags=flags,
+        rhob_sd=nothing,
+        pef_sd=nothing,
+        lithotype=classify(nothing, ()),
+        lithotypes=(),
+        fractures_per_m=nothing,
+        heterogeneity_hu=nothing,
     )
 
 
@@ -124,33 +146,18 @@ def calibrate_on_rods(
     return RodCalibration(tuple(rods), replace(readings, rods=with_constants), values, maps)
 
 
-def with_properties(
-    log: CoreLog,
-    calibration: RodCalibration,
-    *,
-    method: Method,
-    pore_fluid: PoreFluid,
-    fluid_density: float,
-    lithologies: Sequence[Lithology],
-) -> CoreLog:
-    """Add density, PEF, Zeff, lithology and porosity to a log of CT numbers."""
-    electron_density, pef = calibration.maps.of_log(log.ct_low_hu, log.ct_hu)
-    flags = log.flags | calibration.values.flags
-    uncalibrated = np.isfinite(log.ct_hu) & np.isnan(electron_density)
-    flags[uncalibrated & (flags & Flag.CLAMP == 0)] |= Flag.BAD_ROD
-    flags[np.isfinite(electron_density) & ~(pef > 0)] |= Flag.OUT_OF_RANGE
-    pef = np.where(pef > 0, pef, np.nan)
-    rhob = bulk_density(electron_density, method, pore_fluid)
-    lithology = classify(pef, lithologies)
-    grain_density = np.array([*(each.grain_density for each in lithologies), np.nan])[lithology]
+def with_texture(log: CoreLog, texture: Texture, noise_hu: FloatArray | float) -> CoreLog:
+    """`noise_hu` is one pixel's, and is taken out of the scatter."""
+    known = np.where(np.isfinite(log.ct_hu), 0, np.nan)
     return replace(
         log,
-        electron_density=electron_density,
-        rhob=rhob,
-        pef=pef,
-        zeff=zeff_from_pef(pef),
-        porosity=density_porosity(rhob, grain_density=grain_density, fluid_density=fluid_density),
-        lithology=lithology,
-        lithologies=tuple(lithologies),
-        flags=flags,
+        fractures_per_m=texture.fractures_per_m + known,
+        heterogeneity_hu=np.sqrt(np.maximum(texture.scatter_hu**2 - noise_hu**2, 0)) + known,
     )
+
+
+def empty_log(depth: FloatArray, flag: Flag) -> CoreLog:
+    """Rows that belong to no slice."""
+    readings = Readings.blank(np.full(len(depth), -1), np.full(len(depth), np.nan), 0)
+    readings.flags[:] = flag
+    return ct_log(readings, depth, np.zeros(len(depth), dtype=bool))

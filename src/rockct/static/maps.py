@@ -12,10 +12,12 @@ from rockct.geometry.rock import BLURRED_EDGE_MM
 from rockct.progress import Progress, tracked
 from rockct.static.calibration import Calibration
 from rockct.static.flags import Flag
+from rockct.static.hardening import HardeningModel
 from rockct.static.log import CoreLog
-from rockct.static.materials import Method, PoreFluid, bulk_density, zeff_from_pef
+from rockct.static.materials import zeff_from_pef
+from rockct.static.properties import Conversion
 from rockct.static.regions import Regions
-from rockct.volume import FloatArray, Scan, Window, is_even
+from rockct.volume import FloatArray, Image, Scan, Window, is_even
 
 PROPERTIES = ("rhob", "zeff", "pef")
 
@@ -60,8 +62,17 @@ class VoxelCalibration:
     low: Scan
     maps: Calibration
     log: CoreLog
-    method: Method
-    pore_fluid: PoreFluid
+    conversion: Conversion
+    hardening: HardeningModel | None
+
+    def properties(
+        self, row: int, low: Image, high: Image, window: Window
+    ) -> tuple[FloatArray, FloatArray]:
+        """Bulk density in g/cm3 and PEF in a window of a slice."""
+        hu = np.array([low[window], high[window]], dtype=np.float32)
+        if model := self.hardening:
+            hu -= model.grid.enlarge(model.error(model.matter(low, high)).total_hu, window)
+        return self.conversion(*self.maps.of_voxels(row, *hu))
 
 
 def map_slices(
@@ -92,10 +103,7 @@ def map_slices(
                 and (low := calibration.low.read(index)) is not None
             ):
                 inside = erode(core.outline, max(1.0, BLURRED_EDGE_MM / high.pixel_mm)) | core.used
-                electron_density, pef = calibration.maps.of_voxels(
-                    row, low[core.window][inside], image[core.window][inside]
-                )
-                rhob = bulk_density(electron_density, calibration.method, calibration.pore_fluid)
+                rhob, pef = calibration.properties(row, low, image, core.window)
                 for name, values in zip(PROPERTIES, (rhob, zeff_from_pef(pef), pef), strict=True):
-                    plane[name][core.window][inside] = values
+                    plane[name][core.window][inside] = values[inside]
         yield plane

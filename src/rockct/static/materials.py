@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal, TypeVar
 from unicodedata import normalize
 
@@ -92,6 +93,11 @@ def from_formula(name: str, formula: str, density_g_cm3: float) -> Material:
         raise InputError(f"The formula of {name} is empty. Write it like CaMg(CO3)2.")
     pef = sum(pef_from_zeff(float(number)) * count for number, count in electrons) / total
     return Material(name, density_g_cm3 * 2 * total / compound.mass, pef)
+
+
+@cache
+def built_in(name: str) -> Material:
+    return from_formula(name, *BUILT_IN[name])
 
 
 def pef_from_zeff(zeff: float) -> float:

@@ -14,6 +14,7 @@ from rockct.static.readings import Readings, RodReadings
 from rockct.static.regions import Regions
 from rockct.static.rod_regions import RodSection
 from rockct.static.statistics import Statistic, representative_hu
+from rockct.static.texture import Texture
 from rockct.volume import FloatArray, Image, Scan, Window
 
 CEILINGS_HU = (3071, 3072, 3095, 4095, 32767)
@@ -29,6 +30,9 @@ class Measurement:
     """Indexed [slice, column]: the row through the core's centre, over the width of the core."""
     core_window: Window
     """Holds the core in every slice; empty if there is none."""
+    area_px: FloatArray
+    """Of the rock that was measured."""
+    texture: Texture
 
 
 def measure(
@@ -45,6 +49,7 @@ def measure(
     readings = Readings.blank(np.array(slices), high.positions_mm[slices], len(regions.rods))
     areas_px = np.zeros(len(slices))
     cut = _LongitudinalCut(high.shape, len(slices))
+    texture = Texture(len(slices), high.pixel_mm)
     for row, index in enumerate(tracked(slices, "Measuring slices", progress)):
         high_image = high.read(index)
         low_image = low.read(index) if low else None
@@ -57,6 +62,7 @@ def measure(
             readings.flags[row] = Flag.GAP
             continue
         areas_px[row] = _read_core(readings, row, core, high_image, low_image, statistic)
+        texture.add(row, high_image, core)
         for column, rod in enumerate(regions.rods):
             if rod and low_image is not None and (section := rod.section(index)):
                 _read_rod(readings.rods, (row, column), section, high_image, low_image, statistic)
@@ -65,7 +71,7 @@ def measure(
     if find_breaks_along:
         is_gap = readings.flags & Flag.GAP != 0
         readings.flags[:] |= find_breaks(readings.high_hu, is_gap, high.step_mm)
-    return Measurement(readings, cut.image(), cut.window())
+    return Measurement(readings, cut.image(), cut.window(), areas_px, texture)
 
 
 def _read_core(

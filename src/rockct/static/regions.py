@@ -39,6 +39,7 @@ class Rod:
     """The values by which to recognise the rod in a scan."""
     circle: Circle | None = None
     constant_hu: tuple[float, float] | None = None
+    constant_sd_hu: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 import numpy as np
 from scipy import ndimage
 
-from rockct.geometry.rock import robust_sd
 from rockct.static.calibration import apply
 from rockct.static.flags import MEANINGS, Flag
 from rockct.static.log import CoreLog, RodCalibration
@@ -29,7 +28,7 @@ def review_log(log: CoreLog, calibration: RodCalibration | None, unit: DepthUnit
     ]
     if calibration is None:
         return warnings
-    if log.lithologies and (rows := np.isfinite(log.pef) & (log.lithology < 0)).any():
+    if log.lithologies and (rows := np.isfinite(log.pef) & np.isnan(log.porosity)).any():
         warnings.append(
             f"{where(rows)} with a PEF above the last lithology's {log.lithologies[-1].max_pef:g}, "
             "and so with no lithology or porosity. Widen that range or add a lithology."
@@ -46,26 +45,18 @@ def review_log(log: CoreLog, calibration: RodCalibration | None, unit: DepthUnit
             f"Constants stand in for {', '.join(constant)}. They hold only for the scanner and "
             "voltages on which they were measured, and cannot follow its drift."
         )
-    if (error := _density_noise(log, calibration)) > NOISY_DENSITY:
+    if any(rod.constant_hu and not rod.constant_sd_hu for rod in calibration.rods):
         warnings.append(
-            f"Noise in the rods leaves density uncertain by about {error:.2f} g/cm3, and PEF "
+            "rhob_sd and pef_sd leave out the constants' own error. Give each rod's "
+            "high_sd_hu and low_sd_hu."
+        )
+    known_sd = log.rhob_sd[np.isfinite(log.rhob_sd)]
+    if known_sd.size and (error := np.median(known_sd)) > NOISY_DENSITY:
+        warnings.append(
+            f"Noise leaves density uncertain by about {error:.2f} g/cm3, and PEF "
             "with it. Raise smoothing_mm, or scan more slices, wider rods or at a higher dose."
         )
     return warnings + _rod_misfits(calibration)
-
-
-def _density_noise(log: CoreLog, calibration: RodCalibration) -> float:
-    """The standard deviation that the rods' scatter, once averaged, gives a typical slice."""
-    good = np.isfinite(log.rhob) & ~log.flagged(Flag.CLAMP | Flag.BAD_ROD)
-    if good.sum() < 3:
-        return 0.0
-    (a, _), (b, _), _ = calibration.maps.typical
-    rods = calibration.readings.rods
-    # The rock's place among the rods says how much each one's error counts.
-    design = np.vstack([*calibration.typical_low_and_high_hu, np.ones(len(calibration.rods))])
-    rock = (np.median(log.ct_low_hu[good]), np.median(log.ct_hu[good]), 1.0)
-    errors = (a * rods.low_hu[good] + b * rods.high_hu[good]) @ np.linalg.pinv(design) @ rock
-    return float(robust_sd(np.diff(errors)) / np.sqrt(2 * calibration.values.slices_averaged))
 
 
 def _rod_misfits(calibration: RodCalibration) -> list[str]:

@@ -26,7 +26,10 @@ class RodValues:
     high_hu: FloatArray
     low_hu: FloatArray
     flags: IntArray
-    slices_averaged: float = 1.0
+    used: Mask
+    """Whether a slice's own reading counts."""
+    averaged: FloatArray
+    """The number of readings in each value."""
 
 
 def screen_and_smooth(
@@ -39,6 +42,7 @@ def screen_and_smooth(
     """
     high_hu, low_hu = rods.high_hu.copy(), rods.low_hu.copy()
     flags = np.zeros(len(positions_mm), dtype=np.int64)
+    used, averaged = np.zeros(high_hu.shape, dtype=bool), np.ones(high_hu.shape)
     trend_slices = round(TREND_MM / usual_step_mm(positions_mm)) | 1
     for rod in range(high_hu.shape[1]):
         high, low = high_hu[:, rod], low_hu[:, rod]
@@ -49,11 +53,10 @@ def screen_and_smooth(
         good = _steady(high, good, trend_slices) & _steady(low, good, trend_slices)
         flags[clamped] |= Flag.CLAMP
         flags[has_core & ~good & ~clamped] |= Flag.BAD_ROD
+        used[:, rod] = good
         for values in (high, low):
-            values[:] = _smoothed(values, good, positions_mm, smoothing_mm)
-    window_slices = 2 * int(smoothing_mm / 2 / usual_step_mm(positions_mm)) + 1
-    usable_slices = int(np.count_nonzero(has_core & (flags == 0)))
-    return RodValues(high_hu, low_hu, flags, max(1, min(window_slices, usable_slices)))
+            values[:], averaged[:, rod] = _smoothed(values, good, positions_mm, smoothing_mm)
+    return RodValues(high_hu, low_hu, flags, used, averaged)
 
 
 def _above_usual(values: FloatArray, among: Mask, *, factor: float, margin_hu: float) -> Mask:
@@ -81,13 +84,13 @@ def _steady(values: FloatArray, among: Mask, trend_slices: int) -> Mask:
 
 def _smoothed(
     values: FloatArray, good: Mask, positions_mm: FloatArray, smoothing_mm: float
-) -> FloatArray:
+) -> tuple[FloatArray, FloatArray]:
     if smoothing_mm == 0 or not good.any():
-        return np.where(good, values, np.nan)
+        return np.where(good, values, np.nan), np.ones(len(values))
     at_mm = positions_mm[good]
     half_mm = smoothing_mm / 2 + 1e-6
     first = np.searchsorted(at_mm, at_mm - half_mm, side="left")
     beyond = np.searchsorted(at_mm, at_mm + half_mm, side="right")
     sums = np.concatenate([[0], np.cumsum(values[good])])
     means = (sums[beyond] - sums[first]) / (beyond - first)
-    return np.asarray(np.interp(positions_mm, at_mm, means))
+    return np.interp(positions_mm, at_mm, means), np.interp(positions_mm, at_mm, beyond - first)

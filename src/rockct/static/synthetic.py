@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from rockct.static.materials import BUILT_IN, Material, from_formula, nominal_hu
+from rockct.static.materials import Material, built_in, from_formula, nominal_hu
 from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Scan
 
@@ -98,10 +98,6 @@ class SyntheticCore:
         positions_mm = np.arange(len(self.bed_of_slice)) * self.step_mm
         shape = (self.pixels, self.pixels)
         return Scan(f"{kv:g} kV", shape, frame, positions_mm, _Painter(self, kv).paint, kv)
-
-
-def built_in(name: str) -> Material:
-    return from_formula(name, *BUILT_IN[name])
 
 
 class _Painter:

@@ -1,6 +1,7 @@
 """Plan a sample's independent flow experiments, and run them."""
 
 import math
+import threading
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,9 +14,10 @@ from rockct.flow.experiment import Experiment, Flow, run_experiment
 from rockct.flow.tensor import SIX_DIRECTIONS, subvolume_along
 from rockct.flow.threads import has_numba
 from rockct.io.memory import available_bytes
+from rockct.jobs.cluster import open_cluster
 from rockct.jobs.pores.settings import PermeabilitySettings
 from rockct.progress import Progress
-from rockct.volume import Mask
+from rockct.volume import Image, Mask
 
 AXES = {"x": 2, "y": 1, "z": 0}
 CHECK_TOLERANCE = 5e-3
@@ -24,6 +26,9 @@ TENSOR_TOLERANCE = 2e-5
 BYTES_PER_PORE = {"stokes": 270, "lbm": 400, "without numba": 3000}
 BYTES_PER_VOXEL = 3
 BYTES_PER_KEPT_FIELD = 22
+
+_ONE_SOLVE = threading.Lock()
+"""A solve uses all of a worker's cores, and numba may not be entered by two threads."""
 
 NamedWatch = Callable[[str, int, float, float], None]
 """A `Watch` that is first told the direction of the flow."""
@@ -91,8 +96,15 @@ def check_trials(pores: Mask, axis: int) -> dict[Hashable, Trial]:
 
 
 def run_trials(
-    trials: Mapping[Hashable, Trial], progress: Progress, watch: NamedWatch | None = None
+    trials: Mapping[Hashable, Trial],
+    progress: Progress,
+    watch: NamedWatch | None = None,
+    scheduler: str | None = None,
 ) -> dict[Hashable, Flow]:
+    """One after another here, or side by side on a Dask cluster, where nothing is watched."""
+    if scheduler:
+        return _run_on_cluster(trials, progress, scheduler)
+
     def report(key: Hashable, trial: Trial, iteration: int, k_voxel2: float, error: float) -> None:
         digits = math.log(max(error, 1e-12)) / math.log(trial.experiment.tolerance)
         progress(trial.title, int(np.clip(100 * digits, 1, 100)), 100)
@@ -104,3 +116,26 @@ def run_trials(
         progress(trial.title, 0, 100)
         flows[key] = run_experiment(trial.pores, trial.experiment, partial(report, key, trial))
     return flows
+
+
+def _run_on_cluster(
+    trials: Mapping[Hashable, Trial], progress: Progress, scheduler: str
+) -> dict[Hashable, Flow]:
+    calls = {
+        key: partial(_run_packed, np.packbits(trial.pores), trial.pores.shape, trial.experiment)
+        for key, trial in trials.items()
+    }
+    with open_cluster(scheduler) as cluster:
+        found = cluster.run(calls, "Solving on the cluster", progress)
+    flows = {}
+    for key, flow in found.items():
+        if isinstance(flow, BaseException):
+            raise InputError(f"{trials[key].title} failed on the cluster: {flow!r}") from flow
+        flows[key] = flow
+    return flows
+
+
+def _run_packed(bits: Image, shape: tuple[int, ...], experiment: Experiment) -> Flow:
+    pores = np.unpackbits(bits, count=math.prod(shape)).reshape(shape).view(bool)
+    with _ONE_SOLVE:
+        return run_experiment(pores, experiment)

@@ -50,6 +50,8 @@ def analyse_permeability(
     settings: PermeabilitySettings,
     progress: Progress = no_progress,
     watch: NamedWatch | None = None,
+    *,
+    scheduler: str | None = None,
 ) -> PermeabilityResult:
     """Compute the permeability of `settings.image`, segmenting it first if it is grey."""
     whole = load_pore_space(settings, progress, needs_voxel_size=True)
@@ -60,10 +62,13 @@ def analyse_permeability(
             f"{space.name} is {' x '.join(map(str, pores.shape[::-1]))} voxels. Permeability needs "
             "a 3D image: between sealed sides this thin, the walls would decide the result."
         )
-    check_memory(pores, settings)
+    if not scheduler:
+        check_memory(pores, settings)
     flows = {
         str(name): flow
-        for name, flow in run_trials(main_trials(pores, settings), progress, watch).items()
+        for name, flow in run_trials(
+            main_trials(pores, settings), progress, watch, scheduler
+        ).items()
     }
 
     progress("Measuring pores", 0, 1)
@@ -86,7 +91,11 @@ def analyse_permeability(
     if settings.checks and flows[checked].k_voxel2 > 0 and min(pores.shape) >= SHORTEST_SIDE:
         trials = check_trials(pores, AXES[checked])
         summary |= _checks(
-            pores, AXES[checked], trials, run_trials(trials, progress), md_per_voxel2
+            pores,
+            AXES[checked],
+            trials,
+            run_trials(trials, progress, None, scheduler),
+            md_per_voxel2,
         )
     if whole.cylinder:
         summary["warnings"].append(

@@ -24,10 +24,14 @@ PASCAL_PER_UM = 1e-3
 
 
 def run_permeability(
-    settings: PermeabilitySettings, out: str | PathLike[str], progress: Progress = no_progress
+    settings: PermeabilitySettings,
+    out: str | PathLike[str],
+    progress: Progress = no_progress,
+    *,
+    scheduler: str | None = None,
 ) -> PermeabilityResult:
     """Compute the permeability of `settings.image`, and write it to the folder `out`."""
-    result = analyse_permeability(settings, progress)
+    result = analyse_permeability(settings, progress, scheduler=scheduler)
     write_permeability(result, Path(out), progress)
     return result
 

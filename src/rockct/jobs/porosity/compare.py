@@ -47,7 +47,7 @@ class CompareTable:
 
 @dataclass(frozen=True, kw_only=True)
 class CompareSettings:
-    """docs/settings.md describes each."""
+    """docs/porosity.md describes each."""
 
     columns: tuple[str, ...] = ()
     unit: ValueUnit | None = None

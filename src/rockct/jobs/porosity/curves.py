@@ -40,14 +40,22 @@ NAMES = {
     ),
     "nphi": ("NPHI", "TNPH", "NEU", "NPOR", "CNC", "NPRL", "NCNPL", "PHIN", "NEUTRON"),
     "caliper": ("CALI", "CAL", "HCAL", "CALX", "CALIPER", "DLCL"),
+    "pef": ("PEF", "PE", "PEFZ", "PEF8", "PDPE"),
 }
 DESCRIPTIONS = {
     "gr": "GAMMA RAY",
     "rhob": "BULK DENSITY",
     "nphi": "NEUTRON POROSITY",
     "caliper": "CALIPER",
+    "pef": "PHOTOELECTRIC FACTOR",
 }
-POSSIBLE = {"gr": (0.0, 3000.0), "rhob": (1.0, 4.5), "nphi": (-0.15, 1.0), "caliper": (2.0, 50.0)}
+POSSIBLE = {
+    "gr": (0.0, 3000.0),
+    "rhob": (1.0, 4.5),
+    "nphi": (-0.15, 1.0),
+    "caliper": (2.0, 50.0),
+    "pef": (0.0, 300.0),
+}
 PERCENT_UNITS = {"pu", "percent", "percnt", "perc", "pct", "porcentaje"}
 FRACTION_UNITS = {"v", "dec", "decp", "decimal", "frac", "fraction", "cfcf", "m3", "ft3"}
 MM_PER_INCH = 25.4
@@ -94,6 +102,7 @@ def find_curve(log: Log, kind: str, name: str | None) -> Curve | None:
         return None
     middle = float(np.nanmedian(column.values)) if np.isfinite(column.values).any() else 0.0
     scale, unit = {
+        "pef": (1.0, "b/e"),
         "gr": (1.0, column.unit or "API"),
         "rhob": (1e-3, "kg/m3") if middle > 100 else (1.0, "g/cm3"),
         "nphi": (0.01, "percent") if is_percent(column) else (1.0, "fraction"),

@@ -40,7 +40,7 @@ class Calibration:
 
 @dataclass(frozen=True, kw_only=True)
 class ThinSectionSettings:
-    """docs/settings.md describes each."""
+    """docs/porosity.md describes each."""
 
     inputs: tuple[Path, ...] = ()
     dye: DyeChoice = "auto"

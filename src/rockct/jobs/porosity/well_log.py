@@ -16,7 +16,7 @@ from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
 from rockct.jobs.checks import normalise, require
 from rockct.jobs.interval import Interval
-from rockct.jobs.porosity.curves import NAMES, Curve, chart_factor, find_curve
+from rockct.jobs.porosity.curves import Curve, chart_factor, find_curve
 from rockct.porosity import well_log as physics
 from rockct.report.well_log import write_well_log_report
 from rockct.units import DepthUnit
@@ -37,7 +37,7 @@ LAS_CURVES = {
 
 @dataclass(frozen=True, kw_only=True)
 class WellLogSettings:
-    """docs/settings.md describes each."""
+    """docs/porosity.md describes each."""
 
     file: Path | None = None
     depth_unit: DepthUnit | None = None
@@ -72,7 +72,10 @@ def analyse_well_log(settings: WellLogSettings) -> tuple[dict[str, Any], dict[st
         raise InputError("Give the log: a LAS file or a table.")
     log = read_log(settings.file)
     depth, warnings = (log.top + log.base) / 2, list(log.warnings)
-    found = {kind: find_curve(log, kind, getattr(settings, f"{kind}_curve")) for kind in NAMES}
+    found = {
+        kind: find_curve(log, kind, getattr(settings, f"{kind}_curve"))
+        for kind in ("gr", "rhob", "nphi", "caliper")
+    }
     curves = {
         kind: curve
         for kind, curve in found.items()

@@ -5,34 +5,32 @@ from dataclasses import dataclass
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.geometry.pairing import on_grid_of
 from rockct.io.ct_table import read_ct_table
 from rockct.io.volumes import read_volume_scan
+from rockct.jobs.static.calibrated import calibrate_log
+from rockct.jobs.static.measured import MeasuredScans, chosen_slices, measure_scans
 from rockct.jobs.static.scans import Scans, is_table, open_scans
 from rockct.jobs.static.settings import StaticSettings
 from rockct.progress import Progress, no_progress
 from rockct.static.calibration import check_materials
-from rockct.static.core_regions import CoreRules
 from rockct.static.depth import DepthScale, SectionName, depth_scale, parse_section_name
 from rockct.static.flags import Flag
-from rockct.static.log import CoreLog, RodCalibration, calibrate_on_rods, ct_log, with_properties
-from rockct.static.measure import Measurement, measure
+from rockct.static.hardening_log import Hardening
+from rockct.static.lithotypes import suggest_lithotypes
+from rockct.static.log import CoreLog, RodCalibration, ct_log, with_texture
+from rockct.static.noise import core_noise
+from rockct.static.properties import Conversion, with_rock_types
 from rockct.static.readings import Readings
-from rockct.static.regions import Regions, Rod, plan_regions
+from rockct.static.regions import Rod
 from rockct.static.review import review_log
-from rockct.volume import FloatArray, Scan
+from rockct.volume import FloatArray, Mask, Scan
 
+PEF_TOLERANCE = 0.06
+"""Corrected, calcite reads 5.08 give or take this share, and must stay in a range up to 5.1."""
 ONE_ENERGY = (
     "This scan has one energy, so the log holds CT numbers only. Density and PEF need two: "
     "scan the section again, unmoved, at another voltage."
 )
-
-
-@dataclass(frozen=True, eq=False)
-class MeasuredScans:
-    scans: Scans
-    regions: Regions
-    measurement: Measurement
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +45,8 @@ class StaticResult:
     calibration: RodCalibration | None
     measured: MeasuredScans | None
     warnings: tuple[str, ...]
+    conversion: Conversion | None = None
+    hardening: Hardening | None = None
 
 
 def analyse_static(settings: StaticSettings, progress: Progress = no_progress) -> StaticResult:
@@ -54,7 +54,11 @@ def analyse_static(settings: StaticSettings, progress: Progress = no_progress) -
     if is_table(settings.inputs):
         return _analyse_table(settings)
     scans = open_scans(
-        settings.inputs, settings.series, reverse=settings.reverse, progress=progress
+        settings.inputs,
+        settings.series,
+        patient=settings.section,
+        reverse=settings.reverse,
+        progress=progress,
     )
     labels = read_volume_scan(settings.regions) if settings.regions else None
     return analyse_scans(scans, settings, labels, progress)
@@ -70,45 +74,9 @@ def analyse_scans(
     rods = settings.resolved_rods() if scans.low else []
     if scans.low:
         check_materials([rod.material for rod in rods])
-    slices = chosen_slices(settings, len(scans.high))
-    regions = find_regions(scans, settings, rods, labels)
-    measurement = measure(
-        scans.high,
-        scans.low,
-        regions,
-        slices,
-        statistic=settings.statistic,
-        find_breaks_along=settings.exclude_voids,
-        progress=progress,
-    )
-    measured = MeasuredScans(scans, regions, measurement)
-    return _interpret(settings, measurement.readings, rods, measured, scans.high.positions_mm)
-
-
-def find_regions(
-    scans: Scans, settings: StaticSettings, rods: list[Rod], labels: Scan | None = None
-) -> Regions:
-    for circle in settings.core:
-        if circle.from_slice >= len(scans.high):
-            raise InputError(
-                f"A core circle starts at slice {circle.from_slice}, but the last slice is "
-                f"{len(scans.high) - 1}."
-            )
-    return plan_regions(
-        scans.high,
-        chosen_slices(settings, len(scans.high)),
-        rods,
-        CoreRules(settings.rim_mm, settings.min_rock_hu, settings.exclude_voids),
-        circles={circle.from_slice: circle.circle for circle in settings.core},
-        labels=on_grid_of(scans.high, labels, labels=True)[0] if labels else None,
-    )
-
-
-def chosen_slices(settings: StaticSettings, count: int) -> range:
-    first, last = settings.slices or (0, count - 1)
-    if last >= count:
-        raise InputError(f"slices asks for {first} to {last}, but there are 0 to {count - 1}.")
-    return range(first, last + 1)
+    measured = measure_scans(scans, settings, rods, labels, progress)
+    readings = measured.measurement.readings
+    return _interpret(settings, readings, rods, measured, scans.high.positions_mm, progress)
 
 
 def _analyse_table(settings: StaticSettings) -> StaticResult:
@@ -127,7 +95,7 @@ def _analyse_table(settings: StaticSettings) -> StaticResult:
     readings.flags[readings.high_hu < settings.min_rock_hu] |= Flag.GAP
     rows = chosen_slices(settings, len(readings.slices))
     part = readings.take(np.array(rows))
-    return _interpret(settings, part, rods, None, readings.positions_mm)
+    return _interpret(settings, part, rods, None, readings.positions_mm, no_progress)
 
 
 def _interpret(
@@ -136,6 +104,7 @@ def _interpret(
     rods: list[Rod],
     measured: MeasuredScans | None,
     all_positions_mm: FloatArray,
+    progress: Progress,
 ) -> StaticResult:
     name = settings.section or (measured.scans.name if measured else settings.inputs[0].stem)
     section = parse_section_name(name)
@@ -161,18 +130,43 @@ def _interpret(
             f"No slice of {name} has rock to measure (they are flagged: {flags}). "
             "Check the core's region, the slice range and the intervals left out."
         )
-    calibration = None
-    if rods:
-        calibration = calibrate_on_rods(readings, rods, has_core, settings.smoothing_mm)
-        log = with_properties(
-            log,
-            calibration,
-            method=settings.method,
-            pore_fluid=settings.pore_fluid,
-            fluid_density=settings.pore_fluid_density,
-            lithologies=settings.lithologies,
-        )
-    else:
-        warnings.insert(0, ONE_ENERGY)
-    warnings += review_log(log, calibration, scale.unit)
-    return StaticResult(settings, name, section, scale, log, calibration, measured, tuple(warnings))
+    noise = None
+    if measured:
+        scans, measurement = measured.scans, measured.measurement
+        both = [scan for scan in (scans.low, scans.high) if scan]
+        noise = core_noise(both, measured.regions, log, measurement.area_px)
+        log = with_texture(log, measurement.texture, noise.pixel_sd_hu[:, -1] if noise else np.nan)
+    if not rods:
+        warnings = [ONE_ENERGY, *warnings, *review_log(log, None, scale.unit)]
+        return StaticResult(settings, name, section, scale, log, None, measured, tuple(warnings))
+    found = calibrate_log(log, readings, rods, measured, noise, settings, progress)
+    log = interpreted(found.log, settings, bool(found.hardening and found.hardening.strength))
+    warnings += review_log(log, found.calibration, scale.unit) + found.warnings
+    return StaticResult(
+        settings,
+        name,
+        section,
+        scale,
+        log,
+        found.calibration,
+        measured,
+        tuple(warnings),
+        found.conversion,
+        found.hardening,
+    )
+
+
+def interpreted(log: CoreLog, settings: StaticSettings, is_corrected: Mask | bool) -> CoreLog:
+    """The user's lithotypes come before those that clustering suggests.
+
+    `is_corrected` says where beam hardening was removed.
+    """
+    suggested = suggest_lithotypes(log.pef, log.rhob) if settings.cluster else ()
+    lithotypes = (*settings.lithotypes, *suggested)
+    return with_rock_types(
+        log,
+        settings.lithologies,
+        lithotypes,
+        settings.pore_fluid_density,
+        PEF_TOLERANCE * is_corrected,
+    )

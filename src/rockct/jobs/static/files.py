@@ -1,6 +1,9 @@
 """The data files of a core log."""
 
+import csv
+from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,17 +11,21 @@ import numpy as np
 
 from rockct.io.las import Curve, write_las
 from rockct.io.nrrd import nrrd_writer
-from rockct.jobs.static.analysis import MeasuredScans, StaticResult, chosen_slices
+from rockct.io.settings import write_toml
+from rockct.io.tables import by_column, write_csv
+from rockct.jobs.static.analysis import StaticResult
+from rockct.jobs.static.measured import MeasuredScans, chosen_slices
+from rockct.jobs.static.settings import StaticSettings
 from rockct.progress import Progress
-from rockct.static.flags import MEANINGS
-from rockct.static.log import CoreLog
+from rockct.static.flags import MEANINGS, Flag
+from rockct.static.lithotypes import suggest_lithotypes
+from rockct.static.log import CoreLog, empty_log
 from rockct.static.maps import PROPERTIES, VoxelCalibration, map_grid, map_slices
 from rockct.version import __version__
 
 
 def log_columns(log: CoreLog) -> dict[str, Any]:
     """The columns of log.csv."""
-    not_estimated = np.full(len(log.depth), np.nan)
     return {
         "position_mm": log.position_mm,
         "depth": log.depth,
@@ -26,8 +33,8 @@ def log_columns(log: CoreLog) -> dict[str, Any]:
         "electron_density": log.electron_density,
         "zeff": log.zeff,
         "pef": log.pef,
-        "rhob_sd": not_estimated,
-        "pef_sd": not_estimated,
+        "rhob_sd": log.rhob_sd,
+        "pef_sd": log.pef_sd,
         "lithology": log.lithology_names,
         "porosity": log.porosity,
         "excluded_fraction": log.excluded_fraction,
@@ -35,13 +42,42 @@ def log_columns(log: CoreLog) -> dict[str, Any]:
         "void_fraction": log.void_fraction,
         "ct_hu": log.ct_hu,
         "ct_low_hu": log.ct_low_hu,
-        "slice": log.slices,
+        "slice": np.where(log.slices < 0, np.nan, log.slices),
+        "lithotype": log.lithotype_names,
+        "fractures_per_m": log.fractures_per_m,
+        "heterogeneity_hu": log.heterogeneity_hu,
     }
 
 
-def write_log_las(path: Path, result: StaticResult) -> None:
-    log, settings = result.log, result.settings
-    lithology = np.where(log.lithology < 0, np.nan, log.lithology + 1.0)
+def read_log_csv(path: Path) -> CoreLog:
+    """A log.csv that RockCT wrote, less its lithologies and lithotypes."""
+    with path.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    blank = empty_log(np.zeros(len(rows)), Flag(0))
+    columns: dict[str, Any] = {
+        name: np.array([float(row[name] or "nan") for row in rows])
+        for name in vars(blank).keys() & rows[0].keys() - {"lithology", "lithotype"}
+    }
+    flags = [sum(Flag[word.upper()] for word in row["flag"].split("+") if word) for row in rows]
+    slices = [int(row["slice"]) for row in rows]
+    return replace(blank, **columns, flags=np.array(flags), slices=np.array(slices))
+
+
+def write_interpretation(folder: Path, log: CoreLog, summary: Mapping[str, Any]) -> None:
+    """The suggested plugs, and the lithotypes in use or else those that clustering suggests."""
+    if summary["plugs"]:
+        write_csv(folder / "plugs.csv", by_column(summary["plugs"]))
+    if lithotypes := log.lithotypes or suggest_lithotypes(log.pef, log.rhob):
+        comment = "Rename or reshape these, and copy them to the end of a settings file."
+        write_toml(folder / "lithotypes.toml", {"lithotypes": lithotypes}, comment)
+
+
+def write_log_las(
+    path: Path, log: CoreLog, settings: StaticSettings, summary: Mapping[str, Any]
+) -> None:
+    lithology, lithotype = (
+        np.where(n < 0, np.nan, n + 1.0) for n in (log.lithology, log.lithotype)
+    )
     curves = [
         Curve("RHOB", "G/C3", "Bulk density", log.rhob),
         Curve("RHOE", "G/C3", "Electron density index", log.electron_density),
@@ -53,25 +89,31 @@ def write_log_las(path: Path, result: StaticResult) -> None:
         Curve("CTLOW", "HU", "CT number at the lower energy", log.ct_low_hu),
         Curve("EXCL", "V/V", "Share of the section left out", log.excluded_fraction),
         Curve("VOID", "V/V", "Fractures and vugs within the rim", log.void_fraction),
+        Curve("RHOB_SD", "G/C3", "Standard deviation of RHOB from noise", log.rhob_sd),
+        Curve("PEF_SD", "B/E", "Standard deviation of PEF from noise", log.pef_sd),
+        Curve("LTYPE", "", "Lithotype code", lithotype),
+        Curve("FRAC", "1/M", "Length of fractures over area", log.fractures_per_m),
+        Curve("HETER", "HU", "Scatter within the rock, less noise", log.heterogeneity_hu),
         Curve("FLAG", "", "Sum of the flag codes", log.flags.astype(float)),
     ]
-    parameters: dict[str, tuple[str | float, str]] = {"SECT": (result.name, "Section")}
-    if result.calibration:
+    parameters: dict[str, tuple[str | float, str]] = {"SECT": (summary["section"], "Section")}
+    if summary["method"]:
         parameters["METH"] = (settings.method, "Calibration method")
         parameters["RHOF"] = (settings.pore_fluid_density, "Pore fluid density, g/cm3")
     notes = [
         f"Written by RockCT {__version__}",
         *(f"LITH {code} = {each.name}" for code, each in enumerate(log.lithologies, start=1)),
+        *(f"LTYPE {code} = {each.name}" for code, each in enumerate(log.lithotypes, start=1)),
         *(f"FLAG {int(flag)} = {flag.text} ({meaning})" for flag, meaning in MEANINGS.items()),
-        *(f"Warning - {warning}" for warning in result.warnings),
+        *(f"Warning - {warning}" for warning in summary["warnings"]),
     ]
     write_las(
         path,
         log.depth,
-        result.scale.unit,
+        settings.depth_unit,
         [curve for curve in curves if np.isfinite(curve.values).any()],
         well={
-            "WELL": settings.well or result.name,
+            "WELL": settings.well or summary["section"],
             "COMP": settings.company,
             "FLD": settings.project,
         },
@@ -90,9 +132,11 @@ def write_maps(
 ) -> None:
     settings, scans = result.settings, measured.scans
     calibration = None
-    if result.calibration and scans.low:
+    if result.calibration and result.conversion and scans.low:
+        hardening = result.hardening
+        model = hardening.fit.model if hardening and hardening.strength else None
         calibration = VoxelCalibration(
-            scans.low, result.calibration.maps, result.log, settings.method, settings.pore_fluid
+            scans.low, result.calibration.maps, result.log, result.conversion, model
         )
     whole = map_grid(scans.high)
     cropped = (

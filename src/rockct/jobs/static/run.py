@@ -1,6 +1,6 @@
 """Compute a core log and write all its files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -9,9 +9,9 @@ from rockct.io.results import replacing_results
 from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
 from rockct.jobs.static.analysis import StaticResult, analyse_static
-from rockct.jobs.static.files import log_columns, write_log_las, write_maps
+from rockct.jobs.static.files import log_columns, write_interpretation, write_log_las, write_maps
 from rockct.jobs.static.settings import StaticSettings
-from rockct.jobs.static.summary import summarise
+from rockct.jobs.static.summary import describe_hardening, summarise, summarise_hardening
 from rockct.progress import Progress, no_progress
 from rockct.report.static import CorePictures, write_static_report
 
@@ -26,15 +26,20 @@ def run_static(
 
 
 def write_static(
-    result: StaticResult, out: Path, progress: Progress = no_progress, attach: Iterable[Path] = ()
+    result: StaticResult,
+    out: Path,
+    progress: Progress = no_progress,
+    attach: Iterable[Path] = (),
+    extra: Mapping[str, str] | None = None,
 ) -> None:
-    """The files in `attach` are moved into the results."""
+    """The files in `attach` are moved into the results, and `extra` joins the summary."""
     settings = result.settings
-    inputs = [*settings.inputs, *filter(None, [settings.regions])]
+    inputs = [*settings.inputs, *filter(None, [settings.regions, settings.correction])]
     with replacing_results(out, "static", inputs, attach) as draft:
-        draft.summary = summarise(result)
+        draft.summary = {**summarise(result), **(extra or {})}
         write_csv(draft.folder / "log.csv", log_columns(result.log))
-        write_log_las(draft.folder / "log.las", result)
+        write_log_las(draft.folder / "log.las", result.log, settings, draft.summary)
+        write_interpretation(draft.folder, result.log, draft.summary)
         if result.calibration:
             write_dualcal_log(
                 draft.folder,
@@ -67,7 +72,10 @@ def _pictures(result: StaticResult) -> CorePictures | None:
     for index in dict.fromkeys([result.log.typical_slice, result.log.most_voided_slice]):
         if (image := scan.read(index)) is not None:
             slices[index] = (image, regions.labels(index, image, regions.core(index, image)))
-    return CorePictures(result.measured.measurement.longitudinal_hu, slices, scan.pixel_mm)
+    measurement = result.measured.measurement
+    return CorePictures(
+        measurement.longitudinal_hu, measurement.texture.surface_hu, slices, scan.pixel_mm
+    )
 
 
 def _facts(result: StaticResult) -> dict[str, str]:
@@ -96,6 +104,13 @@ def _facts(result: StaticResult) -> dict[str, str]:
                 facts["Gaps"] = f"below {layout.mud_limit_hu:.0f} HU, since mud fills the barrel"
     if result.calibration:
         facts["Method"] = settings.method
+        facts["Beam hardening"] = describe_hardening(summarise_hardening(result))
+        if result.conversion and (lines := result.conversion.correction):
+            facts["Laboratory correction"] = (
+                f"from {lines.standards} standards; leave-one-out error "
+                f"{lines.rhob.leave_one_out_error:.1%} in density and "
+                f"{lines.pef.leave_one_out_error:.1%} in PEF"
+            )
         facts["Pore fluid"] = f"{settings.pore_fluid}, {settings.pore_fluid_density:g} g/cm³"
         facts["Rod smoothing"] = f"{settings.smoothing_mm:g} mm" if settings.smoothing_mm else "off"
     return facts

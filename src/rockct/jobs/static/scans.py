@@ -45,8 +45,14 @@ def is_table(inputs: Sequence[Path]) -> bool:
 
 
 def open_scans(
-    inputs: Sequence[Path], series_numbers: Sequence[int], *, reverse: bool, progress: Progress
+    inputs: Sequence[Path],
+    series_numbers: Sequence[int],
+    *,
+    reverse: bool,
+    progress: Progress,
+    patient: str | None = None,
 ) -> Scans:
+    """`patient` chooses among several sections that share a folder."""
     if len(inputs) == 2 and inputs[0].resolve() == inputs[1].resolve():
         raise InputError(f"{inputs[0]} is given twice. Give each energy's scan once.")
     scans = [read_volume_scan(path) for path in inputs if is_volume_file(path)]
@@ -55,6 +61,7 @@ def open_scans(
     warnings: list[str] = []
     if folders:
         found = [series for folder in folders for series in find_series(folder, progress)]
+        found = [series for series in found if series.key.patient == patient] or found
         opened, patient, warnings = open_energies(found, series_numbers, inputs, volumes=len(scans))
         scans, name = opened + scans, patient or name
     return pair_scans(scans, name, warnings, reverse=reverse)
@@ -106,7 +113,8 @@ def _check_choice(
     same_kv = is_pair and chosen[0].key.kv == chosen[1].key.kv and chosen[0].key.kv is not None
     if len(chosen) + volumes > 2 or (len(inputs) == 1 and (patients_differ or same_kv)):
         raise InputError(
-            f"{where}: these are not the two energies of one section. Choose two by number with "
+            f"{where}: these are not the two energies of one section. Choose a section by "
+            "name with --section, or two scans by number with "
             f"--series, or put each energy in a folder of its own.{listing(chosen)}"
         )
     warnings = [f"Not used: {series.listing}." for series in found if series not in chosen]

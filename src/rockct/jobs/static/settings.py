@@ -10,6 +10,7 @@ from rockct.geometry.circles import Circle
 from rockct.jobs.checks import normalise, require
 from rockct.jobs.interval import Interval
 from rockct.static.lithology import DEFAULT_LITHOLOGIES, Lithology
+from rockct.static.lithotypes import Lithotype
 from rockct.static.materials import (
     BUILT_IN,
     CONSTANT_HIGH_AND_LOW_HU,
@@ -62,10 +63,16 @@ class RodSettings:
     radius: float | None = None
     high_hu: float | None = None
     low_hu: float | None = None
+    high_sd_hu: float | None = None
+    low_sd_hu: float | None = None
 
     def __post_init__(self) -> None:
         rod = f"The rod '{self.material}'"
-        for group in (("column", "row", "radius"), ("high_hu", "low_hu")):
+        for group in (
+            ("column", "row", "radius"),
+            ("high_hu", "low_hu"),
+            ("high_sd_hu", "low_sd_hu"),
+        ):
             given = [getattr(self, name) is not None for name in group]
             require(
                 all(given) or not any(given), f"{rod} needs all of {', '.join(group)}, or none."
@@ -81,6 +88,8 @@ class RodSettings:
             ("zeff", 1, 100),
             ("pef", 0.001, 4000),
             ("radius", 1, 10_000),
+            ("high_sd_hu", 0, 1000),
+            ("low_sd_hu", 0, 1000),
         ):
             value = getattr(self, name)
             require(
@@ -105,7 +114,13 @@ class RodSettings:
         # DualCal's values are too far from the truth to recognise a rod by.
         has_formula = self.formula or canonical_name(self.material) in BUILT_IN
         physical = self._material("composition") if has_formula else material
-        return Rod(material, physical, circle, constant_hu)
+        sd_hu = None if self.high_sd_hu is None else (self.high_sd_hu, self.low_sd_hu or 0.0)
+        require(
+            constant_hu or not sd_hu,
+            f"The rod '{self.material}' is measured in the scan, so its noise is too. Remove "
+            "high_sd_hu and low_sd_hu.",
+        )
+        return Rod(material, physical, circle, constant_hu, sd_hu)
 
     def _material(self, method: Method) -> Material:
         name = canonical_name(self.material)
@@ -141,6 +156,8 @@ class StaticSettings:
     series: tuple[int, ...] = ()
     section: str | None = None
     method: Method = "composition"
+    beam_hardening: bool = True
+    correction: Path | None = None
     statistic: Statistic = "mean"
     smoothing_mm: float = 25.0
     constants: ConstantSet | None = None
@@ -157,6 +174,9 @@ class StaticSettings:
     exclude_voids: bool = True
     maps: bool = False
     crop_maps: bool = False
+    cluster: bool = False
+    plug_diameter_mm: float = 25.4
+    plug_spacing_mm: float = 304.8
     company: str = "Company"
     project: str = "Project"
     well: str = ""
@@ -164,6 +184,7 @@ class StaticSettings:
     exclude: tuple[Interval, ...] = ()
     rods: tuple[RodSettings, ...] = DEFAULT_RODS
     lithologies: tuple[Lithology, ...] = DEFAULT_LITHOLOGIES
+    lithotypes: tuple[Lithotype, ...] = ()
 
     def __post_init__(self) -> None:
         normalise(self)
@@ -193,11 +214,21 @@ class StaticSettings:
         require(
             0 <= self.pore_fluid_density < 2.5, "fluid_density must be in g/cm3, from 0 to 2.5."
         )
-        for lithology in self.lithologies:
+        require(
+            self.plug_diameter_mm > 0 and self.plug_spacing_mm >= 0,
+            "plug_diameter_mm must be above 0, and plug_spacing_mm cannot be negative.",
+        )
+        rocks: list[Lithology | Lithotype] = [*self.lithologies, *self.lithotypes]
+        for rock in rocks:
             require(
-                self.pore_fluid_density < lithology.grain_density < 10,
-                f"The grain density of {lithology.name} must be in g/cm3 and above the fluid's.",
+                rock.grain_density is None or self.pore_fluid_density < rock.grain_density < 10,
+                f"The grain density of {rock.name} must be in g/cm3 and above the fluid's.",
             )
+
+    @property
+    def corrects_hardening(self) -> bool:
+        """`classic` exists to match old logs, which were not corrected."""
+        return self.beam_hardening and self.method == "composition"
 
     @property
     def pore_fluid_density(self) -> float:

@@ -1,21 +1,37 @@
 """The figures of a core log that go into summary.json and the report."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from rockct.io.settings import plain
 from rockct.jobs.static.analysis import StaticResult
+from rockct.jobs.static.settings import StaticSettings
 from rockct.static.flags import Flag
+from rockct.static.lithology import Lithology
+from rockct.static.lithotypes import Lithotype
 from rockct.static.log import CoreLog
-from rockct.volume import FloatArray, Mask
+from rockct.static.plugs import suggest_plugs
+from rockct.volume import FloatArray, IntArray, Mask
 
-MEAN_OF = ("rhob", "electron_density", "zeff", "pef", "porosity", "ct_hu", "excluded_fraction")
+MEAN_OF = (
+    "rhob",
+    "electron_density",
+    "zeff",
+    "pef",
+    "porosity",
+    "ct_hu",
+    "excluded_fraction",
+    "rhob_sd",
+    "pef_sd",
+    "fractures_per_m",
+    "heterogeneity_hu",
+)
 
 
 def summarise(result: StaticResult) -> dict[str, Any]:
     log, settings = result.log, result.settings
-    has_rock = np.isfinite(log.ct_hu)
     scans = result.measured.scans if result.measured else None
     layout = result.measured.regions.layout if result.measured else None
     return {
@@ -26,23 +42,71 @@ def summarise(result: StaticResult) -> dict[str, Any]:
         "energies": 2 if result.calibration else 1,
         "high_kv": scans.high.kv if scans else None,
         "low_kv": scans.low.kv if scans and scans.low else None,
-        "depth_unit": result.scale.unit,
-        "top": float(log.depth[0]),
-        "base": float(log.depth[-1]),
-        "slices": len(log.depth),
-        "slices_with_rock": int(has_rock.sum()),
         "barrel": layout.barrel is not None if layout else None,
-        "mean": _means(log, has_rock),
-        "lithologies": [
-            {"name": each.name, "slices": int(rows.sum()), **_means(log, rows)}
-            for index, each in enumerate(log.lithologies)
-            if (rows := log.lithology == index).any()
-        ],
-        "flags": {flag.text: int(rows.sum()) for flag in Flag if (rows := log.flagged(flag)).any()},
+        **summarise_log(log, settings),
+        "beam_hardening": summarise_hardening(result),
+        "correction": plain(result.conversion.correction) if result.conversion else None,
         "rods": _rods(result),
         "calibration": _coefficients(result),
         "warnings": list(result.warnings),
     }
+
+
+def summarise_log(log: CoreLog, settings: StaticSettings) -> dict[str, Any]:
+    """What a section's summary and a well's have in common."""
+    has_rock = np.isfinite(log.ct_hu)
+    plugs = suggest_plugs(log, settings.plug_diameter_mm, settings.plug_spacing_mm)
+    lithologies, lithotypes = log.lithology_names, log.lithotype_names
+    return {
+        "depth_unit": settings.depth_unit,
+        "top": float(log.depth[0]),
+        "base": float(log.depth[-1]),
+        "slices": len(log.depth),
+        "slices_with_rock": int(has_rock.sum()),
+        "fluid_density": settings.pore_fluid_density,
+        "mean": _means(log, has_rock),
+        "lithologies": _by_rock(log, log.lithologies, log.lithology),
+        "lithotypes": _by_rock(log, log.lithotypes, log.lithotype),
+        "flags": {flag.text: int(rows.sum()) for flag in Flag if (rows := log.flagged(flag)).any()},
+        "plugs": [
+            {
+                "depth": float(log.depth[plug.row]),
+                "lithology": lithologies[plug.row],
+                "lithotype": lithotypes[plug.row],
+                **{
+                    name: _mean(getattr(log, name)[plug.rows])
+                    for name in ("rhob", "pef", "porosity")
+                },
+                "variation": plug.variation,
+            }
+            for plug in plugs
+        ],
+    }
+
+
+def summarise_hardening(result: StaticResult) -> dict[str, Any]:
+    """A strength of None means that it was not measured, and one of 0 that there is none."""
+    if not (hardening := result.hardening):
+        return {"strength": None, "core_high_hu": None}
+    low_hu, high_hu = -hardening.error_hu[np.isfinite(result.log.ct_hu), 0].mean(axis=0)
+    beams = hardening.fit.model.beams
+    return {
+        "strength": hardening.strength,
+        "strength_sd": hardening.fit.strength_sd,
+        "core_high_hu": float(high_hu) + 0.0,
+        "core_low_hu": float(low_hu) + 0.0,
+        "filters_mm": [float(beam.filter_mm) for beam in beams] if hardening.strength else None,
+    }
+
+
+def describe_hardening(found: Mapping[str, Any]) -> str:
+    if not found["strength"]:
+        return (
+            "not corrected"
+            if found["strength"] is None
+            else "the core shows no cupping, so none was removed"
+        )
+    return f"corrected; the cupping is {found['strength']:.0%} of an uncorrected beam's"
 
 
 def describe(summary: Mapping[str, Any]) -> Iterator[str]:
@@ -52,9 +116,17 @@ def describe(summary: Mapping[str, Any]) -> Iterator[str]:
         f"{summary['depth_unit']}, "
         f"rock in {summary['slices_with_rock']} of {summary['slices']} slices"
     )
-    if rods := summary["rods"]:
+    if rods := summary.get("rods"):
         read = (f"{rod['material']} {rod['high_hu']:.0f}/{rod['low_hu']:.0f}" for rod in rods)
         yield f"Rods (high/low HU): {', '.join(read)}"
+    if rods and "beam_hardening" in summary:
+        yield f"Beam hardening: {describe_hardening(summary['beam_hardening'])}"
+    if sections := summary.get("sections"):
+        reused = sum(each["reused"] for each in sections)
+        yield (
+            f"{len(sections)} sections logged ({reused} kept from before), "
+            f"{len(summary['failed'])} failed"
+        )
     styles = {
         "ct_hu": "CT number {:.0f} HU",
         "rhob": "density {:.3f} g/cm3",
@@ -65,6 +137,21 @@ def describe(summary: Mapping[str, Any]) -> Iterator[str]:
     means = summary["mean"]
     shown = (style.format(means[name]) for name, style in styles.items() if means[name] is not None)
     yield f"Mean {', '.join(shown)}"
+
+
+def _by_rock(
+    log: CoreLog, rocks: Sequence[Lithology | Lithotype], indices: IntArray
+) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": each.name,
+            "grain_density": each.grain_density,
+            "slices": int(rows.sum()),
+            **_means(log, rows),
+        }
+        for index, each in enumerate(rocks)
+        if (rows := indices == index).any()
+    ]
 
 
 def _means(log: CoreLog, rows: Mask) -> dict[str, float | None]:
@@ -79,6 +166,9 @@ def _rods(result: StaticResult) -> list[dict[str, Any]]:
     if not result.calibration:
         return []
     low_hu, high_hu = result.calibration.typical_low_and_high_hu
+    error_hu = np.zeros((len(low_hu), 2))
+    if result.hardening:
+        error_hu = result.hardening.error_hu[np.isfinite(result.log.ct_hu), 1:].mean(axis=0)
     rods = []
     for index, rod in enumerate(result.calibration.rods):
         region = result.measured.regions.rods[index] if result.measured else None
@@ -89,8 +179,10 @@ def _rods(result: StaticResult) -> list[dict[str, Any]]:
                 "electron_density": rod.material.electron_density,
                 "zeff": rod.material.zeff,
                 "pef": rod.material.pef,
-                "high_hu": float(high_hu[index]),
-                "low_hu": float(low_hu[index]),
+                "high_hu": float(high_hu[index] + error_hu[index, 1]),
+                "low_hu": float(low_hu[index] + error_hu[index, 0]),
+                "corrected_high_hu": float(high_hu[index]),
+                "corrected_low_hu": float(low_hu[index]),
                 "constant": rod.constant_hu is not None,
                 **(vars(section.circle) if section else {}),
             }

@@ -8,19 +8,26 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.io.dicom import find_series, group_series
-from rockct.io.nrrd import nrrd_writer
-from rockct.io.settings import from_table
+from rockct.io.nrrd import nrrd_writer, write_nrrd
+from rockct.io.settings import from_table, plain
 from rockct.jobs.demo import DEMO_CORE, DEMO_SECTION
 from rockct.jobs.scan_files import save_scan
-from rockct.jobs.static.analysis import StaticResult, analyse_static, chosen_slices, find_regions
+from rockct.jobs.static.analysis import StaticResult, analyse_static
+from rockct.jobs.static.correction import CorrectionSettings, run_correction
 from rockct.jobs.static.files import log_columns, write_maps
+from rockct.jobs.static.measured import MeasuredScans, chosen_slices, find_regions
 from rockct.jobs.static.run import write_static
 from rockct.jobs.static.scans import open_energies, open_scans
 from rockct.jobs.static.settings import StaticSettings
 from rockct.jobs.static.summary import summarise
+from rockct.jobs.well.run import run_well
+from rockct.jobs.well.settings import WellSettings
+from rockct.jobs.well.wireline import read_wireline
 from rockct.progress import Progress
 from rockct.static.energies import high_then_low
+from rockct.static.log import CoreLog
 from rockct.static.maps import map_grid, map_slices
+from rockct.units import AIR_HU
 from rockct.volume import Scan
 
 Table = dict[str, Any]
@@ -65,7 +72,25 @@ def compute(folder: Path, progress: Progress, settings: Table) -> Table:
     result = _analyse(folder, settings, progress)
     if result.settings.maps and result.measured and result.calibration:
         write_maps(folder, result, result.measured, progress, compress=False)
-    return {"summary": summarise(result), "columns": log_columns(result.log)}
+    if result.measured:
+        _write_surface(folder / "surface.nrrd", result.measured)
+    return _as_data(result.log, summarise(result))
+
+
+def well(folder: Path, progress: Progress, settings: Table, out: str, scheduler: str) -> Table:
+    chosen = from_table(WellSettings, settings, folder)
+    result = run_well(chosen, out, progress, scheduler=scheduler or None)
+    found = _as_data(result.log, result.summary)
+    found["columns"]["section"] = result.section_names
+    curves = read_wireline(chosen.wireline, chosen.depth_unit) if chosen.wireline else {}
+    parts = {name: curve.over(result.log.depth) for name, curve in curves.items()}
+    return found | {
+        "wireline": {name: vars(part) for name, part in parts.items() if len(part.depth)}
+    }
+
+
+def fit_correction(folder: Path, progress: Progress, settings: Table, out: str) -> Table:
+    return run_correction(from_table(CorrectionSettings, settings, folder), out)
 
 
 def export(folder: Path, progress: Progress, settings: Table, out: str) -> Table:
@@ -81,6 +106,23 @@ def export(folder: Path, progress: Progress, settings: Table, out: str) -> Table
     )
     write_static(replace(result, settings=chosen), Path(out), progress, attach)
     return {"summary": summarise(result)}
+
+
+def _as_data(log: CoreLog, summary: Table) -> Table:
+    return {"summary": summary, "columns": log_columns(log), "lithotypes": plain(log.lithotypes)}
+
+
+def _write_surface(path: Path, measured: MeasuredScans) -> None:
+    """One coronal plane, about as wide as the core is round."""
+    scan, measurement = measured.scans.high, measured.measurement
+    hu = np.nan_to_num(measurement.texture.surface_hu, nan=AIR_HU)
+    round_mm = 2 * np.sqrt(np.pi * measurement.area_px.max()) * scan.pixel_mm
+    write_nrrd(
+        path,
+        hu[:, np.newaxis],
+        np.diag([round_mm / hu.shape[1], 1, -scan.step_mm, 1]),
+        compress=False,
+    )
 
 
 def _analyse(folder: Path, settings: Table, progress: Progress) -> StaticResult:

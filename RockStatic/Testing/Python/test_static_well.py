@@ -1,0 +1,56 @@
+"""Wells, lithotypes, plugs and the laboratory correction, through the panel."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import slicer
+from desktop.pythonqt import qt
+from support.cores import SMALL_CORE, write_dicom
+
+from rockct.io.las import Curve, write_las
+
+
+def column(logic, name):
+    return slicer.util.arrayFromTableColumn(logic.result("log"), name).copy()
+
+
+def test_a_well_with_its_wireline(desktop, tmp_path):
+    for tray in (1, 2):
+        name = f"C1T0{tray} 10{tray}-10{tray}.1"
+        write_dicom(tmp_path / "well" / name, replace(SMALL_CORE, seed=tray), name)
+    curves = [Curve("RHOB", "G/C3", "", np.full(8, 2.4))]
+    write_las(tmp_path / "wire.las", np.arange(100, 104, 0.5), "ft", curves, well={}, parameters={})
+    widget = desktop.open_widget("RockStatic")
+    ui, logic = widget.ui, widget.logic
+    logic.setWell(tmp_path / "well", tmp_path / "out")
+    ui.wirelinePath.currentPath = str(tmp_path / "wire.las")
+    desktop.run(widget, ui.computeButton)
+    assert np.isfinite(column(logic, "rhob")).sum() == 28
+    assert "Gap from 101.098 to 102.000" in ui.summaryLabel.text
+    assert logic.result("chart.rhob").GetNumberOfPlotSeriesNodes() == 2
+    assert (tmp_path / "out" / "log.las").exists()
+
+
+def test_lithotypes_plugs_the_surface_and_a_correction(desktop, tmp_path):
+    widget = desktop.open_widget("RockStatic")
+    ui, logic = widget.ui, widget.logic
+    ui.maps.checked = False
+    desktop.run(widget, ui.sampleButton)
+    desktop.run(widget, ui.computeButton)
+    rhob = column(logic, "rhob")
+    assert 0 < np.nanmedian(column(logic, "rhob_sd")) < 0.02
+    assert slicer.util.arrayFromVolume(logic.result("surface")).shape[0] == len(rhob)
+    assert logic.result("plugs").GetNumberOfRows() == 3
+    logic.show("surface")
+
+    ui.suggestButton.click()
+    ui.lithotypes.setItem(0, 0, qt.QTableWidgetItem("pay"))
+    rows = "".join(f"{n},{ct + 0.01},{n},{ct},{n}\n" for n, ct in enumerate((2, 2.3, 2.5, 2.8), 2))
+    (tmp_path / "rocks.csv").write_text(f"rock,rhob,pef,rhob_ct,pef_ct\n{rows}")
+    ui.standardsPath.currentPath = str(tmp_path / "rocks.csv")
+    desktop.run(widget, ui.fitButton)
+    assert "leave-one-out" in ui.correctionLabel.text
+    desktop.run(widget, ui.computeButton)
+    assert column(logic, "rhob") == pytest.approx(rhob + 0.01, nan_ok=True)
+    assert logic.parameters["summary"]["lithotypes"][0]["name"] == "pay"

@@ -1,0 +1,60 @@
+import json
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from support.cores import SMALL_CORE, analyse, assert_true_to
+
+from rockct import CorrectionSettings, InputError, run_correction
+
+CT = [(2.0, 2.0), (2.2, 5.0), (2.5, 3.0), (2.7, 1.8), (2.4, 4.0)]
+
+
+def fit(folder, heading="rock,rhob_measured,pef_measured,rhob_ct,pef_ct", rocks=CT, **settings):
+    rows = [f"rock {rhob},{0.9 * rhob + 0.3},{1.1 * pef},{rhob},{pef}" for rhob, pef in rocks]
+    (folder / "rocks.txt").write_text("\n".join([heading, *rows]), encoding="utf-8")
+    run_correction(CorrectionSettings(standards=folder / "rocks.txt", **settings), folder / "out")
+    return folder / "out" / "correction.toml"
+
+
+def test_the_published_standards(dual_energy, rockct, tmp_path):
+    rockct("correction", dual_energy / "tables" / "standards.csv", "--out", tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
+    for name, before in (("rhob", 0.047), ("pef", 0.079)):
+        assert summary[name]["error_before"] == pytest.approx(before, abs=0.003)
+        assert 0.022 < summary[name]["leave_one_out_error"] <= 0.024
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Roca,Densidad medida,PEF medido,Densidad TC,PEF TC", "Rock,RHOB,PEF,RHOB (CT),PEF (CT)"],
+)
+def test_a_saved_correction_is_applied(tmp_path, heading):
+    plain, corrected = (
+        analyse(SMALL_CORE, correction=path).log for path in (None, fit(tmp_path, heading))
+    )
+    assert_true_to(plain, SMALL_CORE)
+    assert_allclose([corrected.rhob, corrected.pef], [0.9 * plain.rhob + 0.3, 1.1 * plain.pef])
+    assert_allclose(
+        [corrected.rhob_sd, corrected.pef_sd], [0.9 * plain.rhob_sd, 1.1 * plain.pef_sd]
+    )
+    assert_allclose(corrected.zeff, 10 * corrected.pef ** (1 / 3.6))
+
+
+def test_a_correction_for_another_method_is_refused(tmp_path):
+    with pytest.raises(InputError, match="method = classic"):
+        analyse(SMALL_CORE, correction=fit(tmp_path, method="classic"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"rocks": CT[:3]}, "needs 4 rocks"),
+        ({"rocks": np.multiply(CT, (1000, 1))}, "line 2: rhob"),
+        ({"rocks": [(2.5, 2.0)] * 4 + [(2.0, 4.0)]}, "too alike"),
+        ({"heading": "a,b,c,d,e"}, "rhob_measured"),
+    ],
+)
+def test_bad_standards_are_refused(tmp_path, arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        fit(tmp_path, **arguments)

@@ -1,0 +1,91 @@
+"""Log a well's sections on a cluster, leaving alone those that are already done."""
+
+import json
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rockct.errors import InputError
+from rockct.io.results import SUMMARY, replace_json
+from rockct.io.settings import plain
+from rockct.jobs.cluster import Cluster
+from rockct.jobs.static.analysis import analyse_static
+from rockct.jobs.static.run import write_static
+from rockct.jobs.static.settings import StaticSettings
+from rockct.jobs.well.sections import Listing, Section, digest, list_stacks, sections_of, stamp
+from rockct.progress import Progress
+from rockct.version import __version__
+
+LISTINGS = "listings.json"
+
+
+def find_sections(
+    files: Mapping[Path, list[Path]], results: Path, cluster: Cluster, progress: Progress
+) -> list[Section]:
+    """Headers are read again only in the folders that have changed."""
+    known = _read_json(results / LISTINGS)
+    stamps = {folder: stamp(paths) for folder, paths in files.items()}
+    calls = {
+        folder: partial(list_stacks, paths)
+        for folder, paths in files.items()
+        if stamps[folder] not in known
+    }
+    listings: dict[Path, Listing] = {folder: known.get(stamps[folder], {}) for folder in files}
+    for folder, found in cluster.run(calls, "Finding sections", progress).items():
+        listings[folder] = _reason(found) if isinstance(found, BaseException) else found
+    if sections := sections_of(files, listings):
+        results.mkdir(parents=True, exist_ok=True)
+        read = {stamps[folder]: each for folder, each in listings.items() if isinstance(each, dict)}
+        replace_json(results / LISTINGS, read)
+    return sections
+
+
+def log_sections(
+    sections: Mapping[Section, StaticSettings], results: Path, cluster: Cluster, progress: Progress
+) -> tuple[dict[Section, str], set[Section]]:
+    """Why each failed section failed, and the sections whose earlier results still hold."""
+    faults = {section: section.fault for section in sections if section.fault}
+    prints = {each: _fingerprint(sections[each]) for each in sections if each not in faults}
+    kept = {each for each, text in prints.items() if _is_done(results / each.key, text)}
+    calls = {
+        each: partial(_log_section, sections[each], results / each.key, text)
+        for each, text in prints.items()
+        if each not in kept
+    }
+    found = cluster.run(calls, "Logging sections", progress)
+    faults |= {each: _reason(error) for each, error in found.items() if error}
+    for each in calls.keys() - faults.keys():
+        if not _is_done(results / each.key, prints[each]):
+            faults[each] = f"Its results did not reach {results}, which every worker must share."
+    return faults, kept
+
+
+def _log_section(settings: StaticSettings, out: Path, fingerprint: str) -> None:
+    write_static(analyse_static(settings), out, extra={"fingerprint": fingerprint})
+
+
+def _fingerprint(settings: StaticSettings) -> str:
+    files = [
+        each for path in settings.inputs for each in (path, *path.rglob("*")) if each.is_file()
+    ]
+    correction = settings.correction and settings.correction.read_bytes().hex()
+    return digest([__version__, plain(settings), stamp(files), correction])
+
+
+def _is_done(folder: Path, fingerprint: str) -> bool:
+    summary = _read_json(folder / SUMMARY)
+    return summary.get("fingerprint") == fingerprint and all(
+        (folder / name).is_file() for name in summary["files"]
+    )
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _reason(error: BaseException) -> str:
+    return str(error) if isinstance(error, InputError | OSError) else f"It stopped with {error!r}."

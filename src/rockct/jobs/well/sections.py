@@ -1,0 +1,134 @@
+"""Find the sections under a well's folder."""
+
+import hashlib
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from rockct.io.dicom import choose_series, group_series
+from rockct.io.results import SUMMARY, safe_name
+from rockct.io.volumes import is_volume_file
+from rockct.static.depth import parse_section_name
+
+TABLE_SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
+DICOM_SUFFIXES = (".dcm", ".ima")
+NO_DEPTH = "It has no depths. Name its patient or its folder like 'C2T03 4553-4555'."
+
+Listing = Mapping[str, int] | str
+"""The number of DICOM stacks in one folder by patient name, or why it could not be read."""
+
+
+@dataclass(frozen=True)
+class Section:
+    """`fault` says why it cannot be logged, if that is known already."""
+
+    name: str
+    inputs: tuple[Path, ...]
+    fault: str = ""
+
+    @property
+    def key(self) -> str:
+        """A name for its results that no other section has, wherever the well's folder lies."""
+        place = [self.name, *("/".join(path.parts[-2:]) for path in self.inputs)]
+        return f"{safe_name(self.name)}-{digest(place)[:6]}"
+
+
+def digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def stamp(files: Iterable[Path]) -> str:
+    """Changes when a file is added, removed, renamed or written."""
+    return digest([(str(path), *_size_and_time(path)) for path in sorted(files)])
+
+
+def files_by_folder(root: Path, out: Path) -> Iterator[tuple[Path, list[Path]]]:
+    """Every folder with its own files, less hidden ones and RockCT's results."""
+    waiting, seen = [root], {out.resolve()} - {root.resolve()}
+    while waiting:
+        folder = waiting.pop()
+        if folder.resolve() in seen or (folder != root and _holds_results(folder)):
+            continue
+        seen.add(folder.resolve())
+        entries = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+        waiting += filter(Path.is_dir, entries)
+        yield folder, list(filter(Path.is_file, entries))
+
+
+def list_stacks(files: list[Path]) -> dict[str, int]:
+    found = group_series(files)
+    patients = {series.key.patient for series in found}
+    return {
+        name: len(choose_series([each for each in found if each.key.patient == name], ()))
+        for name in patients
+    }
+
+
+def sections_of(
+    files: Mapping[Path, list[Path]], listings: Mapping[Path, Listing]
+) -> list[Section]:
+    """A section's two energies share a folder, or lie in two folders under one name."""
+    sections = []
+    single: dict[tuple[str, Path | None], list[Path]] = defaultdict(list)
+    for folder, listing in sorted(listings.items()):
+        if isinstance(listing, str):
+            sections.append(Section(_name("", folder), (folder,), listing))
+            continue
+        for patient, stacks in listing.items():
+            name = _name(patient, folder)
+            if stacks > 1:
+                sections.append(Section(name, (folder,)))
+            else:
+                single[name, folder.parent].append(folder)
+        if not listing:
+            is_leaf = not any(other.parent == folder for other in files)
+            sections += _without_dicom(folder, files[folder], is_leaf=is_leaf)
+    # Energies may also lie in trees of their own, such as 140kV/tray and 80kV/tray.
+    apart = Counter(name for (name, _), folders in single.items() if len(folders) == 1)
+    for name, parent in [key for key, folders in single.items() if len(folders) == 1]:
+        if apart[name] == 2:
+            single[name, None] += single.pop((name, parent))
+    sections += [Section(name, tuple(folders)) for (name, _), folders in single.items()]
+    return [
+        each if each.fault or _has_depth(each.name) else Section(each.name, each.inputs, NO_DEPTH)
+        for each in sorted(sections, key=lambda each: (each.name, each.inputs))
+    ]
+
+
+def _without_dicom(folder: Path, files: list[Path], *, is_leaf: bool) -> list[Section]:
+    volumes: dict[str, list[Path]] = defaultdict(list)
+    for path in filter(is_volume_file, files):
+        named = parse_section_name(path.stem)
+        same = (name for name in volumes if named.interval_mm and parse_section_name(name) == named)
+        volumes[next(same, _name(path.stem, folder))].append(path)
+    found = [Section(name, tuple(paths)) for name, paths in volumes.items()]
+    found += [
+        Section(path.stem, (path,))
+        for path in files
+        if path.suffix.lower() in TABLE_SUFFIXES
+        and _has_depth(path.stem)
+        and not path.stem.endswith("_Log")  # DualCal's output
+    ]
+    seems_a_scan = any(path.suffix.lower() in DICOM_SUFFIXES for path in files)
+    if not found and (seems_a_scan or (is_leaf and _has_depth(folder.name))):
+        return [Section(_name("", folder), (folder,), f"{folder} holds no readable CT slices.")]
+    return found
+
+
+def _name(own: str, folder: Path) -> str:
+    return next(filter(_has_depth, (own, folder.name, folder.parent.name)), own or folder.name)
+
+
+def _has_depth(name: str) -> bool:
+    return parse_section_name(name).interval_mm is not None
+
+
+def _holds_results(folder: Path) -> bool:
+    return (folder / SUMMARY).is_file() and b'"rockct_version"' in (folder / SUMMARY).read_bytes()
+
+
+def _size_and_time(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns

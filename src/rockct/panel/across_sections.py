@@ -1,0 +1,78 @@
+"""The part of RockStatic's logic that needs no scan in the scene."""
+
+from pathlib import Path
+from typing import Any
+
+import slicer
+
+from rockct.errors import InputError
+from rockct.jobs.static import tasks
+from rockct.jobs.static.correction import CORRECTION_FILE
+from rockct.jobs.well.settings import OF_ONE_SECTION
+from rockct.panel.logic import ModuleLogic
+from rockct.panel.worker import in_child
+from rockct.progress import Steps
+from rockct.scene import static
+from rockct.scene.results import replacing_results
+from rockct.static.lithotypes import suggest_lithotypes
+
+
+class AcrossSectionsLogic(ModuleLogic):
+    """Wells, laboratory corrections and lithotypes."""
+
+    def fitCorrectionSteps(self) -> Steps[dict[str, Any]]:
+        """Fit the standards, taken as logged with the present settings, and use the result."""
+        if not self.parameters["standardsPath"]:
+            raise InputError("Choose the table of standard rocks first.")
+        table, chosen = Path(self.parameters["standardsPath"]), self.parameters.settings
+        out = table.with_name(f"{table.stem}-correction")
+        settings = {
+            "standards": str(table),
+            "method": chosen.method,
+            "beam_hardening": chosen.corrects_hardening,
+        }
+        with self._working() as folder:
+            summary: dict[str, Any] = yield from in_child(
+                folder, tasks.fit_correction, settings=settings, out=str(out)
+            )
+        self.parameters.update(correction=out / CORRECTION_FILE)
+        return summary
+
+    def suggestLithotypes(self) -> None:
+        """Add the clusters of the present log to the lithotypes, for the user to edit."""
+        if not self.result("chart.crossplot"):
+            raise InputError("Compute a log of two energies first.")
+        pef, rhob = (
+            slicer.util.arrayFromTableColumn(self.result("log"), name) for name in ("pef", "rhob")
+        )
+        own = [
+            row
+            for row in self.parameters["lithotypes"]
+            if not row.get("name", "").startswith("type ")
+        ]
+        self.parameters.update(lithotypes=[*own, *suggest_lithotypes(pef, rhob)])
+
+    def _wellSteps(self, out: Path) -> Steps[dict[str, Any]]:
+        parameters, state = self.parameters, self._state()
+        if not parameters["wellFolder"]:
+            raise InputError("Choose the well's folder first.")
+        settings = parameters.table() | dict.fromkeys(OF_ONE_SECTION)
+        settings |= {
+            "inputs": [parameters["wellFolder"]],
+            "wireline": parameters["wirelinePath"] or None,
+            "series": [],
+            "maps": False,
+        }
+        with self._working() as folder:
+            found = yield from in_child(
+                folder,
+                tasks.well,
+                settings=settings,
+                out=str(out),
+                scheduler=parameters["schedulerAddress"].strip(),
+            )
+        summary: dict[str, Any] = found["summary"]
+        with replacing_results(parameters, f"RockStatic: {summary['section']}") as results:
+            static.add_log(results, found)
+        self._record(summary, state)
+        return summary

@@ -1,0 +1,26 @@
+"""The report of a well."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rockct.report.crossplot import draw_crossplot
+from rockct.report.log_tracks import Overlay, draw_log, property_tracks, texture_tracks
+from rockct.report.page import write_page
+from rockct.static.log import CoreLog
+
+
+def write_well_report(
+    folder: Path, summary: Mapping[str, Any], log: CoreLog, wireline: Mapping[str, Overlay]
+) -> None:
+    tracks = [*property_tracks(log, wireline)[:-1], *texture_tracks(log)[:2]]
+    draw_log(folder / "log.png", log, tracks, summary["depth_unit"])
+    if summary["energies"] == 2:
+        draw_crossplot(folder / "crossplot.png", log, summary["fluid_density"])
+    write_page(
+        folder / "report.html",
+        "well.html",
+        title=f"Well: {summary['section']}",
+        summary=summary,
+        has_wireline=bool(wireline),
+    )

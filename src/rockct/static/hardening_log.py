@@ -1,0 +1,158 @@
+"""Beam hardening along a whole core: modelled in a few slices, and carried over to their like."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rockct.geometry.morphology import bounding_window
+from rockct.geometry.projection import CoarseGrid
+from rockct.progress import Progress, tracked
+from rockct.static.core_regions import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
+from rockct.static.hardening import HardeningModel
+from rockct.static.hardening_fit import CoarseSlice, HardeningFit, fit_hardening
+from rockct.static.log import CoreLog, RodCalibration
+from rockct.static.readings import Readings
+from rockct.static.regions import Regions
+from rockct.static.spectrum import Beam
+from rockct.units import AIR_HU
+from rockct.volume import FloatArray, Image, IntArray, Mask, Scan, spread
+
+USUAL_KV, USUAL_FILTER_MM = (80.0, 140.0), 20.0
+KV_LIMITS = (40.0, 500.0)
+FITTED_SLICES, MOST_KEYS = 16, 28
+MARGIN_MM = 18.0
+"""Around the core and the rods, to take in a barrel and a tray."""
+NUDGE = 0.01
+ALIKE = np.array([0.05, 0.02, 0.05, 300.0])
+"""Slices share a model within these: log attenuation, log of its ratio, log area, and mm."""
+
+
+@dataclass(frozen=True, eq=False)
+class Hardening:
+    """`error_hu` is indexed [slice, region, energy]: the core, then the rods; low, then high.
+
+    `gain` is the slope of the core's corrected CT numbers by its measured ones, for each slice.
+    """
+
+    fit: HardeningFit
+    error_hu: FloatArray
+    gain: FloatArray
+
+    @property
+    def strength(self) -> float:
+        return self.fit.model.strength
+
+    def removed_from(self, readings: Readings) -> Readings:
+        low, high = np.moveaxis(self.error_hu, -1, 0)
+        rods = readings.rods
+        return replace(
+            readings,
+            low_hu=readings.low_hu - low[:, 0],
+            high_hu=readings.high_hu - high[:, 0],
+            rods=replace(rods, low_hu=rods.low_hu - low[:, 1:], high_hu=rods.high_hu - high[:, 1:]),
+        )
+
+
+def model_hardening(
+    scans: tuple[Scan, Scan],
+    regions: Regions,
+    log: CoreLog,
+    calibration: RodCalibration,
+    area_px: FloatArray,
+    progress: Progress,
+) -> Hardening:
+    """`scans` is (low, high), and `calibration` is on the rods as they were read."""
+    has_core = np.isfinite(log.ct_hu)
+    clean = has_core & (log.flags | calibration.values.flags == 0)
+    clean = clean if clean.any() else has_core
+    rows = spread(np.flatnonzero(clean).tolist(), FITTED_SLICES)
+    reader = _CoarseReader(scans, regions, log.slices, rows)
+    rod_hu = np.stack([calibration.values.low_hu, calibration.values.high_hu], axis=-1)
+    fit = fit_hardening(
+        reader.model,
+        [reader.read(row) for row in tracked(rows, "Measuring beam hardening", progress)],
+        [rod.physical for rod in calibration.rods],
+        np.nanmean(rod_hu[rows], axis=0),
+        knows_kv=reader.knows_kv,
+    )
+    error_hu = np.zeros((len(has_core), 1 + len(regions.rods), 2))
+    gain = np.tile(np.eye(2), (len(has_core), 1, 1))
+    if not fit.model.strength:
+        return Hardening(fit, error_hu, gain)
+
+    matter = np.maximum(1 - np.c_[log.ct_low_hu, log.ct_hu][has_core] / AIR_HU, 0.1)
+    logs = np.log(np.c_[matter[:, 1], matter[:, 0] / matter[:, 1], area_px[has_core]])
+    traits = np.c_[logs, log.position_mm[has_core]] / ALIKE
+    keys = _key_slices(traits, clean[has_core])
+    key_rows = np.flatnonzero(has_core)[keys].tolist()
+    modelled = [
+        _error_and_slopes(fit.model, reader.read(row))
+        for row in tracked(key_rows, "Correcting beam hardening", progress)
+    ]
+    at_keys, slopes = map(np.array, zip(*modelled, strict=True))
+    change = matter[:, np.newaxis] / matter[keys] - 1
+    guesses = at_keys + np.einsum("skc,kcre->skre", change, slopes)
+    nearness = 1 / (0.01 + ((traits[:, np.newaxis] - traits[keys]) ** 2).sum(axis=-1)) ** 2
+    # A clamp's shadow on a rod says nothing of the slices without one.
+    trusted = np.c_[np.ones(len(keys)), np.tile(clean[key_rows], (len(regions.rods), 1)).T]
+    weights = nearness[..., np.newaxis] * trusted * np.isfinite(at_keys[..., 0])
+    weights /= weights.sum(axis=1, keepdims=True) + 1e-300
+    error_hu[has_core] = np.einsum("skr,skre->sre", weights, np.nan_to_num(guesses))
+    core_slopes = slopes[:, :, 0] / (-AIR_HU * matter[keys])[..., np.newaxis]
+    gain[has_core] -= np.einsum("sk,kce->sec", weights[..., 0], core_slopes)
+    return Hardening(fit, error_hu, gain)
+
+
+class _CoarseReader:
+    def __init__(
+        self, scans: tuple[Scan, Scan], regions: Regions, slices: IntArray, rows: list[int]
+    ) -> None:
+        """The grid holds the regions of these rows."""
+        self._scans, self._regions, self._slices = scans, regions, slices
+        low, high = scans
+        anywhere = np.logical_or.reduce([self._images(row)[2] > 0 for row in rows])
+        margin = round(MARGIN_MM / high.pixel_mm)
+        down, across = (slice(p.start - margin, p.stop + margin) for p in bounding_window(anywhere))
+        self.knows_kv = all(KV_LIMITS[0] <= (each.kv or 0) <= KV_LIMITS[1] for each in scans)
+        low_kv, high_kv = (low.kv or 0, high.kv or 0) if self.knows_kv else USUAL_KV
+        beams = (Beam(low_kv, USUAL_FILTER_MM), Beam(high_kv, USUAL_FILTER_MM))
+        self.model = HardeningModel(
+            CoarseGrid((down, across), high.shape), high.pixel_mm, beams, 1.0
+        )
+
+    def read(self, row: int) -> CoarseSlice:
+        low, high, labels = self._images(row)
+        shrink = self.model.grid.shrink
+        wanted = [CORE_LABEL, *range(FIRST_ROD_LABEL, FIRST_ROD_LABEL + len(self._regions.rods))]
+        shares = np.array([shrink(labels == label) for label in wanted])
+        outline = shares[0] + shrink(labels == EXCLUDED_LABEL)
+        return CoarseSlice(self.model.matter(low, high), shares, outline)
+
+    def _images(self, row: int) -> tuple[Image, Image, Image]:
+        index = int(self._slices[row])
+        low, high = (scan.read(index) for scan in self._scans)
+        assert low is not None
+        assert high is not None
+        return low, high, self._regions.labels(index, high, self._regions.core(index, high))
+
+
+def _key_slices(traits: FloatArray, clean: Mask) -> list[int]:
+    """Each next key is the slice least like those chosen; clean ones are served first."""
+    keys: list[int] = []
+    distance = np.full(len(traits), np.inf)
+    for among, most in ((clean, 3 * MOST_KEYS // 4), (~clean, MOST_KEYS)):
+        while len(keys) < most and (far := np.where(among, distance, 0)).max() > 1:
+            keys.append(int(far.argmax()))
+            distance = np.minimum(distance, np.linalg.norm(traits - traits[keys[-1]], axis=1))
+    return keys
+
+
+def _error_and_slopes(model: HardeningModel, coarse: CoarseSlice) -> tuple[FloatArray, FloatArray]:
+    """Indexed [region, energy]; the slopes by the core's relative change at each energy in turn."""
+    error = model.error(coarse.matter)
+    nudged = [
+        model.error(coarse.matter * (1 + np.multiply.outer(each, coarse.outline)), error)
+        for each in NUDGE * np.eye(2)
+    ]
+    means = np.array([coarse.means(each.total_hu) for each in (error, *nudged)])
+    return means[0], (means[1:] - means[0]) / NUDGE

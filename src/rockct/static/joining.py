@@ -1,0 +1,79 @@
+"""Join the logs of a well's sections by depth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from rockct.static.flags import Flag
+from rockct.static.log import CoreLog, empty_log
+from rockct.volume import FloatArray, IntArray, Mask, usual_step_mm
+
+SEAM_STEPS = 2.5
+"""Sections that meet within this many slices have no gap between them."""
+
+
+@dataclass(frozen=True)
+class Seam:
+    """A gap or an overlap between the rock of two sections, which are given by index."""
+
+    kind: str
+    top: float
+    base: float
+    above: int
+    below: int
+
+
+def join_logs(logs: Sequence[CoreLog], unit_mm: float) -> tuple[CoreLog, IntArray, list[Seam]]:
+    """The log, each row's section or -1, and the seams. `logs` are in order of their first rock.
+
+    In an overlap the deeper section is kept, since depth is best known at a section's top. An empty
+    row marks each end of a stretch that was not scanned, so that nothing is drawn across it.
+    """
+    spans = np.array([rock_span(log) for log in logs])
+    step = max(usual_step_mm(log.position_mm) for log in logs) / unit_mm
+    kept = []
+    for index, log in enumerate(logs):
+        is_own = (log.depth >= spans[index, 0]) & (log.depth <= spans[index, 1])
+        keep = np.ones(len(is_own), dtype=bool)
+        for other in set(range(len(logs))) - {index}:
+            if other > index:
+                keep &= is_own | ~_within(log, logs[other].depth[[0, -1]], step)
+            keep &= ~_within(log, spans[other], step) | (is_own & (other < index))
+        kept.append(np.flatnonzero(keep))
+    depth = np.sort(np.concatenate([log.depth[rows] for log, rows in zip(logs, kept, strict=True)]))
+    before = np.flatnonzero(np.diff(depth) > SEAM_STEPS * step)
+    marks = empty_log(np.r_[depth[before] + step, depth[before + 1] - step], Flag.MISSING)
+    parts = [*zip(logs, kept, strict=True), (marks, np.arange(len(marks.depth)))]
+    columns: dict[str, Any] = {
+        name: np.concatenate([getattr(log, name)[rows] for log, rows in parts])
+        for name, value in vars(marks).items()
+        if isinstance(value, np.ndarray)
+    }
+    order = np.argsort(columns["depth"], kind="stable")
+    columns["position_mm"] = (columns["depth"] - depth[0]) * unit_mm
+    sections = np.repeat([*range(len(logs)), -1], [len(rows) for _, rows in parts])
+    joined = replace(marks, **{name: values[order] for name, values in columns.items()})
+    return joined, sections[order], _seams(spans.tolist(), step)
+
+
+def rock_span(log: CoreLog) -> tuple[float, float]:
+    depth = log.depth[np.isfinite(log.ct_hu)]
+    return float(depth[0]), float(depth[-1])
+
+
+def _within(log: CoreLog, span: FloatArray, step: float) -> Mask:
+    return np.asarray((log.depth > span[0] - step / 4) & (log.depth < span[1] + step / 4))
+
+
+def _seams(spans: list[list[float]], step: float) -> list[Seam]:
+    seams, deepest = [], 0
+    for index, (top, base) in enumerate(spans[1:], start=1):
+        reached = spans[deepest][1]
+        if top - reached > SEAM_STEPS * step:
+            seams.append(Seam("gap", reached, top, deepest, index))
+        elif reached - top > step / 2:
+            seams.append(Seam("overlap", top, min(base, reached), deepest, index))
+        deepest = index if base > reached else deepest
+    return seams

@@ -1,0 +1,107 @@
+"""Lithotypes: regions of the crossplot, set by the user or suggested by clustering."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.static.materials import ZEFF_EXPONENT
+from rockct.volume import FloatArray, IntArray, Mask
+
+TELLING = np.array([0.4, 0.08])
+"""Differences in PEF and in g/cm3 that count alike, and that tell two rocks apart."""
+MOST_SUGGESTED, LEAST_SHARE = 6, 0.02
+CLUSTERED_SLICES = 1500
+
+
+@dataclass(frozen=True)
+class Lithotype:
+    """The rock within all that is given: ranges as (least, most), and a polygon.
+
+    `polygon` lists its corners as PEF, density, PEF, density and so on. Densities are in g/cm3.
+    """
+
+    name: str
+    rhob: tuple[float, float] | None = None
+    pef: tuple[float, float] | None = None
+    zeff: tuple[float, float] | None = None
+    polygon: tuple[float, ...] = ()
+    grain_density: float | None = None
+
+    def __post_init__(self) -> None:
+        ranges = [each for each in (self.rhob, self.pef, self.zeff) if each]
+        if not ranges and not self.polygon:
+            raise InputError(f"The lithotype '{self.name}' needs rhob, pef, zeff or a polygon.")
+        if any(len(each) != 2 or each[0] >= each[1] for each in ranges):
+            raise InputError(f"Give each range of the lithotype '{self.name}' as least, most.")
+        if self.polygon and (len(self.polygon) < 6 or len(self.polygon) % 2):
+            raise InputError(
+                f"The polygon of '{self.name}' needs three corners or more, each as PEF, density."
+            )
+
+    @property
+    def corners(self) -> FloatArray:
+        """The region's outline, indexed [corner, (PEF, density)]; a polygon's own if it has one."""
+        if self.polygon:
+            return np.reshape(self.polygon, (-1, 2))
+        (left, right), (low, high) = self._box
+        return np.array([(left, low), (right, low), (right, high), (left, high)])
+
+    def holds(self, pef: FloatArray, rhob: FloatArray) -> Mask:
+        (left, right), (low, high) = self._box
+        crossings = np.zeros(len(pef), dtype=int)
+        for (x, y), (next_x, next_y) in zip(
+            self.corners, np.roll(self.corners, -1, 0), strict=True
+        ):
+            if y != next_y:
+                edge = x + (rhob - y) * (next_x - x) / (next_y - y)
+                crossings += ((y > rhob) != (next_y > rhob)) & (pef < edge)
+        in_box = (left <= pef) & (pef <= right) & (low <= rhob) & (rhob <= high)
+        return in_box & (crossings % 2 == 1) if self.polygon else in_box
+
+    @property
+    def _box(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        left, right = self.pef or (0.0, 1000.0)
+        least, most = (np.array(self.zeff or (0, 100)) / 10) ** ZEFF_EXPONENT
+        return (max(left, least), min(right, most)), self.rhob or (0.0, 25.0)
+
+
+def assign_lithotypes(
+    pef: FloatArray, rhob: FloatArray, lithotypes: Sequence[Lithotype]
+) -> IntArray:
+    """The index of the first lithotype that holds each slice, or -1."""
+    found = np.full(len(pef), -1)
+    for index, each in enumerate(lithotypes):
+        found[(found < 0) & each.holds(pef, rhob)] = index
+    return found
+
+
+def suggest_lithotypes(pef: FloatArray, rhob: FloatArray) -> tuple[Lithotype, ...]:
+    """Ward's clusters, as few as leave each one tight, from the lowest PEF up."""
+    from scipy.cluster import hierarchy, vq
+    from scipy.spatial import ConvexHull
+
+    points = np.c_[pef, rhob][np.isfinite(pef + rhob)] / TELLING
+    if len(points) < 2:
+        return ()
+    sample = points[:: len(points) // CLUSTERED_SLICES + 1]
+    tree = hierarchy.ward(sample)
+    for count in range(1, MOST_SUGGESTED + 1):
+        labels = hierarchy.fcluster(tree, count, "maxclust")
+        groups = [sample[labels == label] for label in np.unique(labels)]
+        groups = [group for group in groups if len(group) >= LEAST_SHARE * len(sample)]
+        if all(group.var(axis=0).sum() < 0.5**2 for group in groups):
+            break
+    centres = np.array(sorted(group.mean(axis=0).tolist() for group in groups))
+    nearest, distance = vq.vq(points, centres)
+    suggested = []
+    for index in np.unique(nearest):
+        reach = max(1.0, 3 * float(np.median(distance[nearest == index])))
+        members = points[(nearest == index) & (distance <= reach)]
+        padded = (
+            members[:, np.newaxis] + 0.05 * np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
+        ).reshape(-1, 2)
+        corners = (padded[ConvexHull(padded).vertices] * TELLING).round(3)
+        suggested.append(Lithotype(f"type {index + 1}", polygon=tuple(corners.ravel().tolist())))
+    return tuple(suggested)
