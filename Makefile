@@ -2,19 +2,22 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint benchmark package
+.PHONY: demo check-wheel test lint benchmark package
 
 demo: $(VENV)/installed
 	@$(BIN)/rockct demo --out rockct-demo
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+check-wheel:
+	$(PYTHON) Resources/check_install.py
 
 benchmark: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[benchmark]"

@@ -1,0 +1,69 @@
+"""What the manual shows is run, on the demo's data."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+import rockct as package
+from rockct.io.settings import parse_settings
+
+CHECKOUT = Path(__file__).parents[2]
+PAGES = {
+    path.name: path.read_text(encoding="utf-8")
+    for path in [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+}
+SETTINGS = {"floods.md": package.FloodSettings, "porosity.md": package.ThinSectionSettings}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
+
+
+def test_the_demo_and_every_example(rockct, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    last_line = rockct("demo").out.splitlines()[-1]
+    assert "simulated" in Path(last_line.split(": ", 1)[1]).read_text(encoding="utf-8")
+    lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [
+        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("rockct ")
+    ]
+    assert len({command[0] for command in commands}) == 11
+    for command in commands:
+        if command != ["demo"]:
+            assert "Report: " in rockct(*command).out
+    for block in blocks("python.md", "python"):
+        Path("example.py").write_text(block, encoding="utf-8")
+        runpy.run_path("example.py")
+
+
+def test_the_scripts_for_slicer(desktop, tmp_path, monkeypatch):
+    import slicer
+
+    monkeypatch.chdir(tmp_path)
+    desktop.load_module("RockStatic")
+    for block in blocks("slicer.md", "python"):
+        exec(block, {"slicer": slicer})
+    assert (tmp_path / "exported" / "log.csv").exists()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_settings_links_and_make_targets_exist(page):
+    for block in blocks(page, "toml"):
+        kind = SETTINGS.get(page, package.StaticSettings)
+        assert parse_settings(kind, block, Path()) != kind()
+    folder = CHECKOUT if page == "README.md" else CHECKOUT / "docs"
+    for target in re.findall(r"\]\((?!http)([^)#]+)", PAGES[page]):
+        assert (folder / target).exists()
+    for target in re.findall(r"(?:`|^)make ([a-z-]+)", PAGES[page], re.MULTILINE):
+        assert f"\n{target}:" in (CHECKOUT / "Makefile").read_text(encoding="utf-8")
+
+
+def test_every_public_name_and_setting_is_documented():
+    assert [name for name in package.__all__ if f"`{name}" not in PAGES["python.md"]] == []
+    kinds = [getattr(package, name) for name in package.__all__ if name.endswith("Settings")]
+    names = {name for kind in kinds for name in kind.__dataclass_fields__}
+    manual = "".join(PAGES.values())
+    assert [name for name in names if not re.search(rf"`\[*{name}\]*`", manual)] == []
