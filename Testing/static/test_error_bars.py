@@ -51,7 +51,9 @@ def noisy(kind, seed):
     ],
 )
 def test_two_standard_deviations_cover_the_scatter(kind, smoothing_mm):
-    logs = [analyse_pair(noisy(kind, seed), smoothing_mm=smoothing_mm).log for seed in range(12)]
+    # Overlapping slices hold fewer independent errors, so they need more scans to be judged.
+    seeds = range(24 if kind == "overlapping" else 12)
+    logs = [analyse_pair(noisy(kind, seed), smoothing_mm=smoothing_mm).log for seed in seeds]
     for name in ("rhob", "pef"):
         values, sd = (
             np.array([getattr(log, each) for log in logs]) for each in (name, f"{name}_sd")

@@ -20,6 +20,13 @@ from rockct.io.dicom_writer import write_series
 from rockct.io.las import Curve, write_las
 from rockct.static.synthetic import Bed, SyntheticCore
 
+# A shell has its background jobs ignore Ctrl-C, and their children inherit that.
+HEEDING_INTERRUPTS = """
+import signal, sys
+from rockct.cli.main import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.exit(main())
+"""
 TOPS_FT = [1000 + 0.1 * n for n in range(20)]
 TOPS_FT[10:] = [top + 0.5 for top in TOPS_FT[10:]]
 TOPS_FT[15:] = [top - 0.04 for top in TOPS_FT[15:]]
@@ -43,7 +50,7 @@ def finished(out):
 
 
 def start(well, out, *options):
-    command = [sys.executable, "-m", "rockct", "well", well, "--out", out, *options]
+    command = [sys.executable, "-c", HEEDING_INTERRUPTS, "well", well, "--out", out, *options]
     return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
 
 

@@ -10,6 +10,7 @@ from support.cores import SMALL_CORE, column, read_csv, voxels_of
 
 from rockct import InputError, RodSettings, StaticSettings, analyse_static
 from rockct.io.nrrd import write_nrrd
+from rockct.progress import finish
 from rockct.scene import scans, segments, volumes
 
 TRUE_RHOB = np.array([bed.bulk_density for bed in SMALL_CORE.bed_of_slice])
@@ -253,7 +254,7 @@ def test_segments_on_the_scans_grid_are_read_as_slicer_would_merge_them(logic, c
     labels = [("Segment_2", 7), (overlapping, 4), ("Segment_1", 9)]
     assert next(segments.label_steps(node, labels, high))
     expected = segments._resampled_labels(node, labels, high)
-    np.testing.assert_array_equal(segments.labels_of(node, labels, high), expected)
+    np.testing.assert_array_equal(finish(segments.label_steps(node, labels, high)), expected)
 
 
 def test_a_long_scan_takes_its_window_from_a_sample(desktop):

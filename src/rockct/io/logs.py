@@ -101,7 +101,9 @@ def _las(path: Path, text: str) -> Log:
     logging.getLogger("lasio").setLevel(logging.ERROR)
     try:
         # A stream, since lasio would take some text for an address to fetch.
-        las = lasio.read(io.StringIO(text.replace("\ufeff", "")), ignore_header_errors=True)
+        las = lasio.read(
+            io.StringIO(_unwrapped(text.replace("\ufeff", ""))), ignore_header_errors=True
+        )
         index, *curves = las.curves
     except Exception as error:  # lasio raises many kinds
         cause = str(error).strip().splitlines()[-1:]
@@ -134,6 +136,23 @@ def _las(path: Path, text: str) -> Log:
                 "it whole?"
             )
     return log
+
+
+def _unwrapped(text: str) -> str:
+    """lasio takes wrapped lines that are all of one length for whole rows."""
+    import lasio
+
+    wrap = re.search(r"^\s*WRAP\s*\.\s*YES", text, re.MULTILINE | re.IGNORECASE)
+    if not wrap:
+        return text
+    head, title, data = re.split(r"(?im)^(\s*~A.*\n)", text, maxsplit=1)
+    head = head.replace(wrap[0], "WRAP. NO")
+    width = len(lasio.read(io.StringIO(head), ignore_data=True, ignore_header_errors=True).curves)
+    values = re.sub(r"(?<=\d)-", " -", re.sub(r"#.*", "", data)).split()
+    if len(values) % width:
+        raise ValueError(f"{len(values)} values do not fill rows of {width}")
+    rows = (" ".join(values[start : start + width]) for start in range(0, len(values), width))
+    return head + title + "\n".join(rows) + "\n"
 
 
 def _las_column(path: Path, name: str, unit: str, data: FloatArray) -> Column:

@@ -29,7 +29,10 @@ def read_settings(kind: type[Settings], path: Path) -> Settings:
 
 def parse_settings(kind: type[Settings], text: str, folder: Path) -> Settings:
     try:
-        table = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
+        try:
+            table = tomllib.loads(text)
+        except tomllib.TOMLDecodeError:  # text pasted from a web page has such spaces
+            table = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"not valid TOML: {error}. Put text in straight quotes, write decimals with a point, "
