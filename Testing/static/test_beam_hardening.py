@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import xraydb
 from numpy.testing import assert_allclose
+from scipy import ndimage
 from support.cores import SMALL_CORE, analyse, analyse_pair, edited
 from support.polychromatic import Scanner
 
@@ -101,4 +102,33 @@ def test_maps_lose_their_cup(tmp_path):
 
 def test_constants_say_that_it_is_left_uncorrected():
     result = analyse(SMALL_CORE, constants="dualcal")
+    assert any("Beam hardening is not corrected" in warning for warning in result.warnings)
+
+
+def test_nodules_and_a_steep_bed_do_not_hide_the_cup():
+    rows, columns = np.indices((192, 192))
+    other_rock = (np.hypot(rows - 78, columns - 90) < 9) | ((columns > 115) & (rows < 130))
+
+    def varied(image, *_):
+        return image + 400 * (other_rock & (image > 1000))
+
+    result = analyse_pair([edited(scan, varied) for scan in Scanner().scans()])
+    assert result.hardening.strength == pytest.approx(1, abs=0.15)
+
+
+def test_a_cup_lost_in_the_rocks_own_pattern_is_not_called_absent():
+    blotches = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(256, 256)), 9)
+    core = replace(SMALL_CORE, beds=SMALL_CORE.beds[:1])
+    result = analyse(
+        core,
+        lambda image, *_: (
+            image
+            + 100
+            * blotches
+            / blotches.std()
+            * (np.hypot(*(np.indices((256, 256)) - [[[106]], [[128]]])) < 47)
+        ),
+        exclude_voids=False,
+    )
+    assert result.hardening is None
     assert any("Beam hardening is not corrected" in warning for warning in result.warnings)

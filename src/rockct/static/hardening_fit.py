@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy import ndimage
 
-from rockct.geometry.projection import project, reconstruct
 from rockct.geometry.rock import robust_sd
+from rockct.static.cupping import CupGauge, cup_gauge
 from rockct.static.hardening import HardeningModel, SliceError
 from rockct.static.materials import Material
 from rockct.static.spectrum import FILTER_LIMITS_MM, Beam, as_mixture
@@ -21,7 +20,7 @@ ROD_TOLERANCE, CUP_TOLERANCE = 0.01, 0.05
 """How well the model can be expected to give quartz's reading over water's, and a cup's depth."""
 FILTER_TOLERANCE = 0.2
 """One tube has one filter, so the logarithms of the two fitted ones should differ by no more."""
-LEAST_CUP_PX, LEAST_CUP_HU = 20, 2.0
+LEAST_CUP_HU = 2.0
 LEAST_STRENGTH, MOST_STRENGTH_SD = 0.03, 0.25
 MOST_STRENGTH = 1.25
 """Scatter, and a broader spectrum than the model's, cup an image more than the model does."""
@@ -63,7 +62,11 @@ def fit_hardening(
     knows_kv: bool,
 ) -> HardeningFit:
     """`rod_hu` is the rods' mean over these slices, indexed [rod, energy]."""
-    cups = [_Cup(each, weights) for each in slices if (weights := _cup_weights(each)) is not None]
+    cups = [
+        _Cup(each, gauge)
+        for each in slices
+        if (gauge := cup_gauge(each.matter[1], each.shares[0], each.outline))
+    ]
     flat = replace(start, strength=0.0)
     if not cups:
         return HardeningFit(flat, np.inf)
@@ -71,7 +74,14 @@ def fit_hardening(
     # The images as they are give a first idea of the cup, at a tenth of the cost.
     full_hu = np.array([cup.under(flat)[1] for cup in cups])
     strength, strength_sd = _ratio(seen_hu.sum(axis=1), full_hu.sum(axis=1))
-    if strength < max(LEAST_STRENGTH, 2 * strength_sd):
+    # What runs the core's length is the same in every slice, so their agreement does not show it.
+    decoys = [
+        _ratio(each, full_hu.sum(axis=1))[0] for each in np.array([cup.decoys_hu for cup in cups]).T
+    ]
+    doubt = max(float(np.sqrt(np.mean(np.square(decoys)))), -strength)
+    if doubt >= MOST_STRENGTH_SD:
+        return HardeningFit(flat, doubt)
+    if strength < max(LEAST_STRENGTH, 2 * strength_sd, 2 * doubt):
         return HardeningFit(flat, strength_sd)
     typical = int(np.argsort(seen_hu[:, 1])[len(cups) // 2])
     fitted = partial(_fitted, cup=cups[typical], mixtures=as_mixture(rods), knows_kv=knows_kv)
@@ -90,10 +100,11 @@ def fit_hardening(
 
 
 class _Cup:
-    def __init__(self, coarse: CoarseSlice, weights: FloatArray) -> None:
-        self._coarse, self._weights = coarse, weights
+    def __init__(self, coarse: CoarseSlice, gauge: CupGauge) -> None:
+        self._coarse, self._weights = coarse, gauge.depth
         self._error: SliceError | None = None
-        self.seen_hu = np.tensordot(-AIR_HU * coarse.matter, weights)
+        self.seen_hu = np.tensordot(-AIR_HU * coarse.matter, gauge.depth)
+        self.decoys_hu = np.tensordot(gauge.decoys, -AIR_HU * coarse.matter.sum(axis=0))
 
     def under(self, model: HardeningModel) -> tuple[FloatArray, FloatArray]:
         """The rods' errors, and the cup's depth at a strength of 1, in HU."""
@@ -141,19 +152,6 @@ def _fitted(
         if np.abs(step).max() < NUDGE:
             break
     return model_of(values)
-
-
-def _cup_weights(coarse: CoarseSlice) -> FloatArray | None:
-    """Weights that sum an image to the depth of its cup. They ignore a level and a slope."""
-    inside = ndimage.binary_erosion(coarse.outline > 0.95) & (coarse.shares[0] > 0.9)
-    if np.count_nonzero(inside) < LEAST_CUP_PX:
-        return None
-    cup = -reconstruct(project(coarse.outline[np.newaxis]) ** 2)[0, inside]
-    planes = np.c_[np.argwhere(inside), np.ones(len(cup))]
-    cup = (cup - planes @ np.linalg.lstsq(planes, cup)[0]) / np.ptp(cup)
-    weights = np.zeros(inside.shape)
-    weights[inside] = cup / (cup @ cup)
-    return weights
 
 
 def _ratio(seen_hu: FloatArray, full_hu: FloatArray) -> tuple[float, float]:
