@@ -337,6 +337,8 @@ class RockDynamicWidget(ModuleWidget):
 
     def _showResult(self, *_: object) -> None:
         self.logic.show(SHOWN[self.ui.showBox.currentIndex])
+        if browser := self.logic.result("browser"):
+            slicer.modules.sequences.showSequenceBrowser(browser)
 
     def _playOrPause(self) -> None:
         browser = self.logic.result("browser")

@@ -69,6 +69,7 @@ class Desktop:
             self.logic.SetModuleLogic(name, logic)
             logic.SetMRMLScene(scene)
             setattr(slicer.modules, name.lower(), SimpleNamespace(logic=lambda it=logic: it))
+        slicer.modules.sequences.showSequenceBrowser = lambda browser: browser.GetID()
         self.layout = scene.AddNewNodeByClass("vtkMRMLLayoutNode")
         self.layout_logic = slicer.vtkMRMLLayoutLogic()
         self.layout_logic.SetMRMLScene(scene)

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from typing import Any
 
-import slicer
 import vtk
 
 from rockct.errors import InputError
@@ -103,8 +102,6 @@ class CoreView:
                 spare += 1
         finally:
             self._isDrawing = False
-        for view in slicer.util.getNodesByClass("vtkMRMLPlotViewNode"):
-            view.SetInteractionMode(view.InteractionModeMovePoints)
         for number in range(len(listed)):
             table = self._logic.result(f"range.{number}")
             self._widget.addObserver(table, vtk.vtkCommand.ModifiedEvent, self._onDragged)

@@ -108,6 +108,10 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         """Switch to a layout with a 3D view, and centre that."""
         layouts = slicer.vtkMRMLLayoutNode
         slicer.app.layoutManager().setLayout(layouts.SlicerLayoutConventionalPlotView)
+        for view in slicer.util.getNodesByClass("vtkMRMLViewNode"):
+            # The box spans every node in the scene, and the camera would fit the box.
+            view.SetBoxVisible(False)
+            view.SetAxisLabelsVisible(False)
         slicer.util.resetThreeDViews()
 
     def listStudies(self, box: Widget) -> None:

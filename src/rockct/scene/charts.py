@@ -99,6 +99,11 @@ def set_chart(
 
 def show_chart(chart: Node) -> None:
     slicer.modules.plots.logic().ShowChartInLayout(chart)
+    is_movable = chart and chart.GetEnablePointMoveAlongX()
+    for view in slicer.util.getNodesByClass("vtkMRMLPlotViewNode"):
+        view.SetInteractionMode(
+            view.InteractionModeMovePoints if is_movable else view.InteractionModePanView
+        )
 
 
 def show_table(table: Node) -> None:

@@ -68,7 +68,7 @@ def suggested_ranges(volume: Node) -> list[dict[str, Any]]:
 def show_sections(volume: Node) -> None:
     """The transverse and both longitudinal sections, on the volume's own axes."""
     layout = slicer.mrmlScene.GetFirstNodeByClass("vtkMRMLLayoutNode")
-    layout.SetViewArrangement(layout.SlicerLayoutThreeOverThreePlotView)
+    layout.SetViewArrangement(layout.SlicerLayoutFourUpPlotView)
     slicer.util.setSliceViewerLayers(background=volume, foreground=None)
     for view in slicer.util.getNodesByClass("vtkMRMLSliceNode"):
         view.SetOrientationToDefault()
