@@ -55,7 +55,7 @@ class RockDynamic(ScriptedLoadableModule):
 
 
 class RockDynamicLogic(ModuleLogic):
-    """The whole module without its widget. docs/slicer.md has an example."""
+    """The whole module without its widget."""
 
     settingsClass = FloodSettings
     extras: ClassVar[dict[str, Any]] = {
@@ -165,11 +165,7 @@ class RockDynamicLogic(ModuleLogic):
         return summary
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
-        out = self._exportFolder(folder)
-        with self._working() as work:
-            settings = yield from self._jobSettings(work)
-            yield from in_child(work, tasks.export, settings=settings, out=str(out))
-        return out
+        return self._exportSteps(folder, tasks.export)
 
     def show(self, name: str) -> None:
         """Show a chart, and the map that goes with it; `name` is one of `SHOWN`."""

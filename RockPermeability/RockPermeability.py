@@ -53,7 +53,7 @@ class RockPermeability(ScriptedLoadableModule):
 
 
 class RockPermeabilityLogic(ModuleLogic):
-    """The whole module without its widget. docs/slicer.md has an example."""
+    """The whole module without its widget."""
 
     settingsClass = PermeabilitySettings
     requirements = packages.COMMON + packages.MICRO_CT
@@ -125,11 +125,7 @@ class RockPermeabilityLogic(ModuleLogic):
         return summary
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
-        out = self._exportFolder(folder)
-        with self._working() as work:
-            settings = yield from self._jobSettings(work)
-            yield from in_child(work, tasks.export, settings=settings, out=str(out))
-        return out
+        return self._exportSteps(folder, tasks.export)
 
     def _placedBox(self) -> tuple[Node, Box, Any]:
         volume = self._required("volume", "a volume")

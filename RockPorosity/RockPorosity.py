@@ -167,14 +167,8 @@ class RockPorosityLogic(ModuleLogic):
         return summary
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
-        out = self._exportFolder(folder)
-        task = (tasks.export_photograph, tasks.export_well_log, tasks.export_comparison)[
-            self.parameters["part"]
-        ]
-        with self._working() as work:
-            settings = yield from self._jobSettings(work)
-            yield from in_child(work, task, settings=settings, out=str(out))
-        return out
+        exports = (tasks.export_photograph, tasks.export_well_log, tasks.export_comparison)
+        return self._exportSteps(folder, exports[self.parameters["part"]])
 
     def _addPhotograph(self, rgb: Any, name: str) -> Node:
         image = volumes.oriented_image((1, *rgb.shape), np.uint8, np.eye(4))

@@ -158,13 +158,10 @@ class RockStaticLogic(AcrossSectionsLogic):
         return summary
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
+        if self.parameters["source"] != WELL_TAB:
+            return (yield from self._exportSteps(folder, tasks.export))
         out = self._exportFolder(folder)
-        if self.parameters["source"] == WELL_TAB:
-            yield from self._wellSteps(out)
-            return out
-        with self._working() as work:
-            settings = yield from self._jobSettings(work)
-            yield from in_child(work, tasks.export, settings=settings, out=str(out))
+        yield from self._wellSteps(out)
         return out
 
     def addCircle(self) -> Node:

@@ -78,6 +78,11 @@ def scan_from_array(
     return Scan(name, (rows, columns), frame, np.arange(slices) * step_mm, voxels.__getitem__, kv)
 
 
+def known_mean(values: FloatArray) -> float | None:
+    """The mean of the values that are not missing, or None if all are."""
+    return float(np.nanmean(values)) if np.isfinite(values).any() else None
+
+
 def spread(indices: Sequence[int], count: int) -> list[int]:
     """Up to `count` of the indices, evenly apart."""
     places = {int((n + 0.5) * len(indices) / count) for n in range(count)} if indices else ()

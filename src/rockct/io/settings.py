@@ -57,6 +57,11 @@ def to_table(settings: Any, folder: Path | None = None) -> dict[str, Any]:
     return {"format": FORMAT, **plain(settings, folder)}
 
 
+def relocated(settings: Settings, folder: Path, out: Path) -> Settings:
+    """The settings as they will be once their files in `folder` have moved to `out`."""
+    return from_table(type(settings), to_table(settings, folder), out)
+
+
 def write_settings(settings: Any, draft: Path, out: Path, command: str) -> None:
     """Write settings.toml into the folder `draft`, whose files will be moved to `out`."""
     comment = f"To repeat this run: rockct {command} --settings {SETTINGS_FILE}"

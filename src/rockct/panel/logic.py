@@ -10,7 +10,7 @@ from slicer.ScriptedLoadableModule import ScriptedLoadableModuleLogic
 
 from rockct.errors import InputError
 from rockct.panel import packages
-from rockct.panel.worker import work_folder
+from rockct.panel.worker import in_child, work_folder
 from rockct.progress import Steps, finish
 from rockct.scene.parameters import Node, Parameters
 from rockct.scene.results import result_node
@@ -57,6 +57,19 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
 
     def ensurePackages(self, *, inTestsToo: bool = False) -> None:
         packages.ensure(self.requirements, self.moduleName, in_tests_too=inTestsToo)
+
+    def _exportSteps(
+        self, folder: str | Path | None, task: Callable[..., Any], **arguments: Any
+    ) -> Steps[Path]:
+        out = self._exportFolder(folder)
+        with self._working() as work:
+            settings = yield from self._jobSettings(work)
+            yield from in_child(work, task, settings=settings, out=str(out), **arguments)
+        return out
+
+    def _jobSettings(self, folder: Path) -> Steps[dict[str, Any]]:
+        """The job's settings, with what they need from the scene saved to `folder`."""
+        raise NotImplementedError
 
     def _state(self) -> object:
         """Something that differs whenever the results would."""

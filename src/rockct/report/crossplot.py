@@ -4,8 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rockct.report.drawing import INK, MUTED, figure, padded_limits
-from rockct.report.log_tracks import lithotype_colour
+from rockct.report.drawing import INK, MUTED, figure, padded_limits, series_colour
 from rockct.static.log import CoreLog
 from rockct.static.minerals import MINERAL_POINTS, POROSITIES, porosity_lines
 
@@ -39,7 +38,7 @@ def draw_crossplot(path: Path, log: CoreLog, fluid_density: float) -> None:
             panel.plot(*point, "D", color=MUTED, markersize=4)
             panel.annotate(name, point, (5, -3), textcoords="offset points", color=MUTED)
         for index, each in enumerate(log.lithotypes):
-            colour = lithotype_colour(index)
+            colour = series_colour(index)
             panel.fill(*each.corners.T, facecolor=f"{colour}30", edgecolor=colour, label=each.name)
         points = panel.scatter(
             log.pef[rows], log.rhob[rows], 16, log.rhob[rows], cmap="viridis", zorder=3

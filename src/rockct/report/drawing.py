@@ -50,6 +50,10 @@ def figure(path: Path, width_in: float, height_in: float) -> Iterator["Figure"]:
     Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(path, compress_level=3)
 
 
+def series_colour(index: int) -> str:
+    return SERIES_COLOURS[index % len(SERIES_COLOURS)]
+
+
 def padded_limits(values: FloatArray, least_span: float) -> tuple[float, float]:
     """Axis limits that hold all the values, and are wide enough not to magnify mere noise."""
     known = values[np.isfinite(values)]

@@ -16,9 +16,9 @@ from rockct.report.drawing import (
     MUTED,
     PURPLE,
     RED,
-    SERIES_COLOURS,
     figure,
     padded_limits,
+    series_colour,
 )
 from rockct.static.log import NO_VALUE, CoreLog
 from rockct.units import AIR_HU
@@ -69,13 +69,9 @@ class CoreImage:
     width: float
 
 
-def lithotype_colour(index: int) -> str:
-    return SERIES_COLOURS[index % len(SERIES_COLOURS)]
-
-
 def lithology_colours(log: CoreLog) -> list[str]:
     return [
-        ROCK_COLOURS.get(each.name.lower(), SERIES_COLOURS[index % len(SERIES_COLOURS)])
+        ROCK_COLOURS.get(each.name.lower(), series_colour(index))
         for index, each in enumerate(log.lithologies)
     ]
 
@@ -141,7 +137,7 @@ def grey_limits(hu: Image, rock_hu: FloatArray) -> tuple[float, float]:
 
 def _strips(log: CoreLog) -> dict[str, tuple[IntArray, list[str], list[str]]]:
     """Each slice's index, and the names and colours that it indexes."""
-    colours = [lithotype_colour(index) for index in range(len(log.lithotypes))]
+    colours = [series_colour(index) for index in range(len(log.lithotypes))]
     strips = {
         "Lithology": (
             log.lithology,

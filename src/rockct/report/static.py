@@ -9,7 +9,7 @@ import numpy as np
 
 from rockct.geometry.morphology import bounding_window, dilate
 from rockct.report.crossplot import draw_crossplot
-from rockct.report.drawing import SERIES_COLOURS, figure, tinted
+from rockct.report.drawing import figure, series_colour, tinted
 from rockct.report.log_tracks import CoreImage, draw_log, property_tracks, texture_tracks
 from rockct.report.page import write_page
 from rockct.static.core_regions import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
@@ -104,7 +104,7 @@ def _draw_rods(path: Path, log: CoreLog, calibration: RodCalibration, unit: str)
         panels = drawing.subplots(1, 2, gridspec_kw=margins)
         for panel, (title, raw, smooth) in zip(panels, energies, strict=True):
             for index, rod in enumerate(calibration.rods):
-                colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
+                colour = series_colour(index)
                 shown = np.clip(raw[:, index], -reach_hu, reach_hu)
                 panel.plot(log.depth, shown, ".", color=colour, markersize=2.5, alpha=0.5)
                 panel.plot(log.depth, smooth[:, index], color=colour, label=rod.material.name)

@@ -9,7 +9,7 @@ from rockct.errors import InputError
 from rockct.flood.saturation import Estimate
 from rockct.io.dicom import choose_series, group_series, open_series
 from rockct.io.nrrd import write_nrrd
-from rockct.io.settings import from_table, to_table
+from rockct.io.settings import from_table, relocated, to_table
 from rockct.jobs.flood.analysis import analyse_flood, set_up
 from rockct.jobs.flood.inputs import clock_minutes
 from rockct.jobs.flood.run import write_flood
@@ -83,6 +83,5 @@ def compute(folder: Path, progress: Progress, settings: Table) -> Table:
 
 def export(folder: Path, progress: Progress, settings: Table, out: str) -> None:
     chosen = from_table(FloodSettings, settings, folder)
-    # Paths within a folder are written relative to it, and so can be read into another.
-    recorded = from_table(FloodSettings, to_table(chosen, folder), Path(out))
+    recorded = relocated(chosen, folder, Path(out))
     write_flood(chosen, recorded, Path(out), progress, set(chosen.input_paths))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rockct.io.nrrd import nrrd_writer, write_nrrd
-from rockct.io.settings import from_table
+from rockct.io.settings import from_table, relocated
 from rockct.jobs.demo import DEMO_VOXEL_UM, demo_micro_ct
 from rockct.jobs.pores.permeability import PermeabilityResult, analyse_permeability
 from rockct.jobs.pores.pore_space import load_pore_space
@@ -59,7 +59,7 @@ def export(folder: Path, progress: Progress, settings: Table, out: str) -> None:
     chosen = from_table(PermeabilitySettings, settings, folder)
     result = analyse_permeability(chosen, progress)
     (image,) = filter(None, [chosen.image])
-    moved = replace(chosen, image=Path(out) / image.name)
+    moved = relocated(chosen, folder, Path(out))
     write_permeability(replace(result, settings=moved), Path(out), progress, [image])
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rockct.io.nrrd import write_nrrd
-from rockct.io.settings import from_table, to_table
+from rockct.io.settings import from_table, relocated
 from rockct.jobs.porosity.compare import CompareSettings, analyse_comparison, run_compare
 from rockct.jobs.porosity.sample import sample_photograph, write_sample_well
 from rockct.jobs.porosity.thin_section import (
@@ -56,7 +56,7 @@ def compare(folder: Path, progress: Progress, settings: Table) -> Table:
 
 def export_photograph(folder: Path, progress: Progress, settings: Table, out: str) -> None:
     chosen = from_table(ThinSectionSettings, settings, folder)
-    recorded = from_table(ThinSectionSettings, to_table(chosen, folder), Path(out))
+    recorded = relocated(chosen, folder, Path(out))
     attach = [*chosen.inputs, *filter(None, [chosen.pore_mask, chosen.exclusion])]
     write_thin_sections(chosen, recorded, Path(out), progress, attach)
 

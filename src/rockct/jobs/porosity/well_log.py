@@ -20,7 +20,7 @@ from rockct.jobs.porosity.curves import Curve, chart_factor, find_curve
 from rockct.porosity import well_log as physics
 from rockct.report.well_log import write_well_log_report
 from rockct.units import DepthUnit
-from rockct.volume import FloatArray
+from rockct.volume import FloatArray, known_mean
 
 PICKED_QUANTILES = (0.05, 0.95)
 LAS_CURVES = {
@@ -132,9 +132,9 @@ def analyse_well_log(settings: WellLogSettings) -> tuple[dict[str, Any], dict[st
         "matrix_density": settings.matrix_density,
         "fluid_density": settings.fluid_density,
         "net_thickness": float(thickness[net == 1].sum()) if "gr" in curves else None,
-        "net_to_gross": _mean(net),
-        "mean_phid": _mean(phid),
-        "mean_net_phie": _mean(phie[net == 1]),
+        "net_to_gross": known_mean(net),
+        "mean_phid": known_mean(phid),
+        "mean_net_phie": known_mean(phie[net == 1]),
         "warnings": [*warnings, *_curve_warnings(curves, phid)],
     }
     return columns, summary
@@ -179,10 +179,6 @@ def describe_well_log(summary: Mapping[str, Any]) -> Iterator[str]:
         for key, style in styles.items()
         if summary[key] is not None
     ).capitalize()
-
-
-def _mean(values: FloatArray) -> float | None:
-    return float(np.nanmean(values)) if np.isfinite(values).any() else None
 
 
 def _chart_factor(

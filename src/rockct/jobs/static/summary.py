@@ -13,7 +13,7 @@ from rockct.static.lithology import Lithology
 from rockct.static.lithotypes import Lithotype
 from rockct.static.log import CoreLog
 from rockct.static.plugs import suggest_plugs
-from rockct.volume import FloatArray, IntArray, Mask
+from rockct.volume import IntArray, Mask, known_mean
 
 MEAN_OF = (
     "rhob",
@@ -74,7 +74,7 @@ def summarise_log(log: CoreLog, settings: StaticSettings) -> dict[str, Any]:
                 "lithology": lithologies[plug.row],
                 "lithotype": lithotypes[plug.row],
                 **{
-                    name: _mean(getattr(log, name)[plug.rows])
+                    name: known_mean(getattr(log, name)[plug.rows])
                     for name in ("rhob", "pef", "porosity")
                 },
                 "variation": plug.variation,
@@ -155,11 +155,7 @@ def _by_rock(
 
 
 def _means(log: CoreLog, rows: Mask) -> dict[str, float | None]:
-    return {name: _mean(getattr(log, name)[rows]) for name in MEAN_OF}
-
-
-def _mean(values: FloatArray) -> float | None:
-    return float(np.nanmean(values)) if np.isfinite(values).any() else None
+    return {name: known_mean(getattr(log, name)[rows]) for name in MEAN_OF}
 
 
 def _rods(result: StaticResult) -> list[dict[str, Any]]:

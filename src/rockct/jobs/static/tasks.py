@@ -9,7 +9,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.io.dicom import find_series, group_series
 from rockct.io.nrrd import nrrd_writer, write_nrrd
-from rockct.io.settings import from_table, plain
+from rockct.io.settings import from_table, plain, relocated
 from rockct.jobs.demo import DEMO_CORE, DEMO_SECTION
 from rockct.jobs.scan_files import save_scan
 from rockct.jobs.static.analysis import StaticResult, analyse_static
@@ -98,12 +98,7 @@ def export(folder: Path, progress: Progress, settings: Table, out: str) -> Table
     result = _analyse(folder, settings, progress)
     chosen = result.settings
     attach = [path for path in (*chosen.inputs, chosen.regions) if path and path.parent == folder]
-    moved = {path: Path(out) / path.name for path in attach}
-    chosen = replace(
-        chosen,
-        inputs=tuple(moved.get(path, path) for path in chosen.inputs),
-        regions=moved[chosen.regions] if chosen.regions else None,
-    )
+    chosen = relocated(chosen, folder, Path(out))
     write_static(replace(result, settings=chosen), Path(out), progress, attach)
     return {"summary": summarise(result)}
 
