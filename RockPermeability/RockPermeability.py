@@ -5,7 +5,7 @@ import sys
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import slicer
@@ -56,6 +56,7 @@ class RockPermeabilityLogic(ModuleLogic):
     """The whole module without its widget."""
 
     settingsClass = PermeabilitySettings
+    extras: ClassVar = {"schedulerAddress": ""}
     requirements = packages.COMMON + packages.MICRO_CT
 
     def choose(self, role: str, node: Node) -> None:
@@ -110,7 +111,7 @@ class RockPermeabilityLogic(ModuleLogic):
         title = f"RockPermeability: {volume.GetName()}"
         with self._working() as folder:
             settings = yield from self._jobSettings(folder)
-            solving = in_child(folder, tasks.solve, settings=settings)
+            solving = in_child(folder, tasks.solve, settings=settings, scheduler=self._scheduler())
             found = yield from self._withLiveChart(solving, folder / tasks.CONVERGENCE, title)
             matrix = starting_at(matrix, found["start"])
             if (folder / "speed.nrrd").exists():
@@ -125,7 +126,14 @@ class RockPermeabilityLogic(ModuleLogic):
         return summary
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
-        return self._exportSteps(folder, tasks.export)
+        return self._exportSteps(folder, tasks.export, scheduler=self._scheduler())
+
+    def _scheduler(self) -> str:
+        """Dask is asked for only when a cluster is named."""
+        address: str = self.parameters["schedulerAddress"].strip()
+        if address:
+            packages.ensure(packages.WELL, self.moduleName)
+        return address
 
     def _placedBox(self) -> tuple[Node, Box, Any]:
         volume = self._required("volume", "a volume")

@@ -5,8 +5,10 @@ import json
 import numpy as np
 import pytest
 import slicer
+from distributed import Client
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
+from support.cluster import dask_cluster
 from vtk.util.numpy_support import vtk_to_numpy
 
 from rockct import InputError
@@ -98,3 +100,17 @@ def test_segment_edit_solve_export(desktop, rockct, tmp_path):
     desktop.run(widget, ui.solveButton)
     assert "does not percolate" in ui.summaryLabel.text
     assert not logic.result("speed")
+
+
+def test_solves_go_to_the_scheduler_that_is_named(desktop, tmp_path):
+    widget = desktop.open_widget("RockPermeability")
+    duct = square_duct(20, 24)
+    volume = slicer.util.addVolumeFromArray(duct.astype(np.uint8), np.diag([0.002] * 3 + [1]))
+    widget.logic.choose("volume", volume)
+    widget.logic.parameters.update(pore_value=1, checks=False, axis="z")
+    with dask_cluster(tmp_path) as (address, _), Client(address) as client:
+        widget.ui.schedulerAddress.text = address
+        desktop.run(widget, widget.ui.solveButton)
+        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 1
+    found = widget.logic.parameters["summary"]["k_voxel2"]["z"]
+    assert found == pytest.approx(0.0351443 * 20**2 * duct.mean(), rel=0.02)

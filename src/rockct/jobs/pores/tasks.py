@@ -38,7 +38,7 @@ def segment(folder: Path, progress: Progress, settings: Table) -> Table:
     return {"lines": [line], "warnings": space.warnings}
 
 
-def solve(folder: Path, progress: Progress, settings: Table) -> Table:
+def solve(folder: Path, progress: Progress, settings: Table, scheduler: str = "") -> Table:
     """Also writes speed.nrrd and gives streamlines, for the direction with most flow."""
     chosen = from_table(PermeabilitySettings, settings, folder)
     with (folder / CONVERGENCE).open("a", buffering=1) as log:
@@ -46,6 +46,7 @@ def solve(folder: Path, progress: Progress, settings: Table) -> Table:
             replace(chosen, fields=chosen.tensor != "subsamples"),
             progress,
             lambda *entry: print(json.dumps(entry), file=log),
+            scheduler=scheduler,
         )
     return {
         "summary": result.summary,
@@ -55,9 +56,11 @@ def solve(folder: Path, progress: Progress, settings: Table) -> Table:
     }
 
 
-def export(folder: Path, progress: Progress, settings: Table, out: str) -> None:
+def export(
+    folder: Path, progress: Progress, settings: Table, out: str, scheduler: str = ""
+) -> None:
     chosen = from_table(PermeabilitySettings, settings, folder)
-    result = analyse_permeability(chosen, progress)
+    result = analyse_permeability(chosen, progress, scheduler=scheduler)
     (image,) = filter(None, [chosen.image])
     moved = relocated(chosen, folder, Path(out))
     write_permeability(replace(result, settings=moved), Path(out), progress, [image])
