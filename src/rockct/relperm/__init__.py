@@ -1,0 +1,1 @@
+"""Relative permeability and capillary pressure, fitted to a core flood by simulating it."""
