@@ -14,6 +14,8 @@ from rockct.io.text import read_text
 
 FORMAT = 1
 SETTINGS_FILE = "settings.toml"
+FOLDER_OF_THE_FILE = "folder of the file"
+"""In a field's metadata, this makes the folder of the settings file the field's default."""
 Settings = TypeVar("Settings")
 
 _EXPECTED = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
@@ -40,7 +42,12 @@ def parse_settings(kind: type[Settings], text: str, folder: Path) -> Settings:
             f"not valid TOML: {error}. Put text in straight quotes, write decimals with a point, "
             "and write paths with / or in 'single quotes'."
         ) from None
-    return from_table(kind, table, folder)
+    return from_table(kind, _own_folder(kind) | table, folder)
+
+
+def _own_folder(kind: Any) -> dict[str, str]:
+    fields = dataclasses.fields(kind)
+    return {each.name: os.curdir for each in fields if FOLDER_OF_THE_FILE in each.metadata}
 
 
 def from_table(kind: type[Settings], table: Mapping[str, Any], folder: Path) -> Settings:

@@ -1,0 +1,1 @@
+"""The job that fits relative permeability and capillary pressure to a core flood."""
