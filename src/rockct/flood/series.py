@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from rockct.errors import InputError
 from rockct.flood.front import Front, FrontMethod, find_front
 from rockct.flood.saturation import Estimate
 from rockct.volume import FloatArray
@@ -18,12 +19,30 @@ NEAR_OUTLET = 0.8
 
 @dataclass(frozen=True, kw_only=True)
 class Injection:
-    """One stage, which lasts until the next starts. The dead volume lies before the inlet."""
+    """One stage of a flood, which lasts until the next starts.
+
+    `name` is the agent's, such as "polymer" or "CO2". With `water_fraction`, water is injected
+    together with the other fluid, and the rate is of both. A rate of 0 is a pause. The dead
+    volume lies before the inlet.
+    """
 
     fluid: Fluid
     rate_ml_min: float | None = None
     start_minutes: float = 0.0
     dead_volume_ml: float = 0.0
+    name: str = ""
+    water_fraction: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.water_fraction is not None and not 0 <= self.water_fraction <= 1:
+            raise InputError(f"water_fraction must be from 0 to 1, not {self.water_fraction:g}.")
+
+    @property
+    def water_share(self) -> float:
+        """Water's share of what is injected, whether or not `water_fraction` is given."""
+        if self.water_fraction is not None:
+            return self.water_fraction
+        return 1.0 if self.fluid == "water" else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +78,7 @@ class Step:
 class Stage:
     """`first` is the scan that it is measured from, or None for the water-filled reference."""
 
+    injection: Injection
     fluid: Fluid
     start_minutes: float
     first: int | None
@@ -132,7 +152,7 @@ def _stage(injection: Injection, end: float, steps: Sequence[Step], *, is_first:
         if start < step.minutes <= end or (is_first and step.minutes == start)
     ]
     first = before[-1] if before else scans[0] if scans and injection.fluid == "water" else None
-    stage = Stage(injection.fluid, start, first, scans)
+    stage = Stage(injection, injection.fluid, start, first, scans)
     stage.start_so = stage.end_so = 0.0 if first is None else steps[first].mean_so
     if scans:
         stage.end_so = steps[scans[-1]].mean_so

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from rockct.io.tables import write_csv
 from rockct.jobs.flood.analysis import analyse_flood
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.jobs.flood.summary import channel_map, profile_columns, series_columns, summarise
+from rockct.jobs.flood.summary_types import FloodSummary
 from rockct.jobs.outputs import claims_out
 from rockct.progress import Progress, no_progress
 from rockct.report.flood import FloodPictures, write_flood_report
@@ -25,7 +25,7 @@ from rockct.volume import FloatArray
 @claims_out("flood")
 def run_flood(
     settings: FloodSettings, out: str | PathLike[str], progress: Progress = no_progress
-) -> dict[str, Any]:
+) -> FloodSummary:
     """Compute a flood and write it to the folder `out`. Returns what summary.json holds."""
     return write_flood(settings, settings, Path(out), progress)
 
@@ -36,13 +36,14 @@ def write_flood(
     out: Path,
     progress: Progress,
     attach: Iterable[Path] = (),
-) -> dict[str, Any]:
+) -> FloodSummary:
     """`recorded` goes into settings.toml; it names the files in `attach` where they will lie."""
     with replacing_results(out, "flood", recorded, attach) as draft:
         result = analyse_flood(
             settings, progress, partial(_write_maps, draft.folder) if settings.maps else None
         )
-        draft.summary, series = summarise(result), series_columns(result)
+        summary, series = summarise(result), series_columns(result)
+        draft.summary = summary
         write_csv(draft.folder / "series.csv", series)
         write_csv(draft.folder / "profiles.csv", profile_columns(result))
         write_settings(recorded, draft.folder, out, "flood")
@@ -58,8 +59,8 @@ def write_flood(
             result.measured,
             channel_map(result),
         )
-        write_flood_report(draft.folder, draft.summary, series, pictures)
-    return draft.summary
+        write_flood_report(draft.folder, summary, series, pictures)
+    return summary
 
 
 def _write_maps(folder: Path, name: str, estimate: Estimate, ijk_to_lps: FloatArray) -> None:

@@ -1,13 +1,13 @@
 """A flood's figures, its tables, and what deserves a second look."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from rockct.jobs.flood.account import inputs_read
 from rockct.jobs.flood.analysis import FloodResult
+from rockct.jobs.flood.summary_types import FloodSummary, StageSummary
 from rockct.volume import FloatArray
 
 NOISY_SLICE, NOISY_VOXEL = 0.05, 0.3
@@ -26,7 +26,7 @@ SERIES_COLUMNS = (
 )
 
 
-def summarise(result: FloodResult) -> dict[str, Any]:
+def summarise(result: FloodResult) -> FloodSummary:
     study, base, stages = result.study, result.setup.frame.base, result.stages
     floods = [stage for stage in stages if stage.fluid == "water" and stage.scans]
     drainages = [stage for stage in stages if stage.fluid != "water" and stage.scans]
@@ -47,6 +47,7 @@ def summarise(result: FloodResult) -> dict[str, Any]:
         "pore_ml": result.pores_ml.sum(),
         "length_mm": len(result.positions_mm) * base.step_mm,
         "diameter_mm": 2 * np.sqrt(1000 * result.bulk_ml.mean() / base.step_mm / np.pi),
+        "slice_mm": base.step_mm,
         "fluids_hu": result.setup.fills_hu,
         "noise_hu": study.noise.sd_hu,
         "slice_so_noise": _slice_noise(result),
@@ -56,10 +57,7 @@ def summarise(result: FloodResult) -> dict[str, Any]:
         "residual_oil": floods[-1].end_so if floods else None,
         "recovery_percent": recoveries[-1] if recoveries else None,
         "breakthrough_minutes": last.breakthrough_minutes if last else None,
-        "stages": [
-            {k: v for k, v in asdict(stage).items() if k not in ("first", "scans")}
-            for stage in stages
-        ],
+        "stages": [_stage_summary(result, number) for number in range(len(stages))],
         "scans": [
             {
                 "name": record.name,
@@ -76,7 +74,28 @@ def summarise(result: FloodResult) -> dict[str, Any]:
     }
 
 
-def describe_flood(summary: Mapping[str, Any]) -> Iterator[str]:
+def _stage_summary(result: FloodResult, number: int) -> StageSummary:
+    stage, later = result.stages[number], result.stages[number + 1 :]
+    last_minutes = result.steps[stage.scans[-1]].minutes if stage.scans else None
+    return {
+        "name": stage.injection.name or stage.fluid,
+        "fluid": stage.fluid,
+        "rate_ml_min": stage.injection.rate_ml_min,
+        "water_fraction": stage.injection.water_share,
+        "start_minutes": stage.start_minutes,
+        "end_minutes": later[0].start_minutes if later else last_minutes,
+        "dead_volume_ml": stage.injection.dead_volume_ml,
+        "scan_count": len(stage.scans),
+        "start_so": stage.start_so,
+        "end_so": stage.end_so,
+        "is_settled": stage.is_settled,
+        "has_broken_through": stage.has_broken_through,
+        "breakthrough_minutes": stage.breakthrough_minutes,
+        "breakthrough_pore_volumes": stage.breakthrough_pore_volumes,
+    }
+
+
+def describe_flood(summary: FloodSummary) -> Iterator[str]:
     """The result in a few lines."""
     yield (
         f"Porosity {summary['porosity']:.4f}; pore volume {summary['pore_ml']:.2f} ml in a plug "
@@ -89,7 +108,9 @@ def describe_flood(summary: Mapping[str, Any]) -> Iterator[str]:
         "residual_oil": f"residual {summary['displaced_fluid']} {{:.3f}}",
     }
     if shown := [
-        style.format(summary[key]) for key, style in styles.items() if summary[key] is not None
+        style.format(value)
+        for key, style in styles.items()
+        if (value := summary.get(key)) is not None
     ]:
         yield ", ".join(shown).capitalize()
 
