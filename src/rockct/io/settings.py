@@ -103,7 +103,9 @@ def write_toml(path: Path, settings: Any, comment: str, folder: Path | None = No
 def _convert(kind: Any, value: Any, name: str, folder: Path) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, types.UnionType):
-        return None if value is None else _convert(arguments[0], value, name, folder)
+        lists = [each for each in arguments if get_origin(each) is tuple]
+        chosen = lists[0] if lists and isinstance(value, list) else arguments[0]
+        return None if value is None else _convert(chosen, value, name, folder)
     if dataclasses.is_dataclass(kind):
         return _convert_table(kind, value, name, folder)
     if origin is tuple:

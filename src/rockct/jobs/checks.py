@@ -2,7 +2,8 @@
 
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from rockct.errors import InputError, suggestion
 
@@ -19,8 +20,9 @@ def normalise(settings: Any) -> None:
         kind, value = hints[field.name], getattr(settings, field.name)
         if value is None:
             continue
-        if type(None) in get_args(kind):
-            kind = get_args(kind)[0]
+        if get_origin(kind) in (Union, UnionType):
+            lists = [each for each in get_args(kind) if get_origin(each) is tuple]
+            kind = lists[0] if lists and isinstance(value, list | tuple) else get_args(kind)[0]
         if get_origin(kind) is Literal and value not in get_args(kind):
             raise InputError(
                 f"{field.name} cannot be '{value}'. {suggestion(str(value), get_args(kind))}"

@@ -7,10 +7,12 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.flood.alignment import Aligned, Frame, circle_around, locate_plug
+from rockct.flood.cleaning import PorosityChange
 from rockct.flood.plug import Plug
 from rockct.flood.saturation import Estimate
 from rockct.flood.series import Moment, Stage, Step, bridged, follow
 from rockct.flood.study import Measured, Study
+from rockct.flood.uncertainty import FloodErrors
 from rockct.geometry.circles import check_circle
 from rockct.geometry.pairing import on_grid_of
 from rockct.geometry.registration import Movement
@@ -56,6 +58,38 @@ class FloodResult:
     measured: list[Measured]
     steps: list[Step]
     stages: list[Stage]
+    errors: FloodErrors
+    cleaning: PorosityChange | None = None
+
+    @property
+    def pore_ml(self) -> float | None:
+        """The pore volume, or None without the fluids' CT numbers or a laboratory's figure."""
+        total_ml = float(self.pores_ml.sum())
+        return total_ml if np.isfinite(total_ml) else None
+
+    @property
+    def porosity(self) -> float | None:
+        return None if self.pore_ml is None else self.pore_ml / float(self.bulk_ml.sum())
+
+    @property
+    def pore_shares(self) -> FloatArray:
+        """Each slice's share of the pore volume, which is known even when the volume is not."""
+        return self.pores_ml / float(self.pores_ml.sum())
+
+    @property
+    def porosity_from(self) -> str | None:
+        """What gave the porosity: two references, as in "dry and oil", or "laboratory"."""
+        return " and ".join(next(iter(self.study.porosity_by_pair)))
+
+    @property
+    def saturation_from(self) -> str | None:
+        """The references that gave the saturations, or None without timed scans."""
+        return self.porosity_from if self.measured else None
+
+    @property
+    def warnings(self) -> list[str]:
+        """What deserves a second look in the scans and the references."""
+        return self.setup.warnings
 
 
 def set_up(settings: FloodSettings, progress: Progress = no_progress) -> Setup:
@@ -154,8 +188,28 @@ def analyse_flood(
         if moments
         else ([], [])
     )
+    spread = float(np.ptp(list(study.porosity_by_pair.values())))
+    errors = FloodErrors(
+        porosity=spread,
+        pore_ml=spread * float(bulk_ml.sum()),
+        at_water=0.0,
+        at_oil=spread * float(bulk_ml.sum() / pores_ml.sum()),
+        midway=0.0,
+        so=tuple(step.mean_so for step in steps),
+        own=tuple(2 * float(np.nanmean(m.so.sd)) / len(bulk_ml) ** 0.5 for m in measured),
+    )
     return FloodResult(
-        settings, setup, study, positions_mm, bulk_ml, pores_ml, records, measured, steps, stages
+        settings,
+        setup,
+        study,
+        positions_mm,
+        bulk_ml,
+        pores_ml,
+        records,
+        measured,
+        steps,
+        stages,
+        errors,
     )
 
 

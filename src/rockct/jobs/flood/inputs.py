@@ -52,7 +52,7 @@ def timed_sources(
 ) -> list[tuple[TimedScan, float, Source]]:
     """Each timed scan with its minutes, in order of time."""
     sources = [
-        Source.at(scan.path) for scan in tracked(settings.scans, "Reading headers", progress)
+        Source.at(scan.paths[0]) for scan in tracked(settings.scans, "Reading headers", progress)
     ]
     minutes = [scan.minutes for scan in settings.scans if scan.minutes is not None]
     if len(minutes) < len(sources):
@@ -61,8 +61,8 @@ def timed_sources(
     for (one, at, _), (other, later, _) in pairwise(timed):
         if later == at:
             raise InputError(
-                f"{one.path.name} and {other.path.name} are both at {at:g} minutes. Give each scan "
-                "a time of its own, on one clock for all stages."
+                f"{one.paths[0].name} and {other.paths[0].name} are both at {at:g} minutes. Give "
+                "each scan a time of its own, on one clock for all stages."
             )
     return timed
 

@@ -47,33 +47,45 @@ class Fluids:
 
 @dataclass(frozen=True, kw_only=True)
 class ReferenceScans:
-    """The plug dry, or full of one fluid. Any two will do."""
+    """The plug dry, or full of one fluid. A list of paths is repeated scans, to be averaged."""
 
-    dry: Path | None = None
-    oil: Path | None = None
-    gas: Path | None = None
-    water: Path | None = None
+    dry: Path | tuple[Path, ...] | None = None
+    oil: Path | tuple[Path, ...] | None = None
+    gas: Path | tuple[Path, ...] | None = None
+    water: Path | tuple[Path, ...] | None = None
 
     def __post_init__(self) -> None:
         normalise(self)
         require(not (self.oil and self.gas), "Give an oil reference or a gas one, not both.")
 
-    def by_fill(self) -> dict[str, Path]:
-        """The one that the others are registered to comes first."""
+    def repeats_by_fill(self) -> dict[str, tuple[Path, ...]]:
+        """Every scan of each reference. The one that the others are registered to comes first."""
         paths = {"water": self.water, "oil": self.oil or self.gas, "dry": self.dry}
-        return {name: path for name, path in paths.items() if path}
+        return {name: _listed(path) for name, path in paths.items() if path}
+
+    def by_fill(self) -> dict[str, Path]:
+        """The first scan of each reference, in the same order."""
+        return {name: paths[0] for name, paths in self.repeats_by_fill().items()}
 
 
 @dataclass(frozen=True)
 class TimedScan:
-    """`produced_ml` is the displaced fluid collected since its stage began."""
+    """The plug at one time. A list of paths is repeated scans, to be averaged.
 
-    path: Path
+    `produced_ml` is the displaced fluid collected since its stage began.
+    """
+
+    path: Path | tuple[Path, ...]
     minutes: float | None = None
     produced_ml: float | None = None
 
     def __post_init__(self) -> None:
         normalise(self)
+        require(self.path, "A timed scan's path is an empty list. Name at least one scan.")
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return _listed(self.path)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,8 +101,11 @@ class FloodSettings:
     front: FrontMethod = "space"
     maps: bool = False
     block_px: int = 1
+    lab_porosity: float | None = None
+    lab_pore_ml: float | None = None
     fluids: Fluids = field(default_factory=Fluids)
     references: ReferenceScans = field(default_factory=ReferenceScans)
+    cleaned: ReferenceScans | None = None
     core: Circle | None = None
     drift: Circle | None = None
     injection: tuple[Injection, ...] = ()
@@ -107,6 +122,15 @@ class FloodSettings:
         require(
             not self.drift or self.drift.radius >= 1,
             "The drift vial's radius must be 1 pixel or more.",
+        )
+        require(
+            self.lab_porosity is None or 0 < self.lab_porosity < 1,
+            "lab_porosity must be a fraction between 0 and 1, such as 0.21 for 21 %.",
+        )
+        require(self.lab_pore_ml is None or self.lab_pore_ml > 0, "lab_pore_ml must be above 0.")
+        require(
+            self.lab_porosity is None or self.lab_pore_ml is None,
+            "Give lab_porosity or lab_pore_ml, not both.",
         )
         for stage in self.injection:
             require(
@@ -126,5 +150,12 @@ class FloodSettings:
     @property
     def input_paths(self) -> list[Path]:
         regions = filter(None, [self.fluids.oil_region, self.fluids.water_region])
-        paths = [*self.references.by_fill().values(), *(scan.path for scan in self.scans)]
+        groups = [*self.references.repeats_by_fill().values(), *(scan.paths for scan in self.scans)]
+        if self.cleaned:
+            groups += self.cleaned.repeats_by_fill().values()
+        paths = [path for group in groups for path in group]
         return [*paths, *filter(None, [self.regions, *(region.scan for region in regions)])]
+
+
+def _listed(paths: Path | tuple[Path, ...]) -> tuple[Path, ...]:
+    return paths if isinstance(paths, tuple) else (paths,)
