@@ -15,7 +15,7 @@ from rockct.jobs.demo_folder import INDEX, TITLE, demo_folder
 from rockct.jobs.drainage.run import run_drainage
 from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.flood.run import run_flood
-from rockct.jobs.flood.sample import write_sample
+from rockct.jobs.flood.sample import write_pressure, write_sample
 from rockct.jobs.outputs import NAMES
 from rockct.jobs.pores.run import run_permeability
 from rockct.jobs.pores.settings import PermeabilitySettings
@@ -158,6 +158,7 @@ def _flood(folder: Path, progress: Progress) -> Path:
 
     experiment = write_sample(save)
     write_toml(data / "experiment.toml", experiment, "A simulated flood", data)
+    write_pressure(data)
     run_flood(experiment, folder / "flood", progress)
     return folder / "flood" / "report.html"
 

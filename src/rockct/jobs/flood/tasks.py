@@ -13,7 +13,7 @@ from rockct.io.settings import from_table, relocated, to_table
 from rockct.jobs.flood.analysis import analyse_flood, set_up
 from rockct.jobs.flood.inputs import clock_minutes
 from rockct.jobs.flood.run import write_flood
-from rockct.jobs.flood.sample import SAMPLE, sample_so, write_sample
+from rockct.jobs.flood.sample import MINUTES, SAMPLE, true_so, write_pressure, write_sample
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.jobs.flood.summary import profile_columns, series_columns, summarise
 from rockct.jobs.outputs import claimed_for_export
@@ -26,7 +26,8 @@ LEAST_SHOWN = 1e-5
 """In the scene 0 is outside the plug, so a value of 0 inside it is raised to this."""
 
 
-def sample(folder: Path, progress: Progress) -> Table:
+def sample(folder: Path, progress: Progress, data: str) -> Table:
+    """The sample's scans, settings and truth. Its pressure table goes to the folder `data`."""
     scans = []
 
     def save(name: str, scan: Scan) -> Path:
@@ -34,11 +35,13 @@ def sample(folder: Path, progress: Progress) -> Table:
         return Path(f"{name}.nrrd")
 
     settings = write_sample(save)
-    true_oil_ml = [
-        SAMPLE.volume_ml(sample_so(SAMPLE, scan.minutes or 0)) for scan in settings.scans
-    ]
-    truth = {"true_oil_ml": true_oil_ml, "true_pore_ml": SAMPLE.volume_ml(1)}
-    return {"scans": scans, "settings": to_table(settings), **truth}
+    return {
+        "scans": scans,
+        "settings": to_table(settings),
+        "pressure": str(write_pressure(Path(data))),
+        "true_oil_ml": true_so(SAMPLE, MINUTES) @ SAMPLE.pores_ml,
+        "true_pore_ml": SAMPLE.pores_ml.sum(),
+    }
 
 
 def read_dicom(folder: Path, progress: Progress, paths: list[str]) -> Table:
