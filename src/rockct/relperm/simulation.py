@@ -45,6 +45,13 @@ class Simulated:
     def mean_sw(self) -> FloatArray:
         return self.sw @ self.mesh.pores_ml / float(self.mesh.pores_ml.sum())
 
+    def at_steps_of(self, mesh: Mesh) -> "Simulated":
+        """Without the times that were added to `mesh` by halving its steps."""
+        if self.mesh is mesh:
+            return self
+        kept = np.searchsorted(self.minutes, mesh.minutes)
+        return Simulated(mesh, self.curves, self.scaled_sw[kept], self.dp_kpa[kept])
+
 
 def simulate(experiment: Experiment, curves: CurveTable, *, cells: int = CELLS) -> Simulated:
     """The saturations and pressure drop of a flood, with the pumps' rates imposed at the inlet."""

@@ -1,0 +1,167 @@
+"""How well the data fix the curves.
+
+The bands always come from the flexible form, whichever form is reported: a simple form's own
+errors know nothing of the shapes that it cannot take. They are linearised about the best fit.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rockct.relperm.curves import CurveTable
+from rockct.relperm.experiment import InstrumentErrors
+from rockct.relperm.matching import INSTRUMENT_PARAMETERS, SD_PER_HALF_WIDTH, Matcher, Solution
+from rockct.relperm.result import Banded, FittedCurves, Residual
+from rockct.volume import FloatArray, Mask
+
+ROW_STEP = 4
+"""Every fourth row of the simulation's table is reported, which makes 101."""
+CONSTRAINED_KR = 0.015
+"""Where the data alone fix both relative permeabilities within this, they count as constrained."""
+VISITED_SHARE = 0.1
+"""A saturation counts as visited if this share of the pores reached it."""
+MEASURED_RESIDUAL = 0.02
+"""A residual saturation is measured if it is known, and was approached, within this."""
+NUDGE = 1e-3
+"""Of a prior's width."""
+MOST_CORRELATION = 0.9
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The parameters' covariance, in units of their priors' widths."""
+
+    whole: FloatArray
+    if_calibrated: FloatArray
+    """What it would be if the instruments' fitted gains and offsets were certain."""
+
+
+def spread_of(matcher: Matcher, flexible: Solution) -> Spread:
+    derivatives = matcher.derivatives(flexible.simulated, flexible.values, flexible.priors)
+    worth = np.concatenate(
+        [
+            np.full(
+                len(target.value), _worth((flexible.readings[name] - target.value) / target.noise)
+            )
+            for name, target in matcher.targets.items()
+        ]
+    )
+    information = derivatives.T @ (worth[:, None] * derivatives) + np.eye(len(flexible.priors))
+    of_curves = np.flatnonzero([name not in INSTRUMENT_PARAMETERS for name in flexible.priors])
+    block = np.ix_(of_curves, of_curves)
+    if_calibrated = np.zeros_like(information)
+    if_calibrated[block] = np.linalg.inv(information[block])
+    return Spread(np.linalg.inv(information), if_calibrated)
+
+
+def _worth(differences: FloatArray) -> float:
+    """What a point is worth, as a share of an independent one, if neighbours are off together."""
+    shared = (
+        max(0.0, float(np.mean(differences[1:] * differences[:-1])))
+        if len(differences) > 1
+        else 0.0
+    )
+    correlation = min(MOST_CORRELATION, shared / max(1.0, float(np.mean(differences**2))))
+    return (1 - correlation) / (1 + correlation)
+
+
+def banded_curves(
+    matcher: Matcher, chosen: Solution, flexible: Solution, spread: Spread, errors: InstrumentErrors
+) -> FittedCurves:
+    """The chosen form's curves, with bands that hold them and the flexible form's."""
+    sw = chosen.simulated.curves.sw[::ROW_STEP]
+    value, centre = _at(chosen.simulated.curves, sw), _at(flexible.simulated.curves, sw)
+    by_parameter = (
+        np.stack([_at(curves, sw) - centre for curves in _nudged(matcher, flexible)]) / NUDGE
+    )
+
+    def half_width(covariance: FloatArray) -> FloatArray:
+        variance = np.einsum(
+            "acr,ab,bcr->cr", by_parameter, covariance, by_parameter, optimize=True
+        )
+        return np.asarray(np.sqrt(np.maximum(variance, 0)) / SD_PER_HALF_WIDTH)
+
+    # No data show these two: a gauge's gain scales the curves, and an error in the first
+    # saturation slides them.
+    scaled = errors.pressure_gain * centre
+    slid = errors.saturation_offset * np.gradient(centre, sw, axis=1)
+    whole = np.sqrt(half_width(spread.whole) ** 2 + scaled**2 + slid**2)
+    low, high = np.minimum(centre - whole, value), np.maximum(centre + whole, value)
+    krw, kro, pc_kpa = (Banded(*rows) for rows in zip(value, low, high, strict=True))
+
+    reach = np.hypot(half_width(spread.if_calibrated), value - centre)
+    least_sw, most_sw = _visited_sw(flexible)
+    is_fixed = (reach[:2].max(axis=0) <= CONSTRAINED_KR) & (sw >= least_sw) & (sw <= most_sw)
+    return FittedCurves(
+        sw=sw,
+        krw=_not_negative(krw),
+        kro=_not_negative(kro),
+        pc_kpa=pc_kpa,
+        constrained=_longest_run(is_fixed),
+    )
+
+
+def residual_of(matcher: Matcher, chosen: Solution, flexible: Solution, spread: Spread) -> Residual:
+    is_imbibition = matcher.direction == "imbibition"
+
+    def left(curves: CurveTable) -> float:
+        return 1 - curves.most_sw if is_imbibition else curves.least_sw
+
+    value, centre = left(chosen.simulated.curves), left(flexible.simulated.curves)
+    by_parameter = np.array([left(each) - centre for each in _nudged(matcher, flexible)]) / NUDGE
+    half_width = float(np.sqrt(by_parameter @ spread.whole @ by_parameter)) / SD_PER_HALF_WIDTH
+    mean_sw, (least_sw, most_sw) = chosen.simulated.mean_sw, _visited_sw(flexible)
+    approached = 1 - most_sw if is_imbibition else least_sw
+    is_measured = max(half_width, approached - value) <= MEASURED_RESIDUAL
+    high = centre + half_width
+    if not is_measured:  # the fluid may as well stop just beyond where the flood left it
+        high = approached
+    return Residual(
+        value=value,
+        low=max(0.0, min(value, centre - half_width)),
+        high=max(value, high),
+        reached=float(1 - mean_sw.max() if is_imbibition else mean_sw.min()),
+        is_measured=is_measured,
+    )
+
+
+def _nudged(matcher: Matcher, solution: Solution) -> list[CurveTable]:
+    """The curves with each parameter in turn a little larger."""
+    values = solution.values
+    return [
+        matcher.curves({**values, name: values[name] + NUDGE * prior.sd})
+        for name, prior in solution.priors.items()
+    ]
+
+
+def _at(curves: CurveTable, sw: FloatArray) -> FloatArray:
+    """krw, kro and Pc, as three rows."""
+    rows = (curves.krw, curves.kro, curves.pc_kpa)
+    return np.stack([np.interp(sw, curves.sw, row) for row in rows])
+
+
+def _visited_sw(solution: Solution) -> tuple[float, float]:
+    simulated = solution.simulated
+    sw, pores_ml = simulated.sw, simulated.mesh.pores_ml
+    least, most = (
+        float(np.quantile(extremes, share, weights=pores_ml, method="inverted_cdf"))
+        for extremes, share in (
+            (sw.min(axis=0), VISITED_SHARE),
+            (sw.max(axis=0), 1 - VISITED_SHARE),
+        )
+    )
+    return least, most
+
+
+def _not_negative(curve: Banded) -> Banded:
+    return Banded(curve.value, np.maximum(curve.low, 0), curve.high)
+
+
+def _longest_run(flags: Mask) -> Mask:
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    run = np.zeros_like(flags)
+    if len(edges):
+        starts, ends = edges[::2], edges[1::2]
+        longest = np.argmax(ends - starts)
+        run[starts[longest] : ends[longest]] = True
+    return run

@@ -1,0 +1,203 @@
+"""Fit relative permeability and capillary pressure to a flood: the steps, in order."""
+
+from collections.abc import Callable, Mapping
+from itertools import product
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.progress import Progress, no_progress
+from rockct.relperm import forms
+from rockct.relperm.bands import banded_curves, residual_of, spread_of
+from rockct.relperm.experiment import Experiment, InstrumentErrors, Measurements, TimeLog
+from rockct.relperm.forms import Prior
+from rockct.relperm.matching import INSTRUMENT_PARAMETERS, Matcher, Solution, instrument_priors
+from rockct.relperm.mesh import CELLS
+from rockct.relperm.result import Direction, Form, InstrumentFit, Match, RelpermFit, Trial
+from rockct.relperm.simulation import DivergedError
+from rockct.relperm.targets import Target, targets_of
+from rockct.volume import FloatArray
+
+SCOUTING_CELLS, SCOUTING_STEPS, ROUGH_STEPS, FINAL_STEPS = 30, 12, 40, 20
+"""Most of the search is on a coarse mesh, which is about ten times as fast."""
+PC_SLOPE_STARTS, PC_LEVEL_STARTS = (-2.3, 0.0, 1.6), (0.0, 0.8)
+"""Weak, usual and strong capillarity, as logarithms of its usual size; mixed-wet and water-wet."""
+WORTH_A_FREER_FORM = 30.0
+"""The fall in the sum of squares that noise alone gives the flexible form once in a hundred."""
+POOR_MISFIT = 1.25
+"""A fit is poor if an instrument's misfit is surely above this."""
+WORTH_A_MOBILE_START = 0.75
+"""The injected fluid is taken to flow from the start only if that cuts the squares to this share."""
+LEAST_CHANGE = 0.02
+"""A flood that moves the saturation less than this shows nothing of the curves."""
+STAGES = ("Finding a start", "Fitting the flexible form", "Fitting Corey", "Fitting LET", "Bands")
+TYPICAL_ERRORS = InstrumentErrors()
+
+
+def fit_curves(
+    experiment: Experiment,
+    measurements: Measurements,
+    *,
+    form: Form | None = None,
+    errors: InstrumentErrors = TYPICAL_ERRORS,
+    progress: Progress = no_progress,
+) -> RelpermFit:
+    """The curves whose simulated flood best matches the measurements, with 95 % bands.
+
+    With no `form`, the simplest one that fits as well as the flexible one is reported. The plug is
+    taken to have one permeability and one set of curves, and the flood one direction.
+    """
+    targets = targets_of(experiment, measurements)
+    direction = _direction(experiment, targets)
+    stage = 0
+
+    def tick() -> None:
+        progress(STAGES[stage], stage, len(STAGES))
+
+    def next_stage() -> None:
+        nonlocal stage
+        stage += 1
+
+    rough, fine = (
+        Matcher(experiment, direction, targets, cells, tick) for cells in (SCOUTING_CELLS, CELLS)
+    )
+    common = forms.common_priors(experiment) | instrument_priors(errors, targets)
+    try:
+        solutions = _fit_each_form(rough, fine, common, next_stage)
+    except DivergedError:
+        raise InputError(
+            "No curves were found with which this flood can be simulated. Check the units of the "
+            "rates, the permeability and the viscosities."
+        ) from None
+    next_stage()
+    tick()
+    form = form or _simplest_that_fits(solutions)
+    chosen, flexible = solutions[form], solutions["flexible"]
+    spread = spread_of(fine, flexible)
+    matches = {name: _match(target, chosen.readings[name]) for name, target in targets.items()}
+    simulated = chosen.simulated
+    return RelpermFit(
+        direction=direction,
+        form=form,
+        parameters=forms.stated_parameters(chosen.values, simulated.curves),
+        trials=tuple(
+            Trial(name, len(each.values), _misfit(targets, each))
+            for name, each in solutions.items()
+        ),
+        curves=banded_curves(fine, chosen, flexible, spread, errors),
+        residual=residual_of(fine, chosen, flexible, spread),
+        instruments=InstrumentFit(
+            **{name: chosen.values.get(name, 0.0) for name in INSTRUMENT_PARAMETERS}
+        ),
+        pressure=matches["pressure"],
+        profiles=matches.get("profiles"),
+        production=matches.get("production"),
+        simulated_dp_kpa=TimeLog(simulated.minutes, simulated.dp_kpa),
+        simulated_mean_sw=TimeLog(simulated.minutes, simulated.mean_sw),
+        misfit=_misfit(targets, chosen),
+        is_poor=any(map(_is_poor, matches.values())),
+    )
+
+
+def _direction(experiment: Experiment, targets: Mapping[str, Target]) -> Direction:
+    """From where the measured saturation went."""
+    target = targets.get("profiles") or targets.get("production")
+    if target is None:
+        raise InputError("A pressure drop alone fixes no curves. Give profiles or production too.")
+    change = float(target.value[target.minutes == target.minutes.max()].mean())
+    change -= float(experiment.initial_sw.value.mean())
+    if abs(change) < LEAST_CHANGE:
+        raise InputError(
+            f"The water saturation ends only {abs(change):.3f} from where it began, which shows "
+            "nothing of the curves. Check initial_sw, and that the stages are of one direction."
+        )
+    return "imbibition" if change > 0 else "drainage"
+
+
+def _fit_each_form(
+    rough: Matcher, fine: Matcher, common: dict[str, Prior], next_stage: Callable[[], None]
+) -> dict[Form, Solution]:
+    start = _best_start(rough, common)
+    common = common | forms.PC_SPLINE
+    corey = rough.solve(common | forms.COREY, start.values, ROUGH_STEPS)
+    let = rough.solve(common | forms.LET, _as_let(corey), ROUGH_STEPS)
+    if _misfit(rough.targets, let) > POOR_MISFIT:
+        mobile = rough.solve(let.priors | forms.MOBILE_START, let.values, ROUGH_STEPS)
+        if mobile.sum_of_squares < WORTH_A_MOBILE_START * let.sum_of_squares:
+            let = mobile
+            corey = rough.solve(corey.priors | forms.MOBILE_START, let.values, ROUGH_STEPS)
+    base = min(corey, let, key=lambda each: each.sum_of_squares)
+    flexible = rough.solve(base.priors | forms.KR_SPLINES, base.values, ROUGH_STEPS)
+
+    def refined(solution: Solution) -> Solution:
+        return fine.solve(solution.priors, solution.values, FINAL_STEPS)
+
+    next_stage()
+    flexible = refined(flexible)
+    # What the freest form cannot match is the model's fault, and is treated as more noise.
+    factors = {
+        name: max(1.0, _match(target, flexible.readings[name]).misfit)
+        for name, target in fine.targets.items()
+    }
+    fine.noise_factors = factors
+    flexible = refined(flexible)
+    next_stage()
+    corey = refined(corey)
+    next_stage()
+    return {"corey": corey, "let": refined(let), "flexible": flexible}
+
+
+def _best_start(rough: Matcher, common: dict[str, Prior]) -> Solution:
+    """Capillary pressure gives the fit several minima, so short searches start from each kind."""
+    usual_slope = common["log_pc_slope"].mean
+    tries = [
+        rough.solve(
+            common | forms.COREY,
+            {"log_pc_slope": usual_slope + slope, "pc_level": level},
+            SCOUTING_STEPS,
+        )
+        for slope, level in product(PC_SLOPE_STARTS, PC_LEVEL_STARTS)
+    ]
+    return min(tries, key=lambda each: each.sum_of_squares)
+
+
+def _as_let(corey: Solution) -> dict[str, float]:
+    """With L = n, E = 1 and T = 1, LET starts as Corey's curve does."""
+    values = dict(corey.values)
+    for fluid in forms.FLUIDS:
+        values |= {f"log_l{fluid}": values[f"log_n{fluid}"], f"log_e{fluid}": 0, f"log_t{fluid}": 0}
+    return values
+
+
+def _simplest_that_fits(solutions: Mapping[Form, Solution]) -> Form:
+    least = min(each.sum_of_squares for each in solutions.values())
+    return next(
+        form
+        for form, each in solutions.items()
+        if each.sum_of_squares <= least + WORTH_A_FREER_FORM
+    )
+
+
+def _match(target: Target, readings: FloatArray) -> Match:
+    differences = readings - target.value
+    return Match(
+        minutes=target.minutes,
+        position_mm=target.position_mm,
+        measured=target.value,
+        simulated=readings,
+        noise=target.noise,
+        rms=float(np.sqrt(np.mean(differences**2))),
+        misfit=float(np.sqrt(np.mean((differences / target.noise) ** 2))),
+    )
+
+
+def _misfit(targets: Mapping[str, Target], solution: Solution) -> float:
+    differences = [
+        (solution.readings[name] - each.value) / each.noise for name, each in targets.items()
+    ]
+    return float(np.sqrt(np.mean(np.concatenate(differences) ** 2)))
+
+
+def _is_poor(match: Match) -> bool:
+    """Both the misfit and the noise are estimates, and the less sure the fewer the points."""
+    return bool(match.misfit > POOR_MISFIT * (1 + 2 / np.sqrt(len(match.measured))))

@@ -1,0 +1,167 @@
+"""Find the parameters of one form whose simulation best matches the targets.
+
+What is minimised is the sum of squares of each point's difference over its noise, and of each
+parameter's distance from its prior mean over its prior's width.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from rockct.relperm.curves import CurveTable
+from rockct.relperm.experiment import Experiment, InstrumentErrors
+from rockct.relperm.forms import Prior, Values, curve_table
+from rockct.relperm.mesh import mesh_of
+from rockct.relperm.result import Direction, InstrumentFit
+from rockct.relperm.simulation import DivergedError, Simulated, simulate_near, simulate_on
+from rockct.relperm.targets import Target
+from rockct.volume import FloatArray
+
+INSTRUMENT_PARAMETERS = tuple(field.name for field in fields(InstrumentFit))
+SD_PER_HALF_WIDTH = 1 / 1.96
+OUTLIER = 3.0
+"""Beyond so many times its noise, a point's pull on the fit stops growing."""
+NUDGE = 1e-6
+"""Of a prior's width: the change by which a derivative is taken."""
+SETTLED = 3e-4
+"""The search ends when a step gains less than this share of the sum of squares."""
+HOPELESS = 1e3
+"""Each point's difference for curves that cannot be simulated, so that the search turns back."""
+
+
+def instrument_priors(errors: InstrumentErrors, targets: Mapping[str, Target]) -> dict[str, Prior]:
+    """The calibrations that the data can correct. The pressure's gain is not one of them."""
+    half_widths = {"pressure_offset_kpa": errors.pressure_offset_kpa}
+    if "profiles" in targets:
+        half_widths["saturation_gain"] = errors.saturation_gain
+        half_widths["saturation_offset"] = errors.saturation_offset
+    if "production" in targets:
+        half_widths["production_gain"] = errors.production_gain
+    return {name: Prior(0, SD_PER_HALF_WIDTH * half) for name, half in half_widths.items() if half}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """The best parameters of one form. `readings` are the targets' simulated values."""
+
+    values: dict[str, float]
+    priors: dict[str, Prior]
+    simulated: Simulated
+    readings: dict[str, FloatArray]
+    sum_of_squares: float
+
+
+class Matcher:
+    """Compares simulations on one mesh with the targets.
+
+    `noise_factors` widens an instrument's noise, where no curves can match it as closely as that.
+    `tick` is called once a simulation, and may raise to cancel.
+    """
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        direction: Direction,
+        targets: Mapping[str, Target],
+        cells: int,
+        tick: Callable[[], None],
+    ) -> None:
+        self.experiment, self.direction, self.targets = experiment, direction, targets
+        self.noise_factors = dict.fromkeys(targets, 1.0)
+        self._tick = tick
+        self._mesh = mesh_of(experiment, cells)
+        self._samplers = {name: target.sampler(self._mesh) for name, target in targets.items()}
+
+    def curves(self, values: Values) -> CurveTable:
+        return curve_table(values, self.experiment, self.direction)
+
+    def solve(self, priors: Mapping[str, Prior], start: Values, most_steps: int) -> Solution:
+        """Search from `start`, or from a prior's mean for a parameter that `start` lacks."""
+        names = list(priors)
+        mean, sd, least, most = (
+            np.array([getattr(prior, part) for prior in priors.values()])
+            for part in ("mean", "sd", "least", "most")
+        )
+        last: dict[bytes, Simulated] = {}
+
+        def values_at(point: FloatArray) -> dict[str, float]:
+            return dict(zip(names, (mean + sd * point).tolist(), strict=True))
+
+        def simulated_at(point: FloatArray) -> Simulated:
+            if (key := point.tobytes()) not in last:
+                self._tick()
+                last.clear()
+                last[key] = simulate_on(self._mesh, self.experiment, self.curves(values_at(point)))
+            return last[key]
+
+        def differences(point: FloatArray) -> FloatArray:
+            try:
+                of_data = self._differences(self._readings(simulated_at(point), values_at(point)))
+            except DivergedError:
+                of_data = np.full(sum(len(each.value) for each in self.targets.values()), HOPELESS)
+            return np.concatenate([of_data, point])
+
+        def derivatives(point: FloatArray) -> FloatArray:
+            of_data = self.derivatives(simulated_at(point), values_at(point), priors)
+            return np.vstack([of_data, np.eye(len(point))])
+
+        first = np.array([start.get(name, priors[name].mean) for name in names])
+        found = least_squares(
+            differences,
+            (np.clip(first, least, most) - mean) / sd,
+            derivatives,
+            bounds=((least - mean) / sd, (most - mean) / sd),
+            ftol=SETTLED,
+            max_nfev=most_steps,
+        )
+        values, simulated = values_at(found.x), simulated_at(found.x)
+        return Solution(
+            values=values,
+            priors=dict(priors),
+            simulated=simulated,
+            readings=self._readings(simulated, values),
+            sum_of_squares=2 * float(found.cost),
+        )
+
+    def derivatives(
+        self, simulated: Simulated, values: Values, priors: Mapping[str, Prior]
+    ) -> FloatArray:
+        """Of each point's difference by each parameter, in units of its prior's width."""
+        known = simulate_near(simulated, self.experiment, simulated.curves)
+        before = self._differences(self._readings(known, values))
+        columns = []
+        for name, prior in priors.items():
+            nudged = {**values, name: values[name] + NUDGE * prior.sd}
+            near = known
+            if name not in INSTRUMENT_PARAMETERS:
+                near = simulate_near(simulated, self.experiment, self.curves(nudged))
+            columns.append((self._differences(self._readings(near, nudged)) - before) / NUDGE)
+        return np.stack(columns, axis=1)
+
+    def _readings(self, simulated: Simulated, values: Values) -> dict[str, FloatArray]:
+        """What each instrument would show, with its gain and offset."""
+        simulated = simulated.at_steps_of(self._mesh)
+        dp_kpa = self._samplers["pressure"] @ simulated.dp_kpa
+        readings = {"pressure": dp_kpa + values.get("pressure_offset_kpa", 0.0)}
+        initial_sw = np.average(self._mesh.initial_sw, weights=self._mesh.pores_ml)
+        curves, span = simulated.curves, simulated.curves.most_sw - simulated.curves.least_sw
+        if "profiles" in self.targets:
+            sw = curves.least_sw + span * (self._samplers["profiles"] @ simulated.scaled_sw.ravel())
+            error = values.get("saturation_gain", 0.0) * (sw - initial_sw)
+            readings["profiles"] = sw + error + values.get("saturation_offset", 0.0)
+        if "production" in self.targets:
+            sw = self._samplers["production"] @ simulated.mean_sw
+            readings["production"] = sw + values.get("production_gain", 0.0) * (sw - initial_sw)
+        return readings
+
+    def _differences(self, readings: Mapping[str, FloatArray]) -> FloatArray:
+        """Over the noise, and shrunk so that their squares are Huber's smooth loss."""
+        plain = np.concatenate(
+            [
+                (readings[name] - target.value) / (target.noise * self.noise_factors[name])
+                for name, target in self.targets.items()
+            ]
+        )
+        return np.asarray(plain * np.sqrt(2 / (1 + np.sqrt(1 + (plain / OUTLIER) ** 2))))
