@@ -22,9 +22,12 @@ VISITED_SHARE = 0.1
 """A saturation counts as visited if this share of the pores reached it."""
 MEASURED_RESIDUAL = 0.02
 """A residual saturation is measured if it is known, and was approached, within this."""
+UNSEEN_TAIL = 2.0
+"""A curve may trail on, too low to show, for so many times the distance it was extrapolated."""
+FEWEST_ROWS = 3
+"""A shorter run is where two uncertain curves happen to cross, and is no range."""
 NUDGE = 1e-3
 """Of a prior's width."""
-MOST_CORRELATION = 0.9
 
 
 @dataclass(frozen=True)
@@ -38,31 +41,12 @@ class Spread:
 
 def spread_of(matcher: Matcher, flexible: Solution) -> Spread:
     derivatives = matcher.derivatives(flexible.simulated, flexible.values, flexible.priors)
-    worth = np.concatenate(
-        [
-            np.full(
-                len(target.value), _worth((flexible.readings[name] - target.value) / target.noise)
-            )
-            for name, target in matcher.targets.items()
-        ]
-    )
-    information = derivatives.T @ (worth[:, None] * derivatives) + np.eye(len(flexible.priors))
+    information = derivatives.T @ derivatives + np.eye(len(flexible.priors))
     of_curves = np.flatnonzero([name not in INSTRUMENT_PARAMETERS for name in flexible.priors])
     block = np.ix_(of_curves, of_curves)
     if_calibrated = np.zeros_like(information)
     if_calibrated[block] = np.linalg.inv(information[block])
     return Spread(np.linalg.inv(information), if_calibrated)
-
-
-def _worth(differences: FloatArray) -> float:
-    """What a point is worth, as a share of an independent one, if neighbours are off together."""
-    shared = (
-        max(0.0, float(np.mean(differences[1:] * differences[:-1])))
-        if len(differences) > 1
-        else 0.0
-    )
-    correlation = min(MOST_CORRELATION, shared / max(1.0, float(np.mean(differences**2))))
-    return (1 - correlation) / (1 + correlation)
 
 
 def banded_curves(
@@ -111,16 +95,17 @@ def residual_of(matcher: Matcher, chosen: Solution, flexible: Solution, spread: 
     by_parameter = np.array([left(each) - centre for each in _nudged(matcher, flexible)]) / NUDGE
     half_width = float(np.sqrt(by_parameter @ spread.whole @ by_parameter)) / SD_PER_HALF_WIDTH
     mean_sw, (least_sw, most_sw) = chosen.simulated.mean_sw, _visited_sw(flexible)
+    reached = float(1 - mean_sw.max() if is_imbibition else mean_sw.min())
     approached = 1 - most_sw if is_imbibition else least_sw
-    is_measured = max(half_width, approached - value) <= MEASURED_RESIDUAL
-    high = centre + half_width
-    if not is_measured:  # the fluid may as well stop just beyond where the flood left it
-        high = approached
+    is_measured = max(half_width, reached - value) <= MEASURED_RESIDUAL
+    # Unless it is measured, the fluid may as well stop just beyond where the flood left it.
+    high = centre + half_width if is_measured else approached
+    low = min(centre - half_width, value - UNSEEN_TAIL * (reached - value))
     return Residual(
         value=value,
-        low=max(0.0, min(value, centre - half_width)),
+        low=max(0.0, min(value, low)),
         high=max(value, high),
-        reached=float(1 - mean_sw.max() if is_imbibition else mean_sw.min()),
+        reached=reached,
         is_measured=is_measured,
     )
 
@@ -163,5 +148,5 @@ def _longest_run(flags: Mask) -> Mask:
     if len(edges):
         starts, ends = edges[::2], edges[1::2]
         longest = np.argmax(ends - starts)
-        run[starts[longest] : ends[longest]] = True
+        run[starts[longest] : ends[longest]] = ends[longest] - starts[longest] >= FEWEST_ROWS
     return run

@@ -26,11 +26,14 @@ WORTH_A_FREER_FORM = 30.0
 """The fall in the sum of squares that noise alone gives the flexible form once in a hundred."""
 POOR_MISFIT = 1.25
 """A fit is poor if an instrument's misfit is surely above this."""
+LOPSIDED_MISFIT, REWEIGHINGS = 2.0, 3
+"""Above this misfit, the search may have matched one instrument at the cost of the others. It is
+then repeated with each instrument's noise widened to what the last search left."""
 WORTH_A_MOBILE_START = 0.75
-"""The injected fluid is taken to flow from the start only if that cuts the squares to this share."""
+"""The injected fluid is taken to flow from the start only if that cuts the squares to this."""
 LEAST_CHANGE = 0.02
 """A flood that moves the saturation less than this shows nothing of the curves."""
-STAGES = ("Finding a start", "Fitting the flexible form", "Fitting Corey", "Fitting LET", "Bands")
+STAGES = ("Searching for the curves", "Refining them", "Fitting Corey", "Fitting LET", "Fitting the flexible form", "Finding the bands")
 TYPICAL_ERRORS = InstrumentErrors()
 
 
@@ -75,6 +78,7 @@ def fit_curves(
     chosen, flexible = solutions[form], solutions["flexible"]
     spread = spread_of(fine, flexible)
     matches = {name: _match(target, chosen.readings[name]) for name, target in targets.items()}
+    matches.pop("scan_means", None)
     simulated = chosen.simulated
     return RelpermFit(
         direction=direction,
@@ -117,6 +121,28 @@ def _direction(experiment: Experiment, targets: Mapping[str, Target]) -> Directi
 def _fit_each_form(
     rough: Matcher, fine: Matcher, common: dict[str, Prior], next_stage: Callable[[], None]
 ) -> dict[Form, Solution]:
+    rough_solutions = _search(rough, common)
+    for _ in range(REWEIGHINGS):
+        if _misfit(rough.targets, rough_solutions["flexible"]) > LOPSIDED_MISFIT:
+            _widen_noise(rough, rough_solutions["flexible"])
+            rough_solutions = _search(rough, common)
+
+    def refined(solution: Solution) -> Solution:
+        next_stage()
+        return fine.solve(solution.priors, solution.values, FINAL_STEPS)
+
+    fine.noise_factors = rough.noise_factors
+    flexible = refined(rough_solutions["flexible"])
+    _widen_noise(fine, flexible)
+    return {
+        "corey": refined(rough_solutions["corey"]),
+        "let": refined(rough_solutions["let"]),
+        "flexible": refined(flexible),
+    }
+
+
+def _search(rough: Matcher, common: dict[str, Prior]) -> dict[Form, Solution]:
+    """Each form starts from the one before."""
     start = _best_start(rough, common)
     common = common | forms.PC_SPLINE
     corey = rough.solve(common | forms.COREY, start.values, ROUGH_STEPS)
@@ -128,23 +154,14 @@ def _fit_each_form(
             corey = rough.solve(corey.priors | forms.MOBILE_START, let.values, ROUGH_STEPS)
     base = min(corey, let, key=lambda each: each.sum_of_squares)
     flexible = rough.solve(base.priors | forms.KR_SPLINES, base.values, ROUGH_STEPS)
+    return {"corey": corey, "let": let, "flexible": flexible}
 
-    def refined(solution: Solution) -> Solution:
-        return fine.solve(solution.priors, solution.values, FINAL_STEPS)
 
-    next_stage()
-    flexible = refined(flexible)
-    # What the freest form cannot match is the model's fault, and is treated as more noise.
-    factors = {
-        name: max(1.0, _match(target, flexible.readings[name]).misfit)
-        for name, target in fine.targets.items()
+def _widen_noise(matcher: Matcher, solution: Solution) -> None:
+    """What a solution cannot match is taken as more noise, so that no instrument is given up."""
+    matcher.noise_factors = {
+        name: target.noise_factor(solution.readings[name]) for name, target in matcher.targets.items()
     }
-    fine.noise_factors = factors
-    flexible = refined(flexible)
-    next_stage()
-    corey = refined(corey)
-    next_stage()
-    return {"corey": corey, "let": refined(let), "flexible": flexible}
 
 
 def _best_start(rough: Matcher, common: dict[str, Prior]) -> Solution:
@@ -153,7 +170,7 @@ def _best_start(rough: Matcher, common: dict[str, Prior]) -> Solution:
     tries = [
         rough.solve(
             common | forms.COREY,
-            {"log_pc_slope": usual_slope + slope, "pc_level": level},
+            {"log_pc_slope": usual_slope + slope, "pc_level": level, "pc_entry": level},
             SCOUTING_STEPS,
         )
         for slope, level in product(PC_SLOPE_STARTS, PC_LEVEL_STARTS)

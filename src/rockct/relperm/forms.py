@@ -28,7 +28,7 @@ from rockct.volume import FloatArray
 Values = Mapping[str, float]
 """Parameters by name. A name that begins with `log_` holds a natural logarithm."""
 
-KR_BENDS, PC_BENDS = 12, 7
+KR_BENDS, PC_BENDS = 12, 10
 """The splines' terms. Twelve follow a bump that is a fifth of the saturation's range wide."""
 BEND_SD = 0.5
 """Of the logarithm of a slope: a measured curve is seldom thrice as steep as a smooth one."""
@@ -79,14 +79,16 @@ def common_priors(experiment: Experiment) -> dict[str, Prior]:
     pc_kpa = USUAL_LEVERETT_SLOPE * leverett_pa / 1000
     unknown, whole = _around(0.5, 3, 1e-3, 3), _around(1, 1.15, 0.1, 3)
     initial_sw = experiment.initial_sw.value.mean()
+    # Where oil first enters a rock full of water, Pc is an entry pressure and cannot be negative.
+    level = {"pc_entry": Prior(0.5, 1.5, 0)} if initial_sw > FULL else {"pc_level": Prior(0.3, 1)}
     return {
         "log_krw_end": whole if initial_sw > FULL else unknown,
         "log_kro_end": whole if 1 - initial_sw > FULL else unknown,
         # Of the displaced fluid that is there at first, the share that can be moved.
         "movable_share": Prior(0.7, 0.2, 0.02, 1),
-        # The slope at s = 1/2, in kPa for the whole range, and Pc there as a share of that.
+        # The slope at s = 1/2, in kPa for the whole range. Pc there, or at s = 1, is a share of it.
         "log_pc_slope": _around(pc_kpa, 10, pc_kpa / 1e4, pc_kpa * 1e3),
-        "pc_level": Prior(0.3, 1.0),
+        **level,
         **{f"pc_power_{fluid}": Prior(0.8, 0.7, -1, 3) for fluid in FLUIDS},
         # How far beyond each end the power has its pole.
         **{f"log_pc_margin_{fluid}": _around(0.02, 3, 1e-3, 0.5) for fluid in FLUIDS},
@@ -138,8 +140,11 @@ def _capillary_pressure_kpa(values: Values) -> FloatArray:
         margin = math.exp(values[f"log_pc_margin_{fluid}"])
         slope = slope * ((distance + margin) / (0.5 + margin)) ** -values[f"pc_power_{fluid}"]
     fall = np.append(0, np.cumsum(slope)) / len(slope)
-    above_middle = fall[len(fall) // 2] - fall
-    return np.asarray(math.exp(values["log_pc_slope"]) * (values["pc_level"] + above_middle))
+    if "pc_entry" in values:
+        shape = values["pc_entry"] + fall[-1] - fall
+    else:
+        shape = values["pc_level"] + fall[len(fall) // 2] - fall
+    return np.asarray(math.exp(values["log_pc_slope"]) * shape)
 
 
 def _bend(values: Values, curve: str, terms: int) -> FloatArray:

@@ -147,10 +147,10 @@ class Matcher:
         readings = {"pressure": dp_kpa + values.get("pressure_offset_kpa", 0.0)}
         initial_sw = np.average(self._mesh.initial_sw, weights=self._mesh.pores_ml)
         curves, span = simulated.curves, simulated.curves.most_sw - simulated.curves.least_sw
-        if "profiles" in self.targets:
-            sw = curves.least_sw + span * (self._samplers["profiles"] @ simulated.scaled_sw.ravel())
+        for name in self.targets.keys() & {"profiles", "scan_means"}:
+            sw = curves.least_sw + span * (self._samplers[name] @ simulated.scaled_sw.ravel())
             error = values.get("saturation_gain", 0.0) * (sw - initial_sw)
-            readings["profiles"] = sw + error + values.get("saturation_offset", 0.0)
+            readings[name] = sw + error + values.get("saturation_offset", 0.0)
         if "production" in self.targets:
             sw = self._samplers["production"] @ simulated.mean_sw
             readings["production"] = sw + values.get("production_gain", 0.0) * (sw - initial_sw)

@@ -4,7 +4,7 @@ Fine profiles and long logs are averaged, so that no instrument outweighs anothe
 often than the simulation resolves.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +22,8 @@ USUAL_SATURATION_NOISE, USUAL_PRESSURE_NOISE = 0.01, 0.02
 FEWEST_FOR_NOISE = 12
 POSITION_NOISE = 0.005
 """Of the plug's length. It is how well a front is placed, and adds noise on a steep profile."""
+MOST_CORRELATION = 0.85
+"""Between neighbours, so that a dozen points count as one at least."""
 SD_PER_MEDIAN_DEVIATION = 1.4826
 
 
@@ -41,6 +43,25 @@ class Target:
         means: FloatArray = self.averaging @ self.raw_minutes
         return means
 
+    def noise_factor(self, readings: FloatArray) -> float:
+        """By how much the noise must be widened to stand for a simulation's differences.
+
+        Points that are off together tell less than independent ones. So do scans that are all off
+        at the same place, as they are where the rock is uneven or a reference scan is noisy.
+        """
+        differences = (readings - self.value) / self.noise
+        variance = max(1.0, float(np.mean(differences**2)))
+        orders = [differences]
+        if self.position_mm is not None and len(self.position_mm) == len(differences):
+            place = np.round(self.position_mm, 6)
+            orders.append(differences[np.lexsort((self.raw_minutes, place))])
+        factor = variance
+        for ordered in orders:
+            shared = float(np.sum(ordered[1:] * ordered[:-1])) / len(ordered) / variance
+            correlation = min(max(shared, 0.0), MOST_CORRELATION)
+            factor *= (1 + correlation) / (1 - correlation)
+        return float(np.sqrt(factor))
+
     def sampler(self, mesh: Mesh) -> sparse.csr_array:
         """The matrix that takes a simulation's values, flattened, to these points."""
         in_time = _interpolation(self.raw_minutes, mesh.minutes)
@@ -53,18 +74,19 @@ class Target:
         steps = in_time.indices.reshape(-1, 2)[along.row]
         weights = in_time.data.reshape(-1, 2)[along.row] * along.data[:, None]
         columns = steps * len(mesh.position_mm) + along.col[:, None]
-        return sparse.csr_array(
+        return self.averaging @ sparse.csr_array(
             (weights.ravel(), (np.repeat(along.row, 2), columns.ravel())),
-            shape=(len(self.value), len(mesh.minutes) * len(mesh.position_mm)),
+            shape=(len(self.raw_minutes), len(mesh.minutes) * len(mesh.position_mm)),
         )
 
 
 def targets_of(experiment: Experiment, measurements: Measurements) -> dict[str, Target]:
-    """By instrument: "pressure", and "profiles", "production" or both."""
+    """By instrument: "pressure"; "profiles" with "scan_means", "production", or both."""
     bins = mesh_of(experiment, MOST_BINS)
     targets = {"pressure": _pressure_target(measurements.dp_kpa, bins)}
     if measurements.profiles:
         targets["profiles"] = _profile_target(measurements.profiles, experiment.length_mm)
+        targets["scan_means"] = _scan_mean_target(targets["profiles"])
     if measurements.mean_sw:
         targets["production"] = _production_target(measurements.mean_sw, bins)
     return targets
@@ -133,6 +155,13 @@ def _profile_target(profiles: SaturationProfiles, length_mm: float) -> Target:
         position_mm=position_mm,
         width_mm=min(width_mm, length_mm / 10),
     )
+
+
+def _scan_mean_target(profiles: Target) -> Target:
+    """Uneven rock spoils a profile's shape but not its mean, so the means keep their own weight."""
+    averaging, counts = _averaging(np.unique(profiles.raw_minutes, return_inverse=True)[1])
+    noise = np.sqrt(averaging @ profiles.noise**2 / counts + LEAST_SATURATION_NOISE**2)
+    return replace(profiles, value=averaging @ profiles.value, noise=noise, averaging=averaging)
 
 
 def _saturation_noise(x: FloatArray, sw: FloatArray, group: IntArray) -> float:
