@@ -85,6 +85,13 @@ def banded_curves(
     )
 
 
+def strays_from(fitted: FittedCurves, other: CurveTable) -> bool:
+    """Whether other curves lie clearly off these, somewhere that these are constrained."""
+    rows = fitted.constrained
+    apart = _at(other, fitted.sw[rows])[:2] - [fitted.krw.value[rows], fitted.kro.value[rows]]
+    return bool((np.abs(apart) > CONSTRAINED_KR / 2).any())
+
+
 def residual_of(matcher: Matcher, chosen: Solution, flexible: Solution, spread: Spread) -> Residual:
     is_imbibition = matcher.direction == "imbibition"
 

@@ -8,7 +8,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.progress import Progress, no_progress
 from rockct.relperm import forms
-from rockct.relperm.bands import banded_curves, residual_of, spread_of
+from rockct.relperm.bands import banded_curves, residual_of, spread_of, strays_from
 from rockct.relperm.experiment import Experiment, InstrumentErrors, Measurements, TimeLog
 from rockct.relperm.forms import Prior
 from rockct.relperm.matching import INSTRUMENT_PARAMETERS, Matcher, Solution, instrument_priors
@@ -33,7 +33,14 @@ WORTH_A_MOBILE_START = 0.75
 """The injected fluid is taken to flow from the start only if that cuts the squares to this."""
 LEAST_CHANGE = 0.02
 """A flood that moves the saturation less than this shows nothing of the curves."""
-STAGES = ("Searching for the curves", "Refining them", "Fitting Corey", "Fitting LET", "Fitting the flexible form", "Finding the bands")
+STAGES = (
+    "Searching for the curves",
+    "Refining them",
+    "Fitting Corey",
+    "Fitting LET",
+    "Fitting the flexible form",
+    "Finding the bands",
+)
 TYPICAL_ERRORS = InstrumentErrors()
 
 
@@ -74,11 +81,14 @@ def fit_curves(
         ) from None
     next_stage()
     tick()
-    form = form or _simplest_that_fits(solutions)
+    fitting_forms = _forms_that_fit(solutions)
+    form = form or fitting_forms[0]
     chosen, flexible = solutions[form], solutions["flexible"]
     spread = spread_of(fine, flexible)
     matches = {name: _match(target, chosen.readings[name]) for name, target in targets.items()}
     matches.pop("scan_means", None)
+    freest = banded_curves(fine, flexible, flexible, spread, errors)
+    is_too_stiff = form not in fitting_forms and strays_from(freest, chosen.simulated.curves)
     simulated = chosen.simulated
     return RelpermFit(
         direction=direction,
@@ -99,7 +109,7 @@ def fit_curves(
         simulated_dp_kpa=TimeLog(simulated.minutes, simulated.dp_kpa),
         simulated_mean_sw=TimeLog(simulated.minutes, simulated.mean_sw),
         misfit=_misfit(targets, chosen),
-        is_poor=any(map(_is_poor, matches.values())),
+        is_poor=any(map(_is_poor, matches.values())) or is_too_stiff,
     )
 
 
@@ -160,7 +170,8 @@ def _search(rough: Matcher, common: dict[str, Prior]) -> dict[Form, Solution]:
 def _widen_noise(matcher: Matcher, solution: Solution) -> None:
     """What a solution cannot match is taken as more noise, so that no instrument is given up."""
     matcher.noise_factors = {
-        name: target.noise_factor(solution.readings[name]) for name, target in matcher.targets.items()
+        name: target.noise_factor(solution.readings[name])
+        for name, target in matcher.targets.items()
     }
 
 
@@ -186,13 +197,10 @@ def _as_let(corey: Solution) -> dict[str, float]:
     return values
 
 
-def _simplest_that_fits(solutions: Mapping[Form, Solution]) -> Form:
-    least = min(each.sum_of_squares for each in solutions.values())
-    return next(
-        form
-        for form, each in solutions.items()
-        if each.sum_of_squares <= least + WORTH_A_FREER_FORM
-    )
+def _forms_that_fit(solutions: Mapping[Form, Solution]) -> list[Form]:
+    """Those that fit as well as the best, to within noise. The simplest is first."""
+    limit = min(each.sum_of_squares for each in solutions.values()) + WORTH_A_FREER_FORM
+    return [form for form, each in solutions.items() if each.sum_of_squares <= limit]
 
 
 def _match(target: Target, readings: FloatArray) -> Match:

@@ -57,7 +57,8 @@ class Mesh:
         steps = np.diff(self.minutes)
         ratio = np.append(0, steps[1:] / steps[:-1])
         ratio[(ratio > STABLE_STEP_RATIO) | (np.diff(self.stage_of_step, prepend=-1) != 0)] = 0
-        return np.stack([1 + 2 * ratio, -(ratio**2)], axis=1) / ((1 + ratio) * steps)[:, None]
+        weights = np.stack([1 + 2 * ratio, -(ratio**2)], axis=1)
+        return np.asarray(weights / ((1 + ratio) * steps)[:, None])
 
 
 def mesh_of(experiment: Experiment, cells: int = CELLS) -> Mesh:

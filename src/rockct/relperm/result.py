@@ -111,3 +111,4 @@ class RelpermFit:
     """These two are at the simulation's own steps, for drawing."""
     misfit: float
     is_poor: bool
+    """An instrument is off by far more than its noise, or a freer form fits other curves."""
