@@ -84,6 +84,15 @@ def test_the_end_effect_settles_where_capillarity_balances_the_flow():
     assert flood.dp_kpa[-1] == pytest.approx(-inlet_pc_kpa, rel=0.005)
 
 
+@pytest.mark.parametrize("rate_ml_min", [0.1, 0.7943, 1 / 3, 1.1])
+def test_oil_needs_its_entry_pressure_until_it_reaches_the_outlet(rate_ml_min):
+    full = replace(PLUG, initial_sw=AlongPlug.uniform(1), stages=(RateStage(0, 1, rate_ml_min, 0),))
+    water_wet = replace(NO_PC, most_sw=1, krw=0.93 * SCALED_SW**2, pc_kpa=31 - SCALED_SW)
+    flood = simulate(full, water_wet)
+    assert flood.dp_kpa[0] == pytest.approx(30 + rate_ml_min * WATER_KPA / 0.93, rel=1e-3)
+    assert flood.dp_kpa.min() >= flood.dp_kpa[0]
+
+
 def test_water_is_kept_through_a_pause_and_in_uneven_rock():
     uneven = AlongPlug(np.array([0, 100]), np.array([0.1, 0.3]))
     stages = (RateStage(0, 2, 1, 1), RateStage(30, 31, 2, 0.5))

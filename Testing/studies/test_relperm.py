@@ -8,7 +8,7 @@ from simulation.random_floods import random_flood
 
 from rockct.relperm.fit import fit_curves
 
-NUMBERS = range(100, 120)
+NUMBERS = range(200, 220)
 """The fit is developed on other numbers, so that these stay a fair trial."""
 LEAST_COVERAGE = 0.9
 LEAST_MEDIAN_SPAN = 0.1

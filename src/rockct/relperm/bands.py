@@ -92,7 +92,10 @@ def strays_from(fitted: FittedCurves, other: CurveTable) -> bool:
     return bool((np.abs(apart) > CONSTRAINED_KR / 2).any())
 
 
-def residual_of(matcher: Matcher, chosen: Solution, flexible: Solution, spread: Spread) -> Residual:
+def residual_of(
+    matcher: Matcher, chosen: Solution, flexible: Solution, spread: Spread, errors: InstrumentErrors
+) -> Residual:
+    """What is left of the displaced fluid, and whether the flood came near enough to measure it."""
     is_imbibition = matcher.direction == "imbibition"
 
     def left(curves: CurveTable) -> float:
@@ -101,6 +104,7 @@ def residual_of(matcher: Matcher, chosen: Solution, flexible: Solution, spread: 
     value, centre = left(chosen.simulated.curves), left(flexible.simulated.curves)
     by_parameter = np.array([left(each) - centre for each in _nudged(matcher, flexible)]) / NUDGE
     half_width = float(np.sqrt(by_parameter @ spread.whole @ by_parameter)) / SD_PER_HALF_WIDTH
+    half_width = float(np.hypot(half_width, errors.saturation_offset))
     mean_sw, (least_sw, most_sw) = chosen.simulated.mean_sw, _visited_sw(flexible)
     reached = float(1 - mean_sw.max() if is_imbibition else mean_sw.min())
     approached = 1 - most_sw if is_imbibition else least_sw

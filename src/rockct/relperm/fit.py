@@ -99,7 +99,7 @@ def fit_curves(
             for name, each in solutions.items()
         ),
         curves=banded_curves(fine, chosen, flexible, spread, errors),
-        residual=residual_of(fine, chosen, flexible, spread),
+        residual=residual_of(fine, chosen, flexible, spread, errors),
         instruments=InstrumentFit(
             **{name: chosen.values.get(name, 0.0) for name in INSTRUMENT_PARAMETERS}
         ),
@@ -162,8 +162,13 @@ def _search(rough: Matcher, common: dict[str, Prior]) -> dict[Form, Solution]:
         if mobile.sum_of_squares < WORTH_A_MOBILE_START * let.sum_of_squares:
             let = mobile
             corey = rough.solve(corey.priors | forms.MOBILE_START, let.values, ROUGH_STEPS)
-    base = min(corey, let, key=lambda each: each.sum_of_squares)
-    flexible = rough.solve(base.priors | forms.KR_SPLINES, base.values, ROUGH_STEPS)
+    # A stiff form may have leant on the calibrations, so its bent form starts with them reset.
+    reset = dict.fromkeys(INSTRUMENT_PARAMETERS, 0.0)
+    bent = [
+        rough.solve(base.priors | forms.KR_SPLINES, base.values | reset, ROUGH_STEPS)
+        for base in (corey, let)
+    ]
+    flexible = min(bent, key=lambda each: each.sum_of_squares)
     return {"corey": corey, "let": let, "flexible": flexible}
 
 

@@ -37,7 +37,8 @@ TOLERANCE = 1e-5
 """Of the last change in s. Newton's method leaves about its square."""
 SPARE_ITERATIONS = 40
 """Beyond two for each cell, which water needs to spread into rock where it cannot yet flow."""
-TINY = 1e-30
+NO_FLOW_ML_MIN = 1e-9
+"""Less than this is rounding."""
 CONVERGED = -1
 
 
@@ -120,7 +121,9 @@ def march(
             # Neither fluid enters by the outlet. `held` is the share of the capillary flow there
             # that this forbids: 0 when both fluids leave, and 1 long before one of them arrives.
             leaving = min(max(flow[cells - 1], 0.0), rate_ml_min[stage])
-            held = min(1.0, abs(leaving - flow[cells - 1]) / (abs(capillary) + TINY))
+            held = 0.0
+            if abs(capillary) > NO_FLOW_ML_MIN:
+                held = min(1.0, abs((leaving - flow[cells - 1]) / capillary))
             if leaving != flow[cells - 1]:
                 flow[cells - 1], by_left[cells - 1] = leaving, 0.0
 

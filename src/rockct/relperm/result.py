@@ -97,7 +97,8 @@ class RelpermFit:
     form: Form
     parameters: dict[str, float]
     """Of the form, by name: `krw_end`, `kro_end`, `nw`, `no` for Corey, or `lw`, `ew`, `tw`,
-    `lo`, `eo`, `to` for LET; and `swr` and `sor`. The flexible form has those of the one it bends."""
+    `lo`, `eo`, `to` for LET; and `swr` and `sor`. The flexible form has those of the one
+    that it bends."""
     trials: tuple[Trial, ...]
     curves: FittedCurves
     residual: Residual

@@ -18,6 +18,9 @@ from rockct.relperm.experiment import Experiment
 from rockct.units import UM2_PER_MILLIDARCY
 from rockct.volume import FloatArray
 
+TINY = 1e-30
+"""Keeps 0 / 0 out of the rows where nothing flows."""
+
 
 def conductance(experiment: Experiment) -> float:
     """The rate in ml/min at which a gradient of 1 kPa/mm drives a fluid of 1 cP."""
@@ -32,7 +35,7 @@ def transport_tables(
     """One table for each rate, with the columns that `kernel` names."""
     darcy, buoyancy_kpa_mm = conductance(experiment), experiment.buoyancy_kpa_m / 1000
     water, oil = curves.krw / experiment.water_cp, curves.kro / experiment.oil_cp
-    total = np.maximum(water + oil, kernel.TINY)
+    total = np.maximum(water + oil, TINY)
     share = water / total
     exchange, rates = darcy * share * oil, rate_ml_min[:, None]
     carried = rates * share + exchange * buoyancy_kpa_mm
@@ -63,7 +66,7 @@ def _share_of_downstream_cell(carried: FloatArray, capillary: FloatArray) -> Flo
     """
     step = carried[:, 1:] - carried[:, :-1]
     half, allowed = np.abs(step) / 2, capillary[1:] - capillary[:-1]
-    shifted = half * allowed / np.sqrt(half * half + allowed * allowed + kernel.TINY)
+    shifted = half * allowed / np.sqrt(half * half + allowed * allowed + TINY)
     share = np.zeros_like(carried)
     np.cumsum(np.minimum(step, 0) + shifted, axis=1, out=share[:, 1:])
     return share
