@@ -8,6 +8,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 import rockct.jobs.well.run as well_run
+import rockct.relperm.fit as relperm_fit
 
 
 @pytest.fixture
@@ -21,6 +22,19 @@ def undrawn(monkeypatch):
     monkeypatch.setattr(FigureCanvasAgg, "draw", lambda _: None)
     monkeypatch.setattr(FigureCanvasAgg, "buffer_rgba", pixel)
     monkeypatch.setattr(Image.Image, "reduce", lambda sheet, _: Image.fromarray(pixel(sheet)))
+
+
+@pytest.fixture
+def one_fit(monkeypatch):
+    """A second run takes the first one's relative permeability, which costs seconds to fit."""
+    fit_curves, fits = relperm_fit.fit_curves, []
+
+    def fit_once(*arguments, **named):
+        if not fits:
+            fits.append(fit_curves(*arguments, **named))
+        return fits[0]
+
+    monkeypatch.setattr(relperm_fit, "fit_curves", fit_once)
 
 
 @pytest.fixture

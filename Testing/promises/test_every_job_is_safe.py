@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support.cores import write_dicom
 from support.folders import contents, in_view, recovered, watch_swap
+from support.waterflood import write_case
 
 import rockct
 from rockct.flood.synthetic import SyntheticFlood
@@ -72,6 +73,11 @@ def flood(folder):
     return rockct.FloodSettings(**vars(settings) | {"maps": True, "register": False})
 
 
+def relperm(folder):
+    tables = {"pressure": "pressure.csv", "profiles": "profiles.csv"}
+    return rockct.read_settings(rockct.RelpermSettings, write_case(folder, **tables))
+
+
 def segment(folder):
     np.save(folder / "rock.npy", random_rock(20, 0.4).astype(np.uint8))
     return rockct.SegmentSettings(image=folder / "rock.npy", voxel_um=2, pore_value=1)
@@ -111,7 +117,7 @@ def prepared(job, folder):
 
 @pytest.mark.parametrize("job", NAMES)
 def test_nothing_is_lost_by_a_run_a_rerun_or_a_kill(
-    job, tmp_path, monkeypatch, undrawn, no_workers
+    job, tmp_path, monkeypatch, undrawn, no_workers, one_fit
 ):
     out = tmp_path.resolve() / "out"
     run, settings = prepared(job, out)

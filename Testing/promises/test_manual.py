@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import rockct as package
+from rockct.cli.commands import COMMANDS
 from rockct.io.settings import parse_settings
 
 CHECKOUT = Path(__file__).parents[2]
@@ -18,6 +19,7 @@ PAGES = {
 SETTINGS = {
     "profile.md": package.ProfileSettings,
     "floods.md": package.FloodSettings,
+    "relperm.md": package.RelpermSettings,
     "thin-sections.md": package.ThinSectionSettings,
 }
 
@@ -35,7 +37,7 @@ def test_the_demo_and_every_example(rockct, tmp_path, monkeypatch):
     commands = [
         shlex.split(line, comments=True)[1:] for line in lines if line.startswith("rockct ")
     ]
-    assert len({command[0] for command in commands}) == 13
+    assert {command[0] for command in commands} == set(COMMANDS)
     for command in commands:
         if command != ["demo"]:
             assert "Report: " in rockct(*command).out

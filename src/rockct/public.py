@@ -35,6 +35,10 @@ from rockct.jobs.profile.run import ProfileResult as ProfileResult
 from rockct.jobs.profile.run import run_profile as run_profile
 from rockct.jobs.profile.settings import ProfileSettings as ProfileSettings
 from rockct.jobs.profile.settings import StandardSettings as StandardSettings
+from rockct.jobs.relperm.analysis import RelpermResult as RelpermResult
+from rockct.jobs.relperm.analysis import analyse_relperm as analyse_relperm
+from rockct.jobs.relperm.run import run_relperm as run_relperm
+from rockct.jobs.relperm.settings import RelpermSettings as RelpermSettings
 from rockct.jobs.static.analysis import StaticResult as StaticResult
 from rockct.jobs.static.analysis import analyse_static as analyse_static
 from rockct.jobs.static.correction import CorrectionSettings as CorrectionSettings
@@ -49,6 +53,7 @@ from rockct.jobs.water_check import run_water_check as run_water_check
 from rockct.jobs.well.run import WellResult as WellResult
 from rockct.jobs.well.run import run_well as run_well
 from rockct.jobs.well.settings import WellSettings as WellSettings
+from rockct.relperm.experiment import RateStage as RateStage
 from rockct.static.flags import Flag as Flag
 from rockct.static.interpretation.lithology import Lithology as Lithology
 from rockct.static.interpretation.lithotypes import Lithotype as Lithotype

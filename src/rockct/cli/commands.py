@@ -21,6 +21,9 @@ COMMANDS = {
         "static:add_water_check", "the daily check of the scanner on a water phantom"
     ),
     "flood": Listed("flood:add_flood", "porosity, saturation, front and recovery of a core flood"),
+    "relperm": Listed(
+        "relperm:add_relperm", "relative permeability and capillary pressure from a core flood"
+    ),
     "segment": Listed("pores:add_segment", "the pore space of a micro-CT image"),
     "permeability": Listed("pores:add_permeability", "the permeability tensor of a micro-CT image"),
     "drainage": Listed(

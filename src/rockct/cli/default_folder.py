@@ -10,7 +10,10 @@ from rockct.io.ownership import SUMMARY, read_record
 from rockct.io.results import holding, safe_name
 from rockct.io.settings import SETTINGS_FILE, paths_in, read_settings
 
-SUBJECT = ("inputs", "image", "file", "standards", "tables", "references", "scans")
+SUBJECT = (
+    *("inputs", "image", "file", "standards", "tables", "references", "scans"),
+    *("folder", "flood"),
+)
 """The settings that name what is measured. The rest say how."""
 PART_OF_SUBJECT = ("series", "section", "name")
 """The settings that tell apart things measured in the same files."""

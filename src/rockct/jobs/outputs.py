@@ -23,6 +23,9 @@ NAMES = {
     "correction": "correction.toml rocks.csv lines.png",
     "water-check": "water-[0-9].png",
     "flood": "series.csv profiles.csv porosity.png plug.png",
+    "relperm": "curves.csv curves.png capillary-pressure.png match-history.png match-profiles.png "
+    "match-pressure.csv match-profiles.csv match-production.csv s[wg]of-metric.inc "
+    "s[wg]of-field.inc",
     "segment": f"{_PORE_SPACE} pores.nrrd",
     "permeability": f"{_PORE_SPACE} permeability.csv flow.png convergence.png tensor.png "
     "subvolumes.png",
@@ -38,8 +41,11 @@ NAMES_BY_SETTING = {
     ("static", "plugs"): "anchor.csv anchor.png",
     ("well", "plugs"): "anchor.csv anchor.png",
     ("compare", "zones"): "zone-statistics.csv zone-pairs.csv zones.png",
-    ("flood", "scans"): "profiles.png history.png sections.png channels.png",
-    ("flood", "maps"): f"porosity.nrrd porosity-sd.nrrd s[ow]-{_NUMBER}.nrrd so-{_NUMBER}-sd.nrrd",
+    ("flood", "scans"): "profiles.png history.png sections.png channels.png end-effect.png "
+    "tongue.png",
+    ("flood", "cleaned"): "cleaning.csv cleaning.png",
+    ("flood", "maps"): f"porosity.nrrd porosity-sd.nrrd s[ow]-{_NUMBER}.nrrd so-{_NUMBER}-sd.nrrd "
+    "porosity-change.nrrd porosity-change-sd.nrrd",
     ("drainage", "flows"): "relative-permeability.png",
     ("drainage", "lab_curve"): "laboratory.csv",
     ("drainage", "maps"): "filling-pressure.nrrd",

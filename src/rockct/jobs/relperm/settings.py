@@ -54,7 +54,7 @@ class RelpermSettings:
     pressure_unit: PressureUnit | None = None
     pressure_start_minutes: float = 0.0
     clock_start: str | None = None
-    reverse: bool = False
+    reverse: bool | None = None
 
     length_mm: float | None = None
     diameter_mm: float | None = None

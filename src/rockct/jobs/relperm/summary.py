@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TypedDict
 
 from rockct.io.account import InputRead
+from rockct.io.cells import listed
 from rockct.jobs.relperm.settings import FlowDirection, FluidPairName
 from rockct.relperm.result import Direction, Form
 
@@ -78,6 +79,7 @@ class RelpermSummary(TypedDict):
     production: MatchSummary | None
     trials: list[TrialSummary]
     calibrations: list[CalibrationSummary]
+    stated_errors: dict[str, float]
     length_mm: float
     diameter_mm: float | None
     porosity: float | None
@@ -99,7 +101,7 @@ def describe_relperm(summary: RelpermSummary) -> Iterator[str]:
         f"misfit {summary['misfit']:.2f} times the noise{verdict}"
     )
     if summary["flood_stages"]:
-        yield f"Stages of the flood that were fitted: {', '.join(map(str, summary['flood_stages']))}"
+        yield f"Stages of the flood that were fitted: {listed(summary['flood_stages'])}"
     differences = [f"pressure drop {summary['pressure']['rms']:.3g} kPa"]
     for name, match in (("profiles", summary["profiles"]), ("production", summary["production"])):
         if match:

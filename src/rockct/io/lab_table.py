@@ -1,0 +1,201 @@
+"""A laboratory's table of a flood: its headings as words, and its columns as numbers."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from rockct.errors import InputError
+from rockct.io.capillary_table import KPA_PER_UNIT
+from rockct.io.cells import Row, is_not_measured, looks_like_number, quoted
+from rockct.io.choices import chosen_with
+from rockct.io.headings import column_headings, heads
+from rockct.io.table_rows import check_widths, without_summaries
+from rockct.io.tables import Table, plain_words, read_table
+from rockct.volume import FloatArray
+
+Fluid = Literal["water", "oil", "gas"]
+Words = frozenset[str]
+
+MINUTES_PER_UNIT = {
+    **dict.fromkeys(("ms", "msec", "milliseconds"), 1 / 60_000),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "seg", "segundos"), 1 / 60),
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "minutos", "minuten"), 1.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "horas"), 60.0),
+    **dict.fromkeys(("d", "day", "days"), 1440.0),
+}
+MM_PER_UNIT = {"um": 1e-3, "mm": 1.0, "cm": 10.0, "m": 1e3, "in": 25.4, "inch": 25.4}
+MM_PER_UNIT |= {"inches": 25.4, "ft": 304.8}
+ML_PER_UNIT = {"ml": 1.0, "cc": 1.0, "cm3": 1.0, "l": 1e3, "mm3": 1e-3, "ul": 1e-3, "m3": 1e6}
+PERCENT = frozenset({"percent", "pct", "pu"})
+UNIT_WORDS = frozenset(
+    {*MINUTES_PER_UNIT, *MM_PER_UNIT, *ML_PER_UNIT, *KPA_PER_UNIT, *PERCENT}
+    | {"psid", "fraction", "frac", "pv", "v", "hh", "ss", "c", "g"}
+)
+FLUID_WORDS: dict[Fluid, set[str]] = {
+    "water": {"water", "brine", "agua", "sw", "vw", "wp", "qw", "fw"},
+    "oil": {"oil", "decane", "aceite", "petroleo", "so", "vo", "np", "qo", "fo"},
+    "gas": {"gas", "co2", "n2", "nitrogen", "air", "sg", "sco2", "vg", "gp", "qg", "fg"},
+}
+SATURATION = frozenset({"sw", "so", "sg", "sco2", "saturation", "saturations", "sat", "saturacion"})
+SPREAD = frozenset({"sd", "std", "stdev", "error", "err", "uncertainty", "sigma", "noise"})
+"""Such a column is the error of another."""
+AXIS_WORDS = frozenset({"position", "distance", "x", "z", "time", "minutes", "hours", "mm", "cm"})
+MOST_HEADING_ROWS = 4
+MOST_BLOCKS = 8
+"""A logger's remarks split its rows into many blocks, and the heading is above an early one."""
+LARGEST_FRACTION = 1.5
+"""Noise takes a fraction a little past 1. A column that goes further is in percent."""
+
+_TIME_STAMP = re.compile(r"(\d+ days?, |\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4},?[ T])?\d+:\d\d")
+
+
+@dataclass(frozen=True)
+class LabTable:
+    """The rows of readings under a heading. Columns count from 0."""
+
+    table: Table
+    heading: list[Row]
+    names: list[str]
+    words: list[Words]
+    rows: list[Row]
+
+    @property
+    def title(self) -> str:
+        """All that stands above the heading."""
+        above = (row for row in self.table.rows if row.line < self.heading[0].line)
+        return " ".join(cell for row in above for cell in row.filled)
+
+    def columns(self, fits: Callable[[Words], object]) -> list[int]:
+        return [column for column, words in enumerate(self.words) if fits(words)]
+
+    def numbers(self, column: int) -> FloatArray:
+        """NaN where nothing was measured."""
+        number = self.table.number
+        return np.array([number(row, column, row.cell(column).rstrip("% ")) for row in self.rows])
+
+    def fractions(self, columns: Sequence[int]) -> FloatArray:
+        """The columns as fractions, by row and column, whether or not they are in percent."""
+        values = np.column_stack([self.numbers(column) for column in columns])
+        known, name = values[np.isfinite(values)], self.names[columns[0]]
+        if not known.size:
+            raise InputError(f"{self.table.path}: there are no values under '{name}'.")
+        is_large = np.quantile(known, 0.9) > LARGEST_FRACTION
+        is_marked = any(row.cell(column).endswith("%") for row in self.rows for column in columns)
+        if not is_large and not is_marked:
+            if self.words[columns[0]] & PERCENT:
+                self.table.warn(f"'{name}' says percent, but its values were taken as fractions.")
+            return values
+        if np.median(known) > 100 * LARGEST_FRACTION:
+            raise InputError(
+                f"{self.table.path}: '{name}' holds values such as {np.median(known):g}, which "
+                "are neither fractions nor percentages."
+            )
+        self.table.notes.append(f"'{name}' is in percent.")
+        return values / 100
+
+    def lacks(self, what: str, examples: str) -> InputError:
+        return InputError(
+            f"{self.table.path} has no column of {what}, only {quoted(filter(None, self.names))}. "
+            f"Head it as in {examples}."
+        )
+
+
+def words_of(text: str) -> Words:
+    """The words of a heading, with '%' and the Greek delta spelled out."""
+    spelled = re.sub("[\N{GREEK CAPITAL LETTER DELTA}\N{INCREMENT}]", " delta ", text)
+    # Names such as TimeMin come apart, but not kPa, dP or mBar.
+    apart = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", spelled.replace("%", " percent "))
+    # In 'Time in s' the second word is no inch.
+    return frozenset(plain_words(re.sub(r"(?i)[ _]in[ _](?=\w)", " ", apart)))
+
+
+def unit_in(words: Words, units: Mapping[str, float]) -> str | None:
+    """The unit that a heading names, unless it names none or several that differ."""
+    named = sorted(words & units.keys())
+    return named[0] if len({units[unit] for unit in named}) == 1 else None
+
+
+def fluid_in(words: Words) -> Fluid | None:
+    named = [fluid for fluid, names in FLUID_WORDS.items() if words & names]
+    return named[0] if len(named) == 1 else None
+
+
+def is_time_stamp(cell: str) -> bool:
+    return _TIME_STAMP.match(cell) is not None
+
+
+def read_lab_table(path: Path, fits: Callable[[LabTable], object]) -> LabTable:
+    """Read the block of rows, and the sheet of a workbook, that `fits`; or else the first."""
+
+    def has_fitting_block(table: Table) -> bool:
+        return any(map(fits, _blocks(table)))
+
+    with chosen_with(None):
+        table = read_table(path, fits=has_fitting_block)
+    blocks = _blocks(table)
+    if not blocks:
+        raise InputError(
+            f"{path} needs a heading that names each column and its unit, with rows of numbers "
+            "under it."
+        )
+    block = next(filter(fits, blocks), blocks[0])
+    rows = without_summaries(table, block.rows)
+    check_widths(table, block.heading, rows)
+    return LabTable(table, block.heading, block.names, block.words, rows)
+
+
+def _blocks(table: Table) -> list[LabTable]:
+    """Each way to read the table: under a row of names, or under a row of times or positions."""
+    rows = table.rows
+    is_readings = [_is_readings(row) for row in rows]
+    blocks = []
+    for end in range(1, len(rows)):
+        above = rows[end - 1]
+        starts_block = is_readings[end] and not is_readings[end - 1] and len(above.filled) > 1
+        if starts_block:
+            start = end - 1
+            while start > max(0, end - MOST_HEADING_ROWS) and _continues(rows, start):
+                start -= 1
+            readings = [
+                row for row, flag in zip(rows[end:], is_readings[end:], strict=True) if flag
+            ]
+            blocks.append(_block(table, list(rows[start:end]), readings))
+        if len(blocks) == MOST_BLOCKS:
+            break
+    return blocks
+
+
+def _is_readings(row: Row) -> bool:
+    """A wide table's heading has numbers too, but starts with the name of an axis."""
+    first = row.cell(0)
+    is_named = bool(first) and not looks_like_number(first) and not is_time_stamp(first)
+    if is_named and row.number_count > 2 and words_of(first) & AXIS_WORDS:
+        return False
+    values = row.number_count + sum(is_time_stamp(cell) for cell in row.cells if ":" in cell)
+    if is_named and not is_not_measured(first):
+        return values > 1
+    return values > 0
+
+
+def _continues(rows: Sequence[Row], start: int) -> bool:
+    """Whether the row above `start` is more of the heading."""
+    above, row = rows[start - 1], rows[start]
+    if above.number_count:
+        return False
+    units = [cell for cell in row.filled if words_of(cell) <= UNIT_WORDS]
+    is_units = 2 * len(units) > len(row.filled) and len(above.filled) >= len(row.filled)
+    return is_units or heads(above, row)
+
+
+def _block(table: Table, heading: list[Row], rows: list[Row]) -> LabTable:
+    headings = column_headings(heading, max(len(row.cells) for row in heading))
+    names = [
+        f"{each.name} ({each.unit})" if each.unit and each.unit not in each.name else each.name
+        for each in headings
+    ]
+    words = [words_of(f"{each.name} ({each.unit})") for each in headings]
+    return LabTable(table, heading, names, words, rows)

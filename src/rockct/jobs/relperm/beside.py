@@ -1,0 +1,117 @@
+"""Find the tables that lie beside a case file."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from rockct.errors import InputError
+from rockct.io.cells import listed
+from rockct.io.flood_logs import is_pressure_log, is_production_log
+from rockct.io.lab_table import LabTable, read_lab_table
+from rockct.io.ownership import SUMMARY, read_record
+from rockct.io.plug_profiles import read_porosity_table
+from rockct.jobs.relperm.settings import RelpermSettings
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls")
+LEAST_SPAN, MOST_SPAN = 0.85, 1.02
+"""Of the plug's length: what a porosity profile of the same plug spans."""
+SAME_POROSITY = 0.02
+"""Two measurements of one plug's porosity agree within this."""
+
+
+def with_tables_found(settings: RelpermSettings, notes: list[str]) -> RelpermSettings:
+    """The settings with every table named, so that they repeat the run wherever they are saved."""
+    folder = settings.folder
+    if not (folder and settings.find_tables):
+        return replace(settings, find_tables=False)
+    if not folder.is_dir():
+        raise InputError(f"{folder} is no folder. Check the setting 'folder'.")
+    pressure, production, steps = settings.pressure, settings.production, settings.steps
+    if not (pressure or steps):
+        pressure = _named(folder, "pressure") if settings.stages or settings.flood else None
+        steps = None if pressure or settings.flood else _named(folder, "steps")
+        pressure = pressure if steps else pressure or _only_pressure_log(folder, notes)
+    found = replace(settings, find_tables=False, pressure=pressure, steps=steps)
+    if not settings.flood:
+        found = replace(
+            found,
+            profiles=settings.profiles or _named(folder, "profiles"),
+            production=production or _named(folder, "production"),
+            porosity_profile=settings.porosity_profile
+            or _named(folder, "porosity")
+            or _porosity_above(folder, settings, notes),
+        )
+    if taken := [path.name for path in _tables(found) if path not in _tables(settings)]:
+        notes.append(f"Found beside the case: {listed(taken)}.")
+    return found
+
+
+def holds_production(path: Path) -> bool:
+    """Whether a table of pressure has the production too."""
+    return is_production_log(read_lab_table(path, is_pressure_log))
+
+
+def _tables(settings: RelpermSettings) -> list[Path]:
+    paths = (settings.pressure, settings.steps, settings.profiles, settings.production)
+    return [path for path in (*paths, settings.porosity_profile) if path]
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    """Without results that a run wrote there, and the hidden files of office programs."""
+    record = read_record(folder / SUMMARY)
+    return [
+        path
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in TABLE_SUFFIXES
+        and path.is_file()
+        and not path.name.startswith((".", "~$"))
+        and not (record and record.name_of(path))
+    ]
+
+
+def _named(folder: Path, stem: str) -> Path | None:
+    found = [path for path in _tables_in(folder) if path.stem.lower() == stem]
+    if len(found) > 1:
+        raise InputError(
+            f"{folder} holds {listed(path.name for path in found)}. Name the one to use in the "
+            "case file or with an option."
+        )
+    return found[0] if found else None
+
+
+def _only_pressure_log(folder: Path, notes: list[str]) -> Path | None:
+    found = [path for path in _tables_in(folder) if (lab := _tried(path)) and is_pressure_log(lab)]
+    if len(found) > 1:
+        raise InputError(
+            f"Several tables in {folder} hold a pressure against time: "
+            f"{listed(path.name for path in found)}. Name one with --pressure."
+        )
+    if found:
+        notes.append(f"{found[0].name} is the only table there with times and a pressure drop.")
+    return found[0] if found else None
+
+
+def _tried(path: Path) -> LabTable | None:
+    try:
+        return read_lab_table(path, is_pressure_log)
+    except InputError:  # a file that nobody named may be anything
+        return None
+
+
+def _porosity_above(folder: Path, settings: RelpermSettings, notes: list[str]) -> Path | None:
+    """Several floods of one plug keep its porosity in the folder above theirs."""
+    if not settings.length_mm:
+        return None
+    try:
+        if not (path := _named(folder.resolve().parent, "porosity")):
+            return None
+        profile, _ = read_porosity_table(path, settings.length_mm)
+    except (InputError, OSError):
+        return None
+    span_mm, mean = profile.position_mm[-1] - profile.position_mm[0], profile.value.mean()
+    fits = LEAST_SPAN <= span_mm / settings.length_mm <= MOST_SPAN
+    fits = fits and abs(mean - (settings.porosity or mean)) <= SAME_POROSITY
+    notes.append(
+        f"{path.name} in the folder above spans {span_mm:.4g} mm with a mean of {mean:.3f}, so it "
+        f"was {'' if fits else 'not '}taken as this plug's."
+    )
+    return path if fits else None

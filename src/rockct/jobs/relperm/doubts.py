@@ -1,0 +1,64 @@
+"""What deserves a second look in a finished fit."""
+
+from collections.abc import Iterator
+
+from rockct.jobs.relperm.summary import FORM_NAMES, RelpermSummary
+from rockct.relperm.result import FittedCurves
+
+MOST_KR, LEAST_KR = 1.2, 0.15
+"""The larger end point of two curves lies between these in nearly every rock."""
+FREER_FORM_HELPS = 0.9
+"""Another form is worth naming if its misfit is below this share of the chosen one's."""
+LEAST_MOVE = 1e-6
+"""A calibration that was stated as exact is held at 0, but for rounding."""
+
+
+def fit_warnings(summary: RelpermSummary, curves: FittedCurves) -> Iterator[str]:
+    if summary["is_poor"]:
+        yield _poor_fit(summary)
+    if not summary["constrained_sw"]:
+        yield (
+            "The data constrain the curves at no saturation, so these are only one set of many "
+            "that match. More rates, or more scans before breakthrough, would help."
+        )
+    residual = summary["residual"]
+    if not residual["is_measured"]:
+        yield (
+            f"The residual {residual['fluid']} of {residual['value']:.3f} is extrapolated, not "
+            f"measured: the flood reached a mean of {residual['reached']:.3f}. It may lie "
+            f"anywhere from {residual['low']:.3f} to {residual['high']:.3f}."
+        )
+    for each in summary["calibrations"]:
+        if abs(each["fitted"]) > max(each["stated_error"], LEAST_MOVE):
+            yield (
+                f"The fit had to move the {each['name']} to {each['fitted']:+.3g}, beyond its "
+                f"stated error of {each['stated_error']:.3g}. Check that calibration, the rates "
+                "and the pore volume."
+            )
+    largest = max(curves.krw.value.max(), curves.kro.value.max())
+    if not LEAST_KR <= largest <= MOST_KR:
+        yield (
+            f"The largest relative permeability is {largest:.2g}, which is unusual. Check the "
+            "unit of pressure, the permeability and the viscosities."
+        )
+
+
+def _poor_fit(summary: RelpermSummary) -> str:
+    matches = {
+        "the pressure drop": summary["pressure"],
+        "the profiles": summary["profiles"],
+        "the production": summary["production"],
+    }
+    misfits = {name: match["misfit"] for name, match in matches.items() if match}
+    worst = max(misfits, key=misfits.__getitem__)
+    best = min(summary["trials"], key=lambda trial: trial["misfit"])
+    remedy = (
+        "A plug that is not uniform, gravity, or a wrong rate or clock can cause this. Compare "
+        "the data with the simulation in the report before you use the curves."
+    )
+    if best["misfit"] < FREER_FORM_HELPS * summary["misfit"]:
+        remedy = f"The {FORM_NAMES[best['form']]} form fits better; set form to 'auto'."
+    return (
+        f"The fit is poor: the simulation misses {worst} by {misfits[worst]:.1f} times the "
+        f"noise. {remedy}"
+    )
