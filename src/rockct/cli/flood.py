@@ -10,7 +10,7 @@ from rockct.cli.progress_bar import ProgressBar
 from rockct.errors import InputError
 from rockct.flood.front import FrontMethod
 from rockct.jobs.flood.run import run_flood
-from rockct.jobs.flood.settings import FloodSettings
+from rockct.jobs.flood.settings import FloodSettings, ReferenceScans
 from rockct.jobs.flood.summary import describe_flood
 
 
@@ -19,7 +19,7 @@ def add_flood(commands: Any) -> None:
         commands,
         "flood",
         _flood,
-        "Find the porosity, saturation, front and recovery of a core flood.",
+        "Find the porosity, saturation and front of a core flood, and the oil that each agent won.",
     )
     add = parser.add_argument
     add("experiment", nargs="?", type=Path, metavar="EXPERIMENT.toml", default=None)
@@ -34,13 +34,30 @@ def add_flood(commands: Any) -> None:
     )
     add("--rim-mm", type=float, metavar="MM", help="rim to leave out of the averages (2)")
     add("--slices", type=pair_of(int, "0:99"), metavar="FIRST:LAST", help="counted from 0")
+    measured = parser.add_mutually_exclusive_group().add_argument
+    measured("--lab-porosity", type=float, metavar="FRACTION", help="sets the volumes")
+    measured("--lab-pore-ml", type=float, metavar="ML", help="sets the volumes")
+    add(
+        "--cleaned-dry",
+        type=Path,
+        nargs="+",
+        metavar="SCAN",
+        help="the dry plug after cleaning, to map plugging or dissolution; repeats are averaged",
+    )
 
 
 def _flood(arguments: Namespace, progress: ProgressBar) -> int:
     if bool(arguments.experiment) == bool(arguments.settings):
         raise InputError("Give one experiment file, by itself or with --settings.")
     path = arguments.settings = arguments.experiment or arguments.settings
+    # The file may give the laboratory's figure in the other form, which the option then replaces.
+    given = {name: vars(arguments).pop(name, None) for name in ("lab_porosity", "lab_pore_ml")}
     settings = settings_from(arguments, FloodSettings)
+    if any(value is not None for value in given.values()):
+        settings = replace(settings, **given)
+    if "cleaned_dry" in arguments:
+        cleaned = replace(settings.cleaned or ReferenceScans(), dry=tuple(arguments.cleaned_dry))
+        settings = replace(settings, cleaned=cleaned)
     settings = replace(settings, name=settings.name or f"{path.resolve().parent.name}/{path.stem}")
     out = out_folder(arguments, settings)
     summary = run_flood(settings, out, progress)

@@ -33,6 +33,10 @@ class Measured:
     """Oil saturation [slice, column] in a slab through the axis."""
     excess: FloatArray
     """[row, column]: how much more oil than its slice each line along the core holds."""
+    blocks: FloatArray
+    """Oil saturation [slice, row, column] in small blocks; NaN outside the plug."""
+    block_pores: FloatArray
+    """The weight of each of those blocks, which is in proportion to its pore volume."""
 
 
 class Study:
@@ -94,7 +98,7 @@ class Study:
         section = _weighted(coarse[:, slab], weights[:, slab], axis=1)
         excess = _weighted(coarse - so.value[:, np.newaxis, np.newaxis], weights, axis=0)
         fraction = outside / max(1, int(np.isfinite(so_map.value).sum()))
-        return Measured(so, float(fraction), section, excess), so_map
+        return Measured(so, float(fraction), section, excess, coarse, weights), so_map
 
     def _averages(self, side: int) -> Averages:
         first, pixels = block_means(self._references.first, self.plug.used, side)

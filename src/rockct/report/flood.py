@@ -3,14 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from rockct.flood.cleaning import PorosityChange
+from rockct.flood.end_effect import EndEffect
 from rockct.flood.plug import Plug
 from rockct.flood.saturation import Estimate
+from rockct.flood.steps import Stage
 from rockct.flood.study import Measured
+from rockct.flood.tongue import Tongue
 from rockct.report.drawing import AMBER, BLUE, GREEN, INK, MUTED, RED, figure, padded_limits, tinted
+from rockct.report.flood_history import draw_history
 from rockct.report.page import write_page
 from rockct.report.static import CORE_COLOUR, EXCLUDED_COLOUR
 from rockct.volume import FloatArray, Image
@@ -18,11 +22,15 @@ from rockct.volume import FloatArray, Image
 SATURATION_COLOURS = "YlGnBu_r"
 """Blue where there is water."""
 MOST_SECTIONS = 12
+LEAST_POROSITY_REACH = 0.02
+"""A scale of change in porosity reaches this far, so that mere noise looks faint."""
 POSITION = "Distance from the inlet (mm)"
 
 
 @dataclass(frozen=True, eq=False)
 class FloodPictures:
+    """What the figures show besides the series. End effects are by the place of their stage."""
+
     reference_hu: Image
     plug: Plug
     pixel_mm: float
@@ -31,24 +39,41 @@ class FloodPictures:
     porosity: Estimate
     measured: Sequence[Measured]
     channels: FloatArray | None
+    displaced_fluid: str
+    stages: Sequence[Stage]
+    end_effects: Mapping[int, EndEffect]
+    tongue: Tongue | None
+    cleaning: PorosityChange | None
 
 
 def write_flood_report(
     folder: Path,
-    summary: Mapping[str, Any],
-    series: Mapping[str, Sequence[Any]],
+    summary: Mapping[str, object],
+    series: Mapping[str, Sequence[float | str | None]],
     pictures: FloodPictures,
 ) -> None:
-    label = f"{summary['displaced_fluid'].capitalize()} saturation"
-    _draw_porosity(folder / "porosity.png", pictures)
+    """Draw the figures into `folder`, and write the page that holds them."""
+    label = f"{pictures.displaced_fluid.capitalize()} saturation"
+    if np.isfinite(pictures.porosity.value).any():
+        _draw_porosity(folder / "porosity.png", pictures)
     _draw_plug(folder / "plug.png", pictures)
     if pictures.measured:
-        columns = {name: np.array(values, dtype=float) for name, values in series.items()}
+        columns = {
+            name: np.array(values, dtype=float)
+            for name, values in series.items()
+            if name != "stage_name"
+        }
         _draw_profiles(folder / "profiles.png", pictures, columns, label)
-        _draw_history(folder / "history.png", columns, summary["displaced_fluid"])
+        draw_history(folder / "history.png", columns, pictures.stages, pictures.displaced_fluid)
         _draw_sections(folder / "sections.png", pictures, columns["minutes"], label)
     if pictures.channels is not None:
         _draw_channels(folder / "channels.png", pictures.channels)
+    if pictures.end_effects:
+        _draw_end_effect(folder / "end-effect.png", pictures, label)
+    if pictures.tongue:
+        _draw_tongue(folder / "tongue.png", pictures.positions_mm, pictures.tongue, label)
+    if pictures.cleaning:
+        _draw_cleaning(folder / "cleaning.png", pictures.positions_mm, pictures.cleaning)
     rows = [dict(zip(series, values, strict=True)) for values in zip(*series.values(), strict=True)]
     write_page(
         folder / "report.html",
@@ -107,7 +132,7 @@ def _draw_profiles(
                 pictures.positions_mm,
                 so[index],
                 color=colour,
-                label=f"{minutes[index]:g} min" * (index in labelled),
+                label=f"{minutes[index]:g} min" if index in labelled else None,
             )
         lines.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
         lines.set(ylabel=label, ylim=(0, 1))
@@ -120,35 +145,6 @@ def _draw_profiles(
         plane.set(xlabel=POSITION, ylabel="Minutes", ylim=(len(so) - 0.5, -0.5))
         lines.set_xlim(plane.get_xlim())
         drawing.colorbar(mesh, drawing.add_axes((0.87, 0.08, 0.015, 0.41)), label=label)
-
-
-def _draw_history(path: Path, series: Mapping[str, FloatArray], displaced: str) -> None:
-    minutes = series["minutes"]
-    has_rate = np.isfinite(series["pore_volumes"]).any()
-    with figure(path, 10, 3.1) as drawing:
-        margins = {"left": 0.07, "right": 0.99, "top": 0.96, "bottom": 0.15, "wspace": 0.28}
-        front, volumes, recovery = drawing.subplots(1, 3, gridspec_kw=margins)
-        front.plot(minutes, series["front_mm"], "o-", color=RED)
-        front.set(xlabel="Minutes", ylabel="Front (mm)", ylim=(0, None))
-        volumes.plot(minutes, series["oil_ml"], "o-", color=GREEN, label=displaced)
-        volumes.plot(minutes, series["water_ml"], "o-", color=BLUE, label="water")
-        if np.isfinite(series["produced_ml"]).any():
-            volumes.plot(minutes, series["displaced_ml"], "-", color=MUTED, label="displaced")
-            volumes.plot(minutes, series["produced_ml"], "x", color=INK, label="produced")
-        volumes.set(xlabel="Minutes", ylabel="Volume (ml)", ylim=(0, None))
-        volumes.legend()
-        recovery.plot(
-            series["pore_volumes"] if has_rate else minutes,
-            series["recovery_percent"],
-            "o-",
-            color=AMBER,
-        )
-        recovery.set(
-            xlabel="Pore volumes injected" if has_rate else "Minutes", ylabel="Recovery (%)"
-        )
-        for panel in (front, volumes, recovery):
-            panel.locator_params(nbins=5)
-            panel.grid()
 
 
 def _draw_sections(path: Path, pictures: FloodPictures, minutes: FloatArray, label: str) -> None:
@@ -168,9 +164,11 @@ def _draw_sections(path: Path, pictures: FloodPictures, minutes: FloatArray, lab
             panel.set_axis_off()
         for panel, index in zip(panels, shown, strict=False):
             section = pictures.measured[index].section
-            section = section[:, np.isfinite(section).any(axis=0)]
+            if np.isfinite(section).any():
+                section = section[:, np.isfinite(section).any(axis=0)]
             image = panel.imshow(section.T, cmap=SATURATION_COLOURS, vmin=0, vmax=1, aspect="auto")
-            panel.set_title(f"{minutes[index]:g} min")
+            remark = "" if np.isfinite(section).any() else ": three fluids, not known"
+            panel.set_title(f"{minutes[index]:g} min{remark}")
         drawing.colorbar(image, drawing.add_axes((0.92, 0.1, 0.015, 0.8)), label=label)
 
 
@@ -189,6 +187,60 @@ def _draw_channels(path: Path, channels: FloatArray) -> None:
         drawing.colorbar(
             image, drawing.add_axes((0.64, 0.1, 0.015, 0.8)), label="Extra saturation gained"
         )
+
+
+def _draw_end_effect(path: Path, pictures: FloodPictures, label: str) -> None:
+    number = max(pictures.end_effects)
+    effect, stage = pictures.end_effects[number], pictures.stages[number]
+    so, positions_mm = pictures.measured[stage.scans[-1]].so.value, pictures.positions_mm
+    with figure(path, 10, 2.6) as drawing:
+        panel = drawing.add_axes((0.07, 0.17, 0.78, 0.79))
+        outlet_mm = positions_mm[-1]
+        panel.axvspan(outlet_mm - effect.length_mm, outlet_mm, color=AMBER, alpha=0.15, lw=0)
+        panel.plot(positions_mm, so, ".-", color=GREEN)
+        panel.axhline(stage.end_so, color=MUTED, ls="--", label=f"mean {stage.end_so:.3f}")
+        if effect.plateau_so is not None:
+            panel.axhline(effect.plateau_so, color=BLUE, label=f"plateau {effect.plateau_so:.3f}")
+        panel.set(xlabel=POSITION, ylabel=label)
+        panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
+        panel.grid()
+
+
+def _draw_tongue(path: Path, positions_mm: FloatArray, tongue: Tongue, label: str) -> None:
+    layers = len(tongue.side_view)
+    with figure(path, 10, 2.6) as drawing:
+        panel = drawing.add_axes((0.07, 0.17, 0.78, 0.79))
+        mesh = panel.pcolormesh(
+            positions_mm, range(layers), tongue.side_view, cmap=SATURATION_COLOURS, vmin=0, vmax=1
+        )
+        panel.set_yticks([0, layers - 1], ["Top", "Bottom"])
+        panel.set(xlabel=POSITION, ylim=(layers - 0.5, -0.5))
+        drawing.colorbar(mesh, drawing.add_axes((0.87, 0.17, 0.015, 0.79)), label=label)
+
+
+def _draw_cleaning(path: Path, positions_mm: FloatArray, change: PorosityChange) -> None:
+    value, sd = change.profile.value, change.profile.sd
+    section = change.section[:, np.isfinite(change.section).any(axis=0)].T
+    reach = max(LEAST_POROSITY_REACH, float(np.nanquantile(np.abs(section), 0.99)))
+    with figure(path, 10, 4.6) as drawing:
+        line = drawing.add_axes((0.09, 0.53, 0.76, 0.45))
+        plane = drawing.add_axes((0.09, 0.1, 0.76, 0.36))
+        for zone in change.zones:
+            colour = RED if zone.change < 0 else BLUE
+            line.axvspan(zone.from_mm, zone.to_mm, color=colour, alpha=0.12, lw=0)
+        line.axhline(0, color=MUTED, lw=0.6)
+        line.fill_between(positions_mm, value - 2 * sd, value + 2 * sd, color=INK, alpha=0.2, lw=0)
+        line.plot(positions_mm, value, color=INK)
+        limits = padded_limits(np.append(value, 0), LEAST_POROSITY_REACH)
+        line.set(ylabel="Change in porosity", ylim=limits)
+        line.grid()
+        mesh = plane.pcolormesh(
+            positions_mm, range(len(section)), section, cmap="RdBu", vmin=-reach, vmax=reach
+        )
+        plane.set(xlabel=POSITION, yticks=[])
+        line.set_xlim(plane.get_xlim())
+        bar = drawing.add_axes((0.87, 0.1, 0.015, 0.36))
+        drawing.colorbar(mesh, bar, label="Change in porosity")
 
 
 def _spread(count: int) -> list[int]:

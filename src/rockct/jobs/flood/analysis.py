@@ -10,13 +10,14 @@ from rockct.flood.alignment import Aligned, Frame, circle_around, locate_plug
 from rockct.flood.cleaning import PorosityChange
 from rockct.flood.plug import Plug
 from rockct.flood.saturation import Estimate
-from rockct.flood.series import Moment, Stage, Step, bridged, follow
+from rockct.flood.series import Moment, Stage, Step, bridged, flood_history
 from rockct.flood.study import Measured, Study
 from rockct.flood.uncertainty import FloodErrors
 from rockct.geometry.circles import check_circle
 from rockct.geometry.pairing import on_grid_of
 from rockct.geometry.registration import Movement
 from rockct.io.volumes import read_volume_scan
+from rockct.jobs.flood.fluids import gas_reader, roles_of
 from rockct.jobs.flood.inputs import Source, fills_hu, timed_sources
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.progress import Progress, no_progress, tracked
@@ -158,6 +159,7 @@ def analyse_flood(
         for name, each in setup.references.items()
     ]
     measured, moments = [], []
+    gas = gas_reader(settings, setup.fills_hu)
     for number, (entry, minutes, source) in enumerate(
         tracked(timed, "Measuring scans", progress), start=1
     ):
@@ -174,19 +176,27 @@ def analyse_flood(
         figures, so_map = study.measure(aligned.without_blurred_ends(plug))
         if not np.isfinite(figures.so.value).any():
             raise InputError(f"{scan.name} does not overlap the plug. Check its table positions.")
+        read = gas.resolve(minutes, figures, so_map)
         if maps:
-            maps(f"so-{number:03d}", so_map, frame.ijk_to_lps @ blocks)
+            maps(f"so-{number:03d}", read.so_map, frame.ijk_to_lps @ blocks)
         records.append(ScanRecord(scan.name, aligned.movement, aligned.drift_hu))
-        measured.append(figures)
-        moments.append(Moment(minutes, figures.so, entry.produced_ml))
+        measured.append(read.figures)
+        moments.append(
+            Moment(minutes, read.figures.so, entry.produced_ml, read.basis, read.error_scale)
+        )
 
     positions_mm = base.positions_mm[plug.slices] - base.positions_mm[plug.slices[0]]
     bulk_ml = plug.area_px[plug.slices] * base.pixel_mm**2 * base.step_mm / 1000
     pores_ml = bulk_ml * bridged(study.porosity.value)
-    steps, stages = (
-        follow(moments, settings.injection, positions_mm, pores_ml, settings.front)
-        if moments
-        else ([], [])
+    pore_ml = float(pores_ml.sum())
+    steps, stages = flood_history(
+        moments,
+        settings.injection,
+        positions_mm,
+        pores_ml / pore_ml,
+        pore_ml,
+        settings.front,
+        roles_of(settings),
     )
     spread = float(np.ptp(list(study.porosity_by_pair.values())))
     errors = FloodErrors(
@@ -196,7 +206,7 @@ def analyse_flood(
         at_oil=spread * float(bulk_ml.sum() / pores_ml.sum()),
         midway=0.0,
         so=tuple(step.mean_so for step in steps),
-        own=tuple(2 * float(np.nanmean(m.so.sd)) / len(bulk_ml) ** 0.5 for m in measured),
+        own=tuple(2 * float(np.mean(bridged(m.so.sd))) / len(bulk_ml) ** 0.5 for m in measured),
     )
     return FloodResult(
         settings,

@@ -81,8 +81,11 @@ def fills_hu(
 ) -> dict[str, float]:
     """The CT number of what fills the pores, by the name of its reference."""
     fluids = settings.fluids
-    oil_hu = fluids.gas_hu if fluids.oil_hu is None else fluids.oil_hu
-    found = {"dry": fluids.air_hu, "oil": oil_hu, "water": fluids.water_hu}
+    found = {"dry": fluids.air_hu, "oil": fluids.oil_hu, "water": fluids.water_hu}
+    if settings.has_oil_and_gas and not settings.has_water:
+        found["water"] = fluids.gas_hu
+    elif fluids.oil_hu is None:
+        found["oil"] = fluids.gas_hu
     for name, region in (("oil", fluids.oil_region), ("water", fluids.water_region)):
         if region:
             scan = Source.at(region.scan).open(warnings) if region.scan else references.get(name)

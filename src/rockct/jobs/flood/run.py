@@ -12,10 +12,17 @@ from rockct.io.nrrd import write_nrrd
 from rockct.io.results import replacing_results
 from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
-from rockct.jobs.flood.analysis import analyse_flood
+from rockct.jobs.flood.analysis import FloodResult, analyse_flood
 from rockct.jobs.flood.settings import FloodSettings
-from rockct.jobs.flood.summary import channel_map, profile_columns, series_columns, summarise
+from rockct.jobs.flood.shapes import find_shapes
+from rockct.jobs.flood.summary import channel_map, summarise
 from rockct.jobs.flood.summary_types import FloodSummary
+from rockct.jobs.flood.tables import (
+    cleaning_columns,
+    profile_columns,
+    rest_is_water,
+    series_columns,
+)
 from rockct.jobs.outputs import claims_out
 from rockct.progress import Progress, no_progress
 from rockct.report.flood import FloodPictures, write_flood_report
@@ -42,10 +49,15 @@ def write_flood(
         result = analyse_flood(
             settings, progress, partial(_write_maps, draft.folder) if settings.maps else None
         )
-        summary, series = summarise(result), series_columns(result)
+        shapes = find_shapes(result)
+        summary, series = summarise(result, shapes), series_columns(result)
         draft.summary = summary
         write_csv(draft.folder / "series.csv", series)
         write_csv(draft.folder / "profiles.csv", profile_columns(result))
+        if result.cleaning:
+            change = cleaning_columns(result.positions_mm, result.cleaning)
+            write_csv(draft.folder / "cleaning.csv", change)
+        _drop_false_water_maps(draft.folder, result)
         write_settings(recorded, draft.folder, out, "flood")
         progress("Drawing the report", 0, 1)
         frame, plug = result.setup.frame, result.setup.plug
@@ -58,9 +70,21 @@ def write_flood(
             result.study.porosity,
             result.measured,
             channel_map(result),
+            summary["displaced_fluid"],
+            result.stages,
+            shapes.end_effects,
+            shapes.tongue,
+            result.cleaning,
         )
         write_flood_report(draft.folder, summary, series, pictures)
     return summary
+
+
+def _drop_false_water_maps(folder: Path, result: FloodResult) -> None:
+    """A water map is 1 less the oil's, which is not so where the plug also holds gas."""
+    for number, step in enumerate(result.steps, start=1):
+        if not rest_is_water(result, step):
+            (folder / f"sw-{number:03d}.nrrd").unlink(missing_ok=True)
 
 
 def _write_maps(folder: Path, name: str, estimate: Estimate, ijk_to_lps: FloatArray) -> None:

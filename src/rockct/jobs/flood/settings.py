@@ -27,7 +27,7 @@ class FluidRegion:
 
 @dataclass(frozen=True, kw_only=True)
 class Fluids:
-    """Each fluid's CT number, or where to measure it. Gas stands in the place of oil."""
+    """Each fluid's CT number, or where to measure it. A gas without an oil stands for it."""
 
     oil_hu: float | None = None
     gas_hu: float | None = None
@@ -37,8 +37,7 @@ class Fluids:
     water_region: FluidRegion | None = None
 
     def __post_init__(self) -> None:
-        given = sum(each is not None for each in (self.oil_hu, self.gas_hu, self.oil_region))
-        require(given < 2, "Give one of oil_hu, gas_hu and oil_region.")
+        require(self.oil_hu is None or not self.oil_region, "Give oil_hu or oil_region, not both.")
         require(
             self.water_hu is None or not self.water_region,
             "Give water_hu or water_region, not both.",
@@ -56,11 +55,16 @@ class ReferenceScans:
 
     def __post_init__(self) -> None:
         normalise(self)
-        require(not (self.oil and self.gas), "Give an oil reference or a gas one, not both.")
+        require(
+            not (self.oil and self.gas and self.water),
+            "Beside a water reference, give an oil reference or a gas one, not both.",
+        )
 
     def repeats_by_fill(self) -> dict[str, tuple[Path, ...]]:
         """Every scan of each reference. The one that the others are registered to comes first."""
-        paths = {"water": self.water, "oil": self.oil or self.gas, "dry": self.dry}
+        # Beside oil, a gas takes the place of the water.
+        water = self.gas if self.oil and self.gas else self.water
+        paths = {"water": water, "oil": self.oil or self.gas, "dry": self.dry}
         return {name: _listed(path) for name, path in paths.items() if path}
 
     def by_fill(self) -> dict[str, Path]:
@@ -132,9 +136,19 @@ class FloodSettings:
             self.lab_porosity is None or self.lab_pore_ml is None,
             "Give lab_porosity or lab_pore_ml, not both.",
         )
+        require(
+            self.references.oil or not (self.references.gas and self.has_oil_and_gas),
+            "With an oil and a gas under [fluids], a gas reference needs an oil one beside it.",
+        )
+        require(
+            not (self.references.oil and self.references.gas and self.has_water),
+            "An oil and a gas reference are for a plug without water. Leave out the water under "
+            "[fluids], or give a water reference in place of the gas one.",
+        )
         for stage in self.injection:
             require(
-                stage.rate_ml_min is None or stage.rate_ml_min > 0, "rate_ml_min must be above 0."
+                stage.rate_ml_min is None or stage.rate_ml_min >= 0,
+                "rate_ml_min cannot be negative.",
             )
             require(stage.dead_volume_ml >= 0, "dead_volume_ml cannot be negative.")
         require(
@@ -146,6 +160,18 @@ class FloodSettings:
             all(timed) or not any(timed),
             "Give minutes for every scan, or for none to use the scanner's clock.",
         )
+
+    @property
+    def has_oil_and_gas(self) -> bool:
+        """Whether the settings describe both, so that the gas does not stand for the oil."""
+        fluids, references = self.fluids, self.references
+        has_oil = fluids.oil_hu is not None or fluids.oil_region
+        return bool((has_oil and fluids.gas_hu is not None) or (references.oil and references.gas))
+
+    @property
+    def has_water(self) -> bool:
+        fluids = self.fluids
+        return bool(fluids.water_hu is not None or fluids.water_region or self.references.water)
 
     @property
     def input_paths(self) -> list[Path]:

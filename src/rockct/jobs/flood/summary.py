@@ -1,63 +1,59 @@
-"""A flood's figures, its tables, and what deserves a second look."""
+"""A flood's figures, and what deserves a second look."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rockct.flood.schedule import entered_ml
+from rockct.flood.steps import Stage
 from rockct.jobs.flood.account import inputs_read
 from rockct.jobs.flood.analysis import FloodResult
-from rockct.jobs.flood.summary_types import FloodSummary, StageSummary
+from rockct.jobs.flood.describe import describe_flood as describe_flood
+from rockct.jobs.flood.figures import first_drainage, known, last_flood, recovery_error, so_error
+from rockct.jobs.flood.fluids import displaced_fluid, roles_of
+from rockct.jobs.flood.shapes import Shapes, find_shapes, plug_diameter_mm
+from rockct.jobs.flood.stage_warnings import flood_warnings
+from rockct.jobs.flood.summary_types import (
+    CleaningSummary,
+    EndEffectSummary,
+    EndPoints,
+    FloodSummary,
+    PlugFigures,
+    RecoveryFigures,
+    StageSummary,
+    TongueSummary,
+)
+from rockct.jobs.flood.tables import profile_columns as profile_columns
+from rockct.jobs.flood.tables import series_columns as series_columns
 from rockct.volume import FloatArray
 
 NOISY_SLICE, NOISY_VOXEL = 0.05, 0.3
-"""Noise in saturation."""
-IMBALANCE, IMBALANCE_PORE_VOLUMES = 0.1, 0.02
-SERIES_COLUMNS = (
-    *("minutes", "pore_volumes", "mean_so", "oil_ml", "water_ml", "recovery_percent", "front_mm"),
-    *(
-        "front_speed_mm_min",
-        "stage",
-        "injected_ml",
-        "displaced_ml",
-        "balance_percent",
-        "produced_ml",
-    ),
-)
+"""Noise in saturation above which a profile, or a map, shows little else."""
 
 
-def summarise(result: FloodResult) -> FloodSummary:
-    study, base, stages = result.study, result.setup.frame.base, result.stages
-    floods = [stage for stage in stages if stage.fluid == "water" and stage.scans]
-    drainages = [stage for stage in stages if stage.fluid != "water" and stage.scans]
-    recoveries = [
-        step.recovery_percent for step in result.steps if step.recovery_percent is not None
-    ]
-    wettest_start = drainages[0].end_so if drainages else floods[0].start_so if floods else None
-    last = floods[-1] if floods else drainages[-1] if drainages else None
-    channels, is_gas = channel_map(result), result.settings.fluids.gas_hu is not None
+def summarise(result: FloodResult, shapes: Shapes | None = None) -> FloodSummary:
+    """What summary.json holds. `shapes` spares a second search, if they have been found."""
+    shapes = shapes or find_shapes(result)
+    channels, last = channel_map(result), len(result.steps) - 1 if result.steps else None
     return {
         "name": result.settings.name or "plug",
-        "displaced_fluid": "gas" if is_gas or result.settings.references.gas else "oil",
-        "porosity": result.pores_ml.sum() / result.bulk_ml.sum(),
-        "porosity_by_references": {
-            " and ".join(pair): value for pair, value in study.porosity_by_pair.items()
-        },
-        "bulk_ml": result.bulk_ml.sum(),
-        "pore_ml": result.pores_ml.sum(),
-        "length_mm": len(result.positions_mm) * base.step_mm,
-        "diameter_mm": 2 * np.sqrt(1000 * result.bulk_ml.mean() / base.step_mm / np.pi),
-        "slice_mm": base.step_mm,
-        "fluids_hu": result.setup.fills_hu,
-        "noise_hu": study.noise.sd_hu,
+        "displaced_fluid": displaced_fluid(result.settings),
+        "phases": _phases(result),
+        **_plug_figures(result),
+        "saturation_from": result.saturation_from,
+        "saturation_gain_error": known(result.errors.gain) if result.steps else None,
+        "saturation_offset_error": known(result.errors.offset) if result.steps else None,
         "slice_so_noise": _slice_noise(result),
-        "heterogeneity": study.heterogeneity(),
-        "channelling": None if channels is None else float(np.nanstd(channels)),
-        "irreducible_water": None if wettest_start is None else 1 - wettest_start,
-        "residual_oil": floods[-1].end_so if floods else None,
-        "recovery_percent": recoveries[-1] if recoveries else None,
-        "breakthrough_minutes": last.breakthrough_minutes if last else None,
-        "stages": [_stage_summary(result, number) for number in range(len(stages))],
+        "channelling": None if channels is None else known(float(np.nanstd(channels))),
+        "last_so": None if last is None else known(result.steps[last].mean_so),
+        "last_so_error": so_error(result, last),
+        **_end_points(result, shapes),
+        **_recovery_figures(result),
+        "breakthrough_minutes": _breakthrough_minutes(result.stages),
+        "end_effect": _end_effect_summary(result, shapes),
+        "gravity_tongue": _tongue_summary(result, shapes),
+        "cleaning": _cleaning_summary(result),
+        "stages": [_stage_summary(result, shapes, n) for n in range(len(result.stages))],
         "scans": [
             {
                 "name": record.name,
@@ -70,77 +66,7 @@ def summarise(result: FloodResult) -> FloodSummary:
             for record in result.records
         ],
         "inputs_read": inputs_read(result),
-        "warnings": [*result.setup.warnings, *_scan_warnings(result), *_flood_warnings(result)],
-    }
-
-
-def _stage_summary(result: FloodResult, number: int) -> StageSummary:
-    stage, later = result.stages[number], result.stages[number + 1 :]
-    last_minutes = result.steps[stage.scans[-1]].minutes if stage.scans else None
-    return {
-        "name": stage.injection.name or stage.fluid,
-        "fluid": stage.fluid,
-        "rate_ml_min": stage.injection.rate_ml_min,
-        "water_fraction": stage.injection.water_share,
-        "start_minutes": stage.start_minutes,
-        "end_minutes": later[0].start_minutes if later else last_minutes,
-        "dead_volume_ml": stage.injection.dead_volume_ml,
-        "scan_count": len(stage.scans),
-        "start_so": stage.start_so,
-        "end_so": stage.end_so,
-        "is_settled": stage.is_settled,
-        "has_broken_through": stage.has_broken_through,
-        "breakthrough_minutes": stage.breakthrough_minutes,
-        "breakthrough_pore_volumes": stage.breakthrough_pore_volumes,
-    }
-
-
-def describe_flood(summary: FloodSummary) -> Iterator[str]:
-    """The result in a few lines."""
-    yield (
-        f"Porosity {summary['porosity']:.4f}; pore volume {summary['pore_ml']:.2f} ml in a plug "
-        f"of {summary['diameter_mm']:.1f} x {summary['length_mm']:.1f} mm"
-    )
-    styles = {
-        "recovery_percent": "recovery {:.1f} %",
-        "breakthrough_minutes": "breakthrough at {:.1f} min",
-        "irreducible_water": "irreducible water {:.3f}",
-        "residual_oil": f"residual {summary['displaced_fluid']} {{:.3f}}",
-    }
-    if shown := [
-        style.format(value)
-        for key, style in styles.items()
-        if (value := summary.get(key)) is not None
-    ]:
-        yield ", ".join(shown).capitalize()
-
-
-def series_columns(result: FloodResult) -> dict[str, list[Any]]:
-    columns = {name: [getattr(step, name) for step in result.steps] for name in SERIES_COLUMNS}
-    timed = result.records[len(result.records) - len(result.steps) :]
-    return columns | {
-        "voxels_outside": [each.outside_fraction for each in result.measured],
-        "slices_outside": [
-            float(np.mean(np.abs(each.so.value - 0.5) > 0.5)) for each in result.measured
-        ],
-        "moved_mm": [record.movement.distance_mm for record in timed],
-        "drift_hu": [record.drift_hu for record in timed],
-    }
-
-
-def profile_columns(result: FloodResult) -> dict[str, FloatArray]:
-    """A row for each time and slice; with no timed scans, for each slice."""
-    porosity, count = result.study.porosity, max(1, len(result.steps))
-    blank = [np.full(len(result.positions_mm), np.nan)]
-    so = np.clip(np.concatenate([each.so.value for each in result.measured] or blank), 0, 1)
-    return {
-        "minutes": np.repeat([step.minutes for step in result.steps] or [np.nan], len(blank[0])),
-        "position_mm": np.tile(result.positions_mm, count),
-        "porosity": np.tile(porosity.value, count),
-        "porosity_sd": np.tile(porosity.sd, count),
-        "so": so,
-        "sw": 1 - so,
-        "so_sd": np.concatenate([each.so.sd for each in result.measured] or blank),
+        "warnings": [*result.warnings, *_scan_warnings(result), *flood_warnings(result, shapes)],
     }
 
 
@@ -153,21 +79,197 @@ def channel_map(result: FloodResult) -> FloatArray | None:
             - (0 if stage.first is None else result.measured[stage.first].excess)
         )
         for stage in result.stages
-        for index in stage.scans
-        if index != stage.first
+        for index in stage.later_scans
     ]
+    gains = [gain for gain in gains if np.isfinite(gain).any()]
     return np.mean(gains, axis=0) if gains else None
 
 
+def _phases(result: FloodResult) -> list[str]:
+    roles = roles_of(result.settings)
+    if any(step.basis != "two fluids" for step in result.steps):
+        return ["oil", "water", "gas"]
+    return ["gas" if roles.gas_is_oil else "oil", "gas" if roles.gas_is_water else "water"]
+
+
+def _plug_figures(result: FloodResult) -> PlugFigures:
+    study, step_mm = result.study, result.setup.frame.base.step_mm
+    return {
+        "porosity": result.porosity,
+        "porosity_error": known(result.errors.porosity),
+        "porosity_from": result.porosity_from,
+        "porosity_by_references": {
+            " and ".join(pair): value for pair, value in study.porosity_by_pair.items()
+        },
+        "bulk_ml": float(result.bulk_ml.sum()),
+        "pore_ml": result.pore_ml,
+        "pore_ml_error": known(result.errors.pore_ml),
+        "length_mm": len(result.positions_mm) * step_mm,
+        "diameter_mm": plug_diameter_mm(result),
+        "slice_mm": step_mm,
+        "fluids_hu": result.setup.fills_hu,
+        "noise_hu": study.noise.sd_hu,
+        "heterogeneity": known(study.heterogeneity()),
+    }
+
+
+def _end_points(result: FloodResult, shapes: Shapes) -> EndPoints:
+    """A mixture leaves both fluids flowing, so only a stage of one fluid ends at an end point."""
+    drained = [stage for stage in first_drainage(result.stages) if stage.scans]
+    flooded = [stage for stage in last_flood(result.stages) if stage.scans]
+    driest = drained[-1].scans[-1] if drained and drained[-1].oil_share == 1 else None
+    if not drained and flooded and not roles_of(result.settings).gas_is_water:
+        driest = flooded[0].first
+    if driest is not None and result.steps[driest].basis != "two fluids":
+        driest = None
+    end = flooded[-1] if flooded and flooded[-1].oil_share == 0 else None
+    if end and drained and end.origin is None:
+        end = None  # The water came before there was any oil.
+    effects = [
+        effect for number, effect in shapes.end_effects.items() if result.stages[number] is end
+    ]
+    return {
+        "irreducible_water": None if driest is None else 1 - result.steps[driest].mean_so,
+        "irreducible_water_error": so_error(result, driest),
+        "residual_oil": known(end.end_so) if end else None,
+        "residual_oil_error": so_error(result, end.scans[-1]) if end else None,
+        "plateau_residual_oil": effects[0].plateau_so if effects else None,
+    }
+
+
+def _recovery_figures(result: FloodResult) -> RecoveryFigures:
+    """Of the last scan that gives a recovery."""
+    steps = result.steps
+    recovered = [index for index, step in enumerate(steps) if step.recovery_percent is not None]
+    if not recovered:
+        return {
+            "initial_oil": None,
+            "oil_in_place_ml": None,
+            "recovery_percent": None,
+            "recovery_percent_error": None,
+            "recovery_known_until_minutes": None,
+            "pore_volumes": steps[-1].pore_volumes if steps else None,
+        }
+    index = recovered[-1]
+    origin = next(stage.origin for stage in result.stages if index in stage.scans)
+    is_cut_short = any(np.isnan(step.mean_so) for step in steps[index:])
+    return {
+        "initial_oil": None if origin is None else steps[origin].mean_so,
+        "oil_in_place_ml": None if origin is None else steps[origin].oil_ml,
+        "recovery_percent": steps[index].recovery_percent,
+        "recovery_percent_error": recovery_error(result, origin, index),
+        "recovery_known_until_minutes": steps[index].minutes if is_cut_short else None,
+        "pore_volumes": steps[index].pore_volumes,
+    }
+
+
+def _breakthrough_minutes(stages: Sequence[Stage]) -> float | None:
+    """Of the flood's first front, or without a flood of the drainage's."""
+    flood = [stage for stage in last_flood(stages) if stage.origin is not None or not stage.scans]
+    run = flood or first_drainage(stages) or last_flood(stages)
+    times = (stage.breakthrough_minutes for stage in run if stage.sweep == run[0].sweep)
+    return next((minutes for minutes in times if minutes is not None), None)
+
+
+def _stage_summary(result: FloodResult, shapes: Shapes, number: int) -> StageSummary:
+    stage, steps, pore_ml = result.stages[number], result.steps, result.pore_ml
+    last = stage.later_scans[-1] if stage.later_scans else None
+    end_minutes = known(stage.end_minutes)
+    if end_minutes is None and stage.scans:
+        end_minutes = steps[stage.scans[-1]].minutes
+    injected_ml = None if end_minutes is None else entered_ml([stage.injection], end_minutes)
+    won_so = extra_percent = extra_error = None
+    if last is not None and stage.origin is not None:
+        won_so = known(stage.start_so - stage.end_so)
+        if won_so is not None:
+            extra_percent = 100 * won_so / steps[stage.origin].mean_so
+            extra_error = recovery_error(result, stage.origin, last, stage.first)
+    effect = shapes.end_effects.get(number)
+    return {
+        "name": stage.name,
+        "fluid": stage.fluid,
+        "rate_ml_min": stage.injection.rate_ml_min,
+        "water_fraction": stage.injection.water_share,
+        "start_minutes": stage.start_minutes,
+        "end_minutes": end_minutes,
+        "dead_volume_ml": stage.injection.dead_volume_ml,
+        "scan_count": len(stage.later_scans),
+        "displaces": stage.sign < 0 and not stage.injection.is_pause,
+        "pore_volumes": injected_ml / pore_ml if injected_ml is not None and pore_ml else None,
+        "start_so": known(stage.start_so),
+        "end_so": known(stage.end_so),
+        "end_so_error": so_error(result, last),
+        "plateau_so": effect.plateau_so if effect else None,
+        "has_end_effect": effect is not None,
+        "oil_won_ml": won_so * pore_ml if won_so is not None and pore_ml else None,
+        "extra_recovery_percent": extra_percent,
+        "extra_recovery_percent_error": extra_error,
+        "stage_recovery_percent": None if last is None else steps[last].stage_recovery_percent,
+        "recovery_percent": None if last is None else steps[last].recovery_percent,
+        "is_settled": stage.is_settled,
+        "has_broken_through": stage.has_broken_through,
+        "breakthrough_minutes": stage.breakthrough_minutes,
+        "breakthrough_pore_volumes": stage.breakthrough_pore_volumes,
+    }
+
+
+def _end_effect_summary(result: FloodResult, shapes: Shapes) -> EndEffectSummary | None:
+    if not shapes.end_effects:
+        return None
+    number = max(shapes.end_effects)
+    effect, stage = shapes.end_effects[number], result.stages[number]
+    return {
+        "stage": stage.name,
+        "minutes": result.steps[stage.scans[-1]].minutes,
+        "mean_so": stage.end_so,
+        "plateau_so": effect.plateau_so,
+        "outlet_so": effect.outlet_so,
+        "length_mm": effect.length_mm,
+    }
+
+
+def _tongue_summary(result: FloodResult, shapes: Shapes) -> TongueSummary | None:
+    if not shapes.tongue or shapes.tongue_scan is None:
+        return None
+    return {
+        "minutes": result.steps[shapes.tongue_scan].minutes,
+        "along": shapes.tongue.along,
+        "top_so": shapes.tongue.top_so,
+        "bottom_so": shapes.tongue.bottom_so,
+        "from_mm": shapes.tongue.from_mm,
+        "to_mm": shapes.tongue.to_mm,
+    }
+
+
+def _cleaning_summary(result: FloodResult) -> CleaningSummary | None:
+    if not (change := result.cleaning):
+        return None
+    return {
+        "verdict": change.verdict,
+        "porosity_change": change.mean,
+        "porosity_change_error": change.error,
+        "references": change.references,
+        "zones": [
+            {
+                "verdict": zone.verdict,
+                "from_mm": zone.from_mm,
+                "to_mm": zone.to_mm,
+                "porosity_change": zone.change,
+                "porosity_change_error": zone.error,
+            }
+            for zone in change.zones
+        ],
+    }
+
+
 def _slice_noise(result: FloodResult) -> float | None:
-    return (
-        float(np.nanmedian([each.so.sd for each in result.measured])) if result.measured else None
-    )
+    noises = np.array([each.so.sd for each in result.measured])
+    return float(np.nanmedian(noises)) if np.isfinite(noises).any() else None
 
 
 def _scan_warnings(result: FloodResult) -> Iterator[str]:
     porosities = result.study.porosity_by_pair.values()
-    if max(porosities) - min(porosities) > 0.01:
+    if porosities and max(porosities) - min(porosities) > 0.01:
         yield (
             f"The pairs of references give porosities from {min(porosities):.3f} to "
             f"{max(porosities):.3f}. One may not be fully saturated, or a fluid's CT number is off."
@@ -180,8 +282,7 @@ def _scan_warnings(result: FloodResult) -> Iterator[str]:
             )
     if not result.settings.drift:
         yield "No drift vial is given, so the scanner's drift is not corrected."
-    if lacking := int(np.isnan(result.study.porosity.value).sum()):
-        yield f"A reference lacks {lacking} of the plug's slices; neighbours stand in."
+    yield from _lacking_slices(result)
     if (noise := _slice_noise(result)) and noise > NOISY_SLICE:
         yield (
             f"The fluids' contrast is too low for the noise: a slice's saturation is uncertain by "
@@ -194,41 +295,15 @@ def _scan_warnings(result: FloodResult) -> Iterator[str]:
             yield "The fluids' contrast is too low for maps of single voxels. Raise block_px."
 
 
-def _flood_warnings(result: FloodResult) -> Iterator[str]:
-    slack_ml = IMBALANCE_PORE_VOLUMES * result.pores_ml.sum()
+def _lacking_slices(result: FloodResult) -> Iterator[str]:
+    has_porosity = result.porosity is not None
+    in_references = int(np.isnan(result.study.porosity.value).sum()) if has_porosity else 0
+    if in_references:
+        yield f"A reference lacks {in_references} of the plug's slices; neighbours stand in."
     for step, each in zip(result.steps, result.measured, strict=True):
-        at, displaced = f"At {step.minutes:g} min", step.displaced_ml or 0.0
-        if lacking := int(
-            np.isnan(each.so.value).sum() - np.isnan(result.study.porosity.value).sum()
-        ):
-            yield f"{at} the scan lacks {lacking} of the plug's slices; neighbours stand in."
-        if abs((mean := float(np.nanmean(each.so.value))) - 0.5) > 0.55:
-            yield f"{at} the saturation is {mean:.2f} before clipping. Check the references."
-        injected = step.injected_ml if step.balance_percent is not None else None
-        for volume_ml, what in ((injected, "injected"), (step.produced_ml, "produced")):
-            if volume_ml is not None and abs(displaced - volume_ml) > max(
-                slack_ml, IMBALANCE * volume_ml
-            ):
-                yield (
-                    f"{at} the scans show {displaced:.2f} ml displaced, but {volume_ml:.2f} ml was "
-                    f"{what}. Check the rate, the dead volume and the fluids' CT numbers."
-                )
-    for stage in (stage for stage in result.stages if stage.scans):
-        name = f"The {stage.fluid} injection"
-        if stage.sign * (stage.end_so - stage.start_so) < -0.05:
-            yield f"{name} lowers its own fluid's saturation. Check the fluid and the references."
-        elif not stage.is_settled:
-            yield f"{name} had not settled by its last scan, so its end point is only a bound."
-        if stage.first is not None and result.steps[stage.first].minutes > stage.start_minutes:
-            yield f"{name} began before the first scan, from which its recovery is counted."
-        if _fills_from_the_far_end(result, stage.first, stage.scans, stage.sign):
-            yield f"{name} fills the plug from its far end. If that is the inlet, set reverse."
-
-
-def _fills_from_the_far_end(
-    result: FloodResult, first: int | None, scans: list[int], sign: int
-) -> bool:
-    start = 0 if first is None else result.measured[first].so.value
-    gains = (np.nan_to_num(sign * (result.measured[index].so.value - start)) for index in scans)
-    ends = ([part.mean() for part in np.array_split(gain, min(5, len(gain)))] for gain in gains)
-    return any(parts[-1] > 0.1 and parts[0] < 0.25 * parts[-1] for parts in ends)
+        lacking = int(np.isnan(each.so.value).sum()) - in_references
+        if lacking > 0 and step.basis != "unknown":
+            yield (
+                f"At {step.minutes:g} min the scan lacks {lacking} of the plug's slices; "
+                "neighbours stand in."
+            )

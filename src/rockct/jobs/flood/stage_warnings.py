@@ -1,0 +1,205 @@
+"""What deserves a second look in the course of a flood: its balances, stages and shapes."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from rockct.flood.phases import Basis
+from rockct.flood.series import CLEAR_CHANGE
+from rockct.flood.steps import Stage
+from rockct.jobs.flood.analysis import FloodResult
+from rockct.jobs.flood.fluids import displaced_fluid, roles_of
+from rockct.jobs.flood.shapes import Shapes
+
+IMBALANCE, IMBALANCE_PORE_VOLUMES = 0.1, 0.02
+"""Two volumes disagree when they differ by these shares of the volume and of the pores."""
+FAR_OUTSIDE = 0.05
+"""A mean saturation this far outside 0 to 1 is no noise."""
+LONG_GAP = 0.1
+"""Of a stage's duration. Oil goes on coming out between its last scan and its end."""
+FILLED, UNFILLED_SHARE = 0.1, 0.25
+"""The last fifth of the plug has gained the first, while the first fifth has this share of it."""
+
+
+def flood_warnings(result: FloodResult, shapes: Shapes) -> Iterator[str]:
+    yield from _gas_warnings(result)
+    yield from _step_warnings(result)
+    yield from _schedule_warnings(result)
+    yield from _stage_warnings(result)
+    yield from _settling_warnings(result)
+    yield from _end_effect_warnings(result, shapes)
+    yield from _tongue_warnings(result, shapes)
+
+
+def _gas_warnings(result: FloodResult) -> Iterator[str]:
+    def first_minutes(basis: Basis) -> float | None:
+        return next((step.minutes for step in result.steps if step.basis == basis), None)
+
+    if (at := first_minutes("water at rest")) is not None:
+        yield (
+            f"From {at:g} min the plug holds oil, water and gas, which one energy cannot tell "
+            "apart. The water was taken to stay where it was before the gas entered. If water "
+            "was produced, the oil's figures are wrong."
+        )
+    if (at := first_minutes("gas taken as water")) is not None:
+        yield (
+            f"From {at:g} min the plug holds oil, water and gas, which one energy cannot tell "
+            "apart. No gas_hu is given, so the gas was taken to read like the water. Unless it "
+            "does, the oil's figures are wrong: give gas_hu beside oil_hu and water_hu."
+        )
+    if (at := first_minutes("unknown")) is not None:
+        outcome = (
+            "Where produced_ml is given, the mean saturation and recovery come from that oil."
+            if any(step.is_from_collected_oil for step in result.steps)
+            else "Give each scan's produced_ml, the oil collected, to have the recovery from that."
+        )
+        yield (
+            f"From {at:g} min the plug holds oil, water and gas, and one energy cannot tell three "
+            f"phases apart. Those scans give no saturation. {outcome}"
+        )
+
+
+def _step_warnings(result: FloodResult) -> Iterator[str]:
+    for step, each in zip(result.steps, result.measured, strict=True):
+        if step.basis == "unknown":
+            continue
+        at = f"At {step.minutes:g} min"
+        if (mean := float(np.nanmean(each.so.value))) < -FAR_OUTSIDE or mean > 1 + FAR_OUTSIDE:
+            yield f"{at} the saturation is {mean:.2f} before clipping. Check the references."
+        if step.balance:
+            balance = step.balance
+            yield from _imbalance(result, at, balance.displaced_ml, balance.injected_ml, "injected")
+        if step.produced_ml is not None and step.displaced_ml is not None:
+            yield from _imbalance(result, at, step.displaced_ml, step.produced_ml, "produced")
+
+
+def _imbalance(
+    result: FloodResult, at: str, displaced_ml: float, volume_ml: float, what: str
+) -> Iterator[str]:
+    slack_ml = max(IMBALANCE_PORE_VOLUMES * (result.pore_ml or 0), IMBALANCE * volume_ml)
+    if abs(displaced_ml - volume_ml) > slack_ml:
+        yield (
+            f"{at} the scans show {displaced_ml:.2f} ml displaced, but {volume_ml:.2f} ml was "
+            f"{what}. Check the rate, the dead volume and the fluids' CT numbers."
+        )
+
+
+def _schedule_warnings(result: FloodResult) -> Iterator[str]:
+    """Stages whose oil the scans cannot credit to them, and missing rates."""
+    stages = result.stages
+    for number, stage in enumerate(stages):
+        if stage.injection.is_pause:
+            continue
+        name = f"The {stage.name} injection"
+        after = (each for each in stages[number + 1 :] if each.later_scans)
+        heir = next((each for each in after if not each.injection.is_pause), None)
+        is_inherited = heir is not None and heir.sign == stage.sign
+        if not stage.later_scans and len(stages) > 1:
+            yield f"{name} has no scan of its own, so " + (
+                f"what it displaced is counted with {heir.name}."
+                if heir and is_inherited
+                else "what it did is not known."
+            )
+        elif heir and is_inherited and heir.sweep != stage.sweep and not stage.is_settled:
+            last_minutes = result.steps[stage.scans[-1]].minutes
+            duration = stage.end_minutes - stage.start_minutes
+            if stage.end_minutes - last_minutes > LONG_GAP * duration:
+                yield (
+                    f"{name} ran on for {stage.end_minutes - last_minutes:g} min after its last "
+                    f"scan. What it displaced in that time is counted with {heir.name}."
+                )
+    unrated = [stage.name for stage in stages if stage.injection.rate_ml_min is None]
+    if 0 < len(unrated) < len(stages):
+        yield f"No rate is given for {_listed(unrated)}, so pore volumes cannot be counted past it."
+
+
+def _stage_warnings(result: FloodResult) -> Iterator[str]:
+    for stage in result.stages:
+        if not stage.scans or stage.injection.is_pause:
+            continue
+        name = f"The {stage.name} injection"
+        if _goes_backward(stage):
+            yield f"{name} lowers its own fluid's saturation. Check the fluid and the references."
+        if stage.first is not None and result.steps[stage.first].minutes > stage.start_minutes:
+            yield f"{name} began before its first scan, from which its recovery is counted."
+        if stage is result.stages[stage.sweep] and _fills_from_the_far_end(result, stage):
+            yield f"{name} fills the plug from its far end. If that is the inlet, set reverse."
+
+
+def _goes_backward(stage: Stage) -> bool:
+    return stage.sign * (stage.end_so - stage.start_so) < -CLEAR_CHANGE
+
+
+def _fills_from_the_far_end(result: FloodResult, stage: Stage) -> bool:
+    """Only in a plug's first sweep one way: a later agent may rightly clear just the outlet."""
+    earlier = [each for each in result.stages if each.start_minutes < stage.start_minutes]
+    if earlier and earlier[-1].sign == stage.sign:
+        return False
+    start = 0 if stage.first is None else result.measured[stage.first].so.value
+    for index in stage.later_scans:
+        gain = np.nan_to_num(stage.sign * (result.measured[index].so.value - start))
+        fifths = [part.mean() for part in np.array_split(gain, min(5, len(gain)))]
+        if fifths[-1] > FILLED and fifths[0] < UNFILLED_SHARE * fifths[-1]:
+            return True
+    return False
+
+
+def _settling_warnings(result: FloodResult) -> Iterator[str]:
+    """A stage that a rise in rate carries on has no end point of its own."""
+    flowing = [s for s in result.stages if s.scans and not s.injection.is_pause]
+    ends = {stage.sweep: stage for stage in flowing}.values()
+    unsettled = [
+        stage
+        for stage in ends
+        if not stage.is_settled and np.isfinite(stage.end_so) and not _goes_backward(stage)
+    ]
+    for stage in unsettled:
+        if len(stage.later_scans) > 1:
+            yield (
+                f"The {stage.name} injection had not settled by its last scan, so its end point "
+                "is only a bound."
+            )
+    if once := [stage.name for stage in unsettled if len(stage.later_scans) < 2]:
+        yield (
+            f"One scan cannot show whether the injection of {_listed(once)} had settled, so an "
+            "end point may be only a bound."
+        )
+
+
+def _end_effect_warnings(result: FloodResult, shapes: Shapes) -> Iterator[str]:
+    if not shapes.end_effects:
+        return
+    *earlier, last = shapes.end_effects
+    effect, stage = shapes.end_effects[last], result.stages[last]
+    other = "gas" if roles_of(result.settings).gas_is_water else "water"
+    fluid = displaced_fluid(result.settings)
+    plateau = (
+        "The profile has no plateau, so the rock's own end point is not reached anywhere"
+        if effect.plateau_so is None
+        else f"The plateau upstream is at {effect.plateau_so:.3f}"
+    )
+    also = _listed(result.stages[number].name for number in earlier)
+    yield (
+        f"A capillary end effect holds {fluid if effect.outlet_so > stage.end_so else other} in "
+        f"the last {effect.length_mm:.0f} mm after the {stage.name} injection, with the outlet's "
+        f"{fluid} saturation at {effect.outlet_so:.2f}. {plateau}, and the plug's mean at "
+        f"{stage.end_so:.3f}. A higher rate shortens it."
+        + (f" It also shows after {also}." if earlier else "")
+    )
+
+
+def _tongue_warnings(result: FloodResult, shapes: Shapes) -> Iterator[str]:
+    if not shapes.tongue or shapes.tongue_scan is None:
+        return
+    tongue, step = shapes.tongue, result.steps[shapes.tongue_scan]
+    yield (
+        f"At {step.minutes:g} min the injected fluid runs along the plug's {tongue.along}, as a "
+        f"gravity tongue does. From {tongue.from_mm:.0f} to {tongue.to_mm:.0f} mm the saturation "
+        f"is {tongue.top_so:.2f} in the upper half and {tongue.bottom_so:.2f} in the lower, so "
+        "the flow is not one-dimensional. Flood faster, or with the plug upright."
+    )
+
+
+def _listed(names: Iterable[str]) -> str:
+    *others, last = list(names) or [""]
+    return f"{', '.join(others)} and {last}" if others else last
