@@ -32,6 +32,7 @@ benchmark: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[benchmark]"
 	$(BIN)/python benchmarks/static_section.py
 	$(BIN)/python benchmarks/flood.py
+	$(BIN)/python benchmarks/relperm.py
 	$(BIN)/python benchmarks/thin_section.py
 	$(BIN)/python benchmarks/segmentation.py
 	$(BIN)/python benchmarks/permeability.py
