@@ -1,0 +1,1 @@
+"""Set the results of several floods side by side."""

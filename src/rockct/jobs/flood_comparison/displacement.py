@@ -1,0 +1,60 @@
+"""The part of a flood that is compared: its last unbroken run of stages that displace oil."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+from rockct.flood.schedule import Injection, entered_ml
+from rockct.flood.side_by_side import RecoveryPoint
+from rockct.jobs.flood_comparison.stored import StoredFlood, StoredScan
+
+
+@dataclass(frozen=True)
+class Displacement:
+    """`numbers` are those of its stages in the flood, from 1, and `scans` those taken in them."""
+
+    numbers: list[int]
+    injections: list[Injection]
+    scans: list[StoredScan]
+    pore_ml: float | None
+
+    def pore_volumes(self, minutes: float | None) -> float | None:
+        """Injected from its start until a time on the flood's clock."""
+        if minutes is None or not self.injections or minutes < self.injections[0].start_minutes:
+            return None
+        volume_ml = entered_ml(self.injections, minutes)
+        return volume_ml / self.pore_ml if volume_ml is not None and self.pore_ml else None
+
+    def stage_pore_volumes(self, number: int) -> float | None:
+        """Injected in one stage. The last is counted up to its last scan."""
+        times = [*(each.start_minutes for each in self.injections), self.scans[-1].minutes]
+        place = self.numbers.index(number)
+        before, after = self.pore_volumes(times[place]), self.pore_volumes(times[place + 1])
+        return None if before is None or after is None else after - before
+
+    def point(self, scan: StoredScan, recovery_percent: float) -> RecoveryPoint:
+        return RecoveryPoint(
+            minutes=scan.minutes - self.injections[0].start_minutes,
+            pore_volumes=self.pore_volumes(scan.minutes),
+            recovery_percent=recovery_percent,
+            recovery_percent_error=scan.recovery_percent_error,
+            stage=scan.stage,
+        )
+
+
+def last_displacement(
+    stored: StoredFlood, injections: Sequence[Injection], displaces: Sequence[bool]
+) -> Displacement:
+    """It ends with the last displacing stage that was scanned, and is empty if there is none."""
+
+    def is_displacing(number: int) -> bool:
+        return number > 0 and displaces[number - 1]
+
+    last = max(filter(is_displacing, (scan.stage for scan in stored.scans)), default=0)
+    numbers = sorted(takewhile(is_displacing, range(last, 0, -1)))
+    return Displacement(
+        numbers,
+        [injections[number - 1] for number in numbers],
+        [scan for scan in stored.scans if scan.stage in numbers],
+        stored.summary["pore_ml"],
+    )
