@@ -82,7 +82,7 @@ def test_the_extra_oil_of_each_agent_is_printed_written_and_reported(experiment,
     assert "Recovery 62." in printed.out
     assert "polymer: won 1." in printed.out
     assert "soap: not measured" in printed.out
-    assert "soap injection has no scan of its own" in printed.err
+    assert "injection of soap has no scan of its own" in printed.err
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     brine, soap, polymer = summary["stages"]
     assert abs(summary["recovery_percent"] - 62.5) < summary["recovery_percent_error"] < 5

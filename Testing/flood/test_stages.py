@@ -101,6 +101,7 @@ def test_a_front_is_followed_through_a_pause_and_a_rise_in_rate():
     steps, stages = history({at: swept(ml, 0.8, 0.3) for at, ml in volumes_ml.items()}, injections)
     assert_allclose(values(steps, "front_mm")[1:-1], [19, 39, 39, 59, 79], atol=0.5)
     assert_allclose(values(steps, "balance_percent")[1:-1], 0, atol=1e-6)
+    assert [each.name for each in stages] == ["water at 0.2 ml/min", "pause", "water at 1 ml/min"]
     assert [each.has_broken_through for each in stages] == [False, False, True]
     assert stages[-1].breakthrough_minutes == pytest.approx(36, abs=0.2)
     assert stages[-1].breakthrough_pore_volumes == pytest.approx(0.5, abs=0.01)

@@ -22,6 +22,8 @@ LEAST_HEIGHT, HEIGHT_IN_SCATTERS = 0.08, 5.0
 """How far the outlet must stand out, absolutely and in the scatter about the upstream trend."""
 UNSWEPT = 0.6
 """An outlet this far back from the upstream level toward the flood's start is held there."""
+LEAST_BEND, RISE_IN_SCATTERS = 0.02, 10.0
+"""A profile that rises all along must end this far above its trend, and be this smooth."""
 FOOT = 0.1
 """The zone ends where the excess has fallen to this share of its height."""
 LEAST_CLIMB = 0.25
@@ -30,6 +32,10 @@ CLEARANCE = 1.5
 """The plateau ends this many zone lengths before the outlet, clear of the zone's tail."""
 MOST_PLATEAU_SLOPE = 0.5
 """A trend that climbs, over the whole length, by more of the height than this is no plateau."""
+SHORT_ZONE = 0.25
+"""Upstream of a zone shorter than this share of the plug, a slope is viscous flow's own."""
+LONG_ZONE = 0.45
+"""The tail of a zone longer than this share reaches the inlet, and leaves no plateau."""
 OTHER_ROCK = 0.1
 """An outlet whose porosity differs by this share, and from all upstream, is another rock."""
 FLUSHED_PORE_VOLUMES = 1.5
@@ -79,7 +85,9 @@ def find_end_effect(
     height = float(min(excess[outlet].mean(), above_level))
     scatter = float(np.std(excess[upstream], ddof=2))
     is_held = unswept_so is not None and above_level > UNSWEPT * abs(unswept_so - level)
-    prominence = above_level if is_held else height
+    # A wide end effect tilts the upstream trend itself, so it is measured from the level.
+    is_wide = is_held or (height > LEAST_BEND and _steepens(along, held_sign * so, above_level))
+    prominence = above_level if is_wide else height
     if height <= scatter or prominence < max(LEAST_HEIGHT, HEIGHT_IN_SCATTERS * scatter):
         return None
     foot = int(np.flatnonzero(excess < max(FOOT * height, scatter))[-1])
@@ -89,7 +97,10 @@ def find_end_effect(
         return None
     zone_share = float(1 - along[foot])
     plateau = along <= max(1 - CLEARANCE * zone_share, UPSTREAM[1] / 2)
-    is_level = abs(slope) < MOST_PLATEAU_SLOPE * above_level
+    is_short = zone_share < SHORT_ZONE and not is_wide
+    is_level = is_short or (
+        zone_share < LONG_ZONE and abs(slope) < MOST_PLATEAU_SLOPE * above_level
+    )
     return EndEffect(
         float(np.clip(np.average(so[plateau], weights=shares[plateau]), 0, 1))
         if is_level
@@ -97,6 +108,15 @@ def find_end_effect(
         float(np.clip(so[outlet].mean(), 0, 1)),
         zone_share * length_mm,
     )
+
+
+def _steepens(along: FloatArray, held: FloatArray, rise: float) -> bool:
+    """Whether a profile rises smoothly and ever faster. Viscous flow alone rises ever slower."""
+    inside = along >= UPSTREAM[0]
+    curve = np.polynomial.Polynomial.fit(along[inside], held[inside], 2)
+    first_slope, last_slope = curve.deriv()(np.array([np.mean(UPSTREAM), 1]))
+    scatter = np.std(held[inside] - curve(along[inside]), ddof=3)
+    return bool(0 < first_slope < last_slope and rise > RISE_IN_SCATTERS * scatter)
 
 
 def _climbs(zone: FloatArray, height: float) -> bool:

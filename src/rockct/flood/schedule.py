@@ -57,8 +57,18 @@ class Injection:
 
 
 def stage_names(injections: Sequence[Injection]) -> list[str]:
-    """A different name for each stage: its own, or else what it injects, numbered if repeated."""
+    """A different name for each stage: its own, or else what it injects.
+
+    Stages of one name are told apart by their rates if those all differ, and else by numbers.
+    """
     plain = [each.name.strip() or _what_is_injected(each) for each in injections]
+    for name in set(plain):
+        alike = {
+            index: injections[index].rate_ml_min for index, each in enumerate(plain) if each == name
+        }
+        if 1 < len(alike) == len(set(alike.values()) - {None}):
+            for index, rate_ml_min in alike.items():
+                plain[index] = f"{name} at {rate_ml_min:g} ml/min"
     return [
         f"{name} {plain[: index + 1].count(name)}" if plain.count(name) > 1 else name
         for index, name in enumerate(plain)

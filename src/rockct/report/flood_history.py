@@ -36,6 +36,7 @@ def draw_history(path: Path, series: Columns, stages: Sequence[Stage], displaced
             for stage in stages[1:]:
                 if stage.start_minutes <= minutes[-1]:
                     panel.axvline(stage.start_minutes, color=MUTED, ls=":", lw=0.8)
+        front.set_xlim(saturation.get_xlim())
         for panel in panels.ravel():
             panel.grid()
 

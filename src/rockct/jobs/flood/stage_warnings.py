@@ -35,6 +35,13 @@ def _gas_warnings(result: FloodResult) -> Iterator[str]:
     def first_minutes(basis: Basis) -> float | None:
         return next((step.minutes for step in result.steps if step.basis == basis), None)
 
+    settings = result.settings
+    injects_gas = any(each.brings_gas for each in settings.injection)
+    if result.steps and settings.has_oil_and_gas and settings.has_water and not injects_gas:
+        yield (
+            "gas_hu is given beside an oil and a water, but no [[injection]] is of gas, so the "
+            "plug was taken to hold none. If gas entered, add its stage."
+        )
     if (at := first_minutes("water at rest")) is not None:
         yield (
             f"From {at:g} min the plug holds oil, water and gas, which one energy cannot tell "
@@ -90,7 +97,7 @@ def _schedule_warnings(result: FloodResult) -> Iterator[str]:
     for number, stage in enumerate(stages):
         if stage.injection.is_pause:
             continue
-        name = f"The {stage.name} injection"
+        name = f"The injection of {stage.name}"
         after = (each for each in stages[number + 1 :] if each.later_scans)
         heir = next((each for each in after if not each.injection.is_pause), None)
         is_inherited = heir is not None and heir.sign == stage.sign
@@ -117,7 +124,7 @@ def _stage_warnings(result: FloodResult) -> Iterator[str]:
     for stage in result.stages:
         if not stage.scans or stage.injection.is_pause:
             continue
-        name = f"The {stage.name} injection"
+        name = f"The injection of {stage.name}"
         if _goes_backward(stage):
             yield f"{name} lowers its own fluid's saturation. Check the fluid and the references."
         if stage.first is not None and result.steps[stage.first].minutes > stage.start_minutes:
@@ -156,8 +163,8 @@ def _settling_warnings(result: FloodResult) -> Iterator[str]:
     for stage in unsettled:
         if len(stage.later_scans) > 1:
             yield (
-                f"The {stage.name} injection had not settled by its last scan, so its end point "
-                "is only a bound."
+                f"The injection of {stage.name} had not settled by its last scan, so its end "
+                "point is only a bound."
             )
     if once := [stage.name for stage in unsettled if len(stage.later_scans) < 2]:
         yield (
@@ -173,18 +180,18 @@ def _end_effect_warnings(result: FloodResult, shapes: Shapes) -> Iterator[str]:
     effect, stage = shapes.end_effects[last], result.stages[last]
     other = "gas" if roles_of(result.settings).gas_is_water else "water"
     fluid = displaced_fluid(result.settings)
-    plateau = (
-        "The profile has no plateau, so the rock's own end point is not reached anywhere"
-        if effect.plateau_so is None
-        else f"The plateau upstream is at {effect.plateau_so:.3f}"
-    )
+    held = fluid if effect.outlet_so > stage.end_so else other
+    if effect.plateau_so is None:
+        reach = "along much of the plug"
+        plateau = "The profile has no plateau, so the rock's own end point is not measured."
+    else:
+        reach = f"in the last {effect.length_mm:.0f} mm"
+        plateau = f"The plateau upstream, at {effect.plateau_so:.3f}, is nearer the rock's own."
     also = _listed(result.stages[number].name for number in earlier)
     yield (
-        f"A capillary end effect holds {fluid if effect.outlet_so > stage.end_so else other} in "
-        f"the last {effect.length_mm:.0f} mm after the {stage.name} injection, with the outlet's "
-        f"{fluid} saturation at {effect.outlet_so:.2f}. {plateau}, and the plug's mean at "
-        f"{stage.end_so:.3f}. A higher rate shortens it."
-        + (f" It also shows after {also}." if earlier else "")
+        f"After {stage.name}, a capillary end effect holds {held} {reach}. The {fluid} saturation "
+        f"is {effect.outlet_so:.2f} at the outlet and {stage.end_so:.3f} on average. {plateau} A "
+        "higher rate shortens the effect." + (f" It also shows after {also}." if earlier else "")
     )
 
 
