@@ -267,7 +267,7 @@ def _time_log(lab: LabTable, minutes: FloatArray, values: FloatArray, what: str)
     """By rising time, with the readings of one moment averaged."""
     known = np.flatnonzero(np.isfinite(minutes) & np.isfinite(values))
     if not known.size:
-        raise InputError(f"{lab.table.path} has no row with both a time and a {what}.")
+        raise InputError(f"{lab.table.path} has no row with both a time and the {what}.")
     if left := len(minutes) - len(known):
         lab.table.notes.append(f"Left out: {counted(left, 'row')} with no time or no {what}.")
     steps = np.diff(minutes[known])

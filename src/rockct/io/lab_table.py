@@ -10,7 +10,7 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.io.capillary_table import KPA_PER_UNIT
-from rockct.io.cells import Row, is_not_measured, looks_like_number, quoted
+from rockct.io.cells import Row, is_not_measured, lines_of, looks_like_number, quoted
 from rockct.io.choices import chosen_with
 from rockct.io.headings import column_headings, heads
 from rockct.io.table_rows import check_widths, without_summaries
@@ -70,12 +70,23 @@ class LabTable:
         return " ".join(cell for row in above for cell in row.filled)
 
     def columns(self, fits: Callable[[Words], object]) -> list[int]:
-        return [column for column, words in enumerate(self.words) if fits(words)]
+        """The columns whose headings fit, less those that were left empty."""
+        return [
+            column
+            for column, words in enumerate(self.words)
+            if fits(words) and any(not is_not_measured(row.cell(column)) for row in self.rows)
+        ]
 
     def numbers(self, column: int) -> FloatArray:
-        """NaN where nothing was measured."""
-        number = self.table.number
-        return np.array([number(row, column, row.cell(column).rstrip("% ")) for row in self.rows])
+        """NaN where nothing was measured. A cell may repeat the unit of its heading."""
+
+        def number(row: Row) -> float:
+            cell = row.cell(column).rstrip("% ")
+            value, _, unit = cell.rpartition(" ")
+            has_unit = value and unit.lower() in self.words[column] & UNIT_WORDS
+            return self.table.number(row, column, value if has_unit else cell)
+
+        return np.array([number(row) for row in self.rows])
 
     def fractions(self, columns: Sequence[int]) -> FloatArray:
         """The columns as fractions, by row and column, whether or not they are in percent."""
@@ -99,8 +110,8 @@ class LabTable:
 
     def lacks(self, what: str, examples: str) -> InputError:
         return InputError(
-            f"{self.table.path} has no column of {what}, only {quoted(filter(None, self.names))}. "
-            f"Head it as in {examples}."
+            f"{self.table.path} has no values of {what} under its headings "
+            f"{quoted(filter(None, self.names))}. Head them as in {examples}."
         )
 
 
@@ -143,6 +154,10 @@ def read_lab_table(path: Path, fits: Callable[[LabTable], object]) -> LabTable:
             "under it."
         )
     block = next(filter(fits, blocks), blocks[0])
+    lines = {row.line for row in block.rows}
+    below = (row for row in table.rows if row.line > block.heading[-1].line)
+    if remarks := [row for row in below if row.line not in lines]:
+        table.notes.append(f"Left out, as text: {lines_of(remarks)}.")
     rows = without_summaries(table, block.rows)
     check_widths(table, block.heading, rows)
     return LabTable(table, block.heading, block.names, block.words, rows)
@@ -170,15 +185,12 @@ def _blocks(table: Table) -> list[LabTable]:
 
 
 def _is_readings(row: Row) -> bool:
-    """A wide table's heading has numbers too, but starts with the name of an axis."""
+    """A fact such as 'Length, 50' has one number, and a wide table's heading names an axis."""
     first = row.cell(0)
-    is_named = bool(first) and not looks_like_number(first) and not is_time_stamp(first)
-    if is_named and row.number_count > 2 and words_of(first) & AXIS_WORDS:
-        return False
     values = row.number_count + sum(is_time_stamp(cell) for cell in row.cells if ":" in cell)
-    if is_named and not is_not_measured(first):
-        return values > 1
-    return values > 0
+    if first[:1].isdigit() or looks_like_number(first) or is_not_measured(first):
+        return values > 0
+    return values > 1 and not words_of(first) & AXIS_WORDS
 
 
 def _continues(rows: Sequence[Row], start: int) -> bool:

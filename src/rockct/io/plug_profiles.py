@@ -134,7 +134,7 @@ def _numbered(lab: LabTable) -> dict[int, str]:
     found = {}
     for column, name in enumerate(lab.names):
         numbers = [name] if looks_like_number(name) else _NUMBER_IN_HEADING.findall(name)
-        if numbers and column > 0 and not lab.words[column] & (SPREAD | POROSITY):
+        if numbers and not lab.words[column] & (SPREAD | POROSITY):
             found[column] = numbers[-1]
     return found
 

@@ -82,7 +82,7 @@ def _lawful_rows(curves: SimulatorCurves) -> tuple[list[_Row], list[str]]:
         return rows, []
     return rows, [
         f"A relative permeability may not pass 1, so both were divided by {largest:.6g} here. "
-        "Multiply the model's permeability by that."
+        "Multiply the absolute permeability by that."
     ]
 
 

@@ -38,8 +38,13 @@ def fit_warnings(summary: RelpermSummary, curves: FittedCurves) -> Iterator[str]
     largest = max(curves.krw.value.max(), curves.kro.value.max())
     if not LEAST_KR <= largest <= MOST_KR:
         yield (
-            f"The largest relative permeability is {largest:.2g}, which is unusual. Check the "
+            f"The largest relative permeability is {largest:.3g}, which is unusual. Check the "
             "unit of pressure, the permeability and the viscosities."
+        )
+    if largest > 1:
+        yield (
+            f"Simulators take no relative permeability above 1, so the include files divide both "
+            f"curves by {largest:.4g}. Multiply the model's permeability by that."
         )
 
 

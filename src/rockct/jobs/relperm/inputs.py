@@ -91,12 +91,20 @@ def read_case(settings: RelpermSettings, account: Account) -> FloodCase:
     errors = stated_errors(settings)
     if flood:
         errors = stated_errors(settings, flood.saturation_gain_error, flood.saturation_offset_error)
+    try:
+        production = _production(settings, flood, experiment, fluids, clock, account)
+    except InputError as error:
+        if settings.production or settings.fit_to != "auto" or not profiles:
+            raise
+        # Nobody asked for the other columns of the pressure's table, so they stop nothing.
+        account.warnings.append(f"The production was not used. {error}")
+        production = None
     return FloodCase(
         experiment=experiment,
         fluids=fluids,
         dp_kpa=dp_kpa,
         profiles=profiles,
-        production=_production(settings, flood, experiment, fluids, clock, account),
+        production=production,
         errors=errors,
         flood_stages=flood.stage_numbers if flood else (),
     )
@@ -142,9 +150,11 @@ def _pressure_drop(
     log = TimeLog(log.minutes + settings.pressure_start_minutes, log.value)
     kept = _log_during(log, "pressure drop", stages, account)
     duration = stages[-1].end_minutes - stages[0].start_minutes
-    stops_early = kept.minutes[-1] - stages[0].start_minutes < LEAST_COVERED * duration
-    runs_on = not settings.flood and len(kept.minutes) < (1 - LEAST_COVERED) * len(log.minutes)
-    if stops_early or runs_on:
+    interval = np.median(np.diff(kept.minutes, prepend=stages[0].start_minutes))
+    is_short = np.ptp(kept.minutes) + interval < LEAST_COVERED * duration
+    # A flood's log may well cover its other stages too.
+    is_long = not settings.flood and 2 * len(kept.minutes) < len(log.minutes)
+    if is_short or is_long:
         account.warnings.append(
             f"The pressure drop runs {_span(log.minutes, stages)}. Check the unit of its times, "
             "and give pressure_start_minutes if its clock starts at another moment."

@@ -29,8 +29,10 @@ CLEAR_CHANGE = 0.05
 """Of saturation: more than noise or drift gives."""
 TURNS_BACK = 0.1
 """A mean saturation that goes this far one way and then the other has two directions."""
-LEAST_OUTLIER, OUTLIER_OVER_SCATTER, MOST_OUTLIERS = 0.015, 5.0, 0.1
-"""An outlier lies this far beyond its neighbours, and this many times the usual; few can be."""
+LEAST_OUTLIER, OUTLIER_OVER_SCATTER = 0.015, 5.0
+"""An outlier lies this far beyond its neighbours, and this many times as far as is usual."""
+MOST_OUTLIERS, READINGS_PER_OUTLIER = 50, 5
+"""More odd readings than this are the series' own scatter."""
 END_PIECES = 5
 """The inlet and the outlet are the first and the last of this many pieces."""
 UNSWEPT = 0.15
@@ -98,7 +100,7 @@ def _check_one_direction(case: FloodCase, sign: int) -> None:
 def outliers_among(gain: FloatArray) -> Mask:
     """Readings of a rising series that lie far outside the range of their neighbours."""
     is_outlier = np.zeros(len(gain), dtype=bool)
-    for _ in range(max(1, int(MOST_OUTLIERS * len(gain))) if len(gain) > 4 else 0):
+    for _ in range(min(MOST_OUTLIERS, len(gain) // READINGS_PER_OUTLIER)):
         kept = np.flatnonzero(~is_outlier)
         here = gain[kept]
         # The series starts from no gain, and nothing bounds its last reading from above.
@@ -108,12 +110,14 @@ def outliers_among(gain: FloatArray) -> Mask:
         beyond = np.maximum(low - here, here - high)
         scatter = np.sort(beyond[beyond > 0])[:-2]
         usual = float(np.median(scatter)) if scatter.size else 0.0
-        suspects = np.flatnonzero(beyond > max(LEAST_OUTLIER, OUTLIER_OVER_SCATTER * usual))
-        if not suspects.size:
+        is_suspect = beyond > max(LEAST_OUTLIER, OUTLIER_OVER_SCATTER * usual)
+        if not is_suspect.any():
             break
-        # An outlier makes its neighbour look like one. Without the true one, the rest rises best.
-        falls = [np.maximum(-np.diff(np.delete(here, each)), 0).sum() for each in suspects]
-        is_outlier[kept[suspects[np.argmin(falls)]]] = True
+        # An outlier makes its neighbour look like one. Without the true one, the rest is smoothest.
+        is_near_worst = np.abs(np.arange(len(here)) - np.argmax(beyond)) <= 1
+        suspects = np.flatnonzero(is_suspect & is_near_worst)
+        bends = [np.abs(np.diff(np.delete(here, each), 2)).sum() for each in suspects]
+        is_outlier[kept[suspects[np.argmin(bends)]]] = True
     return is_outlier
 
 
