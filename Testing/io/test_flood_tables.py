@@ -32,7 +32,8 @@ def pressure(path, clock_start=None, **choice):
     clock = FloodClock(0, 60)
     if clock_start:
         clock.set_zero(clock_start)
-    return read_pressure_log(path, clock, PressureChoice(**choice))
+    log = read_pressure_log(path, clock, PressureChoice(**choice))
+    return log.dp_kpa, log.table
 
 
 @pytest.mark.parametrize(
@@ -46,6 +47,7 @@ def pressure(path, clock_start=None, **choice):
         ("Time in s,P in (kPa),P out (bar)|0,101,1|1800,102,1|3600,103,1", 1),
         ("minutes,dp_water_kpa,dp_kpa|0,9,1|30,9,2|60,9,3", 1),
         ("Time (min),dP (kPa),Oil (ml)|0 min,1 kPa,|30 min,2 kPa,|60 min,3 kPa,", 1),
+        ("minutes,dp_kpa|-------,------|0,1|30,2|60,3", 1),
         ("minutes,dp_kpa|60,3|30,2|0,1", 1),
         ("minutes,dp_kpa|0,0.5|0,1.5|10,|pump checked|30,2|minutes,dp_kpa|60,3", 1),
         ("Elapsed,dP (psid)|0:00:00,1|0:30:00,2|1:00:00,3", PSI_KPA),

@@ -211,8 +211,8 @@ def flood_case(tmp_path):
     keys = ("name", "fluid", "start_minutes", "dead_volume_ml", "start_so", "end_so")
     stages = [
         ("oil", "oil", 0, 2, 0, 0.8),
-        ("brine", "water", 100, 2, 0.8, 0.4),
-        ("brine", "water", 130, 2, 0.4, 0.3),
+        ("brine 1", "water", 100, 2, 0.8, 0.4),
+        ("brine 2", "water", 130, 2, 0.4, 0.3),
         ("polymer", "water", 162, 2, 0.3, 0.2),
     ]
     summary = {
@@ -221,6 +221,7 @@ def flood_case(tmp_path):
         "length_mm": 100,
         "diameter_mm": 38,
         "saturation_gain_error": 0.012,
+        "gravity_tongue": {"minutes": 110},
         "warnings": [],
         "stages": [dict(zip(keys, stage, strict=True), rate_ml_min=1) for stage in stages],
     }
@@ -232,8 +233,9 @@ def test_a_floods_first_agent_is_taken(flood_case):
     case, warnings, _ = prepared(flood_case, porosity=None)
     experiment = case.experiment
     assert case.flood_stages == (2, 3)
-    assert "it took 2 (brine), 3 (brine)" in warnings
+    assert "it took 2 (brine 1), 3 (brine 2)" in warnings
     assert "balance" not in warnings
+    assert "gravity tongue" in warnings
     assert [(each.start_minutes, each.end_minutes) for each in experiment.stages] == [
         (102, 130),
         (130, 162),
@@ -245,8 +247,19 @@ def test_a_floods_first_agent_is_taken(flood_case):
     assert case.errors.saturation_gain == 0.012
 
 
+def test_a_floods_collected_volumes_run_on_through_its_stages(flood_case):
+    results = flood_case.with_name("results")
+    summary = json.loads((results / "summary.json").read_text())
+    (results / "summary.json").write_text(json.dumps(summary | {"pore_ml": 20}))
+    columns = ([110, 130, 162, 200], [2, 2, 3, 4], [8, 9, 1, 2])
+    write_table(results / "series.csv", "minutes,stage,produced_ml", *columns)
+    case, _, _ = prepared(flood_case)
+    assert case.production.value == pytest.approx([0.6, 0.65, 0.7], abs=0.003)
+
+
 def test_other_stages_of_a_flood_can_be_chosen(flood_case):
-    case, _, _ = prepared(flood_case, flood_stages=(4,))
+    case, warnings, _ = prepared(flood_case, flood_stages=(4,))
+    assert "gravity tongue" not in warnings
     assert case.experiment.initial_sw.value.mean() == pytest.approx(truth.SW[-1].mean())
     assert "one viscosity" in prepared(flood_case, flood_stages=(2, 3, 4))[1]
     with pytest.raises(InputError, match=r"4 \(polymer\)"):

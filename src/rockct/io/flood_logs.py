@@ -51,6 +51,15 @@ class PressureChoice:
 
 
 @dataclass(frozen=True)
+class PressureLog:
+    """The pressure drop against minutes, and whether its table has the production too."""
+
+    dp_kpa: TimeLog
+    holds_production: bool
+    table: Table
+
+
+@dataclass(frozen=True)
 class ProductionLogs:
     """The cumulative volume of each fluid that came out, and any mean saturation of the plug."""
 
@@ -86,13 +95,12 @@ def names_share(words: Words) -> bool:
     return bool(is_share and fluid_in(words) and not words & SATURATION)
 
 
-def read_pressure_log(
-    path: Path, clock: FloodClock, choice: PressureChoice
-) -> tuple[TimeLog, Table]:
-    """The pressure drop in kPa against minutes, and the table with its notes."""
+def read_pressure_log(path: Path, clock: FloodClock, choice: PressureChoice) -> PressureLog:
+    """Read the pressure drop against time, in whatever units the table has them."""
     lab = read_lab_table(path, is_pressure_log)
     dp_kpa = _pressure_drop(lab, choice)
-    return _time_log(lab, read_minutes(lab, clock), dp_kpa, "pressure drop"), lab.table
+    log = _time_log(lab, read_minutes(lab, clock), dp_kpa, "pressure drop")
+    return PressureLog(log, is_production_log(lab), lab.table)
 
 
 def read_production_logs(path: Path, clock: FloodClock, pore_ml: float) -> ProductionLogs:

@@ -165,7 +165,7 @@ def read_lab_table(path: Path, fits: Callable[[LabTable], object]) -> LabTable:
 
 def _blocks(table: Table) -> list[LabTable]:
     """Each way to read the table: under a row of names, or under a row of times or positions."""
-    rows = table.rows
+    rows = [row for row in table.rows if not all(map(is_not_measured, row.cells))]
     is_readings = [_is_readings(row) for row in rows]
     blocks = []
     for end in range(1, len(rows)):

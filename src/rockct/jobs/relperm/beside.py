@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rockct.errors import InputError
 from rockct.io.cells import listed
-from rockct.io.flood_logs import is_pressure_log, is_production_log
+from rockct.io.flood_logs import is_pressure_log
 from rockct.io.lab_table import LabTable, read_lab_table
 from rockct.io.ownership import SUMMARY, read_record
 from rockct.io.plug_profiles import read_porosity_table
@@ -43,11 +43,6 @@ def with_tables_found(settings: RelpermSettings, notes: list[str]) -> RelpermSet
     if taken := [path.name for path in _tables(found) if path not in _tables(settings)]:
         notes.append(f"Found beside the case: {listed(taken)}.")
     return found
-
-
-def holds_production(path: Path) -> bool:
-    """Whether a table of pressure has the production too."""
-    return is_production_log(read_lab_table(path, is_pressure_log))
 
 
 def _tables(settings: RelpermSettings) -> list[Path]:

@@ -1,55 +1,32 @@
 """Take a plug, its pumps' schedule and its profiles from the results of `rockct flood`."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.cells import listed
 from rockct.io.ownership import SUMMARY
 from rockct.io.settings import SETTINGS_FILE, read_settings
 from rockct.io.tables import read_table
 from rockct.io.text import read_text
 from rockct.jobs.relperm.case import Account
+from rockct.jobs.relperm.flood_stages import FloodStage, chosen_stages, inlet_schedule
 from rockct.jobs.relperm.settings import FluidPairName, RelpermSettings
 from rockct.relperm.experiment import AlongPlug, RateStage, SaturationProfiles, TimeLog
 from rockct.volume import FloatArray
 
-CLEAR_CHANGE = 0.02
-"""A stage that moves the saturation less than this has no direction."""
-
 
 @dataclass(frozen=True, kw_only=True)
-class FloodStage:
-    """One stage of the flood, numbered from 1. `sw_change` is 0 where the scans do not show it."""
-
-    number: int
-    name: str
-    fluid: str
-    start_minutes: float
-    end_minutes: float
-    rate_ml_min: float | None
-    wetting_fraction: float
-    dead_volume_ml: float
-    sw_change: float
-
-    @property
-    def is_pause(self) -> bool:
-        return self.rate_ml_min == 0
-
-
-@dataclass(frozen=True, kw_only=True)
-class FloodRecord:
+class FloodResults:
     """What a flood's results say of the stages that were chosen.
 
     Positions are from the inlet face. `sw_change` is the change of the mean saturation that the
     collected volumes imply, if they were given.
     """
 
-    name: str
     fluids: FluidPairName
     length_mm: float
     diameter_mm: float
@@ -64,13 +41,13 @@ class FloodRecord:
     saturation_offset_error: float | None
 
 
-def read_flood_results(path: Path, settings: RelpermSettings, account: Account) -> FloodRecord:
+def read_flood_results(path: Path, settings: RelpermSettings, account: Account) -> FloodResults:
     """`path` is a folder of results, or a file X-summary.json with X-profiles.csv beside it."""
     summary_file = path / SUMMARY if path.is_dir() else path
     if not summary_file.name.endswith(SUMMARY) or not summary_file.is_file():
         raise InputError(f"{path} holds no results. Give the folder that `rockct flood` wrote.")
     try:
-        return _record(summary_file, settings, account)
+        return _results(summary_file, settings, account)
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(
             f"{path} holds no results of `rockct flood`, or they are damaged ({error!r}). Run the "
@@ -78,14 +55,14 @@ def read_flood_results(path: Path, settings: RelpermSettings, account: Account) 
         ) from error
 
 
-def _record(summary_file: Path, settings: RelpermSettings, account: Account) -> FloodRecord:
+def _results(summary_file: Path, settings: RelpermSettings, account: Account) -> FloodResults:
     summary = json.loads(read_text(summary_file))
     columns = _columns(_beside(summary_file, "profiles.csv"), "minutes position_mm porosity so")
     if not np.isfinite(columns["minutes"] + columns["so"]).any():
         raise InputError(f"The flood in {summary_file.parent} has no timed scans to fit.")
     fluids = _fluid_pair(summary)
     every = _stages(summary, summary_file, fluids, float(np.nanmax(columns["minutes"])))
-    chosen = [] if settings.stages else _chosen(every, fluids, settings.flood_stages, account)
+    chosen = [] if settings.stages else chosen_stages(every, fluids, settings.flood_stages, account)
 
     places, first_rows = np.unique(columns["position_mm"], return_index=True)
     scanned_mm = float(summary["length_mm"])
@@ -105,9 +82,15 @@ def _record(summary_file: Path, settings: RelpermSettings, account: Account) -> 
         )
     if count := len(summary["warnings"]):
         account.notes.append(f"That flood's own report has warnings ({count}).")
-    stages = settings.stages or _schedule(chosen, every, account)
-    return FloodRecord(
-        name=summary["name"],
+    stages = settings.stages or inlet_schedule(chosen, every, account)
+    tongue = summary.get("gravity_tongue")
+    if tongue and stages[0].start_minutes <= tongue["minutes"] <= stages[-1].end_minutes:
+        account.warnings.append(
+            f"The scans show a gravity tongue at {tongue['minutes']:g} minutes. The fit takes the "
+            "flow to be one-dimensional, so its curves are not the rock's own. Flood the plug "
+            "faster, or upright."
+        )
+    return FloodResults(
         fluids=fluids,
         length_mm=scanned_mm,
         diameter_mm=float(summary["diameter_mm"]),
@@ -192,99 +175,6 @@ def _with_recorded_rates(entries: Any, settings_file: Path) -> Any:
         entry | {"rate_ml_min": each.rate_ml_min, "dead_volume_ml": each.dead_volume_ml}
         for entry, each in zip(entries, injections, strict=True)
     ]
-
-
-def _chosen(
-    every: list[FloodStage], fluids: FluidPairName, numbers: tuple[int, ...], account: Account
-) -> list[FloodStage]:
-    offered = listed((f"{stage.number} ({stage.name})" for stage in every), len(every))
-    if not set(numbers) <= {stage.number for stage in every}:
-        raise InputError(f"flood_stages must be among the flood's stages: {offered}.")
-    chosen = [every[number - 1] for number in numbers] or _first_displacement(every, fluids)
-    if not chosen:
-        raise InputError(f"The scans show no displacement of {fluids} in the stages {offered}.")
-    if third := [stage for stage in chosen if not _is_of_pair(stage, fluids)]:
-        raise InputError(
-            f"Stage {third[0].number} injects a third fluid, and a fit has two. Choose others "
-            f"with flood_stages, from {offered}."
-        )
-    taken = listed((f"{stage.number} ({stage.name})" for stage in chosen), len(chosen))
-    account.notes.append(f"The stages fitted are {taken}.")
-    if not numbers and len(chosen) < len(every):
-        account.warnings.append(
-            f"A fit has one direction and one pair of fluids, so of the stages {offered} it took "
-            f"{taken}. Choose others with flood_stages."
-        )
-    pumped = [stage for stage in chosen if not stage.is_pause]
-    if any(map(_is_other_agent, pumped, pumped[1:])):
-        account.warnings.append(
-            f"The stages {taken} are fitted with one viscosity and one set of curves. That is "
-            "wrong if their agents differ."
-        )
-    return chosen
-
-
-def _is_of_pair(stage: FloodStage, fluids: FluidPairName) -> bool:
-    """Where gas stands in the place of oil, a stage may call it either."""
-    return stage.is_pause or fluids != "oil-water" or stage.fluid != "gas"
-
-
-def _is_other_agent(one: FloodStage, later: FloodStage) -> bool:
-    """The steps of a steady flood may each have a name."""
-    return one.name != later.name and one.wetting_fraction == later.wetting_fraction
-
-
-def _first_displacement(every: list[FloodStage], fluids: FluidPairName) -> list[FloodStage]:
-    """The first agent that displaces oil, or else the first drainage, with all its rates."""
-    usable = [stage for stage in every if _is_of_pair(stage, fluids) and not stage.is_pause]
-    for sign in (1, -1) if fluids == "oil-water" else (-1, 1):
-        moving = [stage for stage in usable if sign * stage.sw_change > CLEAR_CHANGE]
-        if not moving:
-            continue
-        last = moving[0]
-        for stage in every[last.number :]:
-            if stage.is_pause:
-                continue
-            turns_back = sign * (stage.wetting_fraction - last.wetting_fraction) < 0
-            if stage not in usable or turns_back or _is_other_agent(last, stage):
-                break
-            last = stage
-        return every[moving[0].number - 1 : last.number]
-    return []
-
-
-def _schedule(
-    chosen: list[FloodStage], every: list[FloodStage], account: Account
-) -> tuple[RateStage, ...]:
-    """What enters the plug: a new fluid arrives only when the line before the inlet is swept."""
-    earlier = [stage for stage in every[: chosen[0].number - 1] if not stage.is_pause]
-    in_line = earlier[-1].wetting_fraction if earlier else None
-    stages: list[RateStage] = []
-    for stage in chosen:
-        if stage.rate_ml_min is None:
-            raise InputError(
-                f"Stage {stage.number} of the flood has no rate. Give rate_ml_min in its "
-                "[[injection]] and run the flood again, or give [[stages]] in the case file."
-            )
-        whole = RateStage(
-            stage.start_minutes, stage.end_minutes, stage.rate_ml_min, stage.wetting_fraction
-        )
-        if stage.rate_ml_min and stage.dead_volume_ml and in_line != stage.wetting_fraction:
-            delay_minutes = stage.dead_volume_ml / stage.rate_ml_min
-            arrival = min(stage.start_minutes + delay_minutes, stage.end_minutes)
-            account.notes.append(
-                f"The dead volume delays the fluid of stage {stage.number} until minute "
-                f"{arrival:.4g}."
-            )
-            if stages and in_line is not None:
-                stages.append(replace(whole, end_minutes=arrival, water_fraction=in_line))
-            whole = replace(whole, start_minutes=arrival)
-        if whole.end_minutes > whole.start_minutes:
-            stages.append(whole)
-        in_line = in_line if stage.is_pause else stage.wetting_fraction
-    if not any(stage.rate_ml_min for stage in stages):
-        raise InputError("No fluid enters the plug in the stages chosen. Check flood_stages.")
-    return tuple(stages)
 
 
 def _collected(

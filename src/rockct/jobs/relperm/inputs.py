@@ -1,6 +1,7 @@
 """Read a case: from plain tables, from steady steps, or from the results of a flood."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from rockct.io.cells import counted
 from rockct.io.flood_logs import PressureChoice, read_pressure_log, read_production_logs
 from rockct.io.lab_times import FloodClock
 from rockct.io.plug_profiles import read_profile_table
-from rockct.jobs.relperm.beside import holds_production
 from rockct.jobs.relperm.case import (
     Account,
     FloodCase,
@@ -22,7 +22,7 @@ from rockct.jobs.relperm.case import (
     scans_of,
     stated_errors,
 )
-from rockct.jobs.relperm.flood_results import FloodRecord, read_flood_results
+from rockct.jobs.relperm.flood_results import FloodResults, read_flood_results
 from rockct.jobs.relperm.fluids import FluidSystem, fluid_system
 from rockct.jobs.relperm.plug_tables import (
     mean_sw_from,
@@ -48,16 +48,16 @@ SAME_START = 0.05
 
 def read_case(settings: RelpermSettings, account: Account) -> FloodCase:
     """Open every table that the settings name. No table is looked for here."""
-    if not (settings.pressure or settings.steps):
+    if settings.steps and (settings.pressure or settings.flood):
+        raise InputError("steps is for a steady flood's own table. Leave out pressure and flood.")
+    if settings.steps:
+        return read_steady_case(settings.steps, settings, account)
+    if not settings.pressure:
         raise InputError(
             "No table of pressure drop was found. Saturations and production fix only the ratio "
             "of the two relative permeabilities, and the pressure drop fixes their size. Put "
             "pressure.csv (or steps.csv) beside the case file, or name a table with --pressure."
         )
-    if settings.steps and (settings.pressure or settings.flood):
-        raise InputError("Give steps, or else pressure, but not steps with pressure or flood.")
-    if settings.steps:
-        return read_steady_case(settings.steps, settings, account)
     flood = read_flood_results(settings.flood, settings, account) if settings.flood else None
     fluids = fluid_system(settings, flood.fluids if flood else None, account.notes)
     if not (stages := flood.stages if flood else settings.stages):
@@ -72,10 +72,13 @@ def read_case(settings: RelpermSettings, account: Account) -> FloodCase:
         clock.set_zero(settings.clock_start)
     length_mm = needed(settings.length_mm or (flood.length_mm if flood else None), "length_mm")
     diameter_mm = settings.diameter_mm or (flood.diameter_mm if flood else None)
-    dp_kpa = _pressure_drop(settings, stages, clock, account)
+    choice = PressureChoice(settings.pressure_column, settings.pressure_unit)
+    pressure = read_pressure_log(settings.pressure, clock, choice)
+    account.tables.append(pressure.table)
+    dp_kpa = _pressure_drop(pressure.dp_kpa, settings, stages, account)
     profiles = flood.profiles if flood else None
     if settings.profiles:
-        profiles = _profiles(settings, fluids, stages, length_mm, clock, account)
+        profiles = _profiles(settings.profiles, settings, fluids, stages, length_mm, clock, account)
     initial_sw, profiles = _initial_state(settings, flood, profiles, stages, account)
     experiment = Experiment(
         length_mm=length_mm,
@@ -91,14 +94,19 @@ def read_case(settings: RelpermSettings, account: Account) -> FloodCase:
     errors = stated_errors(settings)
     if flood:
         errors = stated_errors(settings, flood.saturation_gain_error, flood.saturation_offset_error)
-    try:
-        production = _production(settings, flood, experiment, fluids, clock, account)
-    except InputError as error:
-        if settings.production or settings.fit_to != "auto" or not profiles:
-            raise
-        # Nobody asked for the other columns of the pressure's table, so they stop nothing.
-        account.warnings.append(f"The production was not used. {error}")
-        production = None
+    production = _collected(flood, experiment, account) if flood else None
+    if settings.production:
+        production = _production(settings.production, settings, experiment, fluids, clock, account)
+    elif pressure.holds_production and settings.fit_to != "profiles":
+        try:
+            production = _production(
+                settings.pressure, settings, experiment, fluids, clock, account
+            )
+        except InputError as error:
+            if settings.fit_to != "auto" or not profiles:
+                raise
+            # Nobody asked for the other columns of the pressure's table, so they stop nothing.
+            account.warnings.append(f"The production was not used. {error}")
     return FloodCase(
         experiment=experiment,
         fluids=fluids,
@@ -141,12 +149,9 @@ def _log_during(
 
 
 def _pressure_drop(
-    settings: RelpermSettings, stages: tuple[RateStage, ...], clock: FloodClock, account: Account
+    log: TimeLog, settings: RelpermSettings, stages: tuple[RateStage, ...], account: Account
 ) -> TimeLog:
-    (path,) = filter(None, [settings.pressure])
-    choice = PressureChoice(settings.pressure_column, settings.pressure_unit)
-    log, table = read_pressure_log(path, clock, choice)
-    account.tables.append(table)
+    """The readings that were taken during the stages, on the flood's clock."""
     log = TimeLog(log.minutes + settings.pressure_start_minutes, log.value)
     kept = _log_during(log, "pressure drop", stages, account)
     duration = stages[-1].end_minutes - stages[0].start_minutes
@@ -163,6 +168,7 @@ def _pressure_drop(
 
 
 def _profiles(
+    path: Path,
     settings: RelpermSettings,
     fluids: FluidSystem,
     stages: tuple[RateStage, ...],
@@ -170,7 +176,6 @@ def _profiles(
     clock: FloodClock,
     account: Account,
 ) -> SaturationProfiles:
-    (path,) = filter(None, [settings.profiles])
     found = read_profile_table(path, length_mm, clock)
     account.tables.append(found.table)
     minutes = found.label
@@ -185,7 +190,7 @@ def _profiles(
 
 def _initial_state(
     settings: RelpermSettings,
-    flood: FloodRecord | None,
+    flood: FloodResults | None,
     profiles: SaturationProfiles | None,
     stages: tuple[RateStage, ...],
     account: Account,
@@ -240,38 +245,36 @@ def _in_pieces(scan: AlongPlug) -> AlongPlug:
 
 
 def _production(
+    path: Path,
     settings: RelpermSettings,
-    flood: FloodRecord | None,
     experiment: Experiment,
     fluids: FluidSystem,
     clock: FloodClock,
     account: Account,
-) -> TimeLog | None:
-    """From its own table, or that of the pressure, or the volumes collected at a flood's scans."""
-    path = settings.production
-    if settings.fit_to == "profiles" and not path:
+) -> TimeLog:
+    """The mean saturation by a table of production, which may be that of the pressure."""
+    logs = read_production_logs(path, clock, pore_volume_ml(experiment))
+    account.tables.append(logs.table)
+    shift_minutes = settings.pressure_start_minutes if path == settings.pressure else 0.0
+
+    def during(log: TimeLog) -> TimeLog:
+        shifted = TimeLog(log.minutes + shift_minutes, log.value)
+        return _log_during(shifted, "production", experiment.stages, account)
+
+    logs = replace(
+        logs,
+        produced_ml={fluid: during(log) for fluid, log in logs.produced_ml.items()},
+        mean_saturation={fluid: during(log) for fluid, log in logs.mean_saturation.items()},
+    )
+    return mean_sw_from(logs, experiment, fluids, account)
+
+
+def _collected(flood: FloodResults, experiment: Experiment, account: Account) -> TimeLog | None:
+    """The mean saturation by the volumes that were collected at a flood's scans."""
+    if not flood.sw_change:
         return None
-    if not path and settings.pressure and holds_production(settings.pressure):
-        path = settings.pressure
-    if path:
-        logs = read_production_logs(path, clock, pore_volume_ml(experiment))
-        account.tables.append(logs.table)
-        shift = settings.pressure_start_minutes if path == settings.pressure else 0.0
-
-        def during(log: TimeLog) -> TimeLog:
-            shifted = TimeLog(log.minutes + shift, log.value)
-            return _log_during(shifted, "production", experiment.stages, account)
-
-        logs = replace(
-            logs,
-            produced_ml={fluid: during(log) for fluid, log in logs.produced_ml.items()},
-            mean_saturation={fluid: during(log) for fluid, log in logs.mean_saturation.items()},
-        )
-        return mean_sw_from(logs, experiment, fluids, account)
-    if flood and flood.sw_change:
-        account.notes.append("The production is the produced_ml of the flood's scans.")
-        mean_sw = pore_mean(experiment, experiment.initial_sw) + flood.sw_change.value
-        log = TimeLog(flood.sw_change.minutes, mean_sw)
-        kept = log.minutes > experiment.stages[0].start_minutes
-        return readings_of(log, kept) if kept.any() else None
-    return None
+    account.notes.append("The flood's scans have a production, as produced_ml.")
+    mean_sw = pore_mean(experiment, experiment.initial_sw) + flood.sw_change.value
+    log = TimeLog(flood.sw_change.minutes, mean_sw)
+    kept = log.minutes > experiment.stages[0].start_minutes
+    return readings_of(log, kept) if kept.any() else None
