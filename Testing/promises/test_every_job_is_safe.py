@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 import pytest
 from support.cores import write_dicom
+from support.flood_results import write_old_flood
 from support.folders import contents, in_view, recovered, watch_swap
 from support.waterflood import write_case
 
@@ -76,6 +77,13 @@ def flood(folder):
 def relperm(folder):
     tables = {"pressure": "pressure.csv", "profiles": "profiles.csv"}
     return rockct.read_settings(rockct.RelpermSettings, write_case(folder, **tables))
+
+
+def compare_floods(folder):
+    floods = [
+        write_old_flood(folder / name, [0.8, 0.4, so]) for name, so in (("a", 0.3), ("b", 0.2))
+    ]
+    return rockct.CompareFloodsSettings(inputs=floods)
 
 
 def segment(folder):

@@ -8,6 +8,7 @@ from rockct.version import __version__
 __all__ = [
     "Calibration",
     "Circle",
+    "CompareFloodsSettings",
     "CompareSettings",
     "CompareTable",
     "CoreCircle",
@@ -53,6 +54,7 @@ __all__ = [
     "analyse_static",
     "read_settings",
     "run_compare",
+    "run_compare_floods",
     "run_correction",
     "run_drainage",
     "run_flood",

@@ -14,6 +14,8 @@ from rockct.jobs.flood.settings import FluidRegion as FluidRegion
 from rockct.jobs.flood.settings import Fluids as Fluids
 from rockct.jobs.flood.settings import ReferenceScans as ReferenceScans
 from rockct.jobs.flood.settings import TimedScan as TimedScan
+from rockct.jobs.flood_comparison.run import run_compare_floods as run_compare_floods
+from rockct.jobs.flood_comparison.settings import CompareFloodsSettings as CompareFloodsSettings
 from rockct.jobs.interval import Interval as Interval
 from rockct.jobs.pores.permeability import PermeabilityResult as PermeabilityResult
 from rockct.jobs.pores.permeability import analyse_permeability as analyse_permeability

@@ -24,6 +24,10 @@ COMMANDS = {
     "relperm": Listed(
         "relperm:add_relperm", "relative permeability and capillary pressure from a core flood"
     ),
+    "compare-floods": Listed(
+        "flood_comparison:add_compare_floods",
+        "recovery and residual oil of several floods, side by side",
+    ),
     "segment": Listed("pores:add_segment", "the pore space of a micro-CT image"),
     "permeability": Listed("pores:add_permeability", "the permeability tensor of a micro-CT image"),
     "drainage": Listed(

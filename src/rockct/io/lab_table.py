@@ -188,6 +188,8 @@ def _is_readings(row: Row) -> bool:
     """A fact such as 'Length, 50' has one number, and a wide table's heading names an axis."""
     first = row.cell(0)
     values = row.number_count + sum(is_time_stamp(cell) for cell in row.cells if ":" in cell)
+    if all(cell[0].isdigit() for cell in row.filled):
+        return True
     if first[:1].isdigit() or looks_like_number(first) or is_not_measured(first):
         return values > 0
     return values > 1 and not words_of(first) & AXIS_WORDS

@@ -26,6 +26,8 @@ NAMES = {
     "relperm": "curves.csv curves.png capillary-pressure.png match-history.png match-profiles.png "
     "match-pressure.csv match-profiles.csv match-production.csv s[wg]of-metric.inc "
     "s[wg]of-field.inc",
+    "compare-floods": "floods.csv stages.csv recovery.csv differences.csv recovery.png "
+    "figures.png agents.png",
     "segment": f"{_PORE_SPACE} pores.nrrd",
     "permeability": f"{_PORE_SPACE} permeability.csv flow.png convergence.png tensor.png "
     "subvolumes.png",
