@@ -10,13 +10,11 @@ def write_old_flood(folder, so, *, fluids=None, rate_ml_min=0.4, **summary):
     """`so` is the oil saturation at the start and at each stage's end. Recovery restarts there."""
     fluids = fluids or ["water"] * (len(so) - 1)
     stages = []
-    lines = ["minutes,pore_volumes,mean_so,recovery_percent,stage"]
+    lines = ["minutes,pore_volumes,mean_so,recovery_percent,stage,injected_ml"]
     for index, fluid in enumerate(fluids):
         before, after, start = so[index], so[index + 1], index * STAGE_MINUTES
-        injection = {"fluid": fluid, "rate_ml_min": rate_ml_min, "start_minutes": start}
         stages.append(
             {
-                "injection": injection | {"dead_volume_ml": 0.0},
                 "fluid": fluid,
                 "start_minutes": start,
                 "start_so": before,
@@ -31,7 +29,15 @@ def write_old_flood(folder, so, *, fluids=None, rate_ml_min=0.4, **summary):
         for minutes, mean_so in scans if index else [(0, before), *scans]:
             volumes = rate_ml_min * minutes / PORE_ML if rate_ml_min else ""
             recovery = 100 * (1 - mean_so / before) if fluid == "water" else ""
-            lines.append(f"{start + minutes},{volumes},{mean_so},{recovery},{index + 1}")
+            cells = (
+                start + minutes,
+                volumes,
+                mean_so,
+                recovery,
+                index + 1,
+                volumes and volumes * PORE_ML,
+            )
+            lines.append(",".join(map(str, cells)))
     content = {
         "format": 1,
         "job": "flood",

@@ -1,33 +1,19 @@
 """What a flood achieved, from its stored results, whichever release wrote them."""
 
-from typing import TypedDict, cast
+from typing import cast
 
-from rockct.flood.schedule import Fluid, Injection, stage_names
+from rockct.flood.schedule import Injection, stage_names
 from rockct.flood.side_by_side import AgentStage, FloodOutcome, Quantity, agent_of
 from rockct.jobs.flood_comparison.displacement import last_displacement
+from rockct.jobs.flood_comparison.earlier import EarlierStage, earlier_injections
 from rockct.jobs.flood_comparison.stored import StoredFlood
 
 LEAST_INITIAL_OIL = 0.05
 """No recovery is counted from less oil, of which a share would be mostly noise."""
 
 
-class EarlierInjection(TypedDict):
-    fluid: Fluid
-    rate_ml_min: float | None
-    start_minutes: float
-    dead_volume_ml: float
-
-
-class EarlierStage(TypedDict):
-    """A stage as RockCT 0.2 and before wrote it."""
-
-    injection: EarlierInjection
-    start_so: float
-    end_so: float
-    breakthrough_minutes: float | None
-
-
 def outcome_of(name: str, stored: StoredFlood) -> FloodOutcome:
+    """The figures of the flood's last displacement, under the name that the comparison uses."""
     if stored.restarts_at_each_stage:
         return _earlier_outcome(name, stored)
     summary, stages = stored.summary, stored.summary["stages"]
@@ -84,7 +70,7 @@ def _initial_oil_error(stored: StoredFlood) -> float | None:
 def _earlier_outcome(name: str, stored: StoredFlood) -> FloodOutcome:
     """Count recovery anew from the mean saturations. Only water displaced in those releases."""
     summary, stages = stored.summary, cast(list[EarlierStage], stored.summary["stages"])
-    injections = [Injection(**stage["injection"]) for stage in stages]
+    injections = earlier_injections(stored.folder, stages, stored.scans)
     run = last_displacement(stored, injections, [each.fluid == "water" for each in injections])
     first = stages[run.numbers[0] - 1] if run.numbers else None
     points, agent_stages = [], []

@@ -23,6 +23,8 @@ class StoredScan:
     minutes: float
     stage: int
     """From 1, and 0 before any injection."""
+    injected_ml: float | None
+    """In its own stage."""
     mean_so: float | None
     recovery_percent: float | None
     mean_so_error: float | None
@@ -36,6 +38,7 @@ NEEDED_COLUMNS = ("minutes", "stage", "mean_so", "recovery_percent")
 class StoredFlood:
     """The summary of an earlier release lacks many of the keys of `FloodSummary`."""
 
+    folder: Path
     summary: FloodSummary
     scans: list[StoredScan]
     is_edited: bool
@@ -77,7 +80,7 @@ def read_stored_flood(folder: Path) -> StoredFlood:
         raise InputError(f"{folder} lacks {SERIES}. {REMEDY}")
     record = read_record(folder / SUMMARY)
     is_edited = bool(record and record.checksums and record.is_edited(folder / SERIES))
-    return StoredFlood(summary, _read_scans(folder / SERIES), is_edited)
+    return StoredFlood(folder, summary, _read_scans(folder / SERIES), is_edited)
 
 
 def _read_scans(path: Path) -> list[StoredScan]:
@@ -96,6 +99,7 @@ def _read_scans(path: Path) -> list[StoredScan]:
         StoredScan(
             minutes=minutes,
             stage=int(cell(row, "stage") or 0),
+            injected_ml=cell(row, "injected_ml"),
             mean_so=cell(row, "mean_so"),
             recovery_percent=cell(row, "recovery_percent"),
             mean_so_error=cell(row, "mean_so_error"),
