@@ -11,6 +11,7 @@ from support.waterflood import STAGE, write_case, write_profiles, write_table
 from rockct import InputError, RelpermSettings, read_settings
 from rockct.jobs.relperm.analysis import prepare_case
 from rockct.jobs.relperm.case import mean_porosity
+from rockct.jobs.relperm.flood_stages import agent_of
 from rockct.jobs.relperm.screening import outliers_among
 
 
@@ -154,7 +155,12 @@ def test_the_wrong_fluids_saturation_is_refused(case_file):
     write_profiles(case_file.with_name("profiles.csv"), heading="minutes,position_mm,so")
     with pytest.raises(InputError, match="only water is injected"):
         prepared(case_file, initial_sw=None)
-    assert "whose saturation" in prepared(case_file)[1]
+    with pytest.raises(InputError, match="whose saturation"):
+        prepared(case_file)
+
+
+def test_a_first_scan_that_contradicts_the_initial_saturation(case_file):
+    assert "initial_sw is 0.1, but the scan" in prepared(case_file, initial_sw=0.1)[1]
 
 
 def test_an_unnamed_saturation_is_told_by_its_trend(case_file):
@@ -255,6 +261,20 @@ def test_a_floods_collected_volumes_run_on_through_its_stages(flood_case):
     write_table(results / "series.csv", "minutes,stage,produced_ml", *columns)
     case, _, _ = prepared(flood_case)
     assert case.production.value == pytest.approx([0.6, 0.65, 0.7], abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_same"),
+    [
+        ("water 1", "water 2", True),
+        ("water at 0.4 ml/min", "Water, 72 cc/h", True),
+        ("brine at low rate", "brine bump", True),
+        ("polymer 500 ppm", "polymer 1000 ppm", False),
+        ("high salinity", "low salinity", False),
+    ],
+)
+def test_a_new_rate_is_no_new_agent(one, other, is_same):
+    assert (agent_of(one) == agent_of(other)) == is_same
 
 
 def test_other_stages_of_a_flood_can_be_chosen(flood_case):

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from support import waterflood as truth
 
+from rockct import RelpermSettings, read_settings
+from rockct.cli.default_folder import holds_another_input
 from rockct.cli.main import main
 from rockct.jobs.relperm.doubts import fit_warnings
 from rockct.relperm.result import Banded, FittedCurves
@@ -89,6 +91,12 @@ def test_what_is_doubtful_in_a_fit_is_warned_of(run):
     unusual, scaled = fit_warnings(sound, replace(curves, kro=Banded(*[np.array([6.2, 0])] * 3)))
     assert "unit of pressure" in unusual
     assert "divide both curves by 6.2" in scaled
+
+
+def test_a_second_run_of_a_case_goes_to_the_same_folder(run):
+    settings = read_settings(RelpermSettings, run.out.parent / "plug 7" / "case.toml")
+    assert not holds_another_input(run.out, "relperm", settings)
+    assert holds_another_input(run.out, "relperm", replace(settings, folder=run.out.parent))
 
 
 def test_the_command_refuses_bad_input(rockct, tmp_path):

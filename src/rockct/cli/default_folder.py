@@ -10,10 +10,7 @@ from rockct.io.ownership import SUMMARY, read_record
 from rockct.io.results import holding, safe_name
 from rockct.io.settings import SETTINGS_FILE, paths_in, read_settings
 
-SUBJECT = (
-    *("inputs", "image", "file", "standards", "tables", "references", "scans"),
-    *("folder", "flood"),
-)
+SUBJECT = ("inputs", "image", "file", "standards", "tables", "references", "scans", "folder")
 """The settings that name what is measured. The rest say how."""
 PART_OF_SUBJECT = ("series", "section", "name")
 """The settings that tell apart things measured in the same files."""
@@ -52,4 +49,7 @@ def holds_another_input(folder: Path, job: str, settings: Any) -> bool:
 
 
 def _subject(settings: Any) -> list[Path]:
+    # A fit to a flood's results is of that flood, wherever its case file lies.
+    if flood := getattr(settings, "flood", None):
+        return [flood]
     return paths_in([getattr(settings, name, None) for name in SUBJECT])

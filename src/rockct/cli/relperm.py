@@ -92,6 +92,8 @@ def _relperm(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, RelpermSettings)
     if path and not settings.name:
         settings = replace(settings, name=f"{path.resolve().parent.name}/{path.stem}")
+    if settings.steps and not path:
+        settings = replace(settings, folder=settings.steps.parent)
     out = out_folder(arguments, settings)
     summary = run_relperm(settings, out, progress).summary
     finish(progress, summary["warnings"], describe_relperm(summary), out)

@@ -27,6 +27,7 @@ from rockct.relperm.experiment import TimeLog
 from rockct.volume import FloatArray
 
 PRESSURE_UNITS = KPA_PER_UNIT | {"psid": KPA_PER_UNIT["psi"]}
+PRESSURE_SYMBOLS = {"pa": "Pa", "hpa": "hPa", "kpa": "kPa", "mpa": "MPa"}
 DROP = frozenset({"dp", "deltap", "delta", "drop", "diff", "differential", "difference", "psid"})
 DROP |= {"diferencial", "caida", "differenzdruck", "pdiff"}
 PRESSURE = frozenset({"pressure", "press", "p", "presion", "pression", "druck", *PRESSURE_UNITS})
@@ -267,7 +268,7 @@ def _kpa(lab: LabTable, column: int, choice: PressureChoice, what: str) -> Float
         )
     if own and PRESSURE_UNITS[own] != PRESSURE_UNITS[unit]:
         lab.table.warn(f"'{name}' was taken in {unit}, as pressure_unit says, and not in {own}.")
-    lab.table.notes.append(f"'{name}' is the {what}, in {unit}.")
+    lab.table.notes.append(f"'{name}' is the {what}, in {PRESSURE_SYMBOLS.get(unit, unit)}.")
     return lab.numbers(column) * PRESSURE_UNITS[unit]
 
 

@@ -83,7 +83,8 @@ class _Timeline(NamedTuple):
 
     def label(self, panel: "Axes") -> None:
         if self.has_times:
-            panel.set_xlabel("Time (min); a new stage starts at each vertical line")
+            lines = "; a new stage starts at each vertical line" if len(self.stages) > 1 else ""
+            panel.set_xlabel(f"Time (min){lines}")
             for stage in self.stages[1:]:
                 panel.axvline(stage.start_minutes, color=GRID, zorder=0)
         else:

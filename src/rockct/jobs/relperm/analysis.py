@@ -1,6 +1,6 @@
 """Read a flood, check it, and fit its relative permeability and capillary pressure."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,8 @@ def analyse_relperm(settings: RelpermSettings, progress: Progress = no_progress)
     except InputError as error:  # a warning may well name the cause
         raise InputError(" ".join([str(error), *account.all_warnings()])) from error
     summary = _summary(settings, case, fit, account)
-    summary["warnings"].extend(fit_warnings(summary, fit.curves))
+    summary["warnings"].extend(fit_warnings(summary, fit.curves, is_form_asked=form is not None))
+    settings = replace(settings, name=summary["name"])
     return RelpermResult(settings, summary, _curve_columns(fit.curves), fit, case)
 
 

@@ -13,9 +13,12 @@ LEAST_MOVE = 1e-6
 """A calibration that was stated as exact is held at 0, but for rounding."""
 
 
-def fit_warnings(summary: RelpermSummary, curves: FittedCurves) -> Iterator[str]:
+def fit_warnings(
+    summary: RelpermSummary, curves: FittedCurves, *, is_form_asked: bool = False
+) -> Iterator[str]:
+    """A sentence for each reason to doubt the curves, with what to do about it."""
     if summary["is_poor"]:
-        yield _poor_fit(summary)
+        yield _poor_fit(summary, is_form_asked=is_form_asked)
     if not summary["constrained_sw"]:
         yield (
             "The data constrain the curves at no saturation, so these are only one set of many "
@@ -48,7 +51,7 @@ def fit_warnings(summary: RelpermSummary, curves: FittedCurves) -> Iterator[str]
         )
 
 
-def _poor_fit(summary: RelpermSummary) -> str:
+def _poor_fit(summary: RelpermSummary, *, is_form_asked: bool) -> str:
     matches = {
         "the pressure drop": summary["pressure"],
         "the profiles": summary["profiles"],
@@ -61,7 +64,7 @@ def _poor_fit(summary: RelpermSummary) -> str:
         "A plug that is not uniform, gravity, or a wrong rate or clock can cause this. Compare "
         "the data with the simulation in the report before you use the curves."
     )
-    if best["misfit"] < FREER_FORM_HELPS * summary["misfit"]:
+    if is_form_asked and best["misfit"] < FREER_FORM_HELPS * summary["misfit"]:
         remedy = f"The {FORM_NAMES[best['form']]} form fits better; set form to 'auto'."
     return (
         f"The fit is poor: the simulation misses {worst} by {misfits[worst]:.1f} times the "

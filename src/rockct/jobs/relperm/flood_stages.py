@@ -12,6 +12,12 @@ from rockct.relperm.experiment import RateStage
 CLEAR_CHANGE = 0.02
 """A stage that moves the saturation less than this has no direction."""
 
+_RATE_OR_NUMBER = re.compile(
+    r"(\bat )?[\d.,]+ ?(ml|cc|cm3|ft|m) ?/ ?\w+"
+    r"|(\bat )?(an? )?\b((low|medium|high)(er|est)?[ -])?(flow )?rate\b"
+    r"|\b(bump( flood)?|slow(er)?|fast(er)?)\b|\s\d+$"
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class FloodStage:
@@ -68,9 +74,14 @@ def _is_of_pair(stage: FloodStage, fluids: FluidPairName) -> bool:
     return stage.is_pause or fluids != "oil-water" or stage.fluid != "gas"
 
 
+def agent_of(stage_name: str) -> str:
+    """A stage's name without its rate or its number, so that '500 ppm' still tells two apart."""
+    return " ".join(re.findall(r"\w+", _RATE_OR_NUMBER.sub(" ", stage_name.lower())))
+
+
 def _is_other_agent(one: FloodStage, later: FloodStage) -> bool:
-    """A flood numbers a name that repeats, and the steps of a steady one may each have a name."""
-    agents = {re.sub(r" \d+$", "", stage.name) for stage in (one, later)}
+    """The steps of a steady flood may each have a name, and are still of one agent."""
+    agents = {agent_of(stage.name) for stage in (one, later)} - {""}
     return len(agents) > 1 and one.wetting_fraction == later.wetting_fraction
 
 

@@ -95,6 +95,11 @@ def _check_one_direction(case: FloodCase, sign: int) -> None:
             f"{goes}, but on the way it turns back by {retreat:.2f}. Drainage and imbibition have "
             "different curves, so give the stages of one direction."
         )
+    if gain[1] - gain[-1] > TURNS_BACK:
+        raise InputError(
+            f"{goes}, but its first reading is {means.value[0]:.2f}. Check initial_sw, and whose "
+            "saturation the tables hold."
+        )
 
 
 def outliers_among(gain: FloatArray) -> Mask:

@@ -87,9 +87,14 @@ def read_steady_case(path: Path, settings: RelpermSettings, account: Account) ->
         clock = FloodClock(0, ends[-1]) if settings.stages else None
         found = read_profile_table(settings.profiles, length_mm, clock)
         account.tables.append(found.table)
-        minutes = np.minimum(found.label, ends[-1])
+        minutes = found.label
         if found.labelled_by != "minutes":
             minutes = minutes_of_steps(found, experiment.stages, fluids)
+        if minutes.min() < experiment.stages[0].start_minutes or minutes.max() > ends[-1]:
+            raise InputError(
+                f"{settings.profiles} has scans before or after the [[stages]]. Check the unit of "
+                "their times, or label them by water_fraction."
+            )
         profiles = SaturationProfiles(
             minutes,
             within_plug(found.position_mm, length_mm, found.table),
