@@ -78,8 +78,8 @@ def banded_curves(
     is_fixed = (reach[:2].max(axis=0) <= CONSTRAINED_KR) & (sw >= least_sw) & (sw <= most_sw)
     return FittedCurves(
         sw=sw,
-        krw=_not_negative(krw),
-        kro=_not_negative(kro),
+        krw=_rising(krw),
+        kro=_reversed(_rising(_reversed(kro))),
         pc_kpa=pc_kpa,
         constrained=_longest_run(is_fixed),
     )
@@ -149,8 +149,17 @@ def _visited_sw(solution: Solution) -> tuple[float, float]:
     return least, most
 
 
-def _not_negative(curve: Banded) -> Banded:
-    return Banded(curve.value, np.maximum(curve.low, 0), curve.high)
+def _rising(curve: Banded) -> Banded:
+    """A relative permeability is not negative, and does not fall as its fluid's saturation rises.
+
+    So its upper limit at one saturation also binds it at those below, and likewise the lower.
+    """
+    low = np.maximum.accumulate(np.maximum(curve.low, 0))
+    return Banded(curve.value, low, np.minimum.accumulate(curve.high[::-1])[::-1])
+
+
+def _reversed(curve: Banded) -> Banded:
+    return Banded(curve.value[::-1], curve.low[::-1], curve.high[::-1])
 
 
 def _longest_run(flags: Mask) -> Mask:
