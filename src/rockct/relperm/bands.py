@@ -110,7 +110,7 @@ def residual_of(
     approached = 1 - most_sw if is_imbibition else least_sw
     is_measured = max(half_width, reached - value) <= MEASURED_RESIDUAL
     # Unless it is measured, the fluid may as well stop just beyond where the flood left it.
-    high = centre + half_width if is_measured else approached
+    high = centre + half_width if is_measured else approached + errors.saturation_offset
     low = min(centre - half_width, value - UNSEEN_TAIL * (reached - value))
     return Residual(
         value=value,

@@ -102,3 +102,4 @@ class InstrumentErrors:
     pressure_gain: float = 0.02
     pressure_offset_kpa: float = 0.1
     production_gain: float = 0.02
+    pore_volume_gain: float = 0.01

@@ -21,6 +21,8 @@ from rockct.volume import FloatArray
 
 INSTRUMENT_PARAMETERS = tuple(field.name for field in fields(InstrumentFit))
 SD_PER_HALF_WIDTH = 1 / 1.96
+LEAST_GAIN = -0.5
+"""An instrument that reads under half of the truth is not merely out of calibration."""
 OUTLIER = 3.0
 """Beyond so many times its noise, a point's pull on the fit stops growing."""
 NUDGE = 1e-6
@@ -33,13 +35,25 @@ HOPELESS = 1e3
 
 def instrument_priors(errors: InstrumentErrors, targets: Mapping[str, Target]) -> dict[str, Prior]:
     """The calibrations that the data can correct. The pressure's gain is not one of them."""
-    half_widths = {"pressure_offset_kpa": errors.pressure_offset_kpa}
+    half_widths = {
+        "pressure_offset_kpa": errors.pressure_offset_kpa,
+        "pore_volume_gain": errors.pore_volume_gain,
+    }
     if "profiles" in targets:
         half_widths["saturation_gain"] = errors.saturation_gain
         half_widths["saturation_offset"] = errors.saturation_offset
     if "production" in targets:
         half_widths["production_gain"] = errors.production_gain
-    return {name: Prior(0, SD_PER_HALF_WIDTH * half) for name, half in half_widths.items() if half}
+    return {
+        name: Prior(0, SD_PER_HALF_WIDTH * half, LEAST_GAIN if name.endswith("gain") else -np.inf)
+        for name, half in half_widths.items()
+        if half
+    }
+
+
+def _pore_factor(values: Values) -> float:
+    """The true pore volume over the stated one."""
+    return 1 / (1 + values.get("pore_volume_gain", 0.0))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +107,10 @@ class Matcher:
             if (key := point.tobytes()) not in last:
                 self._tick()
                 last.clear()
-                last[key] = simulate_on(self._mesh, self.experiment, self.curves(values_at(point)))
+                values = values_at(point)
+                last[key] = simulate_on(
+                    self._mesh, self.experiment, self.curves(values), _pore_factor(values)
+                )
             return last[key]
 
         def differences(point: FloatArray) -> FloatArray:
@@ -129,14 +146,16 @@ class Matcher:
         self, simulated: Simulated, values: Values, priors: Mapping[str, Prior]
     ) -> FloatArray:
         """Of each point's difference by each parameter, in units of its prior's width."""
-        known = simulate_near(simulated, self.experiment, simulated.curves)
+        known = simulate_near(simulated, self.experiment, simulated.curves, _pore_factor(values))
         before = self._differences(self._readings(known, values))
         columns = []
         for name, prior in priors.items():
             nudged = {**values, name: values[name] + NUDGE * prior.sd}
             near = known
-            if name not in INSTRUMENT_PARAMETERS:
-                near = simulate_near(simulated, self.experiment, self.curves(nudged))
+            if name not in INSTRUMENT_PARAMETERS or name == "pore_volume_gain":
+                near = simulate_near(
+                    simulated, self.experiment, self.curves(nudged), _pore_factor(nudged)
+                )
             columns.append((self._differences(self._readings(near, nudged)) - before) / NUDGE)
         return np.stack(columns, axis=1)
 
@@ -153,7 +172,8 @@ class Matcher:
             readings[name] = sw + error + values.get("saturation_offset", 0.0)
         if "production" in self.targets:
             sw = self._samplers["production"] @ simulated.mean_sw
-            readings["production"] = sw + values.get("production_gain", 0.0) * (sw - initial_sw)
+            gain = (1 + values.get("production_gain", 0.0)) * _pore_factor(values)
+            readings["production"] = initial_sw + gain * (sw - initial_sw)
         return readings
 
     def _differences(self, readings: Mapping[str, FloatArray]) -> FloatArray:

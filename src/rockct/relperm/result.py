@@ -87,6 +87,7 @@ class InstrumentFit:
     saturation_offset: float
     pressure_offset_kpa: float
     production_gain: float
+    pore_volume_gain: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -58,25 +58,41 @@ def simulate(experiment: Experiment, curves: CurveTable, *, cells: int = CELLS) 
     return simulate_on(mesh_of(experiment, cells), experiment, curves)
 
 
-def simulate_on(mesh: Mesh, experiment: Experiment, curves: CurveTable) -> Simulated:
-    """As `simulate`, on a given mesh. A step that does not converge is halved."""
+def simulate_on(
+    mesh: Mesh, experiment: Experiment, curves: CurveTable, pore_factor: float = 1.0
+) -> Simulated:
+    """As `simulate`, on a given mesh whose pores are multiplied by `pore_factor`.
+
+    A step that does not converge is halved.
+    """
     for _ in range(MOST_HALVINGS):
         history = np.empty((len(mesh.minutes), len(mesh.position_mm)))
-        failed_step, simulated = _march(mesh, experiment, curves, history, is_near=False)
+        failed_step, simulated = _march(
+            mesh, experiment, curves, pore_factor, history, is_near=False
+        )
         if failed_step == kernel.CONVERGED:
             return simulated
         mesh = mesh.with_step_halved(failed_step)
     raise DivergedError
 
 
-def simulate_near(known: Simulated, experiment: Experiment, curves: CurveTable) -> Simulated:
+def simulate_near(
+    known: Simulated, experiment: Experiment, curves: CurveTable, pore_factor: float = 1.0
+) -> Simulated:
     """The flood with curves that differ very little from those of `known`, to first order."""
-    _, simulated = _march(known.mesh, experiment, curves, known.scaled_sw.copy(), is_near=True)
+    history = known.scaled_sw.copy()
+    _, simulated = _march(known.mesh, experiment, curves, pore_factor, history, is_near=True)
     return simulated
 
 
 def _march(
-    mesh: Mesh, experiment: Experiment, curves: CurveTable, history: FloatArray, *, is_near: bool
+    mesh: Mesh,
+    experiment: Experiment,
+    curves: CurveTable,
+    pore_factor: float,
+    history: FloatArray,
+    *,
+    is_near: bool,
 ) -> tuple[int, Simulated]:
     span = curves.most_sw - curves.least_sw
     rate_ml_min = np.array([stage.rate_ml_min for stage in mesh.stages], dtype=float)
@@ -88,7 +104,7 @@ def _march(
         rate_ml_min,
         rate_ml_min * water_fraction,
         outlet_saturation(curves),
-        mesh.pores_ml * span,
+        mesh.pores_ml * pore_factor * span,
         mesh.width_mm,
         mesh.stage_of_step,
         mesh.time_weights,
