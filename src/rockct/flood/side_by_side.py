@@ -1,6 +1,7 @@
 """Tell whether two floods differ by more than the errors of their measurements."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -35,7 +36,7 @@ class AgentStage:
     number: int
     name: str
     agent: str
-    """The name less the number that tells an agent's repeated stages apart."""
+    """The name less the rate or number that tells an agent's repeated stages apart."""
     pore_volumes: float | None
     oil_won_ml: float | None
     extra_recovery_percent: Quantity
@@ -145,7 +146,12 @@ class Difference:
 
 
 def agent_of(name: str, names: list[str]) -> str:
-    """The agent of a stage: "CO2" for "CO2 2" in a flood that has "CO2 1" too, or else the name."""
+    """A stage's name less the rate or the number by which `stage_names` tells repeats apart.
+
+    `names` are those of all the flood's stages. "CO2 2" is a repeat only if there is a "CO2 1".
+    """
+    if by_rate := re.fullmatch(r"(.+) at \S+ ml/min", name):
+        return by_rate[1]
     stem, _, number = name.rpartition(" ")
     return stem if number.isdigit() and {f"{stem} 1", f"{stem} 2"} <= set(names) else name
 
