@@ -16,6 +16,8 @@ SUBJECTS = (
     "static",
     "well",
     "flood",
+    "relperm",
+    "compare-floods",
     "permeability",
     "drainage",
     "thin-section",

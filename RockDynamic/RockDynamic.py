@@ -13,21 +13,29 @@ for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parent
     if (_folder / "rockct").is_dir() and str(_folder) not in sys.path:
         sys.path.insert(0, str(_folder))
 
+from rockct.errors import InputError
 from rockct.jobs.flood import tasks
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.jobs.flood.summary import describe_flood
-from rockct.panel import core_view, views
-from rockct.panel.flood_inputs import FILLS, FloodInputsLogic
+from rockct.jobs.flood_comparison.summary import describe_flood_comparison
+from rockct.jobs.relperm.summary import describe_relperm
+from rockct.panel import choices, core_view, views
+from rockct.panel.flood import FLOOD, SHOWN
+from rockct.panel.flood_comparison import (
+    COMPARISON,
+    COMPARISON_EXTRAS,
+    FloodComparisonControls,
+    FloodComparisonLogic,
+)
+from rockct.panel.flood_inputs import CLEANED, FILLS, FLOOD_EXTRAS, volumeNamed
+from rockct.panel.relperm import CURVES, RELPERM_EXTRAS, RelpermControls, RelpermLogic
 from rockct.panel.widget import ModuleWidget
 from rockct.panel.worker import in_child
 from rockct.progress import Steps, finish
-from rockct.scene import charts, circles, flood, scans, segments, volumes
+from rockct.sample import waterflood
+from rockct.scene import charts, circles, scans, segments, volumes
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
-from rockct.scene.results import replacing_results
-
-SHOWN = ("saturation", "porosity", "recovery", "front", "volumes")
-"""The items of the form's Show list."""
 
 
 class RockDynamic(ScriptedLoadableModule):
@@ -45,8 +53,9 @@ class RockDynamic(ScriptedLoadableModule):
         ]
         parent.contributors = ["The RockCT contributors"]
         parent.helpText = (
-            "Porosity, saturation, the front and recovery from CT scans of a core flood. To try "
-            "it, load the sample data and press Compute. The View section works on any core."
+            "Porosity, saturation, recovery and relative permeability from CT scans of a core "
+            "flood. To try it, load the sample data and press Compute, and then Fit curves. The "
+            "View section works on any core."
         )
         parent.acknowledgementText = "The methods are those of Barajas Solano (2017), corrected."
 
@@ -54,17 +63,19 @@ class RockDynamic(ScriptedLoadableModule):
         views.install()
 
 
-class RockDynamicLogic(FloodInputsLogic):
+class RockDynamicLogic(RelpermLogic, FloodComparisonLogic):
     """The whole module without its widget."""
 
     settingsClass = FloodSettings
-    extras: ClassVar[dict[str, Any]] = {
-        "oil_hu": None,
-        "water_hu": None,
-        "timed": [],
+    extras: ClassVar = {
         "maps": True,
         "block_px": 2,
-    } | core_view.EXTRAS
+        "onShow": FLOOD,
+        **FLOOD_EXTRAS,
+        **RELPERM_EXTRAS,
+        **COMPARISON_EXTRAS,
+        **core_view.EXTRAS,
+    }
 
     def loadSample(self) -> dict[str, Any]:
         return finish(self.loadSampleSteps())
@@ -75,21 +86,26 @@ class RockDynamicLogic(FloodInputsLogic):
     def detect(self) -> Node:
         return finish(self.detectSteps())
 
-    def compute(self) -> dict[str, Any]:
-        return finish(self.computeSteps())
-
     def loadSampleSteps(self) -> Steps[dict[str, Any]]:
         data = Path(slicer.app.temporaryPath) / "RockCT sample flood"
         with self._working() as folder:
             loaded: dict[str, Any] = yield from in_child(folder, tasks.sample, data=str(data))
             nodes = yield from scans.add_scans(folder, loaded["scans"], "simulated")
-        settings, timed = loaded["settings"], nodes[len(FILLS) :]
-        self._startAfresh(timed, [scan["minutes"] for scan in settings["scans"]])
-        for role, node in zip(FILLS, nodes, strict=False):
-            self.choose(role, node)
-        fluids = {name: settings["fluids"][name] for name in ("oil_hu", "water_hu")}
+        settings = loaded["settings"]
+        byName = {scan["name"]: node for scan, node in zip(loaded["scans"], nodes, strict=True)}
+        references = {fill: byName.pop(fill) for fill in settings["references"]}
+        self._startAfresh([*byName.values()], [scan["minutes"] for scan in settings["scans"]])
+        for fill, node in references.items():
+            self.choose(fill, node)
         self.parameters.update(
-            **fluids, **{key: settings[key] for key in ("name", "drift", "injection")}
+            **{name: settings["fluids"].get(name) for name in ("oil_hu", "water_hu", "gas_hu")},
+            **{name: settings[name] for name in ("name", "drift", "injection")},
+        )
+        self.resetFit(
+            pressure=loaded["pressure"],
+            permeability_md=waterflood.PERMEABILITY_MD,
+            water_cp=waterflood.WATER_CP,
+            oil_cp=waterflood.OIL_CP,
         )
         return loaded
 
@@ -100,6 +116,7 @@ class RockDynamicLogic(FloodInputsLogic):
             loaded: dict[str, Any] = yield from in_child(folder, tasks.read_dicom, paths=paths)
             nodes = yield from scans.add_scans(folder, loaded["scans"], "")
         self._startAfresh(nodes, loaded["minutes"])
+        self.resetFit()
         return loaded
 
     def detectSteps(self) -> Steps[Node]:
@@ -114,52 +131,37 @@ class RockDynamicLogic(FloodInputsLogic):
         self.showScan(base)
         return node
 
-    def computeSteps(self) -> Steps[dict[str, Any]]:
-        """Make or renew the result nodes, and return the summary."""
-        state, base, images = self._state(), self._base(), []
-        with self._working() as folder:
-            settings = yield from self._jobSettings(folder)
-            found = yield from in_child(folder, tasks.compute, settings=settings)
-            for path in (*folder.glob("porosity.nrrd"), *sorted(folder.glob("so-*.nrrd"))):
-                images.append((yield from volumes.load_image(path)))
-        summary: dict[str, Any] = found["summary"]
-        with replacing_results(self.parameters, f"RockDynamic: {summary['name']}") as results:
-            flood.add_tables(results, found["series"], found["profiles"])
-            if images:
-                flood.add_porosity_map(results, images[0], base, summary["porosity"])
-            if images[1:]:
-                flood.add_saturation_sequence(results, images[1:], found["series"]["minutes"], base)
-        self._record(summary, state)
-        return summary
-
-    def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
-        return self._exportSteps(folder, tasks.export)
-
-    def show(self, name: str) -> None:
-        """Show a chart, and the map that goes with it; `name` is one of `SHOWN`."""
-        charts.show_chart(self.result(f"chart.{name}") or self.result("chart.porosity"))
-        shown = (
-            self.result(f"map.{name}")
-            or self.result("map.saturation")
-            or self.result("map.porosity")
-        )
-        self.showScan(self._base(), shown)
-        if plug := self.parameters.reference("segmentation"):
-            plug.SetDisplayVisibility(False)
-
 
 class RockDynamicWidget(ModuleWidget):
     logicClass = RockDynamicLogic
-    shownWhenChosen = (*FILLS, "viewVolume")
+    shownWhenChosen = (*FILLS, CLEANED, "viewVolume")
     tables: ClassVar = {
         "timed": ("volume", "minutes", "produced_ml"),
-        "injection": ("fluid", "rate_ml_min", "start_minutes", "dead_volume_ml"),
+        "injection": (
+            "name",
+            "fluid",
+            "rate_ml_min",
+            "start_minutes",
+            "dead_volume_ml",
+            "water_fraction",
+        ),
+        "floods": ("path", "name"),
+        "repeats": ("volume", "fill"),
         "ranges": core_view.RANGE_KEYS,
     }
 
     def connectButtons(self) -> None:
         ui, logic = self.ui, self.logic
+        # These work in the slices. They are connected first, so that the slices are there in time.
+        for button in (
+            *(ui.sampleButton, ui.loadStudyButton, ui.detectButton, ui.editButton),
+            *(ui.markVialButton, ui.markOilButton, ui.markWaterButton),
+            *(ui.sectionsButton, ui.rangesButton, ui.ranges3dButton),
+        ):
+            self.onClick(button, self.bringBackSlices)
         self.view = core_view.CoreView(self)
+        self.relperm = RelpermControls(self, self._onExported)
+        self.comparison = FloodComparisonControls(self, self._onExported)
         self.onClickRun(ui.sampleButton, logic.loadSampleSteps)
         self.onClickRun(
             ui.loadStudyButton,
@@ -175,10 +177,8 @@ class RockDynamicWidget(ModuleWidget):
         self.onClick(ui.markOilButton, lambda: circles.start_placing(logic.mark("oil_region")))
         self.onClick(ui.markWaterButton, lambda: circles.start_placing(logic.mark("water_region")))
         self.onClick(ui.editButton, self._editPlug)
-        self.onClick(
-            ui.tableButton,
-            lambda: charts.show_table(logic.result("series") or logic.result("profiles")),
-        )
+        self.onClick(ui.repeatButton, self._takeAsRepeat)
+        self.onClick(ui.tableButton, self._showTable)
         self.onClick(ui.playButton, self._playOrPause)
         ui.showBox.connect("activated(int)", self._showResult)
 
@@ -193,19 +193,59 @@ class RockDynamicWidget(ModuleWidget):
             slicer.modules.sequences.setToolBarVisible(False)
 
     def suitedLayout(self) -> Layout:
+        if self.logic.parameters["onShow"] != FLOOD:
+            return Layout.CHART
+        if choices.chosen(self.ui.showBox) == "gravity_tongue":
+            return Layout.SECTIONS  # its sagittal slice has the plug's top and bottom
         return Layout.FLOOD if self.logic.result("profiles") else Layout.CORE
 
     def showChosen(self, volume: Node) -> None:
+        self.bringBackSlices()
         self.logic.showScan(volume)
+
+    def bringBackSlices(self) -> None:
+        """A chart that has all the views gives way to the flood's layout."""
+        if self.logic.parameters["onShow"] != FLOOD:
+            self.logic.parameters.update(onShow=FLOOD)
+            self.showLayout()
 
     def refresh(self) -> None:
         ui, logic = self.ui, self.logic
         ui.timed.enabled = not logic.parameters.reference("sequence")
         ui.editButton.enabled = bool(logic.parameters.reference("segmentation"))
-        ui.showBox.enabled = ui.tableButton.enabled = bool(logic.result("profiles"))
+        choices.offer(ui.showBox, {key: text for key, text in SHOWN.items() if logic.canShow(key)})
+        ui.tableButton.enabled = bool(logic.result("profiles"))
         ui.playButton.enabled = bool(logic.result("browser"))
-        self.showSummary(describe_flood)
+        if logic.parameters["onShow"] == CURVES:
+            self.showSummary(describe_relperm, "relpermSummary")
+        elif logic.parameters["onShow"] == COMPARISON:
+            self.showSummary(describe_flood_comparison, "comparisonSummary")
+        else:
+            self.showSummary(describe_flood)
+        self.relperm.refresh()
+        self.comparison.refresh()
         self.view.refresh()
+
+    def outdatedWarnings(self) -> list[str]:
+        if self.logic.parameters["onShow"] == CURVES:
+            isOutdated = self.logic.isFitOutdated()
+            return ["These curves are out of date. Fit them again."] if isOutdated else []
+        if self.logic.parameters["onShow"] == COMPARISON:
+            isOutdated = self.logic.isComparisonOutdated()
+            return ["This comparison is out of date. Compare again."] if isOutdated else []
+        return super().outdatedWarnings()
+
+    def _takeAsRepeat(self) -> None:
+        row = self.ui.timed.currentRow()
+        if row < 0 or not self.ui.timed.item(row, 0):
+            raise InputError("Select a row of the timed scans first.")
+        self.logic.addRepeat(volumeNamed(self.ui.timed.item(row, 0).text(), "scan"), "")
+
+    def _showTable(self) -> None:
+        self.bringBackSlices()
+        key = choices.chosen(self.ui.showBox)
+        roles = (key, "series", "profiles")
+        charts.show_table(next(filter(None, map(self.logic.result, roles))))
 
     def _editPlug(self) -> None:
         plug = self.logic.parameters.reference("segmentation")
@@ -215,8 +255,9 @@ class RockDynamicWidget(ModuleWidget):
         )
 
     def _showResult(self, *_: object) -> None:
+        self.logic.parameters.update(onShow=FLOOD)
         self.showLayout()
-        self.logic.show(SHOWN[self.ui.showBox.currentIndex])
+        self.logic.show(choices.chosen(self.ui.showBox))
         self._showPlayer()
 
     def _showPlayer(self) -> None:
@@ -225,6 +266,7 @@ class RockDynamicWidget(ModuleWidget):
 
     def _playOrPause(self) -> None:
         browser = self.logic.result("browser")
+        self.bringBackSlices()
         self.logic.show("saturation")
         browser.SetPlaybackActive(not browser.GetPlaybackActive())
 

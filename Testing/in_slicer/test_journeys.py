@@ -48,10 +48,14 @@ def test_dynamic_from_sample_to_export(window):
     window.step("flooding")
     assert slicer.util.arrayFromVolume(logic.result("map.saturation")).sum() < 0.8 * at_first
     shown.assert_legend_clear_of_map()
-    for index, name in enumerate(("saturation", "porosity", "recovery", "front", "volumes")):
+    names = ("saturation", "porosity", "recovery", "front", "volumes", "mean", "stages")
+    for index, name in enumerate(names):
         window.choose(ui.showBox, ui.showBox.itemText(index))
         assert logic.result(f"chart.{name}") in shown.charts()
         shown.assert_legend("Porosity" if name == "porosity" else "Oil saturation")
+    window.press(ui.tableButton)
+    assert shown.tables() == [logic.result("stages")]
+    window.choose(ui.showBox, "Recovery")
     window.press(ui.tableButton)
     assert shown.tables() == [logic.result("series")]
     assert (window.export() / "series.csv").exists()

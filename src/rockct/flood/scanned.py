@@ -7,9 +7,9 @@ iodine harden the beam.
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize, special
 
 from rockct.geometry.circles import Circle
+from rockct.sample import waterflood
 from rockct.sample.fabric import Fabric
 from rockct.sample.scanner import Part, Scanner
 from rockct.sample.substances import ALUMINIUM, QUARTZ, WATER, Substance
@@ -23,13 +23,15 @@ AXIS, RADIUS_MM, WALL_MM = (0.0, 0.0), 19.0, 3.0
 SLICES, END_SLICES, STEP_MM = 54, 3, 1.5
 VIAL_MM, VIAL_RADIUS_MM = 24.5, 6.0
 POROSITY = 0.21
-LEAD_MM_PER_POROSITY, FRONT_WIDTH_MM = 110.0, 1.2
-"""The front runs ahead in the more porous laminae."""
+LAMINA_CONTRAST = 3.0
+"""The most by which water saturation rises with a voxel's porosity, within a slice."""
 BORE_RADIUS_MM = 4.0
 
 
 class ScannedFlood:
     """A plug in a sleeve and a holder, beside a vial of water, between two metal end pieces."""
+
+    radius_mm, step_mm = RADIUS_MM, STEP_MM
 
     @property
     def vial(self) -> Circle:
@@ -49,21 +51,23 @@ class ScannedFlood:
         voxel_ml = SCANNER.pixel_mm**2 * STEP_MM / 1000
         return float(np.sum(saturation * self._pores, dtype=float) * voxel_ml)
 
-    def swept(self, injected_ml: float, before: float, behind: float) -> FloatArray:
-        """Oil saturation, [z, y, x], behind a fingered front that has taken in this much."""
-        _, reached_mm = self._rock
+    @property
+    def pores_ml(self) -> FloatArray:
+        """Each slice's pore volume."""
+        voxel_ml = SCANNER.pixel_mm**2 * self.step_mm / 1000
+        return np.asarray(self._pores.sum(axis=(1, 2), dtype=float) * voxel_ml)
 
-        def filled(front_mm: float) -> FloatArray:
-            return np.asarray(special.expit((front_mm - reached_mm) / FRONT_WIDTH_MM))
+    def in_laminae(self, so: FloatArray) -> FloatArray:
+        """Spread each slice's oil saturation over its voxels, [z, y, x], and keep its mean.
 
-        swept_ml = injected_ml / abs(before - behind)
-        if not 0 < swept_ml < self.volume_ml(1):
-            return np.full_like(reached_mm, behind if swept_ml else before)
-        ends_mm = float(reached_mm.min()) - 20, float(reached_mm.max()) + 20
-        front_mm = optimize.brentq(
-            lambda at: self.volume_ml(filled(at)) - swept_ml, *ends_mm, xtol=1e-3
-        )
-        return before + (behind - before) * filled(front_mm)
+        The more porous laminae hold less oil, most of all where the slice is half swept.
+        """
+        porosity, by_slice = self._porosity, so[:, np.newaxis, np.newaxis]
+        mean = np.average(porosity, axis=(1, 2), weights=self._pores, keepdims=True)
+        span = 1 - waterflood.IRREDUCIBLE_SW - waterflood.RESIDUAL_SO
+        left = (by_slice - waterflood.RESIDUAL_SO) / span
+        spread = 4 * left * (1 - left) * LAMINA_CONTRAST * span
+        return np.asarray(by_slice - spread * (porosity - mean), dtype=np.float32)
 
     def scan(
         self,
@@ -107,13 +111,11 @@ class ScannedFlood:
 
     @cached_property
     def _pores(self) -> FloatArray:
-        return self._rock[0] * SCANNER.disc(AXIS, RADIUS_MM)
+        return self._porosity * SCANNER.disc(AXIS, RADIUS_MM)
 
     @cached_property
-    def _rock(self) -> tuple[FloatArray, FloatArray]:
-        """Each voxel's porosity, and how far the front has come when it arrives there."""
+    def _porosity(self) -> FloatArray:
         fabric = Fabric(np.arange(SLICES) * STEP_MM, SCANNER.axis_mm, seed=7)
         layers = 0.03 * fabric.laminae(dip_degrees=66, waviness_mm=0.8, thickness_mm=8)
         layers += 0.008 * fabric.patches(5)
-        porosity = POROSITY + layers + 0.02 * fabric.patches(1.2)
-        return porosity, fabric.z - LEAD_MM_PER_POROSITY * layers
+        return np.asarray(POROSITY + layers + 0.02 * fabric.patches(1.2))

@@ -15,7 +15,9 @@ from rockct.jobs.demo_folder import INDEX, TITLE, demo_folder
 from rockct.jobs.drainage.run import run_drainage
 from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.flood.run import run_flood
-from rockct.jobs.flood.sample import write_pressure, write_sample
+from rockct.jobs.flood.sample import write_polymer_sample, write_pressure, write_sample
+from rockct.jobs.flood_comparison.run import run_compare_floods
+from rockct.jobs.flood_comparison.settings import CompareFloodsSettings
 from rockct.jobs.outputs import NAMES
 from rockct.jobs.pores.run import run_permeability
 from rockct.jobs.pores.settings import PermeabilitySettings
@@ -31,6 +33,8 @@ from rockct.jobs.porosity.thin_section import ThinSectionSettings, run_thin_sect
 from rockct.jobs.porosity.well_log import WellLogSettings, run_well_log
 from rockct.jobs.profile.run import run_profile
 from rockct.jobs.profile.settings import ProfileSettings
+from rockct.jobs.relperm.run import run_relperm
+from rockct.jobs.relperm.settings import RelpermSettings
 from rockct.jobs.static.correction import CorrectionSettings, run_correction
 from rockct.jobs.static.run import run_static
 from rockct.jobs.static.sample import SECTION, write_plugs, write_scans, write_standards
@@ -41,14 +45,15 @@ from rockct.jobs.well.settings import WellSettings
 from rockct.pores.synthetic import grey_scan, sandstone
 from rockct.progress import Progress, no_progress
 from rockct.report.page import write_page
+from rockct.sample import waterflood
 from rockct.sample.core import BEDS, SCANNER, STEP_MM, VOLTAGES_KV, bed_means, scan_core
 from rockct.static.log import CoreLog
 from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Scan
 
 DEMO_VOXEL_UM, DEMO_POROSITY = 4.0, 0.28
-DEMO_JOBS = [job for job in NAMES if job != "segment"]
-"""Each has a folder of its name."""
+DEMO_JOBS = {job: job for job in NAMES if job != "segment"} | {"flood-2": "flood"}
+"""By folder of results, the job that writes it."""
 
 
 def run_demo(out: str | PathLike[str], progress: Progress = no_progress) -> dict[str, Path]:
@@ -63,7 +68,7 @@ def run_demo(out: str | PathLike[str], progress: Progress = no_progress) -> dict
 
 def _run_jobs(folder: Path, progress: Progress) -> dict[str, Path]:
     return {
-        "Core flood": _flood(folder, progress),
+        **_floods(folder, progress),
         "Permeability": _permeability(folder, progress),
         "Drainage": _drainage(folder, progress),
         **_porosity(folder, progress),
@@ -149,7 +154,8 @@ def _drainage(folder: Path, progress: Progress) -> Path:
     return folder / "drainage" / "report.html"
 
 
-def _flood(folder: Path, progress: Progress) -> Path:
+def _floods(folder: Path, progress: Progress) -> dict[str, Path]:
+    """A waterflood, the curves that explain it, and a polymer flood beside it."""
     data = folder / "data" / "flood"
 
     def save(name: str, scan: Scan) -> Path:
@@ -158,9 +164,30 @@ def _flood(folder: Path, progress: Progress) -> Path:
 
     experiment = write_sample(save)
     write_toml(data / "experiment.toml", experiment, "A simulated flood", data)
-    write_pressure(data)
     run_flood(experiment, folder / "flood", progress)
-    return folder / "flood" / "report.html"
+
+    case = RelpermSettings(
+        flood=folder / "flood",
+        pressure=write_pressure(data),
+        permeability_md=waterflood.PERMEABILITY_MD,
+        water_cp=waterflood.WATER_CP,
+        oil_cp=waterflood.OIL_CP,
+    )
+    write_toml(data / "case.toml", case, "The curves of the simulated flood", data)
+    run_relperm(case, folder / "relperm", progress)
+
+    polymer = write_polymer_sample(save, experiment)
+    write_toml(data / "polymer.toml", polymer, "A simulated polymer flood", data)
+    run_flood(polymer, folder / "flood-2", progress)
+    both = CompareFloodsSettings(inputs=(folder / "flood", folder / "flood-2"))
+    run_compare_floods(both, folder / "compare-floods", progress)
+    names = {
+        "Core flood": "flood",
+        "Relative permeability": "relperm",
+        "Polymer flood": "flood-2",
+        "Floods side by side": "compare-floods",
+    }
+    return {title: folder / name / "report.html" for title, name in names.items()}
 
 
 def _porosity(folder: Path, progress: Progress) -> dict[str, Path]:

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -18,12 +18,15 @@ CHECKSUMS = ".rockct-demo.json"
 
 
 @contextmanager
-def demo_folder(out: Path, jobs: Iterable[str]) -> Iterator[None]:
-    """Refuse a folder that is not the demo's. Copy what was edited in it to data.edited."""
+def demo_folder(out: Path, jobs: Mapping[str, str]) -> Iterator[None]:
+    """Refuse a folder that is not the demo's. Copy what was edited in it to data.edited.
+
+    `jobs` names the job that writes each folder of results.
+    """
     with holding(out):
         _check(out)
-        for job in jobs:
-            with claimed(out / job, job, None):
+        for name, job in jobs.items():
+            with claimed(out / name, job, None):
                 pass
         if edited := _edited(out):
             keep = name_for_edited(out / DATA)

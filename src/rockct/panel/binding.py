@@ -30,7 +30,7 @@ PROPERTY_AND_SIGNALS = {
     # When it is emptied, a path field sends only the second signal.
     "ctkPathLineEdit": ("currentPath", "currentPathChanged(QString)", "validInputChanged(bool)"),
 }
-TEXT_KEYS = ("volume", "colour")
+TEXT_KEYS = ("volume", "colour", "fill", "path", "name")
 """The columns of text in tables that are no settings."""
 DEFAULT_ROLE = 257
 """Where a table's cell keeps the default that it shows, to tell it from what was typed."""

@@ -5,16 +5,27 @@ from typing import Any
 
 import slicer
 
-from rockct.errors import InputError
+from rockct.errors import InputError, suggestion
 from rockct.panel.logic import ModuleLogic
 from rockct.progress import Steps
 from rockct.scene import circles, display, flood, layouts, scans, segments, upright, volumes
 from rockct.scene.parameters import Node
 from rockct.scene.results import remove_node
 
-FILLS = ("water", "oil", "dry")
+FILLS = ("water", "gas", "oil", "dry")
 """The references, in the order in which one is chosen to register the rest to."""
 MARKS = ("drift", "oil_region", "water_region")
+CLEANED = "cleanedScan"
+"""The role of the scan after cleaning."""
+FLOOD_EXTRAS: dict[str, object] = {
+    "oil_hu": None,
+    "water_hu": None,
+    "gas_hu": None,
+    "timed": [],
+    "repeats": [],
+    "cleanedFill": "dry",
+}
+"""What the form holds in the place of the settings that name files."""
 
 
 class FloodInputsLogic(ModuleLogic):
@@ -23,20 +34,23 @@ class FloodInputsLogic(ModuleLogic):
     def choose(self, role: str, node: Node) -> None:
         """A reference is no timed scan."""
         super().choose(role, node)
-        if role in FILLS and node:
-            rows = self.parameters["timed"]
-            self.parameters.update(
-                timed=[row for row in rows if row.get("volume") != node.GetName()]
-            )
+        if role in (*FILLS, CLEANED) and node:
+            self._unlist(node.GetName())
+
+    def addRepeat(self, volume: Node, fill: str) -> None:
+        """Average a volume with a reference: `fill` is dry, oil, gas, water or cleaned."""
+        self._unlist(volume.GetName())
+        row = {"volume": volume.GetName()} | ({"fill": fill} if fill else {})
+        self.parameters.update(repeats=[*self.parameters["repeats"], row])
 
     def listVolumes(self) -> None:
         """List every volume that has no other part, as a timed scan."""
         parameters = self.parameters
         taken = {
-            *map(parameters.reference, FILLS),
+            *map(parameters.reference, (*FILLS, CLEANED)),
             *map(self.result, [*parameters["results"], "coloured"]),
         }
-        listed = {row.get("volume") for row in parameters["timed"]}
+        listed = {row.get("volume") for row in parameters["timed"] + parameters["repeats"]}
         names = [
             node.GetName()
             for node in slicer.util.getNodesByClass("vtkMRMLScalarVolumeNode")
@@ -60,20 +74,26 @@ class FloodInputsLogic(ModuleLogic):
 
     def _startAfresh(self, timed: list[Node], minutes: list[float | None]) -> None:
         self._drop("segmentation", *MARKS)
-        for role in (*FILLS, "sequence"):
+        for role in (*FILLS, CLEANED, "sequence"):
             self.parameters.refer(role, None)
         rows = [
             {"volume": node.GetName()} | ({} if at is None else {"minutes": at})
             for node, at in zip(timed, minutes, strict=True)
         ]
-        self.parameters.update(timed=rows, drift=None, name="")
+        self.parameters.update(
+            timed=rows, repeats=[], drift=None, name="", lab_porosity=None, lab_pore_ml=None
+        )
         self.parameters.refer("viewVolume", timed[0])
         self.showScan(timed[0])
         layouts.refit_slices()
 
+    def _unlist(self, name: str) -> None:
+        rows = self.parameters["timed"]
+        self.parameters.update(timed=[row for row in rows if row.get("volume") != name])
+
     def _base(self) -> Node:
         if not (base := next(filter(None, map(self.parameters.reference, FILLS)), None)):
-            raise InputError("Choose two of the dry, oil and water references first.")
+            raise InputError("Choose two of the dry, oil, water and gas references first.")
         return base
 
     def _timedVolumes(self) -> list[tuple[Node, dict[str, Any]]]:
@@ -82,18 +102,35 @@ class FloodInputsLogic(ModuleLogic):
         found = []
         for row in self.parameters["timed"]:
             name = row.pop("volume", "")
-            nodes = [
-                n
-                for n in slicer.util.getNodesByClass("vtkMRMLScalarVolumeNode")
-                if n.GetName() == name
-            ]
-            if len(nodes) != 1 or "minutes" not in row:
-                cause = (
-                    f"{len(nodes)} volumes are named so" if len(nodes) != 1 else "it has no minutes"
-                )
-                raise InputError(f"The timed scan '{name}' cannot be used: {cause}.")
-            found.append((nodes[0], row))
+            volume = volumeNamed(name, "timed scan")
+            if "minutes" not in row:
+                raise InputError(f"The timed scan '{name}' cannot be used: it has no minutes.")
+            found.append((volume, row))
         return found
+
+    def _referenceVolumes(self) -> dict[str, list[Node]]:
+        """By role: the chosen volume, and then its repeats."""
+        parameters = self.parameters
+        found = {role: [node] for role in (*FILLS, CLEANED) if (node := parameters.reference(role))}
+        roles = {role: role for role in FILLS} | {"cleaned": CLEANED}
+        for row in parameters["repeats"]:
+            name, fill = row.get("volume", ""), row.get("fill", "").strip().lower()
+            if fill not in roles:
+                raise InputError(f"Say which scan '{name}' repeats. {suggestion(fill, roles)}")
+            if roles[fill] not in found:
+                raise InputError(f"'{name}' repeats the {fill} scan, but none is chosen.")
+            found[roles[fill]].append(volumeNamed(name, "repeated scan"))
+        return found
+
+    def _fluids(self) -> dict[str, object]:
+        """A number that is typed in overrides a mark."""
+        parameters = self.parameters
+        fluids = {name: parameters[name] for name in ("oil_hu", "water_hu", "gas_hu")}
+        for fluid in ("oil", "water"):
+            if fluids[f"{fluid}_hu"] is None:
+                scan = parameters.reference(fluid) or self._base()
+                fluids[f"{fluid}_region"] = self._marked(f"{fluid}_region", scan)
+        return fluids
 
     def _marked(self, role: str, volume: Node) -> dict[str, Any] | None:
         lines = list(filter(None, [self.parameters.reference(role)]))
@@ -105,30 +142,30 @@ class FloodInputsLogic(ModuleLogic):
     def _jobSettings(self, folder: Path, *, referencesOnly: bool = False) -> Steps[dict[str, Any]]:
         """The settings, with the volumes saved as their scans."""
         parameters, base = self.parameters, self._base()
-        references = {role: node for role in FILLS if (node := parameters.reference(role))}
+        files: dict[str, Node] = {}
+
+        def saved(stem: str, repeats: list[Node]) -> str | list[str]:
+            names = [f"{stem}.nrrd", *(f"{stem}-{n + 1}.nrrd" for n in range(1, len(repeats)))]
+            files.update(zip(names, repeats, strict=True))
+            return names if len(names) > 1 else names[0]
+
+        references = self._referenceVolumes()
+        cleaned = references.pop(CLEANED, None)
         timed = [] if referencesOnly else self._timedVolumes()
-        fluids = {}
-        for fluid in ("oil", "water"):
-            # A number that is typed in overrides a mark.
-            if parameters[f"{fluid}_hu"] is not None:
-                fluids[f"{fluid}_hu"] = parameters[f"{fluid}_hu"]
-            else:
-                fluids[f"{fluid}_region"] = self._marked(
-                    f"{fluid}_region", references.get(fluid, base)
-                )
         settings: dict[str, Any] = parameters.table() | {
-            "fluids": fluids,
+            "fluids": self._fluids(),
             "drift": self._marked("drift", base) or parameters["drift"],
-            "references": {role: f"{role}.nrrd" for role in references},
+            "references": {fill: saved(fill, nodes) for fill, nodes in references.items()},
             "scans": [
-                {"path": f"scan-{n}.nrrd", **row} for n, (_, row) in enumerate(timed, start=1)
+                {"path": saved(f"scan-{n}", [node]), **row}
+                for n, (node, row) in enumerate(timed, start=1)
             ],
+            "cleaned": None,
             "regions": None,
         }
-        names = [*settings["references"].values(), *(scan["path"] for scan in settings["scans"])]
-        for name, node in zip(
-            names, [*references.values(), *(node for node, _ in timed)], strict=True
-        ):
+        if cleaned and not referencesOnly:
+            settings["cleaned"] = {parameters["cleanedFill"]: saved("cleaned", cleaned)}
+        for name, node in files.items():
             # A sequence's items have no transform of their own.
             inScene = node.GetScene() is slicer.mrmlScene
             yield from scans.save_scan(folder / name, node, base if inScene else None)
@@ -142,16 +179,27 @@ class FloodInputsLogic(ModuleLogic):
             )
         return settings
 
+    def _computedWith(self) -> dict[str, Any]:
+        return super()._computedWith() | {name: self.parameters[name] for name in FLOOD_EXTRAS}
+
     def _state(self) -> object:
         parameters, plug = self.parameters, self.parameters.reference("segmentation")
         lines = filter(None, map(parameters.reference, MARKS))
         return (
-            parameters.table(),
-            [parameters[name] for name in ("oil_hu", "water_hu", "timed")],
-            [parameters.reference(role) for role in (*FILLS, "sequence")],
+            self._computedWith(),
+            [parameters.reference(role) for role in (*FILLS, CLEANED, "sequence")],
             plug and segments.last_edit(plug),
             [
                 slicer.util.arrayFromMarkupsControlPoints(line, world=True).tolist()
                 for line in lines
             ],
         )
+
+
+def volumeNamed(name: str, what: str) -> Node:
+    """The scene's one volume of this name. `what` says in a refusal what it was wanted as."""
+    nodes = slicer.util.getNodesByClass("vtkMRMLScalarVolumeNode")
+    found = [node for node in nodes if node.GetName() == name]
+    if len(found) != 1:
+        raise InputError(f"The {what} '{name}' cannot be used: {len(found)} volumes are named so.")
+    return found[0]

@@ -67,7 +67,7 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
             return False
         if node == result:
             return state != self._state()
-        return differs(self.parameters["computedWith"], self.parameters.table())
+        return differs(self.parameters["computedWith"], self._computedWith())
 
     def ensurePackages(self, *, inTestsToo: bool = False) -> None:
         needed = self.requirements + packages.for_files(self.parameters.table())
@@ -93,7 +93,11 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
     def _record(self, summary: dict[str, Any], state: object) -> None:
         """Keep a run's summary, and the `_state` from which it began."""
         self._computed = (self._firstResult(), state)
-        self.parameters.update(summary=summary, computedWith=self.parameters.table())
+        self.parameters.update(summary=summary, computedWith=self._computedWith())
+
+    def _computedWith(self) -> dict[str, Any]:
+        """The values on which the results depend, and which a saved scene can compare."""
+        return self.parameters.table()
 
     def _firstResult(self) -> Node:
         """Loading a scene replaces it, and then only the settings are known of the state."""

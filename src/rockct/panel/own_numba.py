@@ -21,9 +21,9 @@ from rockct.progress import Steps
 
 REQUIREMENTS = ("numba==0.62.1", "llvmlite==0.45.1", "numpy==2.3.5")
 QUESTION = (
-    "The fast flow solver needs numba, and on a Mac that needs an older NumPy than Slicer's.\n\n"
+    "The fast flow solvers need numba, and on a Mac that needs an older NumPy than Slicer's.\n\n"
     "Download both (50 MB) into a folder of their own? Slicer's packages stay as they are. "
-    "Without them a slower solver gives the same answer in much more memory."
+    "Without them a slower solver gives the same answer, in much more time or memory."
 )
 
 
@@ -41,7 +41,7 @@ def installed() -> Path | None:
     return _folder() if is_intel_mac() and _folder().is_dir() else None
 
 
-def offer_steps(*, again: bool = False) -> Steps[None]:
+def offer_steps(requester: str = "RockPermeability", *, again: bool = False) -> Steps[None]:
     """Ask once, or `again`, and install. A refusal or a failure leaves the slower solver."""
     if not is_lacking() or (_asked().exists() and not again):
         return
@@ -51,7 +51,7 @@ def offer_steps(*, again: bool = False) -> Steps[None]:
         _folder().parent.mkdir(parents=True, exist_ok=True)
         _asked().touch()
         if agrees:
-            yield from _install_steps()
+            yield from _install_steps(requester)
     except CalledProcessError:
         logging.warning("numba was not installed.")  # Slicer has shown pip's output
     except (OSError, InputError, ChildCrashError) as error:
@@ -61,14 +61,14 @@ def offer_steps(*, again: bool = False) -> Steps[None]:
             slicer.util.errorDisplay(text, detailedText=details)
 
 
-def _install_steps() -> Steps[None]:
+def _install_steps(requester: str) -> Steps[None]:
     """The folder gets its name only once a child has worked with it."""
     import slicer.packaging
 
     trial = Path(tempfile.mkdtemp(prefix="unfinished-", dir=_folder().parent))
     try:
         options = ["--target", str(trial), "--only-binary=:all:", "--no-deps"]
-        slicer.packaging.pip_install([*options, *REQUIREMENTS], requester="RockPermeability")
+        slicer.packaging.pip_install([*options, *REQUIREMENTS], requester=requester)
         with work_folder() as work:
             yield from in_child(work, tasks.try_numba, own_packages=trial)
         trial.rename(_folder())

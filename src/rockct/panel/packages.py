@@ -27,11 +27,8 @@ DLIS = (
     "dlisio>=1.0.3; sys_platform != 'darwin' or platform_machine != 'x86_64'",
     "dlisio==1.0.3; sys_platform == 'darwin' and platform_machine == 'x86_64'",
 )
-MICRO_CT = (
-    "numba>=0.63; sys_platform != 'darwin' or platform_machine != 'x86_64'",
-    "pyamg>=5.2",
-    "tifffile>=2024.8",
-)
+NUMBA = ("numba>=0.63; sys_platform != 'darwin' or platform_machine != 'x86_64'",)
+MICRO_CT = (*NUMBA, "pyamg>=5.2", "tifffile>=2024.8")
 
 
 def for_files(settings: object) -> tuple[str, ...]:

@@ -18,6 +18,7 @@ FIXED: dict[str, dict[str, Any]] = {
         **dict.fromkeys(("rhob", "pef", "zeff"), "any"),
         "polygon": "none",
     },
+    "floods": {"name": "its own"},
     "timed": {"produced_ml": "not measured"},
     "injection": {
         "rate_ml_min": "not known",
@@ -37,6 +38,9 @@ def row_defaults(
     """By column: a value, or a word for where the value comes from."""
     if table == "rods":
         return _rod_defaults(row, parameters)
+    if table == "injection":
+        fluid = str(row.get("fluid", "")).strip().lower()
+        return FIXED[table] | {"name": fluid, "water_fraction": 1 if fluid == "water" else 0}
     if table == "ranges":
         return {"colour": default_colour(number), "opacity": 1}
     return FIXED.get(table, {})

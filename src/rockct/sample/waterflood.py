@@ -63,6 +63,8 @@ def run_waterflood(
     area_mm2: float,
     rates: Sequence[PumpRate],
     minutes: FloatArray,
+    *,
+    water_cp: float = WATER_CP,
     cells: int = CELLS,
 ) -> Waterflood:
     """Flood a plug from irreducible water, and give its state at each of the rising `minutes`.
@@ -73,7 +75,7 @@ def run_waterflood(
     pores_so_far_mm = np.append(0, np.cumsum(slice_pores_ml)) * 1000 / area_mm2
     faces = np.linspace(0, len(slice_pores_ml), cells + 1)
     cell_pores_mm = np.diff(np.interp(faces, np.arange(len(pores_so_far_mm)), pores_so_far_mm))
-    plug = _Cells(cell_pores_mm, length_mm / cells)
+    plug = _Cells(cell_pores_mm, length_mm / cells, water_cp)
     starts = [rate.start_minutes for rate in rates]
     now, profiles, drops_kpa = starts[0], [], []
     for until in np.union1d(minutes, [at for at in starts if at < minutes[-1]]):
@@ -92,20 +94,20 @@ def _mobile_share(sw: FloatArray) -> FloatArray:
     return np.asarray(np.clip((sw - IRREDUCIBLE_SW) / (1 - IRREDUCIBLE_SW - RESIDUAL_SO), 0, 1))
 
 
-def _mobilities(sw: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _mobilities(sw: FloatArray, water_cp: float) -> tuple[FloatArray, FloatArray]:
     """Water's and oil's, as the speed in mm/min under 1 kPa/mm."""
     rock = DARCY_MM_MIN * PERMEABILITY_MD
-    return rock * true_krw(sw) / WATER_CP, rock * true_kro(sw) / OIL_CP
+    return rock * true_krw(sw) / water_cp, rock * true_kro(sw) / OIL_CP
 
 
 class _Cells:
     """The plug's saturations. `pores_mm` is each cell's pore volume over the plug's area."""
 
-    def __init__(self, pores_mm: FloatArray, cell_mm: float) -> None:
+    def __init__(self, pores_mm: FloatArray, cell_mm: float, water_cp: float) -> None:
         self.sw = np.full(len(pores_mm), IRREDUCIBLE_SW)
-        self._pores_mm, self._cell_mm = pores_mm, cell_mm
+        self._pores_mm, self._cell_mm, self._water_cp = pores_mm, cell_mm, water_cp
         self._table_sw = np.linspace(IRREDUCIBLE_SW, 1 - RESIDUAL_SO, TABLE_ROWS)
-        water, oil = _mobilities(self._table_sw)
+        water, oil = _mobilities(self._table_sw, water_cp)
         pc_kpa = true_pc_kpa(self._table_sw)
         self._water_fraction = water / (water + oil)
         self._wave_speed = np.gradient(self._water_fraction, self._table_sw)
@@ -126,7 +128,7 @@ class _Cells:
 
     def pressure_drop_kpa(self, speed_mm_min: float) -> float:
         """Between the higher of the two fluids' pressures at each end."""
-        water, oil = _mobilities(self.sw)
+        water, oil = _mobilities(self.sw, self._water_cp)
         pc_kpa, total = true_pc_kpa(self.sw), water + oil
         oil_fraction = oil / total
         viscous_kpa = speed_mm_min * self._cell_mm / total

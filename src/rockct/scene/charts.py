@@ -43,6 +43,7 @@ class Series:
     colour: Colour = BLUE
     as_points: bool = False
     width: float = 2.0
+    is_dashed: bool = False
 
 
 def set_table(node: Node, columns: Mapping[str, Any], headings: Mapping[str, Heading]) -> Node:
@@ -183,7 +184,8 @@ def _set_series(results: Results, role: str, series: Series) -> Node:
     node.SetXColumnName(series.x)
     node.SetYColumnName(series.y)
     node.SetPlotType(node.PlotTypeScatter)
-    node.SetLineStyle(node.LineStyleNone if series.as_points else node.LineStyleSolid)
+    style = node.LineStyleDash if series.is_dashed else node.LineStyleSolid
+    node.SetLineStyle(node.LineStyleNone if series.as_points else style)
     node.SetMarkerStyle(node.MarkerStyleCircle if series.as_points else node.MarkerStyleNone)
     node.SetLineWidth(series.width)
     node.SetColor(*series.colour)

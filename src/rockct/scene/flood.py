@@ -1,33 +1,24 @@
-"""A flood's results as nodes."""
+"""A flood's maps as nodes, and the record of it that later steps work from."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+import json
+from collections.abc import Sequence
 
 import numpy as np
 import slicer
 
 from rockct.errors import InputError
-from rockct.scene import charts
-from rockct.scene.charts import Heading, Series, set_chart, set_table
-from rockct.scene.display import colour_map, palette_colours
+from rockct.jobs.flood.record import FloodRecord
+from rockct.jobs.flood.tasks import OUTSIDE_CHANGE
+from rockct.scene.charts import BLUE, RED
+from rockct.scene.display import colour_map
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
-from rockct.scene.volumes import OrientedImage, set_image
+from rockct.scene.volumes import OrientedImage, image_array, set_image
 
-HEADINGS = {
-    "minutes": Heading("Time", "min"),
-    "pore_volumes": Heading("Pore volumes injected"),
-    "mean_so": Heading("Oil saturation", "v/v"),
-    "oil_ml": Heading("Oil", "ml"),
-    "water_ml": Heading("Water", "ml"),
-    "recovery_percent": Heading("Recovery", "%"),
-    "front_mm": Heading("Front", "mm"),
-    "front_speed_mm_min": Heading("Front speed", "mm/min"),
-    "balance_percent": Heading("Displaced less injected", "%"),
-    "moved_mm": Heading("Plug moved", "mm"),
-    "drift_hu": Heading("Drift", "HU"),
-}
-POSITION, POROSITY = Heading("Distance from the inlet", "mm"), Heading("Porosity", "v/v")
+RECORD = "record"
+"""The role of the node that holds the flood's record."""
+CHANGE_PERCENTILE, LEAST_CHANGE_SCALE = 99, 0.02
+"""The colours span this share of the voxels' changes, but mere noise is not to look like much."""
 MINUTES_PER_UNIT = {"min": 1.0, "minutes": 1.0, "s": 1 / 60, "ms": 1 / 60_000, "h": 60.0}
 
 
@@ -48,42 +39,43 @@ def sequence_items(sequence: Node) -> list[tuple[Node, float]]:
     return items
 
 
-def add_tables(results: Results, series: Mapping[str, Any], profiles: Mapping[str, Any]) -> None:
-    minutes = series["minutes"]
-    count = len(profiles["position_mm"]) // max(1, len(minutes))
-    columns = {name: profiles[name][:count] for name in ("position_mm", "porosity")}
-    headings = {"position_mm": POSITION, "porosity": POROSITY}
-    for n, at in enumerate(minutes):
-        columns[f"so_{n + 1}"] = profiles["so"][n * count : (n + 1) * count]
-        headings[f"so_{n + 1}"] = Heading(f"So at {at:g} min", "v/v")
-    table = set_table(
-        results.node("profiles", "vtkMRMLTableNode", "Flood profiles"), columns, headings
-    )
-    set_chart(
-        results,
-        "chart.porosity",
-        "Porosity",
-        [Series(table, "position_mm", "porosity")],
-        POSITION,
-        POROSITY,
-    )
-    if not minutes:
-        return
-    lines = [
-        Series(table, "position_mm", f"so_{n + 1}", f"{at:g} min", colour)
-        for n, (at, colour) in enumerate(zip(minutes, palette_colours(len(minutes)), strict=True))
-    ]
-    set_chart(results, "chart.saturation", "Saturation", lines, POSITION, HEADINGS["mean_so"])
-    table = set_table(results.node("series", "vtkMRMLTableNode", "Flood series"), series, HEADINGS)
-    time = HEADINGS["minutes"]
-    for role, name in (("recovery", "recovery_percent"), ("front", "front_mm")):
-        points = [Series(table, "minutes", name, as_points=role == "front")]
-        set_chart(results, f"chart.{role}", HEADINGS[name].title, points, time, HEADINGS[name])
-    fluids = [
-        Series(table, "minutes", "oil_ml", "Oil", charts.GREEN),
-        Series(table, "minutes", "water_ml", "Water", charts.BLUE),
-    ]
-    set_chart(results, "chart.volumes", "Volumes", fluids, time, Heading("Volume", "ml"))
+def keep_record(results: Results, record: FloodRecord) -> None:
+    """As text, since Slicer saves only six digits of a table's numbers."""
+    node = results.node(RECORD, "vtkMRMLTextNode", "Flood record", hidden=True)
+    node.SetForceCreateStorageNode(node.CreateStorageNodeAlways)
+    node.SetText(json.dumps(record))
+
+
+def read_record(node: Node) -> FloodRecord:
+    record: FloodRecord = json.loads(node.GetText())
+    return record
+
+
+def add_change_map(results: Results, image: OrientedImage, scan: Node) -> None:
+    """The change in porosity after cleaning: red where pores were lost, blue where gained."""
+    volume = results.node("map.cleaning", "vtkMRMLScalarVolumeNode", "Change in porosity")
+    set_image(volume, image, scan)
+    changes = image_array(image)
+    largest = np.percentile(np.abs(changes[changes > OUTSIDE_CHANGE]), CHANGE_PERCENTILE)
+    scale = max(float(largest), LEAST_CHANGE_SCALE)
+    colour_map(results, volume, "Change in\nporosity", (-scale, scale), "%+.3f")
+    colours = results.node("palette.change", "vtkMRMLColorTableNode", "Loss and gain")
+    with slicer.util.NodeModify(colours):
+        colours.SetTypeToUser()
+        colours.SetNumberOfColors(256)
+        colours.GetLookupTable().SetTableRange(0, 255)
+        for index, place in enumerate(np.linspace(-1, 1, 256)):
+            colour = 1 - abs(place) * np.subtract(1, RED if place < 0 else BLUE)
+            colours.SetColor(index, str(index), *colour, 1.0)
+    volume.GetDisplayNode().SetAndObserveColorNodeID(colours.GetID())
+    volume.GetDisplayNode().SetThreshold(OUTSIDE_CHANGE / 2, 1)
+
+
+def select_time(browser: Node, minutes: float) -> None:
+    """Stop playing, and show the map that is nearest to this time."""
+    times = [at for _, at in sequence_items(browser.GetMasterSequenceNode())]
+    browser.SetPlaybackActive(False)
+    browser.SetSelectedItemNumber(int(np.argmin(np.abs(np.subtract(times, minutes)))))
 
 
 def add_porosity_map(results: Results, image: OrientedImage, scan: Node, mean: float) -> None:
@@ -93,12 +85,16 @@ def add_porosity_map(results: Results, image: OrientedImage, scan: Node, mean: f
 
 
 def add_saturation_sequence(
-    results: Results, images: Sequence[OrientedImage], minutes: Sequence[float], scan: Node
+    results: Results,
+    images: Sequence[OrientedImage],
+    minutes: Sequence[float],
+    scan: Node,
+    name: str,
 ) -> None:
     """A sequence, the browser that plays it, and the volume that shows its present item."""
-    sequence = results.node("sequence", "vtkMRMLSequenceNode", "Oil saturation sequence")
+    sequence = results.node("sequence", "vtkMRMLSequenceNode", f"{name} sequence")
     browser = results.node("browser", "vtkMRMLSequenceBrowserNode", "Flood")
-    shown = results.node("map.saturation", "vtkMRMLScalarVolumeNode", "Oil saturation")
+    shown = results.node("map.saturation", "vtkMRMLScalarVolumeNode", name)
     browser.SetPlaybackActive(False)
     with slicer.util.NodeModify(sequence):
         sequence.RemoveAllDataNodes()
@@ -114,4 +110,4 @@ def add_saturation_sequence(
     browser.SetPlaybackRateFps(2)
     browser.SetSelectedItemNumber(0)
     slicer.modules.sequences.logic().UpdateProxyNodesFromSequences(browser)
-    colour_map(results, shown, "Oil saturation", (0, 1))
+    colour_map(results, shown, name, (0, 1))

@@ -6,58 +6,31 @@ from pathlib import Path
 
 import numpy as np
 
-from rockct.flood import scanned
+from rockct.flood.scanned import ScannedFlood
 from rockct.flood.series import Injection
 from rockct.flood.synthetic import SyntheticFlood
 from rockct.io.tables import write_csv
 from rockct.jobs.flood.settings import FloodSettings, Fluids, ReferenceScans, TimedScan
-from rockct.sample import waterflood
-from rockct.sample.waterflood import PumpRate, Waterflood, run_waterflood
+from rockct.sample.waterflood import WATER_CP, PumpRate, Waterflood, run_waterflood
 from rockct.volume import FloatArray, Scan
 
 RATES = (PumpRate(0, 0.4), PumpRate(60, 1.2), PumpRate(90, 3.6))
 MINUTES = (0, 4, 8, 12, 16, 28, 60, 90, 110)
 """Four scans follow the front, one comes after breakthrough, and one ends each rate."""
+POLYMER_CP, POLYMER_MINUTES = 10.0, (12, 24, 36, 60)
 MOVED_SCAN, MOVED_MM, DRIFT_HU = 3, (1.3, -0.8), 5.0
 LOG_STEP_MINUTES = 0.25
 GAUGE_NOISE_KPA, GAUGE_NOISE_SHARE = 0.1, 0.005
 """Standard deviations: the gauge's own, and the pump's ripple as a share of the reading."""
-LAMINA_CONTRAST = 3.0
-"""The most by which water saturation rises with a voxel's porosity, within a slice."""
 
-
-class SamplePlug(scanned.ScannedFlood):
-    """The scanned plug, with what a flood through it needs to know."""
-
-    radius_mm, step_mm = scanned.RADIUS_MM, scanned.STEP_MM
-
-    @property
-    def pores_ml(self) -> FloatArray:
-        """Each slice's pore volume."""
-        voxel_ml = scanned.SCANNER.pixel_mm**2 * self.step_mm / 1000
-        return np.asarray(self._pores.sum(axis=(1, 2), dtype=float) * voxel_ml)
-
-    def in_laminae(self, so: FloatArray) -> FloatArray:
-        """Spread each slice's oil saturation over its voxels, [z, y, x], and keep its mean.
-
-        The more porous laminae hold less oil, most of all where the slice is half swept.
-        """
-        porosity, by_slice = self._rock[0], so[:, np.newaxis, np.newaxis]
-        mean = np.average(porosity, axis=(1, 2), weights=self._pores, keepdims=True)
-        span = 1 - waterflood.IRREDUCIBLE_SW - waterflood.RESIDUAL_SO
-        left = (by_slice - waterflood.RESIDUAL_SO) / span
-        spread = 4 * left * (1 - left) * LAMINA_CONTRAST * span
-        return np.asarray(by_slice - spread * (porosity - mean), dtype=np.float32)
-
-
-SAMPLE = SamplePlug()
-Flood = SamplePlug | SyntheticFlood
+SAMPLE = ScannedFlood()
+Flood = ScannedFlood | SyntheticFlood
 Save = Callable[[str, Scan], Path]
 
 
-def true_so(flood: Flood, minutes: Sequence[float]) -> FloatArray:
+def true_so(flood: Flood, minutes: Sequence[float], water_cp: float = WATER_CP) -> FloatArray:
     """The oil saturation of each slice at these times, [time, slice]."""
-    run = _run(flood, np.array(minutes, dtype=float))
+    run = _run(flood, np.array(minutes, dtype=float), water_cp)
     slices_mm = (np.arange(len(flood.pores_ml)) + 0.5) * flood.step_mm
     return np.array([1 - np.interp(slices_mm, run.position_mm, sw) for sw in run.sw])
 
@@ -73,7 +46,7 @@ def write_sample(
     scans = []
     for n, (at, so) in enumerate(zip(minutes, true_so(flood, minutes), strict=True)):
         scan = flood.scan(
-            flood.in_laminae(so) if isinstance(flood, SamplePlug) else so,
+            flood.in_laminae(so) if isinstance(flood, ScannedFlood) else so,
             seed=n,
             drift_hu=-DRIFT_HU if n % 2 else DRIFT_HU,
             shift_mm=MOVED_MM if n == MOVED_SCAN else (0.0, 0.0),
@@ -85,12 +58,31 @@ def write_sample(
         references=ReferenceScans(**references),
         drift=flood.vial,
         injection=tuple(
-            Injection(fluid="water", rate_ml_min=rate.ml_min, start_minutes=rate.start_minutes)
+            Injection(
+                name="brine",
+                fluid="water",
+                rate_ml_min=rate.ml_min,
+                start_minutes=rate.start_minutes,
+            )
             for rate in RATES
             if rate.start_minutes < minutes[-1]
         ),
         scans=tuple(scans),
     )
+
+
+def write_polymer_sample(save: Save, brine: FloodSettings) -> FloodSettings:
+    """The same plug from the same start, flooded with thickened brine at the first rate.
+
+    It shares the references and the first scan of `brine`, which `write_sample` gave.
+    """
+    scans = [brine.scans[0]]
+    profiles = true_so(SAMPLE, POLYMER_MINUTES, POLYMER_CP)
+    for at, so in zip(POLYMER_MINUTES, profiles, strict=True):
+        scan = replace(SAMPLE.scan(SAMPLE.in_laminae(so), seed=200 + at), name=f"{at} min")
+        scans.append(TimedScan(save(f"polymer-t{at:03d}", scan), at))
+    polymer = replace(brine.injection[0], name="polymer")
+    return replace(brine, name="simulated polymer flood", injection=(polymer,), scans=tuple(scans))
 
 
 def write_pressure(folder: Path, flood: Flood = SAMPLE) -> Path:
@@ -105,7 +97,7 @@ def write_pressure(folder: Path, flood: Flood = SAMPLE) -> Path:
     return path
 
 
-def _run(flood: Flood, minutes: FloatArray) -> Waterflood:
+def _run(flood: Flood, minutes: FloatArray, water_cp: float = WATER_CP) -> Waterflood:
     pores_ml = flood.pores_ml
     length_mm, area_mm2 = len(pores_ml) * flood.step_mm, np.pi * flood.radius_mm**2
-    return run_waterflood(pores_ml, length_mm, area_mm2, RATES, minutes)
+    return run_waterflood(pores_ml, length_mm, area_mm2, RATES, minutes, water_cp=water_cp)

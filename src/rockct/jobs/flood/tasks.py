@@ -16,6 +16,7 @@ from rockct.jobs.flood.run import write_flood
 from rockct.jobs.flood.sample import MINUTES, SAMPLE, true_so, write_pressure, write_sample
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.jobs.flood.summary import profile_columns, series_columns, summarise
+from rockct.jobs.flood.tables import cleaning_columns
 from rockct.jobs.outputs import claimed_for_export
 from rockct.jobs.scan_files import save_scan
 from rockct.progress import Progress
@@ -24,6 +25,8 @@ from rockct.volume import FloatArray, Scan
 Table = dict[str, Any]
 LEAST_SHOWN = 1e-5
 """In the scene 0 is outside the plug, so a value of 0 inside it is raised to this."""
+CHANGE_MAP, OUTSIDE_CHANGE = "porosity-change", -2.0
+"""A change in porosity has a sign, so its map marks the outside with a value that none has."""
 
 
 def sample(folder: Path, progress: Progress, data: str) -> Table:
@@ -71,19 +74,24 @@ def detect(folder: Path, progress: Progress, settings: Table) -> None:
 
 
 def compute(folder: Path, progress: Progress, settings: Table) -> Table:
-    """Maps are written to `folder` as porosity.nrrd and so-001.nrrd onward."""
+    """Maps are written to `folder` as porosity.nrrd, porosity-change.nrrd, and so-001.nrrd on."""
 
     def save(name: str, estimate: Estimate, ijk_to_lps: FloatArray) -> None:
-        shown = np.clip(estimate.value, LEAST_SHOWN, 1).astype(np.float32)
-        write_nrrd(folder / f"{name}.nrrd", shown, ijk_to_lps, compress=False)
+        if name == CHANGE_MAP:
+            shown = np.nan_to_num(np.clip(estimate.value, -1, 1), nan=OUTSIDE_CHANGE)
+        else:
+            shown = np.clip(estimate.value, LEAST_SHOWN, 1)
+        write_nrrd(folder / f"{name}.nrrd", shown.astype(np.float32), ijk_to_lps, compress=False)
 
     chosen = from_table(FloodSettings, settings, folder)
     result = analyse_flood(chosen, progress, save if chosen.maps else None)
-    return {
+    record = {
         "summary": summarise(result),
         "series": series_columns(result),
         "profiles": profile_columns(result),
     }
+    cleaning = cleaning_columns(result.positions_mm, result.cleaning) if result.cleaning else None
+    return {"record": record, "cleaning": cleaning}
 
 
 def export(folder: Path, progress: Progress, settings: Table, out: str) -> None:

@@ -1,6 +1,6 @@
 """What RockPermeability asks of its child process."""
 
-import importlib
+import importlib.util
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -32,8 +32,10 @@ def sample(folder: Path, progress: Progress) -> None:
 def try_numba(folder: Path, progress: Progress) -> None:
     """Fail unless numba runs, and the solver's other compiled libraries load beside its NumPy."""
     progress("Trying numba", 0, 1)
-    for name in ("scipy.ndimage", "scipy.sparse.linalg", "SimpleITK", "pyamg"):
+    for name in ("scipy.ndimage", "scipy.sparse.linalg", "SimpleITK"):
         importlib.import_module(name)
+    if importlib.util.find_spec("pyamg"):  # RockDynamic asks for numba alone
+        importlib.import_module("pyamg")
     importlib.import_module("numba").njit(lambda x: (x + 1).sum())(np.ones(9))
 
 

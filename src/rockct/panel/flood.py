@@ -1,0 +1,107 @@
+"""RockDynamic's flood: computing it, keeping it in the scene, and showing it."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from rockct.jobs.flood import tasks
+from rockct.jobs.flood.record import FloodRecord
+from rockct.panel.flood_inputs import FloodInputsLogic
+from rockct.panel.worker import in_child
+from rockct.progress import Steps, finish
+from rockct.scene import charts, flood, flood_charts, volumes
+from rockct.scene.results import replacing_results
+
+FLOOD = "flood"
+"""The value of the parameter `onShow` while the views and the summary are the flood's."""
+SHOWN = {
+    "saturation": "Saturation",
+    "porosity": "Porosity",
+    "recovery": "Recovery",
+    "front": "Front",
+    "volumes": "Volumes",
+    "mean": "Mean saturation",
+    "stages": "Stages",
+    "end_effect": "End effect",
+    "gravity_tongue": "Gravity tongue",
+    "cleaning": "After cleaning",
+}
+"""The items of the form's Show list, which offers those that the flood has."""
+AT_ONE_TIME = ("end_effect", "gravity_tongue")
+"""Those that the summary places at one scan."""
+
+
+class FloodLogic(FloodInputsLogic):
+    """The part of RockDynamic's logic on which its later steps build."""
+
+    def compute(self) -> dict[str, Any]:
+        return finish(self.computeSteps())
+
+    def computeSteps(self) -> Steps[dict[str, Any]]:
+        """Make or renew the result nodes, and return the summary."""
+        state, base, images = self._state(), self._base(), {}
+        with self._working() as folder:
+            settings = yield from self._jobSettings(folder)
+            found = yield from in_child(folder, tasks.compute, settings=settings)
+            for path in (*folder.glob("porosity*.nrrd"), *sorted(folder.glob("so-*.nrrd"))):
+                images[path.stem] = yield from volumes.load_image(path)
+        record = found["record"]
+        summary: dict[str, Any] = record["summary"]
+        with replacing_results(self.parameters, f"RockDynamic: {summary['name']}") as results:
+            flood.keep_record(results, record)
+            flood_charts.add_flood(results, record)
+            if found["cleaning"]:
+                flood_charts.add_cleaning(results, found["cleaning"])
+            if image := images.pop("porosity", None):
+                flood.add_porosity_map(results, image, base, summary["porosity"])
+            if image := images.pop(tasks.CHANGE_MAP, None):
+                flood.add_change_map(results, image, base)
+            if images:
+                # A map is numbered as its scan is, and a scan may have none.
+                scanned = record["series"]["minutes"]
+                minutes = [scanned[int(stem.removeprefix("so-")) - 1] for stem in images]
+                name = flood_charts.saturation_name(record["summary"])
+                flood.add_saturation_sequence(results, [*images.values()], minutes, base, name)
+        self._record(summary, state)
+        self.parameters.update(onShow=FLOOD)
+        return summary
+
+    def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
+        return self._exportSteps(folder, tasks.export)
+
+    def canShow(self, name: str) -> bool:
+        """Whether the flood has this key of `SHOWN`. A tongue is seen in the maps alone."""
+        if name == "gravity_tongue":
+            summary = self.parameters["summary"] or {}
+            return bool(self.result("browser") and summary.get(name))
+        return bool(self.result(f"chart.{name}"))
+
+    def show(self, name: str) -> None:
+        """Show a chart, and the map that goes with it; `name` is a key of `SHOWN`."""
+        self.parameters.update(onShow=FLOOD)
+        chart = (self.result(f"chart.{each}") for each in (name, "saturation", "porosity"))
+        charts.show_chart(next(filter(None, chart), None))
+        if (
+            name in ("end_effect", "gravity_tongue")
+            and self.canShow(name)
+            and self.result("browser")
+        ):
+            flood.select_time(self.result("browser"), self.parameters["summary"][name]["minutes"])
+        shown = (
+            self.result(f"map.{name}")
+            or self.result("map.saturation")
+            or self.result("map.porosity")
+        )
+        self.showScan(self._base(), shown)
+        if plug := self.parameters.reference("segmentation"):
+            plug.SetDisplayVisibility(False)
+
+    def _currentFloodSteps(self) -> Steps[FloodRecord]:
+        """The computed flood. It is computed first if it is out of date or was never kept."""
+        if self.isOutdated() or not self.result(flood.RECORD):
+            yield from self.computeSteps()
+        return flood.read_record(self.result(flood.RECORD))
+
+    def _floodChecksum(self) -> str:
+        node = self.result(flood.RECORD)
+        return hashlib.sha256(node.GetText().encode()).hexdigest() if node else ""

@@ -1,0 +1,227 @@
+"""RockDynamic's step of relative permeability: the base of its logic, and its controls."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from rockct.errors import InputError
+from rockct.io.ownership import checksum
+from rockct.jobs.relperm import tasks
+from rockct.jobs.relperm.summary import RelpermSummary
+from rockct.panel import choices, own_numba, packages
+from rockct.panel.binding import from_text
+from rockct.panel.flood import FloodLogic
+from rockct.panel.logic import differs
+from rockct.panel.widget import ModuleWidget
+from rockct.panel.worker import in_child
+from rockct.progress import Steps, finish
+from rockct.scene import charts, relperm
+from rockct.scene.parameters import Node
+from rockct.scene.results import remove_results
+
+AUTO = "auto"
+CURVES = "curves"
+"""The value of the parameter `onShow` while the views and the summary are the fit's."""
+SHARED_FIELDS: dict[str, object] = {"form": AUTO, "fit_to": AUTO}
+"""The settings that the form adds to a flood and to a case file alike, with their defaults."""
+FLOOD_FIELDS: dict[str, object] = {
+    "pressure": "",
+    "permeability_md": None,
+    "water_cp": None,
+    "oil_cp": None,
+    "gas_cp": None,
+    "flood_stages": "",
+    "flow": "horizontal",
+    "water_kg_m3": None,
+    "oil_kg_m3": None,
+    "gas_kg_m3": None,
+    "pressure_column": "",
+    "pressure_unit": AUTO,
+    "pressure_start_minutes": None,
+    "clock_start": "",
+    "saturation_gain_error": None,
+    "saturation_offset_error": None,
+    "pressure_gain_error": None,
+    "pressure_offset_error_kpa": None,
+    "production_gain_error": None,
+    "keep_outliers": False,
+}
+"""Those that a case file holds for itself."""
+NEEDED = {"pressure": "a pressure table", "permeability_md": "the permeability"}
+VISCOSITIES = {"water_cp", "oil_cp", "gas_cp"}
+RELPERM_EXTRAS: dict[str, object] = {
+    **SHARED_FIELDS,
+    **FLOOD_FIELDS,
+    "caseFile": "",
+    "relpermSummary": None,
+    "relpermResults": [],
+    "fittedWith": {},
+    "fittedFiles": {},
+    "fittedFlood": "",
+}
+CHARTS = {
+    "kr": "Curves",
+    "kr_log": "Curves, log scale",
+    "pc": "Capillary pressure",
+    "pressure": "Pressure match",
+    "profiles": "Profile match",
+    "production": "Production match",
+}
+
+
+class RelpermLogic(FloodLogic):
+    """Fits curves to the computed flood, or to the case file if one is named."""
+
+    def setCase(self, path: str | Path | None) -> None:
+        """Fit a case file with its plain tables from now on, or the flood again for None."""
+        self.parameters.update(caseFile=str(path or ""))
+
+    def resetFit(self, **fields: object) -> None:
+        """Set these fields of the fit and empty the rest, which belonged to another flood."""
+        self.parameters.update(**(FLOOD_FIELDS | fields), caseFile="")
+
+    def fitCurves(self) -> RelpermSummary:
+        """Make or renew the fit's nodes, and return its summary."""
+        return finish(self.fitCurvesSteps())
+
+    def exportCurves(self, folder: str | Path | None = None) -> Path:
+        """Fit afresh, and write what the command does to `relperm` in the folder."""
+        return finish(self.exportCurvesSteps(folder))
+
+    def relpermResult(self, role: str) -> Node:
+        """The fit's `table`, or `chart.` and a key of `CHARTS`; None if there is none."""
+        return self.result(relperm.PREFIX + role)
+
+    def isFitOutdated(self) -> bool:
+        """Whether the form, a file that was read or the flood has changed since the fit."""
+        parameters = self.parameters
+        if not self.relpermResult("table"):
+            return False
+        if differs(parameters["fittedWith"], self._fitForm()):
+            return True
+        # A scene may be opened where its files are not, which does not make its curves wrong.
+        files = parameters["fittedFiles"].items()
+        if any(_fileChecksum(path) not in (None, known) for path, known in files):
+            return True
+        if parameters["caseFile"]:
+            return False
+        return self.isOutdated() or parameters["fittedFlood"] != self._floodChecksum()
+
+    def fitCurvesSteps(self) -> Steps[RelpermSummary]:
+        form = self._fitForm()
+        request = yield from self._fitRequestSteps()
+        fitted: tasks.Fitted = yield from self._inChild(tasks.fit, request=request)
+        parameters, summary = self.parameters, fitted["summary"]
+        results = relperm.RelpermResults(parameters, f"Curves: {summary['name']}", "relperm")
+        relperm.add_fit(results, fitted)
+        remove_results(parameters, set(parameters["relpermResults"]) - results.used_roles)
+        files = filter(None, [request["case"], *fitted["files"]])
+        parameters.update(
+            relpermResults=sorted(results.used_roles),
+            relpermSummary=summary,
+            fittedWith=form,
+            fittedFiles={path: known for path in files if (known := _fileChecksum(path))},
+            fittedFlood=self._floodChecksum(),
+            onShow=CURVES,
+        )
+        return summary
+
+    def exportCurvesSteps(self, folder: str | Path | None = None) -> Steps[Path]:
+        out = self._exportFolder(folder) / "relperm"
+        request = yield from self._fitRequestSteps()
+        yield from self._inChild(tasks.export, request=request, out=str(out))
+        return out
+
+    def installFastSolverSteps(self) -> Steps[None]:
+        """On a Mac, ask about numba although it was refused or failed before."""
+        self.ensurePackages()
+        yield from own_numba.offer_steps(self.moduleName, again=True)
+
+    def ensureFitPackages(self, *, inTestsToo: bool = False) -> None:
+        """Ask for numba, which a flood alone does not need."""
+        needed = self.requirements + packages.NUMBA
+        packages.ensure(needed, self.moduleName, in_tests_too=inTestsToo)
+
+    def _inChild(self, task: Callable[..., object], **arguments: object) -> Steps[Any]:
+        self.ensureFitPackages()
+        yield from own_numba.offer_steps(self.moduleName)
+        with self._working() as folder:
+            numba = own_numba.installed()
+            return (yield from in_child(folder, task, own_packages=numba, **arguments))
+
+    def _fitForm(self) -> dict[str, Any]:
+        """The fields on which the curves depend."""
+        names = ["caseFile", *SHARED_FIELDS]
+        if not self.parameters["caseFile"]:
+            names += FLOOD_FIELDS
+        return {name: self.parameters[name] for name in names}
+
+    def _fitRequestSteps(self) -> Steps[tasks.FitRequest]:
+        given = {
+            name: value for name, value in self._fitForm().items() if value not in (None, "", AUTO)
+        }
+        if case := given.pop("caseFile", None):
+            return {"settings": given, "flood": None, "case": _absolute(case)}
+        lacking = [what for name, what in NEEDED.items() if name not in given]
+        if len(VISCOSITIES & given.keys()) < 2:
+            lacking.append("both fluids' viscosities")
+        if lacking:
+            raise InputError(
+                f"To fit curves to the flood, give {' and '.join(lacking)}. Or choose a case file."
+            )
+        given["pressure"] = _absolute(given["pressure"])
+        if isinstance(stages := given.get("flood_stages"), str):
+            given["flood_stages"] = from_text(stages, tuple[int, ...])
+        record = yield from self._currentFloodSteps()
+        return {"settings": given, "flood": record, "case": None}
+
+
+class RelpermControls:
+    """The views show either the flood or its curves, and the summary goes with them."""
+
+    def __init__(self, widget: ModuleWidget, onExported: Callable[[Path], None]) -> None:
+        self._widget, self._ui, self._logic = widget, widget.ui, widget.logic
+        ui, logic = widget.ui, widget.logic
+        widget.onClickRun(ui.fitButton, logic.fitCurvesSteps, self.show)
+        widget.onClickRun(ui.exportCurvesButton, logic.exportCurvesSteps, onExported)
+        widget.onClickRun(ui.fastFitButton, logic.installFastSolverSteps)
+        widget.onClick(ui.curvesTableButton, self._showTable)
+        ui.relpermChart.connect("activated(int)", self.show)
+
+    def refresh(self) -> None:
+        ui, result = self._ui, self._logic.relpermResult
+        choices.offer(
+            ui.relpermChart, {key: title for key, title in CHARTS.items() if result(f"chart.{key}")}
+        )
+        ui.curvesTableButton.enabled = bool(result("table"))
+        ui.floodFitFrame.enabled = not self._logic.parameters["caseFile"]
+        ui.fastFitButton.visible = own_numba.is_lacking()
+
+    def show(self, *_: object) -> None:
+        self._logic.parameters.update(onShow=CURVES)
+        self._widget.showLayout()
+        key = choices.chosen(self._ui.relpermChart)
+        charts.select_chart(self._logic.relpermResult(f"chart.{key}"))
+
+    def _showTable(self) -> None:
+        self.show()
+        charts.show_table(self._logic.relpermResult("table"))
+
+
+def _absolute(path: str) -> str:
+    return str(Path(path).expanduser().resolve())
+
+
+def _fileChecksum(path: str) -> str | None:
+    """None if it cannot be read. The form asks at every keystroke, so it is read only if new."""
+    try:
+        status = Path(path).stat()
+        return _checksumAt(path, status.st_mtime_ns, status.st_size)
+    except OSError:
+        return None
+
+
+@lru_cache
+def _checksumAt(path: str, modifiedNs: int, size: int) -> str:
+    return checksum(Path(path))
