@@ -1,31 +1,42 @@
 """Bring every scan of an experiment onto the plug as it lay in the first reference."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from rockct.errors import InputError
 from rockct.flood.drift import VialLevel, vial_level
-from rockct.flood.plug import Plug, plug_slices, plug_track, rough_circle
+from rockct.flood.mounting import Placed, overview, overview_slices, plug_shift
+from rockct.flood.plug import Plug, changed_plug, densest_body, plug_slices, plug_track
 from rockct.geometry.circles import Circle, Track
 from rockct.geometry.morphology import bounding_window
-from rockct.geometry.pairing import on_grid_of
-from rockct.geometry.registration import Movement, Registration, whole_pixel_shift
+from rockct.geometry.registration import Movement, Registration
 from rockct.volume import FloatArray, Image, Mask, Scan, starting_at
 
 MARGIN_MM = 9.0
 """Kept around the plug: its sleeve, and room for the filters and for a tilt."""
+LEAST_OVERLAP = 0.3
+MOST_DRIFT_HU = 200.0
+"""A vial that changes by more is not the same vial."""
+GOOD_MATCH, CLEARLY_BETTER = 0.15, 0.6
+"""A texture with more mismatch is tried end for end, which must lower that to this share."""
 
 
 @dataclass(frozen=True, eq=False)
 class Aligned:
-    """A scan within the frame's window, less its drift; NaN where it has no data."""
+    """A scan within the frame's window, less the vial's drift; NaN where it has no data."""
 
+    name: str
     voxels: Image
     movement: Movement
-    drift_hu: float | None
+    vial_hu: FloatArray | None
+    """The vial's drift in each slice."""
     drift_noise_hu: float
+    images: dict[int, Image]
+    """Some whole slices as they were scanned, in which the holder is read."""
+    is_turned_round: bool = False
+    """Whether the plug lay end for end."""
 
     def without_blurred_ends(self, plug: Plug) -> Image:
         """Undoing a slide mixes the end pieces into the plug's end slices, so those are dropped."""
@@ -37,10 +48,13 @@ class Aligned:
 
 
 class Frame:
-    """The window around the plug in `base`, a scan with evenly spaced slices."""
+    """The window around the plug in the first reference, whose slices are evenly spaced."""
 
-    def __init__(self, base: Scan, around: Circle, vial: Circle | None, *, register: bool) -> None:
-        self.base, self._vial = base, vial
+    def __init__(
+        self, first: Placed, around: Circle, vial: Circle | None, *, register: bool
+    ) -> None:
+        self.first, self.base, self._vial = first, first.straight, vial
+        base, self._around = self.base, around
         self.window = around.grown(MARGIN_MM / base.pixel_mm).window(base.shape)
         self.circle = Circle(
             around.column - self.window[1].start, around.row - self.window[0].start, around.radius
@@ -52,53 +66,96 @@ class Frame:
             if register
             else None
         )
-        self._vial_level = self._read_vial(base, vial) if vial else None
+        self._vial_level = self._steadiest_vial(first, vial, vial) if vial else None
+
+    @property
+    def is_registered(self) -> bool:
+        return self._registration is not None
 
     @property
     def ijk_to_lps(self) -> FloatArray:
         matrix = self.base.frame @ np.diag([1, 1, self.base.step_mm, 1])
         return starting_at(matrix, (0, self.window[0].start, self.window[1].start))
 
-    def align(self, scan: Scan) -> Aligned:
-        if scan is self.base:
-            level = self._vial_level
-            return Aligned(
-                self.voxels, Movement(), 0.0 if level else None, level.noise_hu if level else 0.0
-            )
-        scan, _ = on_grid_of(self.base, scan)
-        jump = whole_pixel_shift(self._overview, overview(scan)) if self._registration else (0, 0)
+    def align(self, placed: Placed, *, may_be_turned_round: bool = False) -> Aligned:
+        """Undo a scan's movement, and the drift that the vial shows."""
+        scan, level = placed.straight, self._vial_level
+        images = overview_slices(scan)
+        if placed is self.first:
+            vial_hu, noise_hu = (np.zeros(len(scan)), level.noise_hu) if level else (None, 0.0)
+            return Aligned(scan.name, self.voxels, Movement(), vial_hu, noise_hu, images)
+        jump = (0, 0)
+        if self._registration:
+            jump = plug_shift(self._overview, overview(scan), self._around, scan.pixel_mm)
         voxels, coverage = self._read(scan, jump)
-        if coverage < 0.3:
+        if coverage < LEAST_OVERLAP:
             raise InputError(
                 f"{scan.name} and {self.base.name} overlap in only {coverage:.0%} of their slices. "
                 "Scan the same stretch each time, with the table's zero left as it was."
             )
         residual = self._registration.find(voxels) if self._registration else Movement()
-        drift_hu, noise_hu = None, 0.0
-        if self._vial and self._vial_level:
-            # The vial may be fixed to the holder or to the table; the steadier reading tells.
-            places = {self._vial, self._moved(self._vial, jump, residual)}
-            level = min(
-                (self._read_vial(scan, place) for place in places), key=lambda each: each.scatter_hu
-            )
-            drift = level.hu - self._vial_level.hu
-            voxels -= drift[:, np.newaxis, np.newaxis].astype(np.float32)
-            drift_hu, noise_hu = float(drift.mean()), level.noise_hu
+        vial_hu, noise_hu = None, 0.0
+        if self._vial and level:
+            now = self._steadiest_vial(placed, self._vial, self._moved(self._vial, jump, residual))
+            vial_hu, noise_hu = now.hu - level.hu, now.noise_hu
+            if abs(vial_hu.mean()) > MOST_DRIFT_HU:
+                raise InputError(
+                    f"The drift vial reads {now.hu.mean():.0f} HU in {scan.name} and "
+                    f"{level.hu.mean():.0f} HU in {self.base.name}. It has moved, or the scans are "
+                    "at different voltages. Check its circle, or leave [drift] out."
+                )
+            voxels -= vial_hu[:, np.newaxis, np.newaxis].astype(np.float32)
+        turned = self._turned_round(voxels, residual) if may_be_turned_round else None
+        if turned:
+            voxels, residual = turned
         if self._registration:
             voxels = self._registration.undo(voxels, residual)
-        shift_mm = np.add(residual.shift_mm, np.multiply((jump[1], jump[0], 0), self.base.pixel_mm))
-        return Aligned(
-            voxels, replace(residual, shift_mm=tuple(shift_mm.tolist())), drift_hu, noise_hu
+        lean_rows, lean_columns = np.degrees(
+            np.arctan((placed.lean - self.first.lean) * scan.pixel_mm)
         )
+        movement = Movement(
+            tuple(np.add(residual.shift_mm, np.multiply((*jump[::-1], 0), scan.pixel_mm)).tolist()),
+            tuple(np.add(residual.turn_degrees, (-lean_rows, lean_columns, 0)).tolist()),
+        )
+        return Aligned(scan.name, voxels, movement, vial_hu, noise_hu, images, bool(turned))
 
-    def find_plug(self, other: Image, rim_px: float, *, circle_is_given: bool) -> Plug:
-        """`other` is the aligned reference that differs most from the base."""
-        change = other - self.voxels
-        slices = plug_slices(change, self.voxels, self.circle)
+    def find_plug(self, others: Sequence[Aligned], rim_px: float, *, circle_is_given: bool) -> Plug:
+        """Find it by the aligned reference that differs most from the first."""
+        rows, columns = self.voxels.shape[1:]
+        inside = self.circle.mask((slice(0, rows), slice(0, columns)))
+        other = max(
+            others, key=lambda each: abs(np.nanmedian((each.voxels - self.voxels)[:, inside]))
+        )
+        change, has_slid = other.voxels - self.voxels, bool(other.movement.shift_mm[2])
+        slices = plug_slices(change, self.voxels, self.circle, has_slid=has_slid)
         track = Track(self.circle)
         if not circle_is_given:
             track = plug_track(change, self.voxels, self.circle, slices, self.base.pixel_mm)
         return Plug.from_track(track, slices, self.voxels.shape, rim_px)
+
+    def _turned_round(self, voxels: Image, found: Movement) -> tuple[Image, Movement] | None:
+        """The scan end for end and the movement left in it, if its texture then matches."""
+        registration = self._registration
+        if not registration or min(voxels.shape) < 8:
+            return None
+        if (mismatch := registration.mismatch(voxels, found)) < GOOD_MATCH:
+            return None
+        columns = np.arange(voxels.shape[2])
+        mirrored = np.clip(round(2 * self.circle.column) - columns, 0, columns[-1])
+        turned = np.ascontiguousarray(voxels[::-1, :, mirrored])
+        movement = registration.find(turned)
+        is_better = registration.mismatch(turned, movement) < CLEARLY_BETTER * mismatch
+        return (turned, movement) if is_better else None
+
+    def _steadiest_vial(self, placed: Placed, fixed: Circle, moved: Circle) -> VialLevel:
+        """The vial may be fixed to the table or to the holder; the steadier reading tells."""
+        levels = [self._read_vial(placed.as_scanned, fixed)]
+        if moved != fixed or placed.lean.any():
+            levels.append(self._read_vial(placed.straight, moved))
+        if self.first is not placed and self._vial_level:  # air is as steady as a vial
+            usual_hu = self._vial_level.hu.mean()
+            levels = [n for n in levels if abs(n.hu.mean() - usual_hu) <= MOST_DRIFT_HU] or levels
+        return min(levels, key=lambda each: each.scatter_hu)
 
     def _read(self, scan: Scan, jump: tuple[int, int]) -> tuple[Image, float]:
         rows, columns = (
@@ -133,20 +190,17 @@ class Frame:
         )
 
 
-def overview(scan: Scan) -> Image:
-    """The mean of some slices from the middle half of a scan."""
-    middle = range(len(scan) // 4, len(scan) - len(scan) // 4)
-    images = scan.spread_slices(8, middle) or scan.spread_slices(len(scan))
-    return np.asarray(np.mean(list(images.values()), axis=0, dtype=np.float32))
-
-
-def locate_plug(base: Scan, others: Mapping[str, Scan]) -> Circle:
-    """Roughly, from the reference that differs most from the base."""
+def locate_plug(base: Scan, others: Sequence[Scan]) -> Circle:
+    """Find the plug roughly, from the reference that differs most from the base."""
     first, changes = overview(base), []
-    for scan in others.values():
-        image = overview(on_grid_of(base, scan)[0])
-        changes.append(np.roll(image, np.negative(whole_pixel_shift(first, image)), (0, 1)) - first)
-    return rough_circle(max(changes, key=lambda change: abs(float(change.mean()))), base.pixel_mm)
+    body = densest_body(first, base.pixel_mm)
+    for scan in others:
+        image = overview(scan)
+        shift = plug_shift(first, image, body, base.pixel_mm)
+        changes.append(np.roll(image, np.negative(shift), (0, 1)) - first)
+    # The median is the drift, since most of an image is not plug.
+    change = max(changes, key=lambda each: abs(float(each.mean() - np.median(each))))
+    return changed_plug(change, first, body, base.pixel_mm)
 
 
 def circle_around(mask: Mask) -> Circle:

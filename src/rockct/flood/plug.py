@@ -6,12 +6,34 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.errors import InputError
-from rockct.geometry.circles import Circle, Track, fit_circle, fit_track, inscribed_circle
+from rockct.geometry.circles import (
+    Circle,
+    Track,
+    equivalent_circle,
+    fit_circle,
+    fit_track,
+    inscribed_circle,
+)
 from rockct.geometry.morphology import erode, without_thin_parts
 from rockct.volume import FloatArray, Image, IntArray, Mask
 
 SMALLEST_RADIUS_MM = 4.0
+THICKEST_WALL_MM = 15.0
+LEAST_PLUG_CHANGE_HU = 15.0
+"""A solid rod changes by less between two references, whatever their drift."""
 CLEAR_EDGE_HU = 150.0
+LIKE_ROCK = 0.25
+"""Rock reads within this share of the plug's attenuation; sleeves and fluids mostly do not."""
+LIKE_PORES = 0.6
+"""A part of the plug changes within this share of what its middle does."""
+RING_SHARE = 0.35
+"""A ring of which less than this is like the plug's middle is no part of the plug."""
+MOST_OF_CIRCLE = 0.8
+"""A dense body with less than this share of the changed radius may be a nodule in the plug."""
+MIXED_SLICES = 2
+"""Undoing a slide can move the apparent end of the plug by this many slices."""
+LAYER_HU = 50.0
+"""One more layer of the plug may read this far beyond the range of the others."""
 SEGMENTS, RAYS, SAMPLE_PX = 6, 48, 0.1
 NO_DIFFERENCE = (
     "The references do not differ anywhere, so no plug was found. Check that they are scans of "
@@ -64,7 +86,54 @@ def rough_circle(change: Image, pixel_mm: float) -> Circle:
     return inscribed_circle(ndimage.binary_fill_holes(body))
 
 
-def plug_slices(change: Image, reference: Image, circle: Circle) -> range:
+def densest_body(image: Image, pixel_mm: float) -> Circle:
+    """The densest thing in an image that is thicker than a holder's wall: mostly the plug."""
+    smooth = ndimage.gaussian_filter(image, max(1.0, 1 / pixel_mm))
+    level = float(ndimage.minimum_filter(smooth, round(THICKEST_WALL_MM / pixel_mm) | 1).max())
+    return inscribed_circle(smooth >= level - LIKE_ROCK * abs(level + 1000))
+
+
+def changed_plug(change: Image, reference: Image, body: Circle, pixel_mm: float) -> Circle:
+    """The plug, apart from any confining fluid that changed too. `body` is the densest body."""
+    outer = rough_circle(change, pixel_mm)
+    middle = body.grown(-body.radius / 2).pixels((change.shape[0], change.shape[1]))
+    is_porous = abs(np.median(change.take(middle)) - np.median(change)) > LEAST_PLUG_CHANGE_HU
+    if is_porous and (outer.distance_px(body) > 1 or outer.radius < body.radius - 1):
+        # A crescent of confining fluid has spoilt the circle, or has been taken for the plug.
+        inner = _within_confining_fluid(change, reference, body.grown(6), pixel_mm)
+        if outer.distance_px(body) > outer.radius:
+            return inner or body
+        if inner and inner.radius > MOST_OF_CIRCLE * outer.radius:
+            return inner
+    return _within_confining_fluid(change, reference, outer, pixel_mm) or outer
+
+
+def _within_confining_fluid(
+    change: Image, reference: Image, outer: Circle, pixel_mm: float
+) -> Circle | None:
+    """The plug inside `outer`, if that is a ring of confining fluid which changed too."""
+    window = (slice(0, change.shape[0]), slice(0, change.shape[1]))
+    middle_px = max(SMALLEST_RADIUS_MM / pixel_mm, 0.3 * outer.radius)
+    middle = Circle(outer.column, outer.row, middle_px).mask(window)
+    change, reference = (ndimage.gaussian_filter(each, 0.7) for each in (change, reference))
+    usual_change, usual_level = np.median(change[middle]), np.median(reference[middle])
+    is_like = (np.abs(change - usual_change) < LIKE_PORES * abs(usual_change)) & (
+        np.abs(reference - usual_level) < LIKE_ROCK * (usual_level + 1000)
+    )
+    parts, count = ndimage.label(without_thin_parts(is_like & outer.mask(window), 1.5))
+    overlaps = np.bincount(parts[middle], minlength=count + 1)[1:]
+    if not overlaps.any():
+        return None
+    body = ndimage.binary_fill_holes(parts == overlaps.argmax() + 1)
+    inner = equivalent_circle(*np.nonzero(body))
+    # Between the two circles lies more than the blurred edge of the plug.
+    ring = outer.grown(-1.5).mask(window) & ~inner.grown(1.5).mask(window)
+    if inner.radius > outer.radius - 3.5 or is_like[ring].mean() > RING_SHARE:
+        return None
+    return inner.grown(0.3)
+
+
+def plug_slices(change: Image, reference: Image, circle: Circle, *, has_slid: bool) -> range:
     """From the first slice to the last that changes, and reads, like the rest of the plug."""
     heart = circle.grown(-0.3 * circle.radius).mask(
         (slice(0, change.shape[1]), slice(0, change.shape[2]))
@@ -79,34 +148,93 @@ def plug_slices(change: Image, reference: Image, circle: Circle) -> range:
     usual_change, usual_level = np.median(changes[is_changed]), np.median(levels[is_changed])
     # Fluid in an end piece changes much more than rock, and metal not at all.
     is_plug = (changes > 0.3 * usual_change) & (
-        np.abs(levels - usual_level) < 0.25 * (usual_level + 1000)
+        np.abs(levels - usual_level) < LIKE_ROCK * (usual_level + 1000)
     )
-    found = np.flatnonzero(is_plug)
-    return range(int(found[0]), int(found[-1]) + 1)
+    first, last = np.flatnonzero(is_plug)[[0, -1]].tolist()
+    departures, is_unseen = np.abs(levels - usual_level), np.isnan(change[:, heart]).any(axis=1)
+    interior = departures[first + MIXED_SLICES : last + 1 - MIXED_SLICES]
+    if not interior.size:
+        return range(first, last + 1)
+    rock_hu = float(interior.max()) + LAYER_HU
+    first, last = (
+        _plug_end(end, outward, departures, is_unseen, rock_hu, has_slid=has_slid)
+        for end, outward in ((first, -1), (last, 1))
+    )
+    return range(first, last + 1)
+
+
+def _plug_end(
+    end: int,
+    outward: int,
+    departures: FloatArray,
+    is_unseen: Mask,
+    rock_hu: float,
+    *,
+    has_slid: bool,
+) -> int:
+    """Correct the plug's end where the other reference cannot show it.
+
+    That one may have slid out of its scan, and undoing a slide mixes the end piece into the rock.
+    `departures` are how far the first reference's slices read from the plug, and rock reads
+    within `rock_hu`.
+    """
+    indices = range(len(departures))
+    end_piece_hu = departures[np.clip(end + MIXED_SLICES * outward, 0, indices[-1])]
+    if has_slid and end_piece_hu > 2 * rock_hu:
+        end -= MIXED_SLICES * outward
+        while end + outward in indices and departures[end + outward] < end_piece_hu / 2:
+            end += outward
+        return end
+    while end + outward in indices and is_unseen[end + outward]:
+        if departures[end + outward] > rock_hu:
+            break
+        end += outward
+    return end
 
 
 def plug_track(
     change: Image, reference: Image, rough: Circle, slices: range, pixel_mm: float
 ) -> Track:
     """The plug's surface, to a fraction of a pixel, along its length."""
-    circles = {}
-    for part in np.array_split(np.array(slices), min(SEGMENTS, len(slices))):
-        section, circle = slice(part[0], part[-1] + 1), rough
-        difference, image = (
-            np.nan_to_num(each[section]).mean(axis=0) for each in (change, reference)
+    seen = [index for index in slices if np.isfinite(change[index]).mean() > 0.5]
+    circles, near_px = {}, max(1.5, 1 / pixel_mm)
+    for part in np.array_split(np.array(seen), min(SEGMENTS, len(seen))):
+        difference, image = (np.nan_to_num(each[part]).mean(axis=0) for each in (change, reference))
+        inside = ndimage.map_coordinates(
+            difference, rough.rays(np.arange(0.7 * rough.radius), RAYS)
         )
-        for reach_px in (0.2 * rough.radius, max(1.5, 1 / pixel_mm)):
-            circle, _ = _edge(ndimage.gaussian_filter(difference, 0.7), circle, reach_px)
+        share, circle = difference / (np.median(inside) or 1), rough
+        if _is_ringed(share, rough):
+            # Only the first fall counts. A rise far beyond the plug's own change is one too.
+            likeness = share.clip(0, 1) - (share - 2).clip(0, 1)
+            for _ in range(2):
+                circle, _step = _edge(likeness, circle, near_px, first_fall=True)
+        else:
+            for reach_px in (0.2 * rough.radius, near_px):
+                circle, _step = _edge(ndimage.gaussian_filter(difference, 0.7), circle, reach_px)
         # The sleeve gives a sharper edge than the fluids do, unless it reads like the rock.
         sharper, step_hu = _edge(image, circle, max(1.2, 0.8 / pixel_mm))
         circles[int(part[len(part) // 2])] = sharper if step_hu > CLEAR_EDGE_HU else circle
     return fit_track(circles)
 
 
-def _edge(image: Image, near: Circle, reach_px: float) -> tuple[Circle, float]:
+def _is_ringed(share: Image, plug: Circle) -> bool:
+    """Whether something close around the plug changed too; `share` is of the plug's change."""
+    radii = plug.radius + np.arange(0, 0.2 * plug.radius + 3, 0.5)
+    around = ndimage.map_coordinates(share, plug.rays(radii, RAYS), order=1, mode="nearest")
+    shares = np.quantile(np.abs(around), 0.75, axis=0)
+    has_ended = np.logical_or.accumulate(shares < LIKE_PORES)
+    return bool(not has_ended.any() or shares[has_ended].max() > LIKE_PORES or shares.max() > 2)
+
+
+def _edge(
+    image: Image, near: Circle, reach_px: float, *, first_fall: bool = False
+) -> tuple[Circle, float]:
     """The circle through the middle of the step that lies near a circle, and the step's height."""
     radii = near.radius + np.arange(-reach_px, reach_px + SAMPLE_PX / 2, SAMPLE_PX)
     rays = ndimage.map_coordinates(image, near.rays(radii, RAYS), order=1, mode="nearest")
+    if first_fall:
+        rays = np.minimum.accumulate(rays, axis=1)
     direction = np.sign(np.median(rays[:, -1] - rays[:, 0])) or 1
     slopes = np.maximum(direction * np.diff(rays, axis=1), 0) ** 2 + 1e-12
     found = slopes @ ((radii[1:] + radii[:-1]) / 2) / slopes.sum(axis=1)

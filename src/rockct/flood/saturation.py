@@ -4,21 +4,22 @@ A voxel's CT number is linear in that of its pore fluid, so any two references a
 numbers give the scan for any other fluid. Gas may stand for oil throughout.
 """
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
-from rockct.errors import InputError
 from rockct.flood.plug import Plug
 from rockct.geometry.noise import CorrelatedNoise, noise_of
-from rockct.volume import FloatArray, Image, Mask
+from rockct.units import AIR_HU
+from rockct.volume import FloatArray, Image, Mask, spread
 
-HIGHEST_POROSITY = 0.75
-PREFERRED_PAIRS = (("oil", "water"), ("dry", "water"), ("dry", "oil"))
 NOISE_SLICES = 12
-WEAK_CONTRAST_HU = 100.0
-"""Between fills that differ by less, as air and a gas do, 1 HU of drift is a point of porosity."""
+CUPPED = 0.003
+"""A plug whose middle reads this share less than its outer part has hardened the beam."""
+MORE_POROUS = 0.02
+"""Unless its middle also takes up this share more of the fluid."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,51 +32,56 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Averages:
-    """Means of a volume over some regions, and the noise of one scan in each."""
+    """Means of each reference over some regions, and the noise of one scan in each."""
 
-    first: FloatArray
-    second: FloatArray
+    means: Mapping[str, FloatArray]
     noise_hu: FloatArray
+    repeats: Mapping[str, int]
+    """How many scans each reference is the mean of."""
 
-
-@dataclass(frozen=True, eq=False)
-class References:
-    """Two scans of the plug, the CT number in its pores in each, and those of both fluids."""
-
-    first: Image
-    second: Image
-    first_hu: float
-    second_hu: float
-    oil_hu: float | None
-    water_hu: float | None
-
-    def porosity(self, means: Averages) -> Estimate:
-        contrast = self.first_hu - self.second_hu
+    def difference(self, pair: tuple[str, str], scale: float) -> Estimate:
+        """The first reference less the second, times a scale."""
+        one, other = pair
+        share = np.sqrt(1 / self.repeats[one] + 1 / self.repeats[other])
         return Estimate(
-            (means.first - means.second) / contrast, np.sqrt(2) * means.noise_hu / abs(contrast)
+            scale * (self.means[one] - self.means[other]), float(abs(scale) * share) * self.noise_hu
         )
 
-    def full_of(self, fluid_hu: float | None, first: Image, second: Image) -> Image:
-        """What the plug reads when it is full of a fluid."""
-        return np.asarray(second + self._weight(fluid_hu) * (first - second))
 
-    def oil_saturation(self, ct_hu: FloatArray, means: Averages) -> Estimate:
-        """(CT - Rw) / (Ro - Rw), not clipped."""
-        water, oil = (
-            self.full_of(hu, means.first, means.second) for hu in (self.water_hu, self.oil_hu)
-        )
-        span = np.where(oil == water, np.nan, oil - water)
-        saturation = (ct_hu - water) / span
-        wet, oily = self._weight(self.water_hu), self._weight(self.oil_hu)
-        share = wet + np.clip(saturation, 0, 1) * (oily - wet)
-        return Estimate(
-            saturation, means.noise_hu / np.abs(span) * np.sqrt(1 + share**2 + (1 - share) ** 2)
-        )
+@dataclass(frozen=True)
+class SaturationScale:
+    """The plug full of water and full of oil, as mixtures of two references.
 
-    def _weight(self, fluid_hu: float | None) -> float:
-        if fluid_hu is None:
-            raise InputError("Saturation needs the CT numbers of both fluids under [fluids].")
-        return (fluid_hu - self.second_hu) / (self.first_hu - self.second_hu)
+    Each weight is the first reference's share in one of those mixtures.
+    """
+
+    pair: tuple[str, str]
+    water_weight: float
+    oil_weight: float
+
+    @classmethod
+    def of(cls, pair: tuple[str, str], fills_hu: Mapping[str, float]) -> "SaturationScale":
+        """Oil and water references need no fluid's CT number."""
+        if pair == ("oil", "water"):
+            return cls(pair, 0.0, 1.0)
+        first, second = (fills_hu[name] for name in pair)
+        water, oil = ((fills_hu[name] - second) / (first - second) for name in ("water", "oil"))
+        return cls(pair, water, oil)
+
+    def span_hu(self, averages: Averages) -> FloatArray:
+        """Ro - Rw."""
+        return averages.difference(self.pair, self.oil_weight - self.water_weight).value
+
+    def oil_saturation(self, ct_hu: FloatArray, averages: Averages, repeats: int = 1) -> Estimate:
+        """(CT - Rw) / (Ro - Rw), not clipped, of the mean of some repeated scans."""
+        first, second = (averages.means[name] for name in self.pair)
+        span = self.span_hu(averages)
+        span = np.where(span == 0, np.nan, span)
+        saturation = (ct_hu - second - self.water_weight * (first - second)) / span
+        share = self.water_weight + saturation.clip(0, 1) * (self.oil_weight - self.water_weight)
+        firsts, seconds = (averages.repeats[name] for name in self.pair)
+        variance = 1 / repeats + share**2 / firsts + (1 - share) ** 2 / seconds
+        return Estimate(saturation, averages.noise_hu / np.abs(span) * np.sqrt(variance))
 
 
 def slice_means(volume: Image, used: Mask) -> FloatArray:
@@ -103,60 +109,33 @@ def block_means(volume: Image, used: Mask, side: int) -> tuple[FloatArray, Float
     ), counts
 
 
-def pair_porosities(
-    scans: Mapping[str, Image], fills_hu: Mapping[str, float], plug: Plug
-) -> dict[tuple[str, str], float]:
-    """The porosity by each usable pair of references, best first. Impossible ones are refused."""
-    means = {name: slice_means(scan, plug.used) for name, scan in scans.items()}
-    found = {}
-    for one, other in _usable_pairs(scans.keys(), fills_hu):
-        contrast_hu = fills_hu[one] - fills_hu[other]
-        porosity = float(np.nanmean(means[one] - means[other])) / contrast_hu
-        stated = f"The {one} and {other} references give a porosity of {porosity:.3f}"
-        if porosity <= 0:
-            raise InputError(
-                f"{stated}. The references are swapped, or the fluids' CT numbers are."
-            )
-        if porosity > HIGHEST_POROSITY:
-            raise InputError(
-                f"{stated}. Check the fluids' CT numbers, and that no references are swapped."
-            )
-        found[one, other] = porosity
-    if max(found.values()) > 1.6 * min(found.values()) + 0.01:
-        listed = ", ".join(f"{a} and {b} {porosity:.3f}" for (a, b), porosity in found.items())
-        raise InputError(
-            f"The references disagree on the porosity ({listed}). Two of them are swapped, or a "
-            "fluid's CT number is wrong."
-        )
-    return found
+def is_cupped(scan: Image, plug: Plug, other: Image) -> bool:
+    """Whether the plug shows beam hardening: its middle reads less than its outer part.
 
-
-def _usable_pairs(names: Set[str], fills_hu: Mapping[str, float]) -> list[tuple[str, str]]:
-    """Dry and gas-filled scans are paired only for want of another pair.
-
-    Oil and water stay a pair at any contrast, since they bracket every saturation.
+    `scan` has the denser fluid. A more porous middle reads less too, but there the difference
+    from `other` is larger, where hardening makes it smaller.
     """
-    contrasts_hu = {
-        (one, other): abs(fills_hu[one] - fills_hu[other])
-        for one, other in PREFERRED_PAIRS
-        if {one, other} <= names & fills_hu.keys()
-    }
-    if pairs := [pair for pair, hu in contrasts_hu.items() if hu]:
-        strong = [
-            each for each in pairs if "water" in each or contrasts_hu[each] >= WEAK_CONTRAST_HU
-        ]
-        return strong or pairs
-    if missing := " and ".join(f"{name}_hu" for name in sorted(names - fills_hu.keys())):
-        raise InputError(f"Porosity needs {missing} under [fluids], or a region to measure it in.")
-    raise InputError(
-        "The references' pores hold fluids of one CT number, as air and a gas are, so their "
-        "difference shows no porosity. Add a reference that is full of a denser fluid, such as "
-        "water, under [references]."
+    chosen = spread(plug.slices.tolist(), NOISE_SLICES)
+    used = plug.used[chosen] & np.isfinite(scan[chosen] + other[chosen])
+    depth = np.array([ndimage.distance_transform_edt(plane) for plane in used])
+    middle = used & (depth > depth.max() / 2)
+    outer = used & ~middle
+    if not middle.any() or not outer.any():
+        return False
+    dense, change = scan[chosen] - AIR_HU, scan[chosen] - other[chosen]
+    return bool(
+        dense[middle].mean() < (1 - CUPPED) * dense[outer].mean()
+        and change[middle].mean() < (1 + MORE_POROUS) * change[outer].mean()
     )
 
 
-def reference_noise(scans: Mapping[str, Image], plug: Plug) -> CorrelatedNoise:
-    """The rock's texture is common to the references; what no mixture of them removes is noise."""
+def reference_noise(
+    scans: Mapping[str, Image], repeats: Mapping[str, int], plug: Plug
+) -> CorrelatedNoise:
+    """The noise of one scan, from references that are each the mean of some repeats.
+
+    The rock's texture is common to the references; what no mixture of them removes is noise.
+    """
     indices = [
         n for n in plug.slices if all(np.isfinite(s[n][plug.used[n]]).all() for s in scans.values())
     ]
@@ -168,7 +147,8 @@ def reference_noise(scans: Mapping[str, Image], plug: Plug) -> CorrelatedNoise:
     details = np.array(
         [(s[chosen] - s[later]) / np.sqrt(2) if lag else s[chosen] for s in scans.values()]
     )
-    for detail in details:
+    for detail, name in zip(details, scans, strict=True):
+        detail *= np.sqrt(repeats[name])
         detail -= np.nan_to_num(slice_means(detail, region))[:, np.newaxis, np.newaxis]
     quietest = np.linalg.eigh(np.cov(details[:, region]))[1][:, 0]
     return noise_of(np.tensordot(quietest, details, 1), region)

@@ -1,10 +1,39 @@
 """Error bars of a flood's porosity, saturations and recovery. All are 95 % half-widths."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from rockct.flood.steadying import Steadied
+from rockct.flood.study import Study
 from rockct.volume import FloatArray
+
+TWO_SD = 1.96
+BEND_PER_HU = 5e-5
+"""Hardening bends the scale of saturation: midway, by up to this much for each HU of its span."""
+LEAST_END_ERROR = 0.005
+"""No reference is known to be fuller than this."""
+LAB_POROSITY_ERROR = 0.005
+"""Assumed of a laboratory's porosity: half a point."""
+EDGE_ERROR_PX = 0.15
+"""Of the plug's radius."""
+END_ERROR_SLICES = 0.6
+"""Of each end of the plug, which is found to the nearest slice."""
+
+
+@dataclass(frozen=True)
+class ScanDoubt:
+    """What is uncertain in one timed scan alone, as 95 % half-widths of the plug's mean."""
+
+    so: float
+    """The mean saturation; NaN if it is unknown."""
+    profile: FloatArray
+    """Saturation by slice, with NaN where the scan lacks one."""
+    repeats: int
+    drift_hu: float
+    scale: float = 1.0
+    """By which the errors grow when the scan is not read between the two references."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +69,8 @@ class FloodErrors:
     @property
     def offset(self) -> float:
         """The common error of saturation, at the first scan's."""
-        return float(np.linalg.norm(self._common(self.so[0] if self.so else 0.0)))
+        first = next((so for so in self.so if np.isfinite(so)), 0.0)
+        return float(np.linalg.norm(self._common(first)))
 
     def so_change(self, start: int | None, index: int) -> float:
         """The error of the change in mean saturation between two scans."""
@@ -51,7 +81,7 @@ class FloodErrors:
 
         The oil is counted from `start`, or from the scan `since` for one agent's extra oil.
         """
-        if self.so[start] <= 0:
+        if not self.so[start] > 0:
             return None
         since = start if since is None else since
         share = (self.so[since] - self.so[index]) / self.so[start]
@@ -70,3 +100,78 @@ class FloodErrors:
             return np.concatenate([np.zeros(3), own])
         own[index] = self.own[index]
         return np.concatenate([self._common(self.so[index]), own])
+
+
+def flood_errors(
+    study: Study,
+    references: Mapping[str, Steadied],
+    scans: Sequence[ScanDoubt],
+    *,
+    bulk_ml: float,
+    is_lab_porosity: bool,
+    is_lab_volume: bool,
+) -> FloodErrors:
+    """Gather noise, drift, hardening, the references' disagreement and the plug's size."""
+    noise_hu = TWO_SD * float(np.linalg.norm(study.slices.noise_hu)) / len(study.plug.slices)
+    doubts_hu = {
+        name: float(np.hypot(noise_hu / np.sqrt(each.repeats), each.doubt_hu))
+        for name, each in references.items()
+    }
+    porosity = pore_ml = None
+    if np.isfinite(study.mean_porosity):
+        measured = np.linalg.norm([doubts_hu[name] for name in study.pore_pair])
+        read = measured / study.difference_hu(study.pore_pair)
+        unseen = bridging_error(study.relative_porosity)
+        share = np.linalg.norm([read, unseen, study.pairing.porosity_error])
+        if is_lab_porosity or is_lab_volume:
+            share = LAB_POROSITY_ERROR / study.mean_porosity
+        with_bulk = np.hypot(share, _bulk_error(study))
+        porosity = float(study.mean_porosity * (with_bulk if is_lab_volume else share))
+        pore_ml = float(study.mean_porosity * bulk_ml * (share if is_lab_volume else with_bulk))
+
+    ends, midway, own = [0.0, 0.0], 0.0, []
+    if scans:
+        scale, span_hu = study.scale, study.span_hu
+        first_hu, second_hu = (doubts_hu[name] for name in scale.pair)
+        for end, (weight, unsure) in enumerate(
+            [
+                (scale.water_weight, study.pairing.water_end_error),
+                (scale.oil_weight, study.pairing.oil_end_error),
+            ]
+        ):
+            read = np.hypot(weight * first_hu, (1 - weight) * second_hu) / span_hu
+            ends[end] = float(np.linalg.norm([read, unsure, LEAST_END_ERROR]))
+        midway = BEND_PER_HU * span_hu
+        common = np.linalg.norm([*ends, midway])
+        for each in scans:
+            read = np.hypot(noise_hu / np.sqrt(each.repeats), each.drift_hu) / span_hu
+            # What a third fluid adds to the common errors is not shared with the other scans.
+            magnified = max(0, each.scale - 1) * float(common)
+            unseen = bridging_error(each.profile)
+            own.append(float(np.linalg.norm([each.scale * read, magnified, unseen])))
+    return FloodErrors(
+        porosity=porosity,
+        pore_ml=pore_ml,
+        at_water=ends[0],
+        at_oil=ends[1],
+        midway=midway,
+        so=tuple(each.so for each in scans),
+        own=tuple(own),
+    )
+
+
+def bridging_error(by_slice: FloatArray) -> float:
+    """What missing slices may do to a profile's mean, when their neighbours stand in for them."""
+    is_missing = np.isnan(by_slice)
+    if is_missing.all():
+        return 0.0
+    return float(is_missing.mean() * TWO_SD * np.nanstd(by_slice))
+
+
+def _bulk_error(study: Study) -> float:
+    """Of the plug's bulk volume, as a share. An end that the scan cuts off is exact."""
+    slices, areas_px = study.plug.slices, study.plug.area_px
+    radius_px = np.sqrt(areas_px[slices].mean() / np.pi)
+    ends = np.count_nonzero([slices[0] > 0, slices[-1] < len(areas_px) - 1])
+    length = END_ERROR_SLICES * np.sqrt(ends) / len(slices)
+    return float(np.hypot(2 * EDGE_ERROR_PX / radius_px, length))

@@ -20,7 +20,7 @@ BACKGROUND_MM = 4.0
 """Whatever is smooth over this distance is taken to be the fluids' doing."""
 SURFACE_MM = 3.0
 POINTS = 12_000
-LONGEST_SLIDE_MM = 15.0
+LONGEST_SLIDE_MM = 60.0
 LEAST_CORRELATION, PLAIN_GAIN = 0.4, 0.05
 """A slide or a twist must make the textures correlate, and lower their mismatch by this share."""
 STRONGEST_LAYER_HU = 30.0
@@ -50,7 +50,7 @@ class Movement:
         return np.concatenate([np.radians(self.turn_degrees), self.shift_mm])
 
 
-def whole_pixel_shift(reference: Image, image: Image) -> tuple[int, int]:
+def scene_shift(reference: Image, image: Image) -> FloatArray:
     """The rows and columns by which a scene has moved, from the peak of the cross-correlation."""
     one, other = (
         fft.rfft2(ndimage.laplace(each.astype(np.float32))) for each in (reference, image)
@@ -58,11 +58,18 @@ def whole_pixel_shift(reference: Image, image: Image) -> tuple[int, int]:
     correlation = ndimage.gaussian_filter(
         fft.irfft2(other * one.conj(), image.shape), 1, mode="wrap"
     )
-    peak = np.unravel_index(correlation.argmax(), image.shape)
-    rows, columns = (
-        int((at + n // 2) % n - n // 2) for at, n in zip(peak, image.shape, strict=True)
-    )
-    return rows, columns
+    row, column = np.unravel_index(correlation.argmax(), image.shape)
+    shift = []
+    for at, line in ((row, correlation[:, column]), (column, correlation[row])):
+        before, top, after = line.take([at - 1, at, at + 1], mode="wrap")
+        fraction = (after - before) / (2 * (2 * top - before - after) or np.inf)
+        shift.append((at + len(line) // 2) % len(line) - len(line) // 2 + fraction)
+    return np.array(shift)
+
+
+def whole_pixel_shift(reference: Image, image: Image) -> tuple[int, int]:
+    rows, columns = scene_shift(reference, image).tolist()
+    return round(rows), round(columns)
 
 
 class Registration:
@@ -92,28 +99,35 @@ class Registration:
         )
         points = rng.choice(inside, POINTS) + rng.uniform(-0.5, 0.5, (POINTS, 3))
         self._arms = self._arms_of(points)
-        self._texture = ndimage.map_coordinates(
-            self._texture_of(binned), points.T, order=1, mode="nearest"
-        )
+        self._textures = {
+            place: ndimage.map_coordinates(texture, points.T, order=1, mode="nearest")
+            for place, texture in self._textures_of(binned).items()
+        }
 
     def find(self, volume: Image) -> Movement:
         binned = self._binned(volume)
         if min(binned.shape) < 4:
             return Movement()
-        edges, texture = self._without_background(binned), self._texture_of(binned)
+        edges, textures = self._without_background(binned), self._textures_of(binned)
         found = self._match_surface(edges, np.zeros(6))
-        reach = int(min(LONGEST_SLIDE_MM / self._sides[2], len(binned) // 4))
+        reach = int(min(LONGEST_SLIDE_MM / self._sides[2], len(binned) // 3))
         searches = {
             SLIDE: np.arange(-reach, reach + 1) * self._sides[2],
             TWIST: np.radians(np.arange(-180, 180, 5)),
         }
         for place in (SLIDE, TWIST, SLIDE):
-            found[place] = _search(self._mismatch_along(texture, found, place), searches[place])
+            mismatch = self._mismatch_along(textures[place], found, place)
+            found[place] = _search(mismatch, searches[place])
             if place == TWIST and not found[TWIST]:
                 break
         if found[SLIDE] or found[TWIST]:
             found = self._match_surface(edges, found)
         return Movement(tuple(found[3:].tolist()), tuple(np.degrees(found[:3]).tolist()))
+
+    def mismatch(self, volume: Image, movement: Movement) -> float:
+        """How unlike the reference's the rock's texture is once moved back: 0 to about 1."""
+        texture, found = self._textures_of(self._binned(volume))[SLIDE], movement.parameters
+        return self._mismatch_along(texture, found, SLIDE)(found[SLIDE], POINTS)
 
     def undo(self, volume: Image, movement: Movement) -> Image:
         """The volume where the reference lay. One that has hardly moved is spared the blur."""
@@ -152,8 +166,8 @@ class Registration:
             ndimage.gaussian_filter(binned - self._background(binned), 0.9, truncate=2.5)
         )
 
-    def _texture_of(self, binned: Image) -> Image:
-        """Detail within the plug, its thin layers, and its ends."""
+    def _textures_of(self, binned: Image) -> dict[int, Image]:
+        """Detail within the plug, its thin layers, and its ends, for a twist and for a slide."""
         heart = self._heart.astype(np.float32)
         detail = binned - self._background(binned * heart) / np.maximum(
             self._background(heart), 1e-3
@@ -166,7 +180,9 @@ class Registration:
         layers[ends == 0] = rock - ndimage.median_filter(rock, width, mode="nearest")
         layers = layers.clip(-STRONGEST_LAYER_HU, STRONGEST_LAYER_HU)
         texture = (detail + (layers + ends)[:, np.newaxis, np.newaxis]) * heart
-        return np.asarray(ndimage.gaussian_filter(texture, 0.9, truncate=2.5))
+        texture = ndimage.gaussian_filter(texture, 0.9, truncate=2.5)
+        # What all slices share, such as cupping, would match at any slide and so prove none.
+        return {TWIST: texture, SLIDE: texture - np.median(texture, axis=0)}
 
     def _arms_of(self, points: Image) -> FloatArray:
         return np.asarray(points[:, ::-1] * self._sides + self._origin - self.centre_mm)
@@ -223,7 +239,7 @@ class Registration:
             at = ((moved_mm - self._origin) / self._sides).T[::-1]
             is_seen = (at[0] > -0.5) & (at[0] < len(texture) - 0.5)
             moved = ndimage.map_coordinates(texture, at[:, is_seen], order=1, mode="nearest")
-            (one, shared), (_, other) = np.cov(moved, self._texture[:count][is_seen])
+            (one, shared), (_, other) = np.cov(moved, self._textures[place][:count][is_seen])
             return float(1 - shared / np.sqrt(one * other + 1e-12))
 
         return mismatch

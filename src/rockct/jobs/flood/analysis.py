@@ -1,27 +1,28 @@
 """Compute a flood. Timed scans are read one at a time, and nothing is written here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.flood.alignment import Aligned, Frame, circle_around, locate_plug
-from rockct.flood.cleaning import PorosityChange
-from rockct.flood.plug import Plug
+from rockct.flood.cleaning import PorosityChange, porosity_change
+from rockct.flood.pairs import HIGHEST_POROSITY
 from rockct.flood.saturation import Estimate
 from rockct.flood.series import Moment, Stage, Step, bridged, flood_history
+from rockct.flood.steadying import ScanState, Steadied
 from rockct.flood.study import Measured, Study
-from rockct.flood.uncertainty import FloodErrors
-from rockct.geometry.circles import check_circle
-from rockct.geometry.pairing import on_grid_of
+from rockct.flood.uncertainty import FloodErrors, ScanDoubt, flood_errors
 from rockct.geometry.registration import Movement
-from rockct.io.volumes import read_volume_scan
+from rockct.jobs.flood import cautions
 from rockct.jobs.flood.fluids import gas_reader, roles_of
-from rockct.jobs.flood.inputs import Source, fills_hu, timed_sources
+from rockct.jobs.flood.inputs import Source, TimedSources, require_distinct, timed_sources
+from rockct.jobs.flood.references import Setup, set_up
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.progress import Progress, no_progress, tracked
-from rockct.volume import FloatArray, Scan, is_even
+from rockct.volume import FloatArray
+
+__all__ = ["FloodResult", "MapSink", "ScanRecord", "Setup", "analyse_flood", "set_up"]
 
 MapSink = Callable[[str, Estimate, FloatArray], None]
 """Is handed each map as it is made: its name, its values, and its matrix to LPS."""
@@ -29,20 +30,22 @@ MapSink = Callable[[str, Estimate, FloatArray], None]
 
 @dataclass(frozen=True)
 class ScanRecord:
+    """What was corrected in a scan. Of repeats: the largest movement and the mean drift."""
+
     name: str
     movement: Movement
     drift_hu: float | None
+    repeats: int = 1
 
-
-@dataclass(frozen=True, eq=False)
-class Setup:
-    """The plug, found in its aligned references."""
-
-    frame: Frame
-    plug: Plug
-    references: dict[str, Aligned]
-    fills_hu: dict[str, float]
-    warnings: list[str]
+    @classmethod
+    def of(cls, scans: Steadied, name: str = "") -> "ScanRecord":
+        drifts_hu = [state.drift_hu for state in scans.states]
+        return cls(
+            name or " + ".join(state.name for state in scans.states),
+            max((state.movement for state in scans.states), key=lambda each: each.distance_mm),
+            None if set(drifts_hu) == {None} else float(np.mean([hu or 0 for hu in drifts_hu])),
+            scans.repeats,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,17 +78,21 @@ class FloodResult:
     @property
     def pore_shares(self) -> FloatArray:
         """Each slice's share of the pore volume, which is known even when the volume is not."""
-        return self.pores_ml / float(self.pores_ml.sum())
+        return _pore_shares(self.study, self.bulk_ml)
 
     @property
     def porosity_from(self) -> str | None:
         """What gave the porosity: two references, as in "dry and oil", or "laboratory"."""
-        return " and ".join(next(iter(self.study.porosity_by_pair)))
+        if self.settings.lab_porosity or self.settings.lab_pore_ml:
+            return "laboratory"
+        pair = self.study.pairing.porosity
+        return cautions.pair_name(pair, self.settings.fill_names) if pair else None
 
     @property
     def saturation_from(self) -> str | None:
         """The references that gave the saturations, or None without timed scans."""
-        return self.porosity_from if self.measured else None
+        pair = self.study.pairing.saturation if self.measured else None
+        return cautions.pair_name(pair, self.settings.fill_names) if pair else None
 
     @property
     def warnings(self) -> list[str]:
@@ -93,121 +100,84 @@ class FloodResult:
         return self.setup.warnings
 
 
-def set_up(settings: FloodSettings, progress: Progress = no_progress) -> Setup:
-    paths = settings.references.by_fill()
-    if len(paths) < 2:
-        raise InputError("Give two of dry, oil and water under [references], or all three.")
-    warnings: list[str] = []
-    scans = {
-        name: Source.at(paths[name]).open(warnings)
-        for name in tracked(list(paths), "Opening references", progress)
-    }
-    fills = fills_hu(settings, scans, warnings)
-    first, *others = scans
-    base = scans[first] = _evenly_spaced(
-        scans[first].reversed() if settings.reverse else scans[first]
-    )
-    for what, circle in (("the core", settings.core), ("the drift vial", settings.drift)):
-        if circle:
-            check_circle(circle, base.shape, what)
-    painted = None
-    if settings.regions:
-        labels, _ = on_grid_of(base, read_volume_scan(settings.regions), labels=True)
-        planes = map(labels.read, range(len(base)))
-        painted = np.array(
-            [np.zeros(base.shape, bool) if each is None else each == 1 for each in planes]
-        )
-    around = circle_around(painted) if painted is not None else settings.core
-    around = around or locate_plug(base, {name: scans[name] for name in others})
-    frame = Frame(base, around, settings.drift, register=settings.register)
-    aligned = {
-        name: frame.align(scans[name])
-        for name in tracked(list(scans), "Registering references", progress)
-    }
-    rim_px = settings.rim_mm / base.pixel_mm
-    if painted is None:
-        plug = frame.find_plug(
-            aligned[others[-1]].voxels, rim_px, circle_is_given=bool(settings.core)
-        )
-    else:
-        plug = Plug.from_mask(painted[(slice(None), *frame.window)], rim_px)
-    return Setup(frame, _within_slices(plug, settings), aligned, fills, warnings)
-
-
 def analyse_flood(
     settings: FloodSettings, progress: Progress = no_progress, maps: MapSink | None = None
 ) -> FloodResult:
     """Compute porosity and, for each timed scan, saturation, the front and recovery."""
-    timed, setup = timed_sources(settings, progress), set_up(settings, progress)
-    frame, plug, base = setup.frame, setup.plug, setup.frame.base
-    study = Study(
-        {name: each.without_blurred_ends(plug) for name, each in setup.references.items()},
-        setup.fills_hu,
-        plug,
-        pixel_mm=base.pixel_mm,
-        drift_noise_hu=float(
-            np.sqrt(np.mean([each.drift_noise_hu**2 for each in setup.references.values()]))
-        ),
-        block_px=settings.block_px,
-    )
+    timed, cleaned = timed_sources(settings, progress), _cleaned_sources(settings)
+    setup = set_up(settings, progress)
+    study = _study(settings, setup)
+    plug, base = setup.plug, setup.frame.base
     blocks = np.diag([settings.block_px, settings.block_px, 1, 1.0])
     blocks[:2, 3] = (settings.block_px - 1) / 2
-    if maps:
-        maps("porosity", study.porosity_map(), frame.ijk_to_lps @ blocks)
-    records = [
-        ScanRecord(f"{name} reference", each.movement, each.drift_hu)
-        for name, each in setup.references.items()
-    ]
-    measured, moments = [], []
-    gas = gas_reader(settings, setup.fills_hu)
-    for number, (entry, minutes, source) in enumerate(
-        tracked(timed, "Measuring scans", progress), start=1
-    ):
-        scan = source.open(setup.warnings)
-        if scan.kv and base.kv and scan.kv != base.kv:
-            raise InputError(
-                f"{scan.name} is at {scan.kv:g} kV and {base.name} at {base.kv:g}. Use one voltage."
-            )
-        if scan.kev and base.kev and scan.kev != base.kev:
-            raise InputError(
-                f"{scan.name} is at {scan.kev:g} keV and {base.name} at {base.kev:g}. Use one keV."
-            )
-        aligned = frame.align(scan)
-        figures, so_map = study.measure(aligned.without_blurred_ends(plug))
+    ijk_to_lps = setup.frame.ijk_to_lps @ blocks
+    has_porosity = bool(np.isfinite(study.mean_porosity))
+    if maps and has_porosity:
+        maps("porosity", study.porosity_map(), ijk_to_lps)
+    records = [ScanRecord.of(each, f"{fill} reference") for fill, each in setup.references.items()]
+    states: list[ScanState] = [state for each in setup.references.values() for state in each.states]
+
+    measured, moments, drifts_hu = [], [], []
+    gas = gas_reader(settings, study.pairing.fills_hu)
+    for number, entry in enumerate(tracked(timed, "Measuring scans", progress), start=1):
+        scans = _read_timed(entry, setup, study)
+        records.append(ScanRecord.of(scans))
+        figures, so_map = study.measure(scans.voxels, scans.repeats)
         if not np.isfinite(figures.so.value).any():
-            raise InputError(f"{scan.name} does not overlap the plug. Check its table positions.")
-        read = gas.resolve(minutes, figures, so_map)
+            raise InputError(
+                f"{records[-1].name} does not overlap the plug. Check its table positions."
+            )
+        read = gas.resolve(entry.minutes, figures, so_map)
         if maps:
-            maps(f"so-{number:03d}", read.so_map, frame.ijk_to_lps @ blocks)
-        records.append(ScanRecord(scan.name, aligned.movement, aligned.drift_hu))
+            maps(f"so-{number:03d}", read.so_map, ijk_to_lps)
         measured.append(read.figures)
         moments.append(
-            Moment(minutes, read.figures.so, entry.produced_ml, read.basis, read.error_scale)
+            Moment(entry.minutes, read.figures.so, entry.produced_ml, read.basis, read.error_scale)
         )
+        drifts_hu.append(scans.doubt_hu)
+        states += scans.states
+    setup.warnings.extend(cautions.drift_warnings(settings, states))
 
     positions_mm = base.positions_mm[plug.slices] - base.positions_mm[plug.slices[0]]
-    bulk_ml = plug.area_px[plug.slices] * base.pixel_mm**2 * base.step_mm / 1000
+    bulk_ml = setup.bulk_ml(plug)
+    shares = _pore_shares(study, bulk_ml)
     pores_ml = bulk_ml * bridged(study.porosity.value)
-    pore_ml = float(pores_ml.sum())
+    if settings.lab_porosity or settings.lab_pore_ml:  # also where a reference lacks slices
+        pores_ml = shares * study.mean_porosity * bulk_ml.sum()
+    pore_ml = float(pores_ml.sum()) if has_porosity else None
     steps, stages = flood_history(
         moments,
         settings.injection,
         positions_mm,
-        pores_ml / pore_ml,
+        shares,
         pore_ml,
         settings.front,
         roles_of(settings),
     )
-    spread = float(np.ptp(list(study.porosity_by_pair.values())))
-    errors = FloodErrors(
-        porosity=spread,
-        pore_ml=spread * float(bulk_ml.sum()),
-        at_water=0.0,
-        at_oil=spread * float(bulk_ml.sum() / pores_ml.sum()),
-        midway=0.0,
-        so=tuple(step.mean_so for step in steps),
-        own=tuple(2 * float(np.mean(bridged(m.so.sd))) / len(bulk_ml) ** 0.5 for m in measured),
+    doubts = [
+        ScanDoubt(step.mean_so, moment.so.value, len(entry.sources), drift_hu, moment.error_scale)
+        for step, entry, drift_hu, moment in zip(steps, timed, drifts_hu, moments, strict=True)
+    ]
+    errors = flood_errors(
+        study,
+        setup.references,
+        doubts,
+        bulk_ml=float(bulk_ml.sum()),
+        is_lab_porosity=bool(settings.lab_porosity),
+        is_lab_volume=bool(settings.lab_pore_ml),
     )
+    cleaning = None
+    if cleaned:
+        after = {
+            fill: setup.read(cleaned[fill], may_be_turned_round=True)
+            for fill in tracked(list(cleaned), "Measuring the cleaned plug", progress)
+        }
+        for scans in after.values():
+            setup.warnings.extend(cautions.repeat_warnings(scans, study))
+        error = (errors.porosity or 0) / study.mean_porosity
+        cleaning, change_map = porosity_change(study, setup.references, after, positions_mm, error)
+        if maps:
+            maps("porosity-change", change_map, ijk_to_lps)
     return FloodResult(
         settings,
         setup,
@@ -220,24 +190,81 @@ def analyse_flood(
         steps,
         stages,
         errors,
+        cleaning,
     )
 
 
-def _evenly_spaced(scan: Scan) -> Scan:
-    if is_even(scan.positions_mm):
-        return scan
-    even = np.arange(int(scan.positions_mm[-1] / scan.step_mm) + 1) * scan.step_mm
-    return on_grid_of(replace(scan, positions_mm=even), scan)[0]
+def _study(settings: FloodSettings, setup: Setup) -> Study:
+    """Pair the references, and refuse settings that ask for what they cannot give."""
+    references = setup.references
+    study = Study(
+        {fill: each.voxels for fill, each in references.items()},
+        setup.fills_hu,
+        setup.plug,
+        repeats={fill: each.repeats for fill, each in references.items()},
+        pixel_mm=setup.frame.base.pixel_mm,
+        drift_noise_hu=float(
+            np.sqrt(np.mean([each.drift_noise_hu**2 for each in references.values()]))
+        ),
+        block_px=settings.block_px,
+        lab_porosity=_lab_porosity(settings, setup),
+    )
+    cautions.require_usable(settings, study)
+    for scans in references.values():
+        setup.warnings.extend(cautions.repeat_warnings(scans, study))
+    setup.warnings.extend(cautions.reference_warnings(settings, study))
+    return study
 
 
-def _within_slices(plug: Plug, settings: FloodSettings) -> Plug:
-    if not settings.slices:
-        return plug
-    index = np.arange(len(plug.area_px))
-    kept = (index >= settings.slices[0]) & (index <= settings.slices[1]) & (plug.area_px > 0)
-    if not kept.any():
+def _lab_porosity(settings: FloodSettings, setup: Setup) -> float | None:
+    """A laboratory's pore volume is that of the whole plug, whatever part of it is measured."""
+    if not settings.lab_pore_ml:
+        return settings.lab_porosity
+    plug = setup.whole_plug
+    bulk_ml = float(setup.bulk_ml(plug).sum())
+    if settings.lab_pore_ml > HIGHEST_POROSITY * bulk_ml:
         raise InputError(
-            f"slices misses the plug, which is in {plug.slices[0]} to {plug.slices[-1]}."
+            f"lab_pore_ml is {settings.lab_pore_ml:g}, but the scans show only {bulk_ml:.1f} ml of "
+            "plug. If they cover a part of it, give lab_porosity instead."
         )
-    planes = kept[:, np.newaxis, np.newaxis]
-    return Plug(plug.whole & planes, plug.used & planes, plug.area_px * kept)
+    if plug.slices[0] == 0 or plug.slices[-1] == len(plug.area_px) - 1:
+        setup.warnings.append(
+            f"The plug reaches the end of the scans, and lab_pore_ml is taken to lie in the "
+            f"{bulk_ml:.1f} ml that they show. If the plug is longer, give lab_porosity instead."
+        )
+    return settings.lab_pore_ml / bulk_ml
+
+
+def _read_timed(entry: TimedSources, setup: Setup, study: Study) -> Steadied:
+    scans = setup.read(entry.sources)
+    if entry.is_merged and (spread := cautions.repeats_differ(scans, study)):
+        names = " and ".join(state.name for state in scans.states)
+        raise InputError(
+            f"{names} are {'both' if scans.repeats == 2 else 'all'} at {entry.minutes:g} minutes, "
+            f"but differ by {spread:.2f} in saturation, so they are no repeats. Give each scan a "
+            "time of its own, on one clock for all stages."
+        )
+    setup.warnings.extend(cautions.repeat_warnings(scans, study))
+    return scans
+
+
+def _cleaned_sources(settings: FloodSettings) -> dict[str, list[Source]]:
+    """The scans after cleaning, by the fill of the reference that each is compared with."""
+    if not settings.cleaned:
+        return {}
+    fills = {name: fill for fill, name in settings.fill_names.items()}
+    cleaned, found = settings.cleaned.repeats_by_name(), {}
+    for name, paths in cleaned.items():
+        if name not in settings.references.repeats_by_name():
+            raise InputError(
+                f"The {name} scan under [cleaned] has no {name} reference to be compared with. "
+                "Scan the cleaned plug with a fill that [references] has too."
+            )
+        require_distinct(paths)
+        found[fills.get(name, name)] = [Source.at(path) for path in paths]
+    return found
+
+
+def _pore_shares(study: Study, bulk_ml: FloatArray) -> FloatArray:
+    pores = bulk_ml * bridged(study.relative_porosity)
+    return pores / float(pores.sum())

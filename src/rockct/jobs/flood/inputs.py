@@ -1,8 +1,7 @@
 """Open an experiment's scans, and settle their times and the fluids' CT numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ from rockct.io.dicom_series import Series
 from rockct.io.nrrd import shown_name
 from rockct.io.text import require_path
 from rockct.io.volumes import is_volume_file, open_volume
-from rockct.jobs.flood.settings import FloodSettings, FluidRegion, TimedScan
+from rockct.jobs.flood.settings import FloodSettings, FluidRegion
 from rockct.progress import Progress, tracked
 from rockct.volume import Scan
 
@@ -47,24 +46,45 @@ class Source:
         return replace(scan, name=name)
 
 
-def timed_sources(
-    settings: FloodSettings, progress: Progress
-) -> list[tuple[TimedScan, float, Source]]:
-    """Each timed scan with its minutes, in order of time."""
+@dataclass(frozen=True, eq=False)
+class TimedSources:
+    """The scans of one time. `is_merged` says that they were listed apart, at equal minutes."""
+
+    minutes: float
+    sources: list[Source]
+    produced_ml: float | None
+    is_merged: bool
+
+
+def timed_sources(settings: FloodSettings, progress: Progress) -> list[TimedSources]:
+    """The timed scans in order of time, with those of one time together."""
     sources = [
-        Source.at(scan.paths[0]) for scan in tracked(settings.scans, "Reading headers", progress)
+        [Source.at(path) for path in scan.paths]
+        for scan in tracked(settings.scans, "Reading headers", progress)
     ]
     minutes = [scan.minutes for scan in settings.scans if scan.minutes is not None]
     if len(minutes) < len(sources):
-        minutes = clock_minutes([_clock(source) for source in sources])
-    timed = sorted(zip(settings.scans, minutes, sources, strict=True), key=lambda each: each[1])
-    for (one, at, _), (other, later, _) in pairwise(timed):
-        if later == at:
-            raise InputError(
-                f"{one.paths[0].name} and {other.paths[0].name} are both at {at:g} minutes. Give "
-                "each scan a time of its own, on one clock for all stages."
-            )
+        clocks = iter(clock_minutes([_clock(each) for repeats in sources for each in repeats]))
+        means = [float(np.mean([next(clocks) for _ in repeats])) for repeats in sources]
+        minutes = [round(each - min(means), 3) for each in means]
+    timed = []
+    for at in sorted(set(minutes)):
+        entries = [index for index, each in enumerate(minutes) if each == at]
+        produced = [ml for n in entries if (ml := settings.scans[n].produced_ml) is not None]
+        repeats = [source for index in entries for source in sources[index]]
+        require_distinct([source.path for source in repeats])
+        produced_ml = float(np.mean(produced)) if produced else None
+        timed.append(TimedSources(at, repeats, produced_ml, is_merged=len(entries) > 1))
     return timed
+
+
+def require_distinct(repeats: Sequence[Path]) -> None:
+    """One scan counted twice would seem less noisy than it is."""
+    resolved = [path.resolve() for path in repeats]
+    if twice := [path for path in resolved if resolved.count(path) > 1]:
+        raise InputError(
+            f"{shown_name(twice[0])} is listed twice as a repeat of itself. Name each scan once."
+        )
 
 
 def clock_minutes(seconds: list[float]) -> list[float]:
@@ -82,10 +102,9 @@ def fills_hu(
     """The CT number of what fills the pores, by the name of its reference."""
     fluids = settings.fluids
     found = {"dry": fluids.air_hu, "oil": fluids.oil_hu, "water": fluids.water_hu}
-    if settings.has_oil_and_gas and not settings.has_water:
-        found["water"] = fluids.gas_hu
-    elif fluids.oil_hu is None:
-        found["oil"] = fluids.gas_hu
+    for fill, name in settings.fill_names.items():
+        if name == "gas" and fluids.gas_hu is not None:
+            found[fill] = fluids.gas_hu
     for name, region in (("oil", fluids.oil_region), ("water", fluids.water_region)):
         if region:
             scan = Source.at(region.scan).open(warnings) if region.scan else references.get(name)

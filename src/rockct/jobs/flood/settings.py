@@ -27,7 +27,10 @@ class FluidRegion:
 
 @dataclass(frozen=True, kw_only=True)
 class Fluids:
-    """Each fluid's CT number, or where to measure it. A gas without an oil stands for it."""
+    """Each fluid's CT number, or where to measure it.
+
+    A gas stands in the place of oil if no oil is named, and else in that of water if none is.
+    """
 
     oil_hu: float | None = None
     gas_hu: float | None = None
@@ -57,12 +60,20 @@ class ReferenceScans:
         normalise(self)
         require(
             not (self.oil and self.gas and self.water),
-            "Beside a water reference, give an oil reference or a gas one, not both.",
+            "Give two of the oil, gas and water references, not all three. In a flood with all "
+            "three fluids, give the oil and water ones, and gas_hu under [fluids].",
         )
 
+    def repeats_by_name(self) -> dict[str, tuple[Path, ...]]:
+        """Every scan of each reference, under the name that the settings give it."""
+        paths = {"dry": self.dry, "oil": self.oil, "gas": self.gas, "water": self.water}
+        return {name: _listed(path) for name, path in paths.items() if path}
+
     def repeats_by_fill(self) -> dict[str, tuple[Path, ...]]:
-        """Every scan of each reference. The one that the others are registered to comes first."""
-        # Beside oil, a gas takes the place of the water.
+        """Every scan of each reference. The one that the others are registered to comes first.
+
+        A gas reference stands for oil, or for water beside an oil reference.
+        """
         water = self.gas if self.oil and self.gas else self.water
         paths = {"water": water, "oil": self.oil or self.gas, "dry": self.dry}
         return {name: _listed(path) for name, path in paths.items() if path}
@@ -172,6 +183,15 @@ class FloodSettings:
     def has_water(self) -> bool:
         fluids = self.fluids
         return bool(fluids.water_hu is not None or fluids.water_region or self.references.water)
+
+    @property
+    def fill_names(self) -> dict[str, str]:
+        """What the fills "dry", "oil" and "water" really are, since a gas may stand for one."""
+        names = {"dry": "dry", "oil": "oil", "water": "water"}
+        if self.has_oil_and_gas:
+            return names if self.has_water else names | {"water": "gas"}
+        has_gas = self.references.gas or self.fluids.gas_hu is not None
+        return names | {"oil": "gas"} if has_gas else names
 
     @property
     def input_paths(self) -> list[Path]:

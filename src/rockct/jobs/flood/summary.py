@@ -268,20 +268,6 @@ def _slice_noise(result: FloodResult) -> float | None:
 
 
 def _scan_warnings(result: FloodResult) -> Iterator[str]:
-    porosities = result.study.porosity_by_pair.values()
-    if porosities and max(porosities) - min(porosities) > 0.01:
-        yield (
-            f"The pairs of references give porosities from {min(porosities):.3f} to "
-            f"{max(porosities):.3f}. One may not be fully saturated, or a fluid's CT number is off."
-        )
-    for record in result.records:
-        if record.movement.distance_mm > 0.5 or record.movement.angle_degrees > 1:
-            yield (
-                f"The plug had moved by {record.movement.distance_mm:.1f} mm and "
-                f"{record.movement.angle_degrees:.1f} degrees in {record.name}. This was corrected."
-            )
-    if not result.settings.drift:
-        yield "No drift vial is given, so the scanner's drift is not corrected."
     yield from _lacking_slices(result)
     if (noise := _slice_noise(result)) and noise > NOISY_SLICE:
         yield (
