@@ -114,3 +114,23 @@ def test_the_measured_floods_are_reported(rockct, shared, tmp_path, name, keywor
     rockct("relperm", shared / "data" / "relperm" / name / "case.toml", "--out", tmp_path)
     assert {path.name[:4] for path in tmp_path.glob("*.inc")} == keywords
     assert np.isnan(table(tmp_path / "match-pressure.csv")["minutes"]).all() == ("steady" in name)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["is_poor"], "both plugs are uneven, which the model is not"
+    print(f"\n{name}: {summary['pressure']}, {summary['profiles']}, {summary['constrained_sw']}")
+    if "steady" in name:
+        steps = table(shared / "data" / "relperm" / name / "steps.csv")
+        curves = table(tmp_path / "curves.csv")
+        for fluid in ("krw", "kro"):
+            fitted, low, high = (
+                np.interp(steps["mean_sw"], curves["sw"], curves[fluid + end])
+                for end in ("", "_low", "_high")
+            )
+            theirs = steps[f"{fluid}_uniform"]
+            print(fluid, "fitted", fitted.round(3), low.round(3), high.round(3), "authors", theirs)
+            if fluid == "krw":
+                # Theirs leave out the end effect, which takes the inlet's Pc off the water's drop.
+                corrected = theirs * steps["dp_kpa"] / (steps["dp_kpa"] - steps["inlet_pc_kpa"])
+                theirs = np.where(np.isin(steps["water_fraction"], (0, 1)), theirs, corrected)
+                print("authors, with their inlet Pc", theirs.round(3))
+            rounding = 0.0005
+            assert ((low - rounding <= theirs) & (theirs <= high + rounding)).all()

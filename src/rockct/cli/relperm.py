@@ -76,6 +76,7 @@ def add_relperm(commands: Any) -> None:
     add("--pressure-gain-error", type=float, metavar="FRACTION")
     add("--pressure-offset-error-kpa", type=float, metavar="KPA")
     add("--production-gain-error", type=float, metavar="FRACTION")
+    add("--pore-volume-error", type=float, metavar="FRACTION")
 
 
 def _relperm(arguments: Namespace, progress: ProgressBar) -> int:

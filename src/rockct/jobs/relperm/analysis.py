@@ -135,6 +135,7 @@ def _match_summary(match: Match) -> MatchSummary:
 def _calibrations(case: FloodCase, fit: RelpermFit) -> list[CalibrationSummary]:
     fitted, stated = fit.instruments, case.errors
     rows = [("pressure offset (kPa)", fitted.pressure_offset_kpa, stated.pressure_offset_kpa)]
+    rows.append(("pore volume gain", fitted.pore_volume_gain, stated.pore_volume_gain))
     if fit.profiles:
         rows.append(("saturation gain", fitted.saturation_gain, stated.saturation_gain))
         rows.append(("saturation offset", fitted.saturation_offset, stated.saturation_offset))

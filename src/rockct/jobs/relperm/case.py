@@ -67,9 +67,12 @@ def needed(value: float | None, name: str) -> float:
 
 
 def stated_errors(
-    settings: RelpermSettings, scans_gain: float | None = None, scans_offset: float | None = None
+    settings: RelpermSettings,
+    scans_gain: float | None = None,
+    scans_offset: float | None = None,
+    scans_pore_volume: float | None = None,
 ) -> InstrumentErrors:
-    """The saturation's errors are the user's, or else those of the scans, or else typical."""
+    """The scans' errors are those that the user states, or else their own, or else typical."""
 
     def first_known(*errors: float | None) -> float:
         return next(error for error in errors if error is not None)
@@ -85,6 +88,9 @@ def stated_errors(
         pressure_gain=settings.pressure_gain_error,
         pressure_offset_kpa=settings.pressure_offset_error_kpa,
         production_gain=settings.production_gain_error,
+        pore_volume_gain=first_known(
+            settings.pore_volume_error, scans_pore_volume, typical.pore_volume_gain
+        ),
     )
 
 

@@ -7,8 +7,10 @@ from rockct.relperm.result import FittedCurves
 
 MOST_KR, LEAST_KR = 1.2, 0.15
 """The larger end point of two curves lies between these in nearly every rock."""
-FREER_FORM_HELPS = 0.9
-"""Another form is worth naming if its misfit is below this share of the chosen one's."""
+NOISE_ALONE = 1.25
+"""A form whose misfit is below this matches the flood, and is worth naming."""
+NEAR_RESIDUAL = 0.01
+"""A flood that ends this near its residual is in doubt for its errors, not for its length."""
 LEAST_MOVE = 1e-6
 """A calibration that was stated as exact is held at 0, but for rounding."""
 
@@ -25,7 +27,13 @@ def fit_warnings(
             "that match. More rates, or more scans before breakthrough, would help."
         )
     residual = summary["residual"]
-    if not residual["is_measured"]:
+    if not residual["is_measured"] and residual["reached"] - residual["value"] < NEAR_RESIDUAL:
+        yield (
+            f"The flood came near the residual {residual['fluid']} of {residual['value']:.3f}, but "
+            f"the data fix it only between {residual['low']:.3f} and {residual['high']:.3f}. "
+            "Treat it as extrapolated, not measured."
+        )
+    elif not residual["is_measured"]:
         yield (
             f"The residual {residual['fluid']} of {residual['value']:.3f} is extrapolated, not "
             f"measured: the flood reached a mean of {residual['reached']:.3f}. It may lie "
@@ -60,13 +68,13 @@ def _poor_fit(summary: RelpermSummary, *, is_form_asked: bool) -> str:
     misfits = {name: match["misfit"] for name, match in matches.items() if match}
     worst = max(misfits, key=misfits.__getitem__)
     best = min(summary["trials"], key=lambda trial: trial["misfit"])
-    remedy = (
-        "A plug that is not uniform, gravity, or a wrong rate or clock can cause this. Compare "
-        "the data with the simulation in the report before you use the curves."
-    )
-    if is_form_asked and best["misfit"] < FREER_FORM_HELPS * summary["misfit"]:
-        remedy = f"The {FORM_NAMES[best['form']]} form fits better; set form to 'auto'."
+    if is_form_asked and best["form"] != summary["form"] and best["misfit"] < NOISE_ALONE:
+        return (
+            f"The fit is poor: the {FORM_NAMES[summary['form']]} form is too stiff for this flood. "
+            f"The {FORM_NAMES[best['form']]} form fits better; set form to 'auto'."
+        )
     return (
         f"The fit is poor: the simulation misses {worst} by {misfits[worst]:.1f} times the "
-        f"noise. {remedy}"
+        "noise. A plug that is not uniform, gravity, or a wrong rate or clock can cause this. "
+        "Compare the data with the simulation in the report before you use the curves."
     )

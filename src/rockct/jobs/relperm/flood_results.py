@@ -39,6 +39,8 @@ class FloodResults:
     starts_full_of_water: bool
     saturation_gain_error: float | None
     saturation_offset_error: float | None
+    pore_volume_error: float | None
+    """As a share of the pore volume."""
 
 
 def read_flood_results(path: Path, settings: RelpermSettings, account: Account) -> FloodResults:
@@ -90,6 +92,7 @@ def _results(summary_file: Path, settings: RelpermSettings, account: Account) ->
             "flow to be one-dimensional, so its curves are not the rock's own. Flood the plug "
             "faster, or upright."
         )
+    pore_ml, pore_ml_error = summary.get("pore_ml"), summary.get("pore_ml_error")
     return FloodResults(
         fluids=fluids,
         length_mm=scanned_mm,
@@ -100,7 +103,7 @@ def _results(summary_file: Path, settings: RelpermSettings, account: Account) ->
         profiles=SaturationProfiles(
             columns["minutes"][known], columns["position_mm"][known] + first_slice_mm, sw[known]
         ),
-        sw_change=_collected(summary_file, chosen, summary.get("pore_ml")),
+        sw_change=_collected(summary_file, chosen, pore_ml),
         stage_numbers=tuple(stage.number for stage in chosen),
         stages=stages,
         pump_start_minutes=(chosen or stages)[0].start_minutes,
@@ -110,6 +113,7 @@ def _results(summary_file: Path, settings: RelpermSettings, account: Account) ->
         and fluids != "gas-oil",
         saturation_gain_error=summary.get("saturation_gain_error"),
         saturation_offset_error=summary.get("saturation_offset_error"),
+        pore_volume_error=pore_ml_error / pore_ml if pore_ml and pore_ml_error else None,
     )
 
 

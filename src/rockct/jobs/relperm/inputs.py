@@ -93,7 +93,11 @@ def read_case(settings: RelpermSettings, account: Account) -> FloodCase:
     )
     errors = stated_errors(settings)
     if flood:
-        errors = stated_errors(settings, flood.saturation_gain_error, flood.saturation_offset_error)
+        # A porosity that the user gives replaces the scans', and their error with it.
+        pore_volume_error = None if settings.porosity else flood.pore_volume_error
+        errors = stated_errors(
+            settings, flood.saturation_gain_error, flood.saturation_offset_error, pore_volume_error
+        )
     production = _collected(flood, experiment, account) if flood else None
     if settings.production:
         production = _production(settings.production, settings, experiment, fluids, clock, account)

@@ -26,6 +26,7 @@ ERRORS_AS_SHARES = (
     "saturation_offset_error",
     "pressure_gain_error",
     "production_gain_error",
+    "pore_volume_error",
 )
 LARGEST_ERROR = 0.5
 """A larger share was surely typed as a percentage."""
@@ -82,6 +83,7 @@ class RelpermSettings:
     pressure_gain_error: float = InstrumentErrors.pressure_gain
     pressure_offset_error_kpa: float = InstrumentErrors.pressure_offset_kpa
     production_gain_error: float = InstrumentErrors.production_gain
+    pore_volume_error: float | None = None
 
     stages: tuple[RateStage, ...] = ()
 
