@@ -128,6 +128,7 @@ def test_gas_displaces_oil_past_irreducible_water(experiment):
     assert summary["recovery_percent"] == pytest.approx(100 * 0.45 / 0.8, abs=0.7)
     assert (last.water_ml, last.gas_ml) == pytest.approx((0.2 * PORE_ML, 0.45 * PORE_ML), rel=0.03)
     assert np.nanmedian(maps["so-002"]) == pytest.approx(0.35, abs=0.01)
+    assert abs(last.mean_so - 0.35) < summary["residual_oil_error"] < 0.05
     assert said(summary, "water was taken to stay")
 
 
@@ -224,3 +225,32 @@ def test_the_tongue_and_the_end_effect_in_an_aluminium_holder(shared, rockct, tm
     rockct("flood", folder / "oil_water.toml", "--out", tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["gravity_tongue"], summary["end_effect"]) == (None, None)
+
+
+def test_without_the_fluids_numbers_a_flood_gives_recovery_and_no_volume(experiment, tmp_path):
+    settings = experiment({0: 0.8, 90: 0.3}, [stage("water", 0)], fluids=Fluids())
+    summary = run_flood(settings, tmp_path / "out")
+    assert summary["recovery_percent"] == pytest.approx(62.5, abs=0.4)
+    assert (summary["porosity"], summary["stages"][0]["oil_won_ml"]) == (None, None)
+    assert next(describe_flood(summary)).startswith("Porosity is not known")
+    assert {row["oil_ml"] for row in read_csv(tmp_path / "out" / "series.csv")} == {""}
+
+
+def test_repeats_and_the_scan_after_cleaning_are_presented(experiment, rockct, tmp_path):
+    dry, solid = voxels_of(FLOOD.scan(None, seed=20)), voxels_of(FLOOD.scan(0.0, seed=21))
+    # A tenth of the way from air to this brine reads as a loss of 6 % of the pores.
+    plugged = np.where(np.arange(26)[:, None, None] < 9, 0.9 * dry + 0.1 * solid, dry)
+    settings = experiment({1: 0.0, 2: voxels_of(FLOOD.scan(None, seed=22)), 3: plugged}, [])
+    again, before, after = (scan.path for scan in settings.scans)
+    references = ReferenceScans(dry=before, water=[settings.references.water, again])
+    settings = replace(settings, references=references, scans=[], lab_pore_ml=10.0)
+    write_toml(tmp_path / "experiment.toml", settings, "Plugged at the inlet", tmp_path)
+    options = ["--cleaned-dry", after, "--lab-porosity", "0.21", "--out", tmp_path / "out"]
+    printed = rockct("flood", tmp_path / "experiment.toml", *options).out
+    assert "Porosity 0.2100" in printed
+    assert "2 repeated scans were averaged into 1" in printed
+    assert "After cleaning: plugging" in printed
+    change = column(read_csv(tmp_path / "out" / "cleaning.csv"), "porosity_change")
+    assert change[:6].mean() == pytest.approx(-0.22 * 0.1 * 1700 / 2850, abs=0.002)
+    assert change[6:].mean() == pytest.approx(0, abs=0.001)
+    assert "After cleaning: plugging" in (tmp_path / "out" / "report.html").read_text("utf-8")

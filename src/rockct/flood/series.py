@@ -72,9 +72,7 @@ def flood_history(
 
 def _step(moment: Moment, pore_shares: FloatArray) -> Step:
     mean_so = float(np.clip(np.average(bridged(moment.so.value), weights=pore_shares), 0, 1))
-    return Step(
-        moment.minutes, mean_so, moment.basis, moment.error_scale, produced_ml=moment.produced_ml
-    )
+    return Step(moment.minutes, mean_so, moment.basis, produced_ml=moment.produced_ml)
 
 
 def _inferred(steps: Sequence[Step], roles: Roles) -> list[Injection]:

@@ -38,7 +38,6 @@ class Step:
     minutes: float
     mean_so: float
     basis: Basis = "two fluids"
-    error_scale: float = 1.0
     oil_ml: float | None = None
     water_ml: float | None = None
     gas_ml: float | None = None

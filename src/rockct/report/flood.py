@@ -135,7 +135,7 @@ def _draw_profiles(
                 label=f"{minutes[index]:g} min" if index in labelled else None,
             )
         lines.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
-        lines.set(ylabel=label, ylim=(0, 1))
+        lines.set(ylabel=label, ylim=(-0.02, 1.02))
         lines.grid()
         mesh = plane.pcolormesh(
             pictures.positions_mm, range(len(so)), so, cmap=SATURATION_COLOURS, vmin=0, vmax=1

@@ -26,7 +26,7 @@ def draw_history(path: Path, series: Columns, stages: Sequence[Stage], displaced
         saturation.errorbar(
             minutes, series["mean_so"], series["mean_so_error"], fmt="o-", ms=4, color=GREEN
         )
-        saturation.set(ylabel=f"Mean {displaced} saturation", ylim=(0, 1))
+        saturation.set(ylabel=f"Mean {displaced} saturation", ylim=(-0.02, 1.02))
         _draw_recovery(recovery, series, stages)
         front.plot(minutes, series["front_mm"], "o-", ms=4, color=RED)
         front.set(ylabel="Front (mm)", ylim=(0, None))
@@ -37,6 +37,8 @@ def draw_history(path: Path, series: Columns, stages: Sequence[Stage], displaced
                 if stage.start_minutes <= minutes[-1]:
                     panel.axvline(stage.start_minutes, color=MUTED, ls=":", lw=0.8)
         front.set_xlim(saturation.get_xlim())
+        if not np.isfinite(series["front_mm"]).any():
+            _say(front, "No scan caught a front")
         for panel in panels.ravel():
             panel.grid()
 

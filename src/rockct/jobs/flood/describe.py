@@ -17,6 +17,9 @@ def describe_flood(summary: FloodSummary) -> Iterator[str]:
         for stage in summary["stages"]:
             if stage.get("displaces"):
                 yield f"  {stage['name']}: {_stage_line(stage, summary['displaced_fluid'])}"
+    if repeated := [scan for scan in summary["scans"] if scan.get("repeats", 1) > 1]:
+        count = sum(scan["repeats"] for scan in repeated)
+        yield f"{count} repeated scans were averaged into {len(repeated)}"
     if cleaning := summary.get("cleaning"):
         change = f"{cleaning['porosity_change']:+.4f} +/- {cleaning['porosity_change_error']:.4f}"
         yield f"After cleaning: {cleaning['verdict']}; porosity changed by {change}"

@@ -16,7 +16,7 @@ def so_error(result: FloodResult, index: int | None) -> float | None:
     """The error of one scan's mean saturation."""
     if index is None:
         return None
-    return _scaled(result, result.errors.so_change(None, index), [index])
+    return _if_scanned(result, result.errors.so_change(None, index), [index])
 
 
 def recovery_error(
@@ -29,7 +29,7 @@ def recovery_error(
     if origin is None:
         return None
     error = result.errors.recovery_percent(origin, index, since)
-    return _scaled(result, error, [index, origin if since is None else since])
+    return _if_scanned(result, error, [index, origin if since is None else since])
 
 
 def last_flood(stages: Sequence[Stage]) -> list[Stage]:
@@ -52,9 +52,6 @@ def _runs(stages: Sequence[Stage]) -> list[list[Stage]]:
     return [run for run in runs if any(stage.scans for stage in run)]
 
 
-def _scaled(result: FloodResult, error: float | None, scans: Sequence[int]) -> float | None:
-    """Allowing for a gas magnifies the scans' errors, and those of collected oil are not known."""
-    steps = [result.steps[index] for index in scans]
-    if error is None or any(step.basis == "unknown" for step in steps):
-        return None
-    return known(error * max(step.error_scale for step in steps))
+def _if_scanned(result: FloodResult, error: float | None, scans: Sequence[int]) -> float | None:
+    """The error of oil that was collected, and not seen in the scans, is not known."""
+    return None if any(result.steps[index].basis == "unknown" for index in scans) else known(error)

@@ -57,6 +57,7 @@ def summarise(result: FloodResult, shapes: Shapes | None = None) -> FloodSummary
         "scans": [
             {
                 "name": record.name,
+                "repeats": record.repeats,
                 "shift_mm": record.movement.shift_mm,
                 "turn_degrees": record.movement.turn_degrees,
                 "moved_mm": record.movement.distance_mm,

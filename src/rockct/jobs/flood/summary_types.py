@@ -51,6 +51,8 @@ class ScanSummary(TypedDict):
     """How far one scan had to be moved and levelled to match the first reference."""
 
     name: str
+    repeats: int
+    """The number of scans that were averaged."""
     shift_mm: tuple[float, ...]
     turn_degrees: tuple[float, ...]
     moved_mm: float

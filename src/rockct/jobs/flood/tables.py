@@ -43,6 +43,7 @@ def series_columns(result: FloodResult) -> dict[str, Cells]:
         "stage_pore_volumes": [step.stage_pore_volumes for step in steps],
         "total_pore_volumes": [step.total_pore_volumes for step in steps],
         "gas_ml": [step.gas_ml for step in steps],
+        "repeats": [record.repeats for record in timed],
         "mean_so_error": [so_error(result, index) for index in range(len(steps))],
         "recovery_percent_error": [
             recovery_error(result, stage.origin, index) if stage else None
