@@ -27,7 +27,7 @@ from rockct.panel.flood_comparison import (
     FloodComparisonControls,
     FloodComparisonLogic,
 )
-from rockct.panel.flood_inputs import CLEANED, FILLS, FLOOD_EXTRAS, volumeNamed
+from rockct.panel.flood_inputs import CLEANED, FILLS, FLOOD_EXTRAS, FLUID_NUMBERS, volumeNamed
 from rockct.panel.relperm import CURVES, RELPERM_EXTRAS, RelpermControls, RelpermLogic
 from rockct.panel.widget import ModuleWidget
 from rockct.panel.worker import in_child
@@ -36,6 +36,10 @@ from rockct.sample import waterflood
 from rockct.scene import charts, circles, scans, segments, volumes
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
+from rockct.volume import FloatArray
+
+SAMPLE_FRONT_SW = 0.567
+"""Behind the sample's front, by Welge's tangent to its true curves."""
 
 
 class RockDynamic(ScriptedLoadableModule):
@@ -98,7 +102,7 @@ class RockDynamicLogic(RelpermLogic, FloodComparisonLogic):
         for fill, node in references.items():
             self.choose(fill, node)
         self.parameters.update(
-            **{name: settings["fluids"].get(name) for name in ("oil_hu", "water_hu", "gas_hu")},
+            **{name: settings["fluids"].get(name) for name in FLUID_NUMBERS},
             **{name: settings[name] for name in ("name", "drift", "injection")},
         )
         self.resetFit(
@@ -116,6 +120,7 @@ class RockDynamicLogic(RelpermLogic, FloodComparisonLogic):
             loaded: dict[str, Any] = yield from in_child(folder, tasks.read_dicom, paths=paths)
             nodes = yield from scans.add_scans(folder, loaded["scans"], "")
         self._startAfresh(nodes, loaded["minutes"])
+        self.parameters.update(air_hu=None)  # the sample's would pass unnoticed
         self.resetFit()
         return loaded
 
@@ -291,4 +296,20 @@ class RockDynamicTest(ScriptedLoadableModuleTest):
         self.assertAlmostEqual(summary["residual_oil"], truth[-1], delta=0.01)
         self.assertEqual(sum(scan["moved_mm"] > 0.2 for scan in summary["scans"]), 1)
         self.assertEqual(logic.result("sequence").GetNumberOfDataNodes(), len(truth))
-        self.delayDisplay("RockDynamic gives the sample's true saturations and pore volume.")
+        self.checkCurves(logic, truth)
+        self.delayDisplay("RockDynamic gives the sample's true saturations, pores and curves.")
+
+    def checkCurves(self, logic: RockDynamicLogic, trueSo: FloatArray) -> None:
+        """The range that is called constrained must be right, and reach the last scan's mean."""
+        logic.ensureFitPackages(inTestsToo=True)
+        fit = logic.fitCurves()
+        self.assertFalse(fit["is_poor"])
+        least, most = fit["constrained_sw"] or (np.nan, np.nan)
+        self.assertLess(least, SAMPLE_FRONT_SW)
+        self.assertGreater(most, 1 - trueSo[-1])
+        table = logic.relpermResult("table")
+        sw = slicer.util.arrayFromTableColumn(table, "sw")
+        within = (least <= sw) & (sw <= most)
+        for name, trueCurve in (("krw", waterflood.true_krw), ("kro", waterflood.true_kro)):
+            fitted = slicer.util.arrayFromTableColumn(table, name)
+            np.testing.assert_allclose(fitted[within], trueCurve(sw[within]), atol=0.015)

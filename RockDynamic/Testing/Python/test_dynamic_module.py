@@ -31,7 +31,15 @@ def shown_so(logic):
 
 
 def test_self_test(desktop):
-    desktop.load_module("RockDynamic").RockDynamicTest().runTest()
+    module = desktop.load_module("RockDynamic")
+    module.RockDynamicTest().runTest()
+    logic = module.RockDynamicLogic()
+    for name, value in (("oil_cp", 6), ("water_hu", 800)):
+        assert not logic.isFitOutdated()
+        before = logic.parameters[name]
+        logic.parameters.update(**{name: value})
+        assert logic.isFitOutdated()
+        logic.parameters.update(**{name: before})
 
 
 def test_a_sequence_in_seconds_with_marks(desktop, tmp_path):

@@ -51,6 +51,7 @@ def lines_of(chart):
     }
 
 
+@pytest.mark.study
 def test_a_case_file_is_fitted_kept_and_goes_out_of_date(desktop, case, tmp_path):
     widget = desktop.open_widget("RockDynamic")
     ui, logic = widget.ui, widget.logic

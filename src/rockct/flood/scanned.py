@@ -46,6 +46,10 @@ class ScannedFlood:
     def water_hu(self) -> float:
         return self._fluid_hu(BRINE)
 
+    @cached_property
+    def air_hu(self) -> float:
+        return self._fluid_hu(None)
+
     def volume_ml(self, saturation: FloatArray | float) -> float:
         """Of a fluid that fills this share of each voxel's pores."""
         voxel_ml = SCANNER.pixel_mm**2 * STEP_MM / 1000
@@ -92,11 +96,13 @@ class ScannedFlood:
             self._in_holder(parts, seed, shift_px) + round(drift_hu), KV, STEP_MM
         )
 
-    def _fluid_hu(self, fluid: Substance) -> float:
+    def _fluid_hu(self, fluid: Substance | None) -> float:
         """Read in a bore through a spare plug, where the beam is as hard as it is in the pores."""
         bore = SCANNER.disc(AXIS, BORE_RADIUS_MM).repeat(8, axis=0)
         spare = SCANNER.disc(AXIS, RADIUS_MM) - bore
-        parts = [(QUARTZ, (1 - POROSITY) * spare), (WATER, POROSITY * spare), (fluid, bore)]
+        parts = [(QUARTZ, (1 - POROSITY) * spare), (WATER, POROSITY * spare)]
+        if fluid:
+            parts.append((fluid, bore))
         middle = SCANNER.disc(AXIS, BORE_RADIUS_MM / 2)[0] > 0.5
         return round(float(self._in_holder(parts, 999, [0, 0])[:, middle].mean()), 1)
 

@@ -17,10 +17,9 @@ FILLS = ("water", "gas", "oil", "dry")
 MARKS = ("drift", "oil_region", "water_region")
 CLEANED = "cleanedScan"
 """The role of the scan after cleaning."""
+FLUID_NUMBERS = ("oil_hu", "water_hu", "gas_hu", "air_hu")
 FLOOD_EXTRAS: dict[str, object] = {
-    "oil_hu": None,
-    "water_hu": None,
-    "gas_hu": None,
+    **dict.fromkeys(FLUID_NUMBERS),
     "timed": [],
     "repeats": [],
     "cleanedFill": "dry",
@@ -125,9 +124,9 @@ class FloodInputsLogic(ModuleLogic):
     def _fluids(self) -> dict[str, object]:
         """A number that is typed in overrides a mark."""
         parameters = self.parameters
-        fluids = {name: parameters[name] for name in ("oil_hu", "water_hu", "gas_hu")}
+        fluids = {name: parameters[name] for name in FLUID_NUMBERS if parameters[name] is not None}
         for fluid in ("oil", "water"):
-            if fluids[f"{fluid}_hu"] is None:
+            if f"{fluid}_hu" not in fluids:
                 scan = parameters.reference(fluid) or self._base()
                 fluids[f"{fluid}_region"] = self._marked(f"{fluid}_region", scan)
         return fluids

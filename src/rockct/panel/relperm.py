@@ -45,6 +45,7 @@ FLOOD_FIELDS: dict[str, object] = {
     "pressure_gain_error": None,
     "pressure_offset_error_kpa": None,
     "production_gain_error": None,
+    "pore_volume_error": None,
     "keep_outliers": False,
 }
 """Those that a case file holds for itself."""

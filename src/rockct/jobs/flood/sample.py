@@ -12,6 +12,7 @@ from rockct.flood.synthetic import SyntheticFlood
 from rockct.io.tables import write_csv
 from rockct.jobs.flood.settings import FloodSettings, Fluids, ReferenceScans, TimedScan
 from rockct.sample.waterflood import WATER_CP, PumpRate, Waterflood, run_waterflood
+from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Scan
 
 RATES = (PumpRate(0, 0.4), PumpRate(60, 1.2), PumpRate(90, 3.6))
@@ -52,9 +53,10 @@ def write_sample(
             shift_mm=MOVED_MM if n == MOVED_SCAN else (0.0, 0.0),
         )
         scans.append(TimedScan(save(f"t{at:03d}", replace(scan, name=f"{at} min")), at))
+    air_hu = flood.air_hu if isinstance(flood, ScannedFlood) else AIR_HU
     return FloodSettings(
         name="simulated plug",
-        fluids=Fluids(oil_hu=flood.oil_hu, water_hu=flood.water_hu),
+        fluids=Fluids(oil_hu=flood.oil_hu, water_hu=flood.water_hu, air_hu=air_hu),
         references=ReferenceScans(**references),
         drift=flood.vial,
         injection=tuple(
