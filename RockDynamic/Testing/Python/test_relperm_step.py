@@ -108,3 +108,13 @@ def test_the_floods_curves_follow_it_and_their_export_repeats(desktop, rockct, t
     assert logic.isFitOutdated()
     logic.compute()
     assert logic.isFitOutdated()
+
+
+@pytest.mark.study
+def test_a_steady_flood_without_times_is_drawn_by_step(desktop, shared):
+    logic = desktop.load_module("RockDynamic").RockDynamicLogic()
+    logic.setCase(shared / "data" / "relperm" / "imperial-steady" / "case.toml")
+    logic.parameters.update(form="let")
+    assert logic.fitCurves()["form"] == "let"
+    assert logic.relpermResult("chart.pressure").GetXAxisTitle() == "Step"
+    assert "Step 1" in lines_of(logic.relpermResult("chart.profiles"))

@@ -1,6 +1,10 @@
-"""RockDynamic from simulated scans to curves, and floods side by side."""
+"""RockDynamic from simulated scans to curves, floods side by side, and a gravity tongue."""
+
+import numpy as np
+import slicer
 
 from in_slicer import shown
+from rockct.flood.synthetic import SyntheticFlood
 
 
 def test_scans_to_curves(window):
@@ -52,3 +56,27 @@ def test_floods_side_by_side(window):
     ui.exportFolder.currentPath = str(window.folder / "out")
     window.press(ui.exportComparisonButton)
     assert (window.folder / "out" / "compare-floods" / "report.html").exists()
+
+
+def test_a_gravity_tongue_is_shown_from_the_side(window):
+    widget = window.open("RockDynamic")
+    ui, logic = widget.ui, widget.logic
+    flood = SyntheticFlood(pixels=72, slices=36, step_mm=2.0)
+
+    def voxels(so, seed):
+        scan = flood.scan(so, seed=seed)
+        return np.array([scan.read(index) for index in range(flood.slices)])
+
+    tongue = voxels(0.8, 3)
+    tongue[:28, :34] = voxels(0.4, 4)[:28, :34]  # the first rows are posterior, which is down
+    scans = {"water": voxels(0, 0), "oil": voxels(1, 1), "start": voxels(0.8, 2), "tongue": tongue}
+    for name, each in scans.items():
+        volume = slicer.util.addVolumeFromArray(each, np.diag([1, 1, 2, 1.0]), name)
+        if name in ("water", "oil"):
+            logic.choose(name, volume)
+    timed = [{"volume": "start", "minutes": 0}, {"volume": "tongue", "minutes": 2}]
+    logic.parameters.update(timed=timed)
+    window.press(ui.computeButton)
+    window.choose(ui.showBox, "Gravity tongue")
+    assert logic.result("browser").GetSelectedItemNumber() == 1
+    assert len(shown.slice_widgets()) == 3
