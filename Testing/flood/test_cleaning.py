@@ -47,7 +47,7 @@ def test_the_change_is_measured_and_named(bench, references, fills, change, verd
     assert_allclose(np.nanmedian(found.section[known], axis=1), change[known], atol=0.006)
     if verdict == "plugging":
         (zone,) = found.zones
-        assert zone.to_mm == pytest.approx(28, abs=4)
+        assert zone.to_mm == 28
         assert zone.change == pytest.approx(-0.03, abs=zone.error)
 
 

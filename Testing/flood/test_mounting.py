@@ -134,6 +134,16 @@ def test_another_voltage_shows_in_the_holder(bench, wall_hu, gain):
             bench.analyse(references, timed)
 
 
+@pytest.mark.parametrize("gain", [0.06, slow(0)])
+def test_without_a_wall_the_end_pieces_show_another_voltage(bench, gain):
+    plastic = Mounted(wall_hu=50)
+    result = bench.analyse(
+        {"dry": bench.scan(AIR, plastic), "water": bench.scan(WATER, plastic, gain=gain)}
+    )
+    assert warned(result, "different voltages") == bool(gain)
+    assert abs(result.porosity - POROSITY) < result.errors.porosity
+
+
 def test_the_holder_corrects_a_drift_of_offset_and_of_voltage(bench):
     references = {"dry": bench.scan(AIR, offset_hu=8), "water": bench.scan(WATER)}
     timed = [bench.scan(0.4 * AIR, gain=-0.008, shift_mm=(1.6, 0.7))]

@@ -151,7 +151,13 @@ def _zones(
     zones = []
     for sign in (-1, 1):
         labels, _ = ndimage.label(is_known & (sign * smooth > limit))
-        for (part,) in ndimage.find_objects(labels):
+        for (smeared,) in ndimage.find_objects(labels):
+            # Averaging spreads a sharp change into the slices beside it.
+            is_own = sign * (profile.value[smeared] - smooth[smeared] / 2) > 0
+            if not is_own.any():
+                continue
+            own = smeared.start + np.flatnonzero(is_own)
+            part = slice(own[0], own[-1] + 1)
             mean = float(profile.value[part].mean())
             noise = 2 * np.linalg.norm(profile.sd[part]) / (part.stop - part.start)
             error = float(np.linalg.norm([noise, common, gain * mean]))

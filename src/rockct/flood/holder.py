@@ -12,7 +12,7 @@ import numpy as np
 from scipy import ndimage, stats
 
 from rockct.geometry.circles import Circle, fit_circle
-from rockct.volume import FloatArray, Image
+from rockct.volume import FloatArray, Image, Mask
 
 RAYS, SAMPLE_PX = 72, 0.25
 SOLID_HU = -500.0
@@ -32,6 +32,10 @@ WALL_EVENNESS = 0.15
 """The wall ends where the reading departs from the wall's by this share of its attenuation."""
 OTHER_FLUID_HU = 100.0
 """Just inside the wall, no drift is as large as this."""
+DENSE_HU, LEAST_VOXELS = 500.0, 200
+"""A part that is to show the voltage must be this dense and this large."""
+END_PIECE_HU = 250.0
+"""Slices at the end of a scan that read this much more than the plug are of an end piece."""
 
 
 @dataclass(frozen=True)
@@ -155,6 +159,24 @@ def find_holder(images: Mapping[int, Image], plug: Circle, pixel_mm: float) -> H
     rays = np.array([_sampled(each, outer, radii) for each in images.values()])
     gap_mm = (inner_px - plug.radius) * pixel_mm
     return Holder(outer, radii, list(images), rays, inner_px, level_hu, gap_mm, pixel_mm)
+
+
+def solid_parts(voxels: Image, plug: Circle) -> list[Mask]:
+    """Dense, even parts [z, y, x] around the plug and at its ends, for want of a wall.
+
+    They can show another voltage, though too roughly to correct a drift.
+    """
+    window = (slice(0, voxels.shape[1]), slice(0, voxels.shape[2]))
+    heart = plug.grown(-0.3 * plug.radius).mask(window)
+    levels = np.median(voxels[:, heart], axis=1)
+    is_metal = levels > np.nanmedian(levels) + END_PIECE_HU
+    is_end = np.logical_and.accumulate(is_metal) | np.logical_and.accumulate(is_metal[::-1])[::-1]
+    image = np.nan_to_num(voxels[~is_end]).mean(axis=0)
+    least, most = ndimage.minimum_filter(image, 3), ndimage.maximum_filter(image, 3)
+    is_even = (least > DENSE_HU) & (most < (1 + WALL_EVENNESS) * least)
+    around = is_even & ~plug.grown(PLATEAU_PX).mask(window)
+    ends = is_end[:, np.newaxis, np.newaxis]
+    return [part for part in (ends & heart, ~ends & around) if part.sum() >= LEAST_VOXELS]
 
 
 def _sampled(image: Image, centre: Circle, radii_px: FloatArray) -> FloatArray:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rockct.errors import InputError
+from rockct.units import AIR_HU
 
 Pair = tuple[str, str]
 OIL_AND_WATER = ("oil", "water")
@@ -26,12 +27,13 @@ AGREEMENT = 0.02
 """Pairs whose porosities differ by less than this share agree."""
 MOST_WITHOUT_CUPPING = 1.3
 """Hardening that parts the pairs by a greater factor also cups the plug."""
-DOPANT_LOSS, DOPANT_LOSS_WITHOUT_CUPPING = 0.45, 0.15
-"""The share of a dopant's contrast that the pores may lose: simulated holders lose 0.1 to 0.45."""
+DOPANT_LOSS, DOPANT_LOSS_WITHOUT_CUPPING = 0.6, 0.15
+"""A dopant's contrast in a vial may exceed that in the pores by this share. In simulated holders it
+does by 0.1 to 0.65, the most with carbonates in titanium."""
 LIGHT_FLUID_ERROR = 0.04
 """Of the contrast between air, oil and plain water, wherever it is read."""
-OIL_IN_ROCK_HU = 85.0
-"""Oil reads up to this much more inside a hardened plug, where its number may have been read."""
+LIGHTEST_OIL_HU = -300.0
+"""Decane in a vial. An oil that reads more may be denser, or may have been read inside rock."""
 EXPLAINED_SHARE = 0.25
 """Of a disagreement that hardening explains, this much may yet be a reference that is not full."""
 
@@ -174,9 +176,10 @@ def _porosity_error(
     spread = max(abs(each / porosity - 1) for each in by_pair.values())
     dopant = min(_dopant_share(pair, fills_hu) for pair in by_pair)
     unchecked = loss * _dopant_share(best, fills_hu) if dopant else 0.0
-    is_oil = abs(fills_hu.get("oil", np.inf)) < abs(fills_hu["dry"]) / 2
-    if is_cupped and len(by_pair) == 1 and "oil" in best and is_oil and not dopant:
-        unchecked = OIL_IN_ROCK_HU / _contrast_hu(best, fills_hu)
+    if is_cupped and list(by_pair) == [("dry", "oil")] and not dopant:
+        # An `air_hu` that was read inside the rock too makes up for the oil's excess.
+        excess_hu = fills_hu["oil"] - LIGHTEST_OIL_HU - (fills_hu["dry"] - AIR_HU)
+        unchecked = max(0.0, excess_hu) / (LIGHTEST_OIL_HU - AIR_HU) + LIGHT_FLUID_ERROR
     return float(np.linalg.norm([spread, unchecked, LIGHT_FLUID_ERROR]))
 
 

@@ -151,7 +151,8 @@ def plug_slices(change: Image, reference: Image, circle: Circle, *, has_slid: bo
         np.abs(levels - usual_level) < LIKE_ROCK * (usual_level + 1000)
     )
     first, last = np.flatnonzero(is_plug)[[0, -1]].tolist()
-    departures, is_unseen = np.abs(levels - usual_level), np.isnan(change[:, heart]).any(axis=1)
+    departures = np.abs(levels - usual_level)
+    is_unseen = np.asarray(np.isnan(change[:, heart]).any(axis=1))
     interior = departures[first + MIXED_SLICES : last + 1 - MIXED_SLICES]
     if not interior.size:
         return range(first, last + 1)

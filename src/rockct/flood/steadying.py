@@ -1,12 +1,12 @@
 """Make aligned scans comparable: remove the drift that the holder shows, and average repeats."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rockct.flood.alignment import Aligned, Frame
-from rockct.flood.holder import WallChange, find_holder
+from rockct.flood.holder import WallChange, find_holder, solid_parts
 from rockct.flood.plug import Plug
 from rockct.flood.saturation import slice_means
 from rockct.geometry.circles import Circle, equivalent_circle
@@ -23,8 +23,8 @@ OTHER_VOLTAGE, OTHER_VOLTAGE_HU = 0.025, 12.0
 """From 140 to 130 kV aluminium gains this share, and must gain this much. No tube drifts so far."""
 OTHER_HOLDER = 0.45
 """No two voltages change a wall by a greater share."""
-UNSEEN_DRIFT_HU, UNSEEN_WITH_VIAL_HU = 5.0, 3.0
-"""What a scanner may drift when no wall shows it: an offset, and a kilovolt of its tube."""
+UNSEEN_GAIN, UNSEEN_OFFSET_HU = 0.004, 4.0
+"""What a scanner may drift when nothing shows it: a kilovolt of its tube, and an offset."""
 GAIN_ERROR = 0.5
 """Rock follows the voltage as aluminium does, to within this share."""
 HARDENING_PER_HU_MM = 0.001
@@ -46,6 +46,8 @@ class ScanState:
     """What was taken from the plug's CT number on the wall's evidence."""
     is_other_voltage: bool
     is_other_holder: bool
+    solid_gain: float
+    """Without a wall: the change of other solid parts, if it is as large as a voltage's."""
     doubt_hu: float
     """The drift that may be left in the plug, as a 95 % half-width."""
 
@@ -88,6 +90,13 @@ class Steadier:
         circle = Circle(section.column + columns.start, section.row + rows.start, section.radius)
         self._holder = find_holder(first.images, circle, self._pixel_mm)
         self._plug_hu = float(np.nanmean(slice_means(first.voxels, plug.used)))
+        self._first = first.voxels
+        self._solids = [] if self._holder else solid_parts(first.voxels, section)
+
+    @property
+    def can_show_voltage(self) -> bool:
+        """Whether anything in view would tell another voltage from another fluid."""
+        return bool(self._holder or self._solids)
 
     def mean(self, repeats: Sequence[Aligned]) -> Steadied:
         """Steady each repeat in place, and average them. A slice that one lacks is the others'."""
@@ -110,7 +119,8 @@ class Steadier:
         if holder:
             columns, rows = np.divide(scan.movement.shift_mm[:2], self._pixel_mm)
             wall = holder.change(scan.images, (rows, columns), scan.vial_hu, self._plug_hu)
-        doubt_hu = UNSEEN_DRIFT_HU if scan.vial_hu is None else UNSEEN_WITH_VIAL_HU
+        offset_hu = UNSEEN_OFFSET_HU if scan.vial_hu is None else 0.0
+        doubt_hu = float(np.hypot(UNSEEN_GAIN * self._plug_hu, offset_hu))
         drift_hu, is_other_voltage, is_other_holder = 0.0, False, bool(holder and not wall)
         if holder and wall:
             is_changed = abs(wall.gain) > max(OTHER_VOLTAGE, OTHER_VOLTAGE_HU / holder.level_hu)
@@ -126,6 +136,8 @@ class Steadier:
             hardening_hu = HARDENING_PER_HU_MM * wall.confining_hu * holder.gap_mm
             if not is_other_holder:
                 doubt_hu = float(np.linalg.norm([doubt_hu, left_hu, hardening_hu]))
+        solid_gain = max(self._solid_gains(scan), key=abs, default=0.0)
+        doubt_hu = float(np.hypot(doubt_hu, solid_gain * self._plug_hu))
         return ScanState(
             name=scan.name,
             movement=scan.movement,
@@ -135,5 +147,14 @@ class Steadier:
             wall_drift_hu=drift_hu,
             is_other_voltage=is_other_voltage,
             is_other_holder=is_other_holder,
+            solid_gain=solid_gain,
             doubt_hu=OTHER_HOLDER_HU if is_other_holder else doubt_hu,
         )
+
+    def _solid_gains(self, scan: Aligned) -> Iterator[float]:
+        for part in self._solids:
+            now, before = scan.voxels[part], self._first[part]
+            if (is_seen := np.isfinite(now + before)).any():
+                gain = float(np.median((now - before)[is_seen]) / np.median(before[is_seen]))
+                if OTHER_VOLTAGE < abs(gain) < OTHER_HOLDER:
+                    yield gain

@@ -122,7 +122,7 @@ def flood_errors(
         measured = np.linalg.norm([doubts_hu[name] for name in study.pore_pair])
         read = measured / study.difference_hu(study.pore_pair)
         unseen = bridging_error(study.relative_porosity)
-        share = np.linalg.norm([read, unseen, study.pairing.porosity_error])
+        share = float(np.linalg.norm([read, unseen, study.pairing.porosity_error]))
         if is_lab_porosity or is_lab_volume:
             share = LAB_POROSITY_ERROR / study.mean_porosity
         with_bulk = np.hypot(share, _bulk_error(study))

@@ -26,6 +26,10 @@ def inputs_read(result: FloodResult) -> list[InputRead]:
         f"The plug was measured in {len(result.positions_mm)} of them, with the inlet at the "
         f"{'last' if settings.reverse else 'first'}.",
     ]
+    if not (base.kv or base.kev or result.setup.steadier.can_show_voltage):
+        found[0]["notes"].append(
+            "It states no voltage and shows no holder, so the voltages could not be compared."
+        )
     if result.setup.frame.first.lean.any():
         degrees = np.degrees(np.arctan(np.hypot(*result.setup.frame.first.lean) * base.pixel_mm))
         found[0]["notes"].append(f"It leans by {degrees:.1f} degrees, and was straightened.")

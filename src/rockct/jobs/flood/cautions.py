@@ -14,6 +14,7 @@ from rockct.volume import Scan
 
 NOTED_MOVE_MM, NOTED_TURN_DEGREES = 0.5, 1.0
 NOTED_POROSITY = 0.01
+NOTED_SHARE = 0.1
 NOTED_END_ERROR = 0.05
 REPEATS_AGREE = 0.03
 """Repeated scans agree within this share of the difference between the plug's two fills."""
@@ -67,6 +68,12 @@ def state_warnings(state: ScanState, first: Scan, *, energy_is_stated: bool) -> 
         yield (
             f"{found}, although their headers give one energy. The filter, the kernel or the "
             "calibration differs, and the rock's change is taken for fluid. Scan both alike."
+        )
+    if state.solid_gain:
+        yield (
+            f"Solid parts beside the plug read {state.solid_gain:+.1%} in {state.name}, against "
+            f"{first.name}. If the scans are at different voltages, the rock's change is taken for "
+            "fluid and the results are wrong. Use one voltage."
         )
     if state.is_other_holder:
         yield (
@@ -169,7 +176,13 @@ def reference_warnings(settings: FloodSettings, study: Study) -> Iterator[str]:
         yield (
             "The plug shows beam hardening, and its porosity rests on a doped fluid's CT number. "
             "If that was read outside the plug, porosity and volumes are too low, often by 10 to "
-            "20 %. Give lab_porosity, or references that are dry and full of an undoped fluid."
+            "30 %. Give lab_porosity, or references that are dry and full of an undoped fluid."
+        )
+    elif study.is_cupped and len(porosities) == 1 and pairing.porosity_error > NOTED_SHARE:
+        yield (
+            "The plug shows beam hardening. If oil_hu was read inside the holder, porosity and "
+            f"volumes may be {pairing.porosity_error:.0%} too low, since air reads more there too. "
+            "Read the oil in a vial, or give air_hu from the same place, or give lab_porosity."
         )
 
     if settings.scans and pairing.saturation and pairing.saturation != OIL_AND_WATER:
