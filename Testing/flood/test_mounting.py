@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import ndimage
 from support.floods import AIR, OIL, PORE_ML, POROSITY, POSITIONS_MM, WATER, Bench, Mounted, warned
 
-from rockct import Fluids, InputError
+from rockct import Circle, Fluids, InputError
 from rockct.flood.synthetic import SyntheticFlood
 from rockct.io.dicom_writer import write_series
 from rockct.jobs.flood.inputs import Source
@@ -79,6 +79,25 @@ def test_a_remounted_plug_is_put_back(bench, wet, dry):
     assert known.sum() > 0.7 * len(layers)
     assert_allclose(result.study.porosity.value[known], (POROSITY + layers)[known], atol=0.008)
     assert warned(result, "end for end" if "is_end_for_end" in dry else "had moved")
+
+
+@pytest.mark.parametrize("wet_leans", [True, slow(False)])
+def test_a_table_and_a_vial_stay_where_they_are_when_the_holder_leans(bench, wet_leans):
+    vial = Circle(column=6, row=6, radius=3)
+
+    def scan(fluid_hu, seed, drift_hu, **mounting):
+        voxels = Mounted(bore_mm=26, **mounting).voxels(fluid_hu, seed)
+        voxels[:, 71:74] += 1400
+        voxels[:, vial.grown(2).mask((slice(0, 76), slice(0, 76)))] += 1000
+        return bench.save(voxels + drift_hu)
+
+    leaning = {"lean_degrees": (4, -2), "shift_mm": (2, -1)}
+    wet, dry = (leaning, {}) if wet_leans else ({}, leaning)
+    references = {"water": scan(WATER, 1, 0, **wet), "dry": scan(AIR, 2, 12, **dry)}
+    result = bench.analyse(references, drift=vial)
+    assert result.pore_ml == pytest.approx(PORE_ML, rel=0.015)
+    assert result.records[1].drift_hu == pytest.approx(12, abs=1)
+    assert result.records[1].movement.angle_degrees == pytest.approx(np.hypot(4, 2), abs=0.2)
 
 
 @pytest.mark.parametrize("slices", [0.4, slow(-1.6), slow(4.5)])

@@ -19,6 +19,7 @@ PAGES = {
 SETTINGS = {
     "profile.md": package.ProfileSettings,
     "floods.md": package.FloodSettings,
+    "flood-references.md": package.FloodSettings,
     "relperm.md": package.RelpermSettings,
     "thin-sections.md": package.ThinSectionSettings,
 }
