@@ -100,7 +100,7 @@ class ScannedFlood:
         """Read in a bore through a spare plug, where the beam is as hard as it is in the pores."""
         bore = SCANNER.disc(AXIS, BORE_RADIUS_MM).repeat(8, axis=0)
         spare = SCANNER.disc(AXIS, RADIUS_MM) - bore
-        parts = [(QUARTZ, (1 - POROSITY) * spare), (WATER, POROSITY * spare)]
+        parts: list[Part] = [(QUARTZ, (1 - POROSITY) * spare), (WATER, POROSITY * spare)]
         if fluid:
             parts.append((fluid, bore))
         middle = SCANNER.disc(AXIS, BORE_RADIUS_MM / 2)[0] > 0.5

@@ -25,8 +25,8 @@ def demo_folder(out: Path, jobs: Mapping[str, str]) -> Iterator[None]:
     """
     with holding(out):
         _check(out)
-        for name, job in jobs.items():
-            with claimed(out / name, job, None):
+        for name in jobs:
+            with claimed(out / name, jobs[name], None):
                 pass
         if edited := _edited(out):
             keep = name_for_edited(out / DATA)

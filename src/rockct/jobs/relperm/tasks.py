@@ -1,5 +1,6 @@
 """What RockDynamic's step of relative permeability asks of its child process."""
 
+import shutil
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -59,12 +60,20 @@ def fit(folder: Path, progress: Progress, request: FitRequest) -> Fitted:
 
 
 def export(folder: Path, progress: Progress, request: FitRequest, out: str) -> None:
-    settings, flood_files = _settings(folder, request)
-    names = [path.name for path in flood_files]
-    with claimed_for_export(out, "relperm", settings, folder, names):
+    """A flood's files and its pressure table go with the results, so that the run repeats."""
+    settings, attached = _settings(folder, request)
+    copy = None
+    if request["flood"] and settings.pressure:
+        copy = folder / f"{FLOOD_PREFIX}pressure{settings.pressure.suffix}"
+        attached.append(copy)
+    with claimed_for_export(out, "relperm", settings, folder, [path.name for path in attached]):
         result = analyse_relperm(settings, progress)
-        moved = relocated(result.settings, folder, Path(out))
-        write_relperm(replace(result, settings=moved), Path(out), progress, flood_files)
+        used = result.settings
+        if copy and used.pressure:
+            shutil.copyfile(used.pressure, copy)
+            used = replace(used, pressure=copy)
+        moved = relocated(used, folder, Path(out))
+        write_relperm(replace(result, settings=moved), Path(out), progress, attached)
 
 
 def _settings(folder: Path, request: FitRequest) -> tuple[RelpermSettings, list[Path]]:
