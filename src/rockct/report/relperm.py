@@ -164,9 +164,10 @@ def _draw_history(path: Path, fit: RelpermFit, timeline: _Timeline, labels: Labe
         panel.plot(
             places, measured.value, "o", color=colour, markersize=size, alpha=0.6, label=name
         )
-        is_first = not any(line.get_label() == "Simulation" for line in panel.lines)
-        style = "-" if timeline.has_times else "x"
-        panel.plot(places, simulated, style, color=INK, label="Simulation" if is_first else None)
+        # Chords between a few scans would pass for a second simulation beside the production's.
+        is_main = not (name == "Scans" and fit.production)
+        style = "-" if timeline.has_times and is_main else "x"
+        panel.plot(places, simulated, style, color=INK, label="Simulation" if is_main else None)
 
     with figure(path, 10, 3.8) as drawing:
         drawing.subplots_adjust(left=0.07, right=0.985, bottom=0.13, top=0.97, wspace=0.19)

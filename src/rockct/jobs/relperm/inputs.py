@@ -24,6 +24,7 @@ from rockct.jobs.relperm.case import (
 )
 from rockct.jobs.relperm.flood_results import FloodResults, read_flood_results
 from rockct.jobs.relperm.fluids import FluidSystem, fluid_system
+from rockct.jobs.relperm.gauge import gauge_warnings
 from rockct.jobs.relperm.plug_tables import (
     mean_sw_from,
     minutes_of_steps,
@@ -75,7 +76,7 @@ def read_case(settings: RelpermSettings, account: Account) -> FloodCase:
     choice = PressureChoice(settings.pressure_column, settings.pressure_unit)
     pressure = read_pressure_log(settings.pressure, clock, choice)
     account.tables.append(pressure.table)
-    dp_kpa = _pressure_drop(pressure.dp_kpa, settings, stages, account)
+    dp_kpa = _pressure_drop(pressure.dp_kpa, settings, flood, stages, account)
     profiles = flood.profiles if flood else None
     if settings.profiles:
         profiles = _profiles(settings.profiles, settings, fluids, stages, length_mm, clock, account)
@@ -153,7 +154,11 @@ def _log_during(
 
 
 def _pressure_drop(
-    log: TimeLog, settings: RelpermSettings, stages: tuple[RateStage, ...], account: Account
+    log: TimeLog,
+    settings: RelpermSettings,
+    flood: FloodResults | None,
+    stages: tuple[RateStage, ...],
+    account: Account,
 ) -> TimeLog:
     """The readings that were taken during the stages, on the flood's clock."""
     log = TimeLog(log.minutes + settings.pressure_start_minutes, log.value)
@@ -168,6 +173,12 @@ def _pressure_drop(
             f"The pressure drop runs {_span(log.minutes, stages)}. Check the unit of its times, "
             "and give pressure_start_minutes if its clock starts at another moment."
         )
+    rest_until = flood.pump_start_minutes if flood else stages[0].start_minutes
+    if flood and flood.stage_numbers[:1] > (1,):  # an earlier stage was flowing
+        rest_until = -np.inf
+    account.warnings.extend(
+        gauge_warnings(log, stages[0], rest_until, settings.pressure_offset_error_kpa)
+    )
     return kept
 
 
