@@ -5,6 +5,7 @@ import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -29,6 +30,7 @@ from rockct.flood.side_by_side import (
     differences,
 )
 from rockct.flood.synthetic import SyntheticFlood
+from rockct.jobs.flood_comparison.displacement import last_displacement
 from rockct.jobs.flood_comparison.reading import read_floods
 from rockct.jobs.flood_comparison.settings import CompareFloodsSettings
 from rockct.jobs.scan_files import save_scan
@@ -269,3 +271,19 @@ def test_a_better_agent_is_told_from_a_repeat_of_the_same_flood(tmp_path, rockct
         assert (verdicts["B", figure], verdicts["C", figure]) == ("differs", "within errors")
     for figure in ("brine", "initial_oil", "porosity"):
         assert verdicts["B", figure] == "within errors"
+
+
+@pytest.mark.parametrize(
+    ("rates", "kept"),
+    [((1, 0, 1), [1, 2, 3]), ((1, 1, 0), [1, 2, 3]), ((0, 1, 1), [2, 3]), ((0, 0, 0), [])],
+)
+def test_a_soak_does_not_break_a_displacement(rates, kept):
+    injections = [
+        Injection(fluid="water", rate_ml_min=rate, start_minutes=10 * place)
+        for place, rate in enumerate(rates)
+    ]
+    scans = [SimpleNamespace(stage=number) for number in (1, 2, 3)]
+    stored = SimpleNamespace(scans=scans, summary={"pore_ml": 10})
+    run = last_displacement(stored, injections, [rate > 0 for rate in rates])
+    assert run.numbers == kept
+    assert run.pore_volumes(30) == (2 if kept else None)

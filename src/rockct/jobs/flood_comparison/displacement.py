@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 
 from rockct.flood.schedule import Injection, entered_ml
 from rockct.flood.side_by_side import RecoveryPoint
@@ -45,13 +45,23 @@ class Displacement:
 def last_displacement(
     stored: StoredFlood, injections: Sequence[Injection], displaces: Sequence[bool]
 ) -> Displacement:
-    """It ends with the last displacing stage that was scanned, and is empty if there is none."""
+    """It ends with the last displacing stage that was scanned, and is empty if there is none.
+
+    A pause or a soak within it, or scanned after it, is part of it, as in the flood's recovery.
+    """
 
     def is_displacing(number: int) -> bool:
         return number > 0 and displaces[number - 1]
 
-    last = max(filter(is_displacing, (scan.stage for scan in stored.scans)), default=0)
-    numbers = sorted(takewhile(is_displacing, range(last, 0, -1)))
+    def goes_on(number: int) -> bool:
+        return is_displacing(number) or injections[number - 1].is_pause
+
+    scanned = {scan.stage for scan in stored.scans}
+    last = max(filter(is_displacing, scanned), default=0)
+    after = takewhile(goes_on, range(last + 1, len(injections) + 1)) if last else ()
+    last = max(scanned.intersection(after), default=last)
+    run = sorted(takewhile(goes_on, range(last, 0, -1)))
+    numbers = list(dropwhile(lambda number: not is_displacing(number), run))
     return Displacement(
         numbers,
         [injections[number - 1] for number in numbers],
