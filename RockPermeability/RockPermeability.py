@@ -34,7 +34,7 @@ from rockct.progress import Steps, finish
 from rockct.scene import charts, display, permeability, segments, shapes, volumes
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
-from rockct.scene.results import Results, remove_results, replacing_results
+from rockct.scene.results import Results, remove_results, renewing_results
 from rockct.scene.warps import require_regular_grid
 from rockct.volume import Box, starting_at
 
@@ -131,7 +131,7 @@ class RockPermeabilityLogic(DrainageLogic):
             if (folder / "speed.nrrd").exists():
                 speed = yield from volumes.load_image(folder / "speed.nrrd", matrix)
         summary: dict[str, Any] = found["summary"]
-        with replacing_results(self.parameters, title) as results:
+        with renewing_results(self.parameters, title) as results:
             if entries:
                 permeability.add_convergence(results, entries)
             permeability.add_tables(results, summary, found["columns"])

@@ -34,7 +34,7 @@ from rockct.sample import thin_section, well
 from rockct.scene import charts, circles, display, porosity, segments, shapes, volumes
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
-from rockct.scene.results import remove_node, replacing_results
+from rockct.scene.results import remove_node, renewing_results
 
 PHOTOGRAPH_TAB, LOG_TAB, COMPARE_TAB = range(3)
 PARTS = ("photograph", "log", "compare")
@@ -170,7 +170,7 @@ class RockPorosityLogic(ModuleLogic):
             settings = yield from self._jobSettings(folder)
             task = (tasks.photograph, tasks.well_log, tasks.compare)[part]
             found = yield from in_child(folder, task, settings=settings)
-        with replacing_results(self.parameters, "RockPorosity", f"{PARTS[part]}.") as results:
+        with renewing_results(self.parameters, "RockPorosity", f"{PARTS[part]}.") as results:
             if part == PHOTOGRAPH_TAB:
                 found["summary"] = found["row"] | {key: found[key] for key in ("warnings", "notes")}
                 porosity.add_pores(results, found["pores"], Path(found["row"]["image"]).stem)

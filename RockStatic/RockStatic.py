@@ -45,7 +45,7 @@ from rockct.scene import (
 )
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
-from rockct.scene.results import replacing_results
+from rockct.scene.results import renewing_results
 from rockct.static.calibration.maps import PROPERTIES
 
 SHOWN = (
@@ -122,7 +122,7 @@ class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
         summary: dict[str, Any] = found["summary"]
         summary["warnings"] += warnings
         section, columns = summary["section"], found["columns"]
-        with replacing_results(self.parameters, f"RockStatic: {section}") as results:
+        with renewing_results(self.parameters, f"RockStatic: {section}") as results:
             static.add_log(results, found)
             if "surface" in maps:
                 static.add_surface(results, maps.pop("surface"), section)

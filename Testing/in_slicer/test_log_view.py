@@ -12,7 +12,7 @@ from in_slicer import mouse, shown
 from rockct.panel import views
 from rockct.scene import layouts, static
 from rockct.scene.layouts import Layout
-from rockct.scene.results import replacing_results
+from rockct.scene.results import renewing_results
 from rockct.scene.stored_log import numbers, words
 
 FORMAT_1_SCENE = Path(__file__).parents[1] / "promises" / "format-1" / "scene.mrb"
@@ -221,7 +221,7 @@ def test_a_long_well_has_a_log_view_with_its_wireline(window):
     depth = columns["depth"] = 4553 + np.arange(len(columns["rhob"])) * view.plot.sheet.step
     wireline = {"rhob": {"depth": depth[::100], "values": columns["rhob"][::100]}}
     found = {"summary": summary, "columns": columns, "lithotypes": [], "wireline": wireline}
-    with replacing_results(widget.logic.parameters, "A well") as results:
+    with renewing_results(widget.logic.parameters, "A well") as results:
         static.add_log(results, found)
     window.choose(widget.ui.showBox, "Density")
     assert not slice_names()

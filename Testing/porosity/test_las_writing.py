@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from rockct.io.las import Curve, write_las
+from rockct.io.las import LasCurve, write_las
 from rockct.io.logs import read_log
 
 ROUNDING_M = 5e-5
@@ -30,7 +30,10 @@ OFF_A_GRID = {
 
 def written(path, depth, unit="m", **more):
     """The curve SAME is the depth itself, so that a value that was moved shows it."""
-    curves = [Curve("SAME", "M", "", depth), Curve("CODE", "", "", 4.0 * (depth > depth.mean()))]
+    curves = [
+        LasCurve("SAME", "M", "", depth),
+        LasCurve("CODE", "", "", 4.0 * (depth > depth.mean())),
+    ]
     notes = write_las(path, depth, unit, curves, **{"well": {}, "parameters": {}} | more)
     return lasio.read(path), notes
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from rockct import InputError, StaticSettings, read_settings
-from rockct.io.las import Curve, write_las
+from rockct.io.las import LasCurve, write_las
 from rockct.io.logs import read_log
 from rockct.io.results import safe_name
 from rockct.io.settings import write_settings
@@ -90,7 +90,7 @@ def test_any_name_is_understood_and_stays_text(folder, name):
 )
 def test_las_reads_back_in_lasio(folder, top, step, values, name):
     depth = step * (round(top / step) + np.arange(len(values)))
-    curves = [Curve("PHI", "V/V", name, np.array(values))]
+    curves = [LasCurve("PHI", "V/V", name, np.array(values))]
     write_las(
         folder / "t.las", depth, "ft", curves, well={"WELL": name}, parameters={}, notes=[name]
     )

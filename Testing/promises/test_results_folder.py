@@ -17,7 +17,7 @@ from support.folders import contents, copies_at_each_step, in_view, recovered, w
 
 from rockct import InputError, SegmentSettings, WellLogSettings, run_segment, run_well_log
 from rockct.io import lock
-from rockct.io.results import holding, replacing_results
+from rockct.io.results import holding, results_draft
 from rockct.jobs.demo_folder import demo_folder
 from rockct.jobs.pores import tasks
 from rockct.jobs.porosity.sample import write_sample_well
@@ -30,7 +30,7 @@ STORED = Path(__file__).parent / "format-1"
 CORE = SyntheticCore((Bed("sandstone", 10, 0.2),), pixels=128, step_mm=3.048, noise_hu=4)
 PAUSED_IN_THE_SWAP = """
 import pathlib, sys
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 move = pathlib.Path.replace
 def replace(source, target):
     if target == pathlib.Path(sys.argv[1]) / "b":
@@ -38,14 +38,14 @@ def replace(source, target):
         sys.stdin.read()
     move(source, target)
 pathlib.Path.replace = replace
-with replacing_results(pathlib.Path(sys.argv[1]), "job", None) as draft:
+with results_draft(pathlib.Path(sys.argv[1]), "job", None) as draft:
     for name in "ab":
         (draft.folder / name).write_text("new")
 """
 
 
 def write(out, files, job="job"):
-    with replacing_results(out, job, None) as draft:
+    with results_draft(out, job, None) as draft:
         for name, text in files.items():
             (draft.folder / name).write_text(text)
 
@@ -200,7 +200,7 @@ def test_names_that_differ_only_in_case_are_one_name(tmp_path):
 
 def test_the_draft_is_as_open_as_any_folder(tmp_path):
     (tmp_path / "usual").mkdir()
-    with replacing_results(tmp_path, "job", None) as draft:
+    with results_draft(tmp_path, "job", None) as draft:
         assert draft.folder.stat().st_mode == (tmp_path / "usual").stat().st_mode
 
 

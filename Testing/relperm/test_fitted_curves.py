@@ -12,7 +12,7 @@ from simulation.two_phase import TrueCurves, simulate_flood
 from rockct.errors import InputError
 from rockct.relperm.experiment import (
     AlongPlug,
-    Experiment,
+    FloodExperiment,
     Measurements,
     RateStage,
     SaturationProfiles,
@@ -35,7 +35,7 @@ def profiles_in(path):
 def simulated_case(shared, name):
     folder = shared / "data" / "relperm" / name
     case = tomllib.loads((folder / "case.toml").read_text())
-    experiment = Experiment(
+    experiment = FloodExperiment(
         area_mm2=np.pi * case.pop("diameter_mm") ** 2 / 4,
         porosity=AlongPlug.uniform(case.pop("porosity")),
         initial_sw=AlongPlug.uniform(case.pop("initial_sw")),
@@ -147,7 +147,7 @@ def test_a_flood_that_starts_with_flowing_water_is_fitted():
 )
 def test_data_that_show_nothing_of_the_curves_are_refused(mean_sw, cause):
     fifth, minutes = AlongPlug.uniform(0.2), np.array([1.0, 2.0])
-    experiment = Experiment(
+    experiment = FloodExperiment(
         length_mm=100,
         area_mm2=1000,
         permeability_md=100,

@@ -11,11 +11,11 @@ from simulation.scores import read_scores_case
 from simulation.two_phase import TrueCurves, simulate_flood
 
 from rockct.relperm.curves import SCALED_SW, CurveTable
-from rockct.relperm.experiment import AlongPlug, Experiment, RateStage
+from rockct.relperm.experiment import AlongPlug, FloodExperiment, RateStage
 from rockct.relperm.simulation import simulate, simulate_near
 
 PORE_ML = 20.0
-PLUG = Experiment(
+PLUG = FloodExperiment(
     length_mm=100,
     area_mm2=1000,
     permeability_md=100,
@@ -132,10 +132,10 @@ def test_the_simulation_runs_without_numba():
 import sys
 sys.modules["numba"] = None
 from rockct.relperm.curves import SCALED_SW as s, CurveTable
-from rockct.relperm.experiment import AlongPlug, Experiment, RateStage
+from rockct.relperm.experiment import AlongPlug, FloodExperiment, RateStage
 from rockct.relperm.simulation import simulate
 fifth = AlongPlug.uniform(0.2)
-plug = Experiment(length_mm=100, area_mm2=1000, permeability_md=100, water_cp=1, oil_cp=3,
+plug = FloodExperiment(length_mm=100, area_mm2=1000, permeability_md=100, water_cp=1, oil_cp=3,
     porosity=fifth, initial_sw=fifth, stages=(RateStage(0, 2, 1, 1),))
 print(simulate(plug, CurveTable(0.2, 0.8, s**2, (1 - s) ** 2, 1 - s), cells=20).mean_sw[-1])
 """

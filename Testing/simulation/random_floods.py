@@ -13,7 +13,7 @@ import numpy as np
 
 from rockct.relperm.experiment import (
     AlongPlug,
-    Experiment,
+    FloodExperiment,
     Measurements,
     RateStage,
     SaturationProfiles,
@@ -34,7 +34,7 @@ READINGS_A_STAGE = 60
 class RandomFlood:
     """A flood and its truth. `exact` is the simulation, free of noise and of gains."""
 
-    experiment: Experiment
+    experiment: FloodExperiment
     measurements: Measurements
     truth: TrueCurves
     exact: SimulatedFlood
@@ -181,7 +181,7 @@ def _experiment(random, truth, wetting, schedule, porosity, permeability_md):
     unevenness = random.choice([0, 0.05, 0.12])
     # A vertical flood runs the stable way: water upward, and oil or gas downward.
     buoyancy_kpa_m = (7.0 if is_gas else 2.0) * (1 if drains else -1)
-    return Experiment(
+    return FloodExperiment(
         length_mm=float(length_mm),
         area_mm2=float(area_mm2),
         permeability_md=permeability_md,

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rockct.relperm.experiment import AlongPlug, Experiment, RateStage
+from rockct.relperm.experiment import AlongPlug, FloodExperiment, RateStage
 from simulation.two_phase import TrueCurves
 
 
 @dataclass(frozen=True)
 class ScoresCase:
-    experiment: Experiment
+    experiment: FloodExperiment
     curves: TrueCurves
     minutes: np.ndarray
     mean_sw: np.ndarray
@@ -29,7 +29,7 @@ def read_scores_case(shared, number):
         np.genfromtxt(folder / f"{name}.csv", delimiter=",", names=True)
         for name in ("kr", "pc", "scores")
     )
-    experiment = Experiment(
+    experiment = FloodExperiment(
         length_mm=case["length_mm"],
         area_mm2=np.pi * case["diameter_mm"] ** 2 / 4,
         permeability_md=case["permeability_md"],

@@ -52,7 +52,7 @@ class SimulatedFlood:
 
 
 def simulate_flood(experiment, curves, minutes, *, cells=CELLS, step_scale=1.0):
-    """Run a `rockct.relperm.experiment.Experiment` whose stages have no gaps between them.
+    """Run a `rockct.relperm.experiment.FloodExperiment` whose stages have no gaps between them.
 
     The pressure drop is between points outside the plug, less the water's head. The fluid in the
     inlet stands at the higher of the two pressures just inside, or that fluid would flow out.

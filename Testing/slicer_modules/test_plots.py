@@ -10,7 +10,7 @@ from rockct.scene.plots.cross_marks import CROWDING_COLOURS, Cloud
 from rockct.scene.plots.cross_plot import CrossPlot
 from rockct.scene.plots.log_plot import LogPlot
 from rockct.scene.plots.marks import Dot, Picture, Text, ticks
-from rockct.scene.plots.sheet import Curve, Sheet, Strip
+from rockct.scene.plots.sheet import Sheet, Strip, TrackCurve
 from rockct.static.interpretation.lithotypes import assign_lithotypes
 
 RED, WHITE = (255, 0, 0), (255, 255, 255)
@@ -20,7 +20,7 @@ def log_of(values, strips=(), **track):
     picked = []
     plot = LogPlot(picked.append)
     depth = 1000 + 0.001 * np.arange(len(values))
-    curve = Curve(Track("Density\ng/cm3", np.array(values), "#ff0000", 1, **track), 2)
+    curve = TrackCurve(Track("Density\ng/cm3", np.array(values), "#ff0000", 1, **track), 2)
     plot.show(Sheet("well", "m", depth, [curve], strips))
     return plot, picked
 

@@ -8,11 +8,11 @@ from simulation.random_floods import random_flood
 from simulation.scores import read_scores_case
 from simulation.two_phase import CELLS, M2_PER_MD, TrueCurves, simulate_flood
 
-from rockct.relperm.experiment import AlongPlug, Experiment, RateStage
+from rockct.relperm.experiment import AlongPlug, FloodExperiment, RateStage
 
 S = np.linspace(0, 1, 2001)
 CUBIC = TrueCurves(0.2 + 0.6 * S, 0.5 * S**3, 0.5 * (1 - S) ** 3, np.zeros_like(S))
-PLUG = Experiment(
+PLUG = FloodExperiment(
     length_mm=80,
     area_mm2=1000,
     permeability_md=100,

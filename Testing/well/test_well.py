@@ -18,7 +18,7 @@ from support.cores import column, read_csv, write_dicom
 
 from rockct import InputError, WellSettings, run_well
 from rockct.io.dicom_writer import write_series
-from rockct.io.las import Curve, write_las
+from rockct.io.las import LasCurve, write_las
 from rockct.static.synthetic import Bed, SyntheticCore
 
 # A shell has its background jobs ignore Ctrl-C, and their children inherit that.
@@ -133,7 +133,7 @@ def test_layouts_faults_changes_and_a_wireline(tmp_path, rockct):
     cut.write_bytes(cut.read_bytes()[:-100])
     write_dicom(folder / "nameless", core(6), "core")
     depth_m = np.arange(300, 310, 0.15)
-    wireline = [Curve("DEN", "K/M3", "", np.full(len(depth_m), 2400.0))]
+    wireline = [LasCurve("DEN", "K/M3", "", np.full(len(depth_m), 2400.0))]
     write_las(tmp_path / "wire.las", depth_m, "m", wireline, well={}, parameters={})
 
     def run(*options):

@@ -8,7 +8,7 @@ import slicer
 from desktop.pythonqt import qt
 from support.cores import SMALL_CORE, write_dicom
 
-from rockct.io.las import Curve, write_las
+from rockct.io.las import LasCurve, write_las
 from rockct.scene import segments
 
 
@@ -20,7 +20,7 @@ def test_a_well_with_its_wireline(desktop, tmp_path):
     for tray in (1, 2):
         name = f"C1T0{tray} 10{tray}-10{tray}.1"
         write_dicom(tmp_path / "well" / name, replace(SMALL_CORE, seed=tray), name)
-    curves = [Curve("RHOB", "G/C3", "", np.full(8, 2.4))]
+    curves = [LasCurve("RHOB", "G/C3", "", np.full(8, 2.4))]
     write_las(tmp_path / "wire.las", np.arange(100, 104, 0.5), "ft", curves, well={}, parameters={})
     widget = desktop.open_widget("RockStatic")
     ui, logic = widget.ui, widget.logic

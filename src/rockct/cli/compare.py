@@ -8,9 +8,9 @@ from typing import Any, get_args
 from rockct.cli.console import (
     add_job,
     depth_interval,
-    finish,
     list_of,
     out_folder,
+    print_result,
     settings_from,
 )
 from rockct.cli.progress_bar import ProgressBar
@@ -81,7 +81,7 @@ def _compare(arguments: Namespace, progress: ProgressBar) -> int:
             settings = _with_choice(settings, key, text)
     out = out_folder(arguments, settings)
     summary = run_compare(settings, out)
-    finish(progress, summary["warnings"], describe_comparison(summary), out)
+    print_result(progress, summary["warnings"], describe_comparison(summary), out)
     return 0
 
 

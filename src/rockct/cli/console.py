@@ -92,7 +92,9 @@ def list_of(kind: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
     return comma_separated_list
 
 
-def finish(progress: ProgressBar, warnings: Iterable[str], lines: Iterable[str], out: Path) -> None:
+def print_result(
+    progress: ProgressBar, warnings: Iterable[str], lines: Iterable[str], out: Path
+) -> None:
     progress.close()
     for warning in (*warnings, *set_aside_warnings(out)):
         _warn(warning)

@@ -4,7 +4,7 @@ from argparse import BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import Any, get_args
 
-from rockct.cli.console import add_job, finish, out_folder, settings_from
+from rockct.cli.console import add_job, out_folder, print_result, settings_from
 from rockct.cli.pores import IMAGE, add_image_options
 from rockct.cli.progress_bar import ProgressBar
 from rockct.flow.experiment import Boundary, Solver
@@ -54,5 +54,5 @@ def _drainage(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, DrainageSettings)
     out = out_folder(arguments, settings)
     summary = run_drainage(settings, out, progress).summary
-    finish(progress, summary["warnings"], describe_drainage(summary), out)
+    print_result(progress, summary["warnings"], describe_drainage(summary), out)
     return 0 if summary["converged"] else 1

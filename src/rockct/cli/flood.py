@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from rockct.cli.console import add_job, finish, out_folder, pair_of, settings_from
+from rockct.cli.console import add_job, out_folder, pair_of, print_result, settings_from
 from rockct.cli.progress_bar import ProgressBar
 from rockct.errors import InputError
 from rockct.flood.front import FrontMethod
@@ -61,5 +61,5 @@ def _flood(arguments: Namespace, progress: ProgressBar) -> int:
     settings = replace(settings, name=settings.name or f"{path.resolve().parent.name}/{path.stem}")
     out = out_folder(arguments, settings)
     summary = run_flood(settings, out, progress)
-    finish(progress, summary["warnings"], describe_flood(summary), out)
+    print_result(progress, summary["warnings"], describe_flood(summary), out)
     return 0

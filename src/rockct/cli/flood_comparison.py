@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from rockct.cli.console import add_job, finish, list_of, out_folder, settings_from
+from rockct.cli.console import add_job, list_of, out_folder, print_result, settings_from
 from rockct.cli.progress_bar import ProgressBar
 from rockct.jobs.flood_comparison.run import JOB, run_compare_floods
 from rockct.jobs.flood_comparison.settings import CompareFloodsSettings
@@ -33,5 +33,5 @@ def _compare_floods(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, CompareFloodsSettings)
     out = out_folder(arguments, settings)
     summary = run_compare_floods(settings, out, progress)
-    finish(progress, summary["warnings"], describe_flood_comparison(summary), out)
+    print_result(progress, summary["warnings"], describe_flood_comparison(summary), out)
     return 0

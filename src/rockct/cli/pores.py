@@ -7,9 +7,9 @@ from typing import Any, get_args
 from rockct.cli.console import (
     add_job,
     add_scheduler,
-    finish,
     list_of,
     out_folder,
+    print_result,
     settings_from,
 )
 from rockct.cli.progress_bar import ProgressBar
@@ -96,7 +96,7 @@ def _segment(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, SegmentSettings)
     out = out_folder(arguments, settings)
     summary = run_segment(settings, out, progress).summary
-    finish(progress, summary["warnings"], describe_pores(summary), out)
+    print_result(progress, summary["warnings"], describe_pores(summary), out)
     return 0
 
 
@@ -104,5 +104,5 @@ def _permeability(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, PermeabilitySettings)
     out = out_folder(arguments, settings)
     summary = run_permeability(settings, out, progress, scheduler=arguments.scheduler).summary
-    finish(progress, summary["warnings"], describe_permeability(summary), out)
+    print_result(progress, summary["warnings"], describe_permeability(summary), out)
     return 0 if summary["converged"] else 1

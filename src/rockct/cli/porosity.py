@@ -7,9 +7,9 @@ from typing import Any, get_args
 from rockct.cli.console import (
     add_job,
     depth_interval,
-    finish,
     list_of,
     out_folder,
+    print_result,
     settings_from,
 )
 from rockct.cli.progress_bar import ProgressBar
@@ -82,7 +82,7 @@ def _thin_section(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, ThinSectionSettings)
     out = out_folder(arguments, settings)
     summary = run_thin_section(settings, out, progress)
-    finish(progress, summary["warnings"], describe_thin_sections(summary), out)
+    print_result(progress, summary["warnings"], describe_thin_sections(summary), out)
     return 0
 
 
@@ -90,5 +90,5 @@ def _well_log(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, WellLogSettings)
     out = out_folder(arguments, settings)
     summary = run_well_log(settings, out)
-    finish(progress, summary["warnings"], describe_well_log(summary), out)
+    print_result(progress, summary["warnings"], describe_well_log(summary), out)
     return 0

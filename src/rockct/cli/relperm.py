@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from rockct.cli.console import add_job, finish, list_of, out_folder, settings_from
+from rockct.cli.console import add_job, list_of, out_folder, print_result, settings_from
 from rockct.cli.progress_bar import ProgressBar
 from rockct.errors import InputError
 from rockct.jobs.relperm.run import run_relperm
@@ -97,5 +97,5 @@ def _relperm(arguments: Namespace, progress: ProgressBar) -> int:
         settings = replace(settings, folder=settings.steps.parent)
     out = out_folder(arguments, settings)
     summary = run_relperm(settings, out, progress).summary
-    finish(progress, summary["warnings"], describe_relperm(summary), out)
+    print_result(progress, summary["warnings"], describe_relperm(summary), out)
     return 0

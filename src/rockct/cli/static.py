@@ -9,10 +9,10 @@ from rockct.cli.console import (
     add_job,
     add_scheduler,
     depth_interval,
-    finish,
     list_of,
     out_folder,
     pair_of,
+    print_result,
     settings_from,
 )
 from rockct.cli.progress_bar import ProgressBar
@@ -210,7 +210,7 @@ def _static(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, StaticSettings)
     out = out_folder(arguments, settings)
     result = run_static(settings, out, progress)
-    finish(progress, result.warnings, describe_log(summarise(result)), out)
+    print_result(progress, result.warnings, describe_log(summarise(result)), out)
     return 0
 
 
@@ -220,7 +220,7 @@ def _well(arguments: Namespace, progress: ProgressBar) -> int:
     summary = run_well(
         settings, out, progress, scheduler=arguments.scheduler, workers=arguments.workers
     ).summary
-    finish(progress, summary["warnings"], describe_log(summary), out)
+    print_result(progress, summary["warnings"], describe_log(summary), out)
     return 1 if summary["failed"] else 0
 
 
@@ -241,7 +241,7 @@ def _profile(arguments: Namespace, progress: ProgressBar) -> int:
     out = out_folder(arguments, settings)
     result = run_profile(settings, out, progress)
     lines = [*describe_profile(result.summary), f"Profile: {result.path.resolve()}"]
-    finish(progress, result.summary["warnings"], lines, out)
+    print_result(progress, result.summary["warnings"], lines, out)
     return 0
 
 
@@ -249,7 +249,7 @@ def _correction(arguments: Namespace, progress: ProgressBar) -> int:
     settings = settings_from(arguments, CorrectionSettings)
     out = out_folder(arguments, settings)
     summary = run_correction(settings, out)
-    finish(progress, summary["warnings"], describe_correction(summary), out)
+    print_result(progress, summary["warnings"], describe_correction(summary), out)
     return 0
 
 
@@ -263,5 +263,5 @@ def _water_check(arguments: Namespace, progress: ProgressBar) -> int:
         f"(limit {settings.tolerance_hu:g} HU)"
         for reading in result.readings
     )
-    finish(progress, result.warnings, lines, out)
+    print_result(progress, result.warnings, lines, out)
     return 0 if result.passed else 1

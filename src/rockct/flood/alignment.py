@@ -8,7 +8,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.flood.drift import VialLevel, vial_level
 from rockct.flood.mounting import Placed, overview, overview_slices, plug_shift
-from rockct.flood.plug import Plug, changed_plug, densest_body, plug_slices, plug_track
+from rockct.flood.plug import PlugRegion, changed_plug, densest_body, plug_slices, plug_track
 from rockct.geometry.circles import Circle, Track
 from rockct.geometry.morphology import bounding_window
 from rockct.geometry.registration import Movement, Registration
@@ -38,7 +38,7 @@ class Aligned:
     is_turned_round: bool = False
     """Whether the plug lay end for end."""
 
-    def without_blurred_ends(self, plug: Plug) -> Image:
+    def without_blurred_ends(self, plug: PlugRegion) -> Image:
         """Undoing a slide mixes the end pieces into the plug's end slices, so those are dropped."""
         if self.movement.shift_mm[2] and len(plug.slices) > 8:
             for end, inward in ((plug.slices[0], 1), (plug.slices[-1], -1)):
@@ -119,7 +119,9 @@ class Frame:
         )
         return Aligned(scan.name, voxels, movement, vial_hu, noise_hu, images, bool(turned))
 
-    def find_plug(self, others: Sequence[Aligned], rim_px: float, *, circle_is_given: bool) -> Plug:
+    def find_plug(
+        self, others: Sequence[Aligned], rim_px: float, *, circle_is_given: bool
+    ) -> PlugRegion:
         """Find it by the aligned reference that differs most from the first."""
         rows, columns = self.voxels.shape[1:]
         inside = self.circle.mask((slice(0, rows), slice(0, columns)))
@@ -131,7 +133,7 @@ class Frame:
         track = Track(self.circle)
         if not circle_is_given:
             track = plug_track(change, self.voxels, self.circle, slices, self.base.pixel_mm)
-        return Plug.from_track(track, slices, self.voxels.shape, rim_px)
+        return PlugRegion.from_track(track, slices, self.voxels.shape, rim_px)
 
     def _turned_round(self, voxels: Image, found: Movement) -> tuple[Image, Movement] | None:
         """The scan end for end and the movement left in it, if its texture then matches."""

@@ -42,7 +42,7 @@ NO_DIFFERENCE = (
 
 
 @dataclass(frozen=True, eq=False)
-class Plug:
+class PlugRegion:
     """Masks [z, y, x] of the whole plug and of what is averaged, and each slice's full area."""
 
     whole: Mask
@@ -50,7 +50,9 @@ class Plug:
     area_px: FloatArray
 
     @classmethod
-    def from_mask(cls, whole: Mask, rim_px: float, area_px: FloatArray | None = None) -> "Plug":
+    def from_mask(
+        cls, whole: Mask, rim_px: float, area_px: FloatArray | None = None
+    ) -> "PlugRegion":
         used = np.stack([erode(plane, rim_px) for plane in whole])
         if not used.any():
             raise InputError("Nothing of the plug is left inside its rim. Lower rim_mm.")
@@ -62,7 +64,7 @@ class Plug:
     @classmethod
     def from_track(
         cls, track: Track, slices: range, shape: tuple[int, ...], rim_px: float
-    ) -> "Plug":
+    ) -> "PlugRegion":
         whole, window = np.zeros(shape, dtype=bool), (slice(0, shape[1]), slice(0, shape[2]))
         for index in slices:
             whole[index] = track.at(index).mask(window)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from rockct.flood.plug import Plug
+from rockct.flood.plug import PlugRegion
 from rockct.geometry.noise import CorrelatedNoise, noise_of
 from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Mask, spread
@@ -109,7 +109,7 @@ def block_means(volume: Image, used: Mask, side: int) -> tuple[FloatArray, Float
     ), counts
 
 
-def is_cupped(scan: Image, plug: Plug, other: Image) -> bool:
+def is_cupped(scan: Image, plug: PlugRegion, other: Image) -> bool:
     """Whether the plug shows beam hardening: its middle reads less than its outer part.
 
     `scan` has the denser fluid. A more porous middle reads less too, but there the difference
@@ -130,7 +130,7 @@ def is_cupped(scan: Image, plug: Plug, other: Image) -> bool:
 
 
 def reference_noise(
-    scans: Mapping[str, Image], repeats: Mapping[str, int], plug: Plug
+    scans: Mapping[str, Image], repeats: Mapping[str, int], plug: PlugRegion
 ) -> CorrelatedNoise:
     """The noise of one scan, from references that are each the mean of some repeats.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from rockct.flood.alignment import Aligned, Frame
 from rockct.flood.holder import WallChange, find_holder, solid_parts
-from rockct.flood.plug import Plug
+from rockct.flood.plug import PlugRegion
 from rockct.flood.saturation import slice_means
 from rockct.geometry.circles import Circle, equivalent_circle
 from rockct.geometry.registration import Movement
@@ -83,7 +83,7 @@ class Steadied:
 class Steadier:
     """Compares each scan's holder with that in the first reference."""
 
-    def __init__(self, frame: Frame, first: Aligned, plug: Plug) -> None:
+    def __init__(self, frame: Frame, first: Aligned, plug: PlugRegion) -> None:
         self._plug, self._pixel_mm = plug, frame.base.pixel_mm
         section = equivalent_circle(*np.nonzero(plug.whole[plug.slices[len(plug.slices) // 2]]))
         rows, columns = frame.window

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from rockct.errors import InputError
 from rockct.flood.pairs import Pair, pair_references
-from rockct.flood.plug import Plug
+from rockct.flood.plug import PlugRegion
 from rockct.flood.saturation import (
     Averages,
     Estimate,
@@ -51,7 +51,7 @@ class Study:
         self,
         scans: Mapping[str, Image],
         fills_hu: Mapping[str, float],
-        plug: Plug,
+        plug: PlugRegion,
         *,
         repeats: Mapping[str, int],
         pixel_mm: float,

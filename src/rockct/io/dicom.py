@@ -9,7 +9,7 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.io.dicom_pixels import read_pixels
-from rockct.io.dicom_series import SAME_POSITION_MM, Series, whole_series
+from rockct.io.dicom_series import SAME_POSITION_MM, DicomSeries, whole_series
 from rockct.io.dicom_slices import SeriesKey, SliceHeader, read_headers
 from rockct.io.fill import without_fill
 from rockct.io.text import require_path
@@ -27,7 +27,7 @@ def files_under(source: Path) -> list[Path]:
     return [source] if source.is_file() else sorted(filter(Path.is_file, source.rglob("*")))
 
 
-def find_series(source: Path, progress: Progress = no_progress) -> list[Series]:
+def find_series(source: Path, progress: Progress = no_progress) -> list[DicomSeries]:
     """The series in a file or under a folder, earliest first."""
     require_path(source)
     found = group_series(files_under(source), progress)
@@ -36,17 +36,17 @@ def find_series(source: Path, progress: Progress = no_progress) -> list[Series]:
     return found
 
 
-def group_series(paths: Sequence[Path], progress: Progress = no_progress) -> list[Series]:
+def group_series(paths: Sequence[Path], progress: Progress = no_progress) -> list[DicomSeries]:
     """The series among some files, earliest first. A copy of a slice counts once."""
     groups: dict[SeriesKey, dict[tuple[str, tuple[float, ...]], SliceHeader]] = defaultdict(dict)
     for path in tracked(paths, "Reading headers", progress):
         for header in read_headers(path):
             groups[header.series].setdefault((header.uid, header.position_mm), header)
-    found = whole_series(Series(key, tuple(each.values())) for key, each in groups.items())
+    found = whole_series(DicomSeries(key, tuple(each.values())) for key, each in groups.items())
     return sorted(found, key=lambda series: series.started)
 
 
-def choose_series(found: Sequence[Series], numbers: Sequence[int]) -> list[Series]:
+def choose_series(found: Sequence[DicomSeries], numbers: Sequence[int]) -> list[DicomSeries]:
     """Those with the given series numbers, or else the scanner's own stacks of CT numbers."""
     if missing := set(numbers) - {series.key.number for series in found}:
         raise InputError(f"There is no series {min(missing)}. Choose from:{listing(found)}")
@@ -60,11 +60,11 @@ def choose_series(found: Sequence[Series], numbers: Sequence[int]) -> list[Serie
     return [series for series in stacks if not series.key.is_derived] or stacks
 
 
-def listing(found: Iterable[Series]) -> str:
+def listing(found: Iterable[DicomSeries]) -> str:
     return "".join(f"\n  {series.listing}" for series in found)
 
 
-def open_series(series: Series) -> tuple[Scan, list[str]]:
+def open_series(series: DicomSeries) -> tuple[Scan, list[str]]:
     """A scan in HU, from the slice that was taken first, and warnings about it."""
     if quantity := series.key.quantity:
         raise InputError(
@@ -76,7 +76,7 @@ def open_series(series: Series) -> tuple[Scan, list[str]]:
     return scan, warnings + about_fill
 
 
-def open_slices(series: Series) -> tuple[Scan, list[str]]:
+def open_slices(series: DicomSeries) -> tuple[Scan, list[str]]:
     """The slices as they are, whatever they hold, and warnings."""
     along_row, along_column = np.reshape(series.key.orientation, (2, 3))
     normal = series.normal
@@ -116,7 +116,7 @@ def open_slices(series: Series) -> tuple[Scan, list[str]]:
     return replace(scan, kev=key.kev, source=source.name, notes=_notes(series)), warnings
 
 
-def _notes(series: Series) -> tuple[str, ...]:
+def _notes(series: DicomSeries) -> tuple[str, ...]:
     notes = ["DICOM."]
     if series.key.description:
         notes.append(f"It is described as '{series.key.description}'.")
@@ -134,7 +134,7 @@ def runs_backward(headers: Sequence[SliceHeader]) -> bool:
 
 
 def _refuse_repeats(
-    series: Series, headers: Sequence[SliceHeader], positions_mm: FloatArray
+    series: DicomSeries, headers: Sequence[SliceHeader], positions_mm: FloatArray
 ) -> None:
     for index in np.flatnonzero(np.diff(positions_mm) < SAME_POSITION_MM)[:1]:
         raise InputError(
@@ -144,7 +144,7 @@ def _refuse_repeats(
 
 
 def _with_missing_slices(
-    series: Series, headers: Sequence[SliceHeader], positions_mm: FloatArray
+    series: DicomSeries, headers: Sequence[SliceHeader], positions_mm: FloatArray
 ) -> tuple[list[SliceHeader | None], FloatArray, list[str]]:
     """Give each slice that an even scan lacks its place, so that the log shows the hole."""
     steps = np.diff(positions_mm) / usual_step_mm(positions_mm)

@@ -28,7 +28,7 @@ MAP_WORDS = re.compile(
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class DicomSeries:
     """The slices of one DICOM series that share a voltage and a pixel grid."""
 
     key: SeriesKey
@@ -89,7 +89,7 @@ class Series:
         return 86_400 * day + 3600 * int(found[2]) + 60 * int(found[3]) + float(found[4] or 0)
 
 
-def whole_series(parts: Iterable[Series]) -> list[Series]:
+def whole_series(parts: Iterable[DicomSeries]) -> list[DicomSeries]:
     """Undo the splits that exports make: rounding in the grid, and a series for each slice."""
     grids: list[SeriesKey] = []
     by_key: dict[SeriesKey, list[SliceHeader]] = defaultdict(list)
@@ -99,7 +99,7 @@ def whole_series(parts: Iterable[Series]) -> list[Series]:
             grids.append(grid := part.key)
         key = replace(part.key, orientation=grid.orientation, spacing_mm=grid.spacing_mm)
         by_key[key] += part.headers
-    found = [Series(key, tuple(headers)) for key, headers in by_key.items()]
+    found = [DicomSeries(key, tuple(headers)) for key, headers in by_key.items()]
     found = _joined(found, lambda key: replace(key, uid=""), overlap=0)
     slices = [series for series in found if len(series.headers) == 1]
     if len(slices) < LEAST_NUMBERED_SLICES:
@@ -108,7 +108,7 @@ def whole_series(parts: Iterable[Series]) -> list[Series]:
     return stacks + _joined(slices, lambda key: replace(key, uid="", number=None), overlap=0)
 
 
-def join_passes(found: Sequence[Series]) -> list[Series]:
+def join_passes(found: Sequence[DicomSeries]) -> list[DicomSeries]:
     """Series that were scanned alike and follow each other along the table become one."""
     return _joined(
         found, lambda key: replace(key, uid="", number=None, description=""), overlap=MOST_OVERLAP
@@ -124,10 +124,10 @@ def _same_grid(one: SeriesKey, other: SeriesKey) -> bool:
 
 
 def _joined(
-    found: Sequence[Series], shared: Callable[[SeriesKey], SeriesKey], *, overlap: float
-) -> list[Series]:
+    found: Sequence[DicomSeries], shared: Callable[[SeriesKey], SeriesKey], *, overlap: float
+) -> list[DicomSeries]:
     """Join those with one `shared` key, unless any two overlap by more than that share."""
-    families: dict[SeriesKey, list[Series]] = defaultdict(list)
+    families: dict[SeriesKey, list[DicomSeries]] = defaultdict(list)
     for series in sorted(found, key=lambda series: series.started):
         families[shared(series.key)].append(series)
     joined = []
@@ -137,7 +137,7 @@ def _joined(
     return joined
 
 
-def _end_to_end(family: Sequence[Series], overlap: float) -> Series | None:
+def _end_to_end(family: Sequence[DicomSeries], overlap: float) -> DicomSeries | None:
     first = family[0]
     placed = sorted(((each.places_mm, each) for each in family), key=lambda pair: pair[0].min())
     headers = list(placed[0][1].headers)
@@ -153,4 +153,4 @@ def _end_to_end(family: Sequence[Series], overlap: float) -> Series | None:
         OFF_LINE_PX * min(first.key.spacing_mm)
     ):
         return None
-    return Series(first.key, tuple(headers), sum(each.parts for each in family))
+    return DicomSeries(first.key, tuple(headers), sum(each.parts for each in family))

@@ -22,7 +22,7 @@ Parameters = Mapping[str, tuple[str | float, str]]
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class LasCurve:
     mnemonic: str
     unit: str
     description: str
@@ -34,7 +34,7 @@ class _Rows:
     """`grid` is None where the depths are uneven. `note` says how the rows were changed."""
 
     depth: FloatArray
-    curves: Sequence[Curve]
+    curves: Sequence[LasCurve]
     grid: Grid | None = None
     note: str = ""
 
@@ -43,7 +43,7 @@ def write_las(
     path: Path,
     depth: FloatArray,
     unit: DepthUnit | None,
-    curves: Sequence[Curve],
+    curves: Sequence[LasCurve],
     *,
     well: Mapping[str, str],
     parameters: Parameters,
@@ -74,7 +74,7 @@ def write_las(
     ]
 
 
-def _regular(depth: FloatArray, curves: Sequence[Curve], unit: DepthUnit | None) -> _Rows | None:
+def _regular(depth: FloatArray, curves: Sequence[LasCurve], unit: DepthUnit | None) -> _Rows | None:
     """None if a regular grid would be nearly all empty rows. The first of equal depths is kept."""
     rising, rows = np.unique(depth, return_index=True)
     notes = ["Rows that repeat a depth are left out."] if len(rows) < len(depth) else []
@@ -102,7 +102,7 @@ def _regular(depth: FloatArray, curves: Sequence[Curve], unit: DepthUnit | None)
     return _Rows(grid.depths()[order], placed, grid, " ".join(notes))
 
 
-def _is_code(curve: Curve) -> bool:
+def _is_code(curve: LasCurve) -> bool:
     known = curve.values[np.isfinite(curve.values)]
     return not curve.unit and bool((known == known.round()).all())
 

@@ -83,7 +83,7 @@ def check_folder(out: Path, job: str, settings: Any, patterns: Iterable[str]) ->
 
 
 @contextmanager
-def replacing_results(
+def results_draft(
     out: Path, job: str, settings: Any, attach: Iterable[Path] = ()
 ) -> Iterator[Draft]:
     """Move the draft into `out` if the block ends well, and otherwise leave `out` as it was.

@@ -9,7 +9,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.geometry.core_axis import Axis
 from rockct.io.dicom import files_under, group_series, is_dicom_file
-from rockct.io.dicom_series import Series
+from rockct.io.dicom_series import DicomSeries
 from rockct.io.fill import without_fill
 from rockct.io.pictures import TIFF_SUFFIXES, pictures_in
 from rockct.io.stack_scans import is_stack_file, open_stack_scan, with_offset
@@ -65,7 +65,7 @@ class CoreScanFormat(ScanFormat):
 class FoundScans:
     """DICOM series, of which some are yet to be chosen, and the scans in other files."""
 
-    series: list[Series] = field(default_factory=list)
+    series: list[DicomSeries] = field(default_factory=list)
     scans: list[Scan] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from rockct.geometry.circles import Circle, check_circle
 from rockct.io.account import InputRead
 from rockct.io.dicom import choose_series, open_series
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.jobs.checks import require
 from rockct.jobs.outputs import claims_out
@@ -53,7 +53,7 @@ def run_water_check(
             check_circle(settings.phantom, scan.shape, "the phantom")
         readings.append(read_water(scan, settings.phantom))
     passed = all(reading.passes(settings.tolerance_hu) for reading in readings)
-    with replacing_results(Path(out), "water-check", settings) as draft:
+    with results_draft(Path(out), "water-check", settings) as draft:
         draft.summary = {
             "passed": passed,
             "tolerance_hu": settings.tolerance_hu,

@@ -12,7 +12,7 @@ from rockct.panel.logic import ModuleLogic
 from rockct.panel.worker import in_child
 from rockct.progress import Steps
 from rockct.scene import static
-from rockct.scene.results import replacing_results
+from rockct.scene.results import renewing_results
 from rockct.static.interpretation.lithotypes import suggest_lithotypes
 
 
@@ -54,7 +54,7 @@ class AcrossSectionsLogic(ModuleLogic):
                 scheduler=parameters["schedulerAddress"].strip(),
             )
         summary: dict[str, Any] = found["summary"]
-        with replacing_results(parameters, f"RockStatic: {summary['section']}") as results:
+        with renewing_results(parameters, f"RockStatic: {summary['section']}") as results:
             static.add_log(results, found)
         self._record(summary, state)
         return summary

@@ -10,7 +10,7 @@ from rockct.panel.flood_inputs import FloodInputsLogic
 from rockct.panel.worker import in_child
 from rockct.progress import Steps, finish
 from rockct.scene import charts, flood, flood_charts, volumes
-from rockct.scene.results import replacing_results
+from rockct.scene.results import renewing_results
 
 FLOOD = "flood"
 """The value of the parameter `onShow` while the views and the summary are the flood's."""
@@ -47,7 +47,7 @@ class FloodLogic(FloodInputsLogic):
                 images[path.stem] = yield from volumes.load_image(path)
         record = found["record"]
         summary: dict[str, Any] = record["summary"]
-        with replacing_results(self.parameters, f"RockDynamic: {summary['name']}") as results:
+        with renewing_results(self.parameters, f"RockDynamic: {summary['name']}") as results:
             flood.keep_record(results, record)
             flood_charts.add_flood(results, record)
             if found["cleaning"]:

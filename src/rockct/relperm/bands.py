@@ -10,7 +10,7 @@ import numpy as np
 
 from rockct.relperm.curves import CurveTable
 from rockct.relperm.experiment import InstrumentErrors
-from rockct.relperm.matching import INSTRUMENT_PARAMETERS, SD_PER_HALF_WIDTH, Matcher, Solution
+from rockct.relperm.matching import INSTRUMENT_PARAMETERS, SD_PER_HALF_WIDTH, FormSolution, Matcher
 from rockct.relperm.result import Banded, FittedCurves, Residual
 from rockct.volume import FloatArray, Mask
 
@@ -39,7 +39,7 @@ class Spread:
     """What it would be if the instruments' fitted gains and offsets were certain."""
 
 
-def spread_of(matcher: Matcher, flexible: Solution) -> Spread:
+def spread_of(matcher: Matcher, flexible: FormSolution) -> Spread:
     derivatives = matcher.derivatives(flexible.simulated, flexible.values, flexible.priors)
     information = derivatives.T @ derivatives + np.eye(len(flexible.priors))
     of_curves = np.flatnonzero([name not in INSTRUMENT_PARAMETERS for name in flexible.priors])
@@ -50,7 +50,11 @@ def spread_of(matcher: Matcher, flexible: Solution) -> Spread:
 
 
 def banded_curves(
-    matcher: Matcher, chosen: Solution, flexible: Solution, spread: Spread, errors: InstrumentErrors
+    matcher: Matcher,
+    chosen: FormSolution,
+    flexible: FormSolution,
+    spread: Spread,
+    errors: InstrumentErrors,
 ) -> FittedCurves:
     """The chosen form's curves, with bands that hold them and the flexible form's."""
     sw = chosen.simulated.curves.sw[::ROW_STEP]
@@ -93,7 +97,11 @@ def strays_from(fitted: FittedCurves, other: CurveTable) -> bool:
 
 
 def residual_of(
-    matcher: Matcher, chosen: Solution, flexible: Solution, spread: Spread, errors: InstrumentErrors
+    matcher: Matcher,
+    chosen: FormSolution,
+    flexible: FormSolution,
+    spread: Spread,
+    errors: InstrumentErrors,
 ) -> Residual:
     """What is left of the displaced fluid, and whether the flood came near enough to measure it."""
     is_imbibition = matcher.direction == "imbibition"
@@ -121,7 +129,7 @@ def residual_of(
     )
 
 
-def _nudged(matcher: Matcher, solution: Solution) -> list[CurveTable]:
+def _nudged(matcher: Matcher, solution: FormSolution) -> list[CurveTable]:
     """The curves with each parameter in turn a little larger."""
     values = solution.values
     return [
@@ -136,7 +144,7 @@ def _at(curves: CurveTable, sw: FloatArray) -> FloatArray:
     return np.stack([np.interp(sw, curves.sw, row) for row in rows])
 
 
-def _visited_sw(solution: Solution) -> tuple[float, float]:
+def _visited_sw(solution: FormSolution) -> tuple[float, float]:
     simulated = solution.simulated
     sw, pores_ml = simulated.sw, simulated.mesh.pores_ml
     least, most = (

@@ -37,7 +37,7 @@ class RateStage:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Experiment:
+class FloodExperiment:
     """The plug, the fluids and the pumps' schedule.
 
     Stages are in order, and nothing flows in a gap between two. `initial_sw` is that at the start

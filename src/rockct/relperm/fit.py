@@ -9,9 +9,9 @@ from rockct.errors import InputError
 from rockct.progress import Progress, no_progress
 from rockct.relperm import forms
 from rockct.relperm.bands import banded_curves, residual_of, spread_of, strays_from
-from rockct.relperm.experiment import Experiment, InstrumentErrors, Measurements, TimeLog
+from rockct.relperm.experiment import FloodExperiment, InstrumentErrors, Measurements, TimeLog
 from rockct.relperm.forms import Prior
-from rockct.relperm.matching import INSTRUMENT_PARAMETERS, Matcher, Solution, instrument_priors
+from rockct.relperm.matching import INSTRUMENT_PARAMETERS, FormSolution, Matcher, instrument_priors
 from rockct.relperm.mesh import CELLS
 from rockct.relperm.result import Direction, Form, InstrumentFit, Match, RelpermFit, Trial
 from rockct.relperm.simulation import DivergedError
@@ -45,7 +45,7 @@ TYPICAL_ERRORS = InstrumentErrors()
 
 
 def fit_curves(
-    experiment: Experiment,
+    experiment: FloodExperiment,
     measurements: Measurements,
     *,
     form: Form | None = None,
@@ -113,7 +113,7 @@ def fit_curves(
     )
 
 
-def _direction(experiment: Experiment, targets: Mapping[str, Target]) -> Direction:
+def _direction(experiment: FloodExperiment, targets: Mapping[str, Target]) -> Direction:
     """From where the measured saturation went."""
     target = targets.get("profiles") or targets.get("production")
     if target is None:
@@ -130,14 +130,14 @@ def _direction(experiment: Experiment, targets: Mapping[str, Target]) -> Directi
 
 def _fit_each_form(
     rough: Matcher, fine: Matcher, common: dict[str, Prior], next_stage: Callable[[], None]
-) -> dict[Form, Solution]:
+) -> dict[Form, FormSolution]:
     rough_solutions = _search(rough, common)
     for _ in range(REWEIGHINGS):
         if _misfit(rough.targets, rough_solutions["flexible"]) > LOPSIDED_MISFIT:
             _widen_noise(rough, rough_solutions["flexible"])
             rough_solutions = _search(rough, common)
 
-    def refined(solution: Solution) -> Solution:
+    def refined(solution: FormSolution) -> FormSolution:
         next_stage()
         return fine.solve(solution.priors, solution.values, FINAL_STEPS)
 
@@ -151,7 +151,7 @@ def _fit_each_form(
     }
 
 
-def _search(rough: Matcher, common: dict[str, Prior]) -> dict[Form, Solution]:
+def _search(rough: Matcher, common: dict[str, Prior]) -> dict[Form, FormSolution]:
     """Each form starts from the one before."""
     start = _best_start(rough, common)
     common = common | forms.PC_SPLINE
@@ -172,7 +172,7 @@ def _search(rough: Matcher, common: dict[str, Prior]) -> dict[Form, Solution]:
     return {"corey": corey, "let": let, "flexible": flexible}
 
 
-def _widen_noise(matcher: Matcher, solution: Solution) -> None:
+def _widen_noise(matcher: Matcher, solution: FormSolution) -> None:
     """What a solution cannot match is taken as more noise, so that no instrument is given up."""
     matcher.noise_factors = {
         name: target.noise_factor(solution.readings[name])
@@ -180,7 +180,7 @@ def _widen_noise(matcher: Matcher, solution: Solution) -> None:
     }
 
 
-def _best_start(rough: Matcher, common: dict[str, Prior]) -> Solution:
+def _best_start(rough: Matcher, common: dict[str, Prior]) -> FormSolution:
     """Capillary pressure gives the fit several minima, so short searches start from each kind."""
     usual_slope = common["log_pc_slope"].mean
     tries = [
@@ -194,7 +194,7 @@ def _best_start(rough: Matcher, common: dict[str, Prior]) -> Solution:
     return min(tries, key=lambda each: each.sum_of_squares)
 
 
-def _as_let(corey: Solution) -> dict[str, float]:
+def _as_let(corey: FormSolution) -> dict[str, float]:
     """With L = n, E = 1 and T = 1, LET starts as Corey's curve does."""
     values = dict(corey.values)
     for fluid in forms.FLUIDS:
@@ -202,7 +202,7 @@ def _as_let(corey: Solution) -> dict[str, float]:
     return values
 
 
-def _forms_that_fit(solutions: Mapping[Form, Solution]) -> list[Form]:
+def _forms_that_fit(solutions: Mapping[Form, FormSolution]) -> list[Form]:
     """Those that fit as well as the best, to within noise. The simplest is first."""
     limit = min(each.sum_of_squares for each in solutions.values()) + WORTH_A_FREER_FORM
     return [form for form, each in solutions.items() if each.sum_of_squares <= limit]
@@ -221,7 +221,7 @@ def _match(target: Target, readings: FloatArray) -> Match:
     )
 
 
-def _misfit(targets: Mapping[str, Target], solution: Solution) -> float:
+def _misfit(targets: Mapping[str, Target], solution: FormSolution) -> float:
     differences = [
         (solution.readings[name] - each.value) / each.noise for name, each in targets.items()
     ]

@@ -20,7 +20,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from rockct.relperm.curves import SCALED_SW, CurveTable
-from rockct.relperm.experiment import Experiment
+from rockct.relperm.experiment import FloodExperiment
 from rockct.relperm.result import Direction
 from rockct.units import UM2_PER_MILLIDARCY
 from rockct.volume import FloatArray
@@ -72,7 +72,7 @@ MOBILE_START = {"mobile_share": Prior(0.1, 0.3, 0, 1)}
 """The share of the injected fluid's first saturation that can flow. Without it, none can."""
 
 
-def common_priors(experiment: Experiment) -> dict[str, Prior]:
+def common_priors(experiment: FloodExperiment) -> dict[str, Prior]:
     """Of the end points and the capillary pressure, which every form has."""
     permeability_m2 = experiment.permeability_md * UM2_PER_MILLIDARCY * 1e-12
     leverett_pa = USUAL_TENSION_N_M * math.sqrt(experiment.porosity.value.mean() / permeability_m2)
@@ -95,7 +95,7 @@ def common_priors(experiment: Experiment) -> dict[str, Prior]:
     }
 
 
-def curve_table(values: Values, experiment: Experiment, direction: Direction) -> CurveTable:
+def curve_table(values: Values, experiment: FloodExperiment, direction: Direction) -> CurveTable:
     """The curves of whichever form `values` has the parameters of."""
     movable, mobile = values["movable_share"], values.get("mobile_share", 0.0)
     least, most = experiment.initial_sw.value.min(), experiment.initial_sw.value.max()

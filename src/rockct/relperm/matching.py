@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from rockct.relperm.curves import CurveTable
-from rockct.relperm.experiment import Experiment, InstrumentErrors
+from rockct.relperm.experiment import FloodExperiment, InstrumentErrors
 from rockct.relperm.forms import Prior, Values, curve_table
 from rockct.relperm.mesh import mesh_of
 from rockct.relperm.result import Direction, InstrumentFit
@@ -57,7 +57,7 @@ def _pore_factor(values: Values) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class FormSolution:
     """The best parameters of one form. `readings` are the targets' simulated values."""
 
     values: dict[str, float]
@@ -76,7 +76,7 @@ class Matcher:
 
     def __init__(
         self,
-        experiment: Experiment,
+        experiment: FloodExperiment,
         direction: Direction,
         targets: Mapping[str, Target],
         cells: int,
@@ -91,7 +91,7 @@ class Matcher:
     def curves(self, values: Values) -> CurveTable:
         return curve_table(values, self.experiment, self.direction)
 
-    def solve(self, priors: Mapping[str, Prior], start: Values, most_steps: int) -> Solution:
+    def solve(self, priors: Mapping[str, Prior], start: Values, most_steps: int) -> FormSolution:
         """Search from `start`, or from a prior's mean for a parameter that `start` lacks."""
         names = list(priors)
         mean, sd, least, most = (
@@ -134,7 +134,7 @@ class Matcher:
             max_nfev=most_steps,
         )
         values, simulated = values_at(found.x), simulated_at(found.x)
-        return Solution(
+        return FormSolution(
             values=values,
             priors=dict(priors),
             simulated=simulated,

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rockct.relperm.experiment import AlongPlug, Experiment, RateStage
+from rockct.relperm.experiment import AlongPlug, FloodExperiment, RateStage
 from rockct.volume import FloatArray, IntArray
 
 CELLS = 100
@@ -61,7 +61,7 @@ class Mesh:
         return np.asarray(weights / ((1 + ratio) * steps)[:, None])
 
 
-def mesh_of(experiment: Experiment, cells: int = CELLS) -> Mesh:
+def mesh_of(experiment: FloodExperiment, cells: int = CELLS) -> Mesh:
     """Divide the plug and the stages. Time steps shorten in proportion as `cells` grows."""
     from_end = np.minimum(np.arange(cells), np.arange(cells)[::-1])
     widths = END_CELL * CELL_GROWTH ** np.minimum(from_end, -math.log(END_CELL, CELL_GROWTH))

@@ -6,7 +6,7 @@ import numpy as np
 
 from rockct.relperm import kernel
 from rockct.relperm.curves import CurveTable
-from rockct.relperm.experiment import Experiment
+from rockct.relperm.experiment import FloodExperiment
 from rockct.relperm.mesh import CELLS, Mesh, mesh_of
 from rockct.relperm.transport import outlet_saturation, transport_tables
 from rockct.volume import FloatArray
@@ -53,13 +53,13 @@ class Simulated:
         return Simulated(mesh, self.curves, self.scaled_sw[kept], self.dp_kpa[kept])
 
 
-def simulate(experiment: Experiment, curves: CurveTable, *, cells: int = CELLS) -> Simulated:
+def simulate(experiment: FloodExperiment, curves: CurveTable, *, cells: int = CELLS) -> Simulated:
     """The saturations and pressure drop of a flood, with the pumps' rates imposed at the inlet."""
     return simulate_on(mesh_of(experiment, cells), experiment, curves)
 
 
 def simulate_on(
-    mesh: Mesh, experiment: Experiment, curves: CurveTable, pore_factor: float = 1.0
+    mesh: Mesh, experiment: FloodExperiment, curves: CurveTable, pore_factor: float = 1.0
 ) -> Simulated:
     """As `simulate`, on a given mesh whose pores are multiplied by `pore_factor`.
 
@@ -77,7 +77,7 @@ def simulate_on(
 
 
 def simulate_near(
-    known: Simulated, experiment: Experiment, curves: CurveTable, pore_factor: float = 1.0
+    known: Simulated, experiment: FloodExperiment, curves: CurveTable, pore_factor: float = 1.0
 ) -> Simulated:
     """The flood with curves that differ very little from those of `known`, to first order."""
     history = known.scaled_sw.copy()
@@ -87,7 +87,7 @@ def simulate_near(
 
 def _march(
     mesh: Mesh,
-    experiment: Experiment,
+    experiment: FloodExperiment,
     curves: CurveTable,
     pore_factor: float,
     history: FloatArray,

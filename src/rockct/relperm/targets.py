@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from rockct.relperm.experiment import Experiment, Measurements, SaturationProfiles, TimeLog
+from rockct.relperm.experiment import FloodExperiment, Measurements, SaturationProfiles, TimeLog
 from rockct.relperm.mesh import Mesh, mesh_of
 from rockct.volume import FloatArray, IntArray
 
@@ -80,7 +80,7 @@ class Target:
         )
 
 
-def targets_of(experiment: Experiment, measurements: Measurements) -> dict[str, Target]:
+def targets_of(experiment: FloodExperiment, measurements: Measurements) -> dict[str, Target]:
     """By instrument: "pressure"; "profiles" with "scan_means", "production", or both."""
     bins = mesh_of(experiment, MOST_BINS)
     targets = {"pressure": _pressure_target(measurements.dp_kpa, bins)}

@@ -14,7 +14,7 @@ import numpy as np
 
 from rockct.relperm import kernel
 from rockct.relperm.curves import SCALED_SW, CurveTable
-from rockct.relperm.experiment import Experiment
+from rockct.relperm.experiment import FloodExperiment
 from rockct.units import UM2_PER_MILLIDARCY
 from rockct.volume import FloatArray
 
@@ -22,7 +22,7 @@ TINY = 1e-30
 """Keeps 0 / 0 out of the rows where nothing flows."""
 
 
-def conductance(experiment: Experiment) -> float:
+def conductance(experiment: FloodExperiment) -> float:
     """The rate in ml/min at which a gradient of 1 kPa/mm drives a fluid of 1 cP."""
     permeability_m2 = experiment.permeability_md * UM2_PER_MILLIDARCY * 1e-12
     area_m2, gradient_pa_m, viscosity_pa_s = experiment.area_mm2 * 1e-6, 1e6, 1e-3
@@ -30,7 +30,7 @@ def conductance(experiment: Experiment) -> float:
 
 
 def transport_tables(
-    experiment: Experiment, curves: CurveTable, rate_ml_min: FloatArray, widest_cell_mm: float
+    experiment: FloodExperiment, curves: CurveTable, rate_ml_min: FloatArray, widest_cell_mm: float
 ) -> FloatArray:
     """One table for each rate, with the columns that `kernel` names."""
     darcy, buoyancy_kpa_mm = conductance(experiment), experiment.buoyancy_kpa_m / 1000

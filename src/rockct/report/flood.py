@@ -8,7 +8,7 @@ import numpy as np
 
 from rockct.flood.cleaning import PorosityChange
 from rockct.flood.end_effect import EndEffect
-from rockct.flood.plug import Plug
+from rockct.flood.plug import PlugRegion
 from rockct.flood.saturation import Estimate
 from rockct.flood.steps import Stage
 from rockct.flood.study import Measured
@@ -32,7 +32,7 @@ class FloodPictures:
     """What the figures show besides the series. End effects are by the place of their stage."""
 
     reference_hu: Image
-    plug: Plug
+    plug: PlugRegion
     pixel_mm: float
     step_mm: float
     positions_mm: FloatArray

@@ -35,7 +35,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Series:
+class ChartSeries:
     table: Node
     x: str
     y: str
@@ -86,7 +86,7 @@ def restore_digits_on_load() -> None:
 
 
 def set_chart(
-    results: Results, role: str, title: str, series: Sequence[Series], x: Heading, y: Heading
+    results: Results, role: str, title: str, series: Sequence[ChartSeries], x: Heading, y: Heading
 ) -> Node:
     chart = results.node(role, "vtkMRMLPlotChartNode", title)
     nodes = [_set_series(results, f"{role}.{n}", each) for n, each in enumerate(series)]
@@ -178,7 +178,7 @@ def _column(name: str, values: Sequence[Any]) -> Any:
     return column
 
 
-def _set_series(results: Results, role: str, series: Series) -> Node:
+def _set_series(results: Results, role: str, series: ChartSeries) -> Node:
     node = results.node(role, "vtkMRMLPlotSeriesNode", series.name or series.y)
     node.SetAndObserveTableNodeID(series.table.GetID())
     node.SetXColumnName(series.x)

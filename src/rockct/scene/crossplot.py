@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rockct.scene import charts
-from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.results import Results
 from rockct.static.interpretation.crossplot import crowding, porosity_lines
 from rockct.static.interpretation.lithotypes import Lithotype
@@ -40,12 +40,12 @@ def add_crossplot(
     lithotypes: Sequence[Lithotype],
 ) -> None:
     """Two charts of the same tables: density against PEF, and against Zeff."""
-    series: list[Series] = []
+    series: list[ChartSeries] = []
 
     def add(name: str, pef: Any, rhob: Any, colour: Any, *, as_points: bool = False) -> None:
         table = results.node(f"crossplot.{len(series)}", "vtkMRMLTableNode", name, hidden=True)
         set_table(table, {"pef": pef, "zeff": zeff_from_pef(pef), "rhob": rhob}, AXES)
-        series.append(Series(table, "pef", "rhob", name, colour, as_points))
+        series.append(ChartSeries(table, "pef", "rhob", name, colour, as_points))
 
     pef, rhob = (np.array(columns[name], dtype=float) for name in ("pef", "rhob"))
     known = np.isfinite(pef + rhob)

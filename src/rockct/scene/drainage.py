@@ -9,7 +9,7 @@ import slicer
 import vtk
 
 from rockct.scene import charts, display
-from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.shapes import polylines, set_model
@@ -172,5 +172,5 @@ def _chart(
             f"{role}.{number}", "vtkMRMLTableNode", f"{title}: {name}", hidden=True
         )
         set_table(table, {"x": xs, "y": ys}, {"x": x, "y": y})
-        series.append(Series(table, "x", "y", name, colour, as_points=len(xs) == 1))
+        series.append(ChartSeries(table, "x", "y", name, colour, as_points=len(xs) == 1))
     return set_chart(results, f"chart.{role}", title, series, x, y)

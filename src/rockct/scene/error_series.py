@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rockct.scene import charts
-from rockct.scene.charts import Heading, Series, set_table
+from rockct.scene.charts import ChartSeries, Heading, set_table
 from rockct.scene.results import Results
 from rockct.scene.segments import Colour
 from rockct.static.calibration.anchor_summary import PlugSummary
@@ -19,7 +19,7 @@ PLUG_POINTS = {"used": ("Plugs", (0.1, 0.1, 0.1)), "outlier": ("Plugs left out",
 
 def error_band(
     results: Results, name: str, columns: Mapping[str, Any], colour: Colour
-) -> Iterator[Series]:
+) -> Iterator[ChartSeries]:
     """Both edges of a curve's band, if it has one. Slicer's charts cannot fill between lines."""
     if f"{name}_error" not in columns:
         return
@@ -31,10 +31,10 @@ def error_band(
         edges = np.r_[values - error, np.nan, values + error]
         table = _table(results, f"band.{name}", np.r_[depth, depth[-1], depth], edges)
         red, green, blue = (part + BAND_TINT * (1 - part) for part in colour)
-        yield Series(table, "depth", "values", "95 % error", (red, green, blue), width=1)
+        yield ChartSeries(table, "depth", "values", "95 % error", (red, green, blue), width=1)
 
 
-def plug_points(results: Results, plugs: Sequence[PlugSummary]) -> Iterator[Series]:
+def plug_points(results: Results, plugs: Sequence[PlugSummary]) -> Iterator[ChartSeries]:
     """The plugs' measured densities, at their depths on the log."""
     for status, (name, colour) in PLUG_POINTS.items():
         if rows := [plug for plug in plugs if plug["status"] == status]:
@@ -42,7 +42,7 @@ def plug_points(results: Results, plugs: Sequence[PlugSummary]) -> Iterator[Seri
                 rows *= 2  # VTK logs a warning whenever it paints a series of one point
             depth, rhob = [plug["depth"] for plug in rows], [plug["measured"] for plug in rows]
             table = _table(results, f"anchor.{status}", depth, rhob)
-            yield Series(table, "depth", "values", name, colour, as_points=True)
+            yield ChartSeries(table, "depth", "values", name, colour, as_points=True)
 
 
 def _table(results: Results, role: str, depth: Any, values: Any) -> Any:

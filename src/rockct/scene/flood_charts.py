@@ -8,7 +8,7 @@ import numpy as np
 from rockct.jobs.flood.record import Columns, FloodRecord
 from rockct.jobs.flood.summary_types import FloodSummary
 from rockct.scene import charts
-from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.display import palette_colours
 from rockct.scene.lines import Line, band, set_line_chart
 from rockct.scene.results import Results
@@ -68,7 +68,7 @@ def _add_profiles(results: Results, record: FloodRecord, saturation: Heading) ->
         columns[f"so_{number}"] = so
         headings[f"so_{number}"] = Heading(f"{symbol} at {at:g} min", "v/v")
         if np.isfinite(so).any():
-            lines.append(Series(table, "position_mm", f"so_{number}", f"{at:g} min", colour))
+            lines.append(ChartSeries(table, "position_mm", f"so_{number}", f"{at:g} min", colour))
     set_table(table, columns, headings)
     if lines:
         set_chart(results, "chart.saturation", "Saturation", lines, POSITION, saturation)

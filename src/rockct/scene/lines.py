@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.error_series import BAND_TINT
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
@@ -37,7 +37,7 @@ def set_line_chart(
     results: Results, role: str, title: str, lines: Sequence[Line], x: Heading, y: Heading
 ) -> Node:
     """Make the chart `chart.<role>`, with a hidden table for each line that has any values."""
-    series: list[Series] = []
+    series: list[ChartSeries] = []
     for line in lines:
         xs, ys = np.array(line.x, dtype=float), np.array(line.y, dtype=float)
         known = np.flatnonzero(np.isfinite(xs + ys))
@@ -51,6 +51,8 @@ def set_line_chart(
         set_table(table, {"x": xs[rows], "y": ys[rows]}, {"x": x, "y": y})
         as_points = line.as_points or known.size == 1
         series.append(
-            Series(table, "x", "y", line.name, line.colour, as_points, line.width, line.is_dashed)
+            ChartSeries(
+                table, "x", "y", line.name, line.colour, as_points, line.width, line.is_dashed
+            )
         )
     return set_chart(results, f"chart.{role}", title, series, x, y)

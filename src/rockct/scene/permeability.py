@@ -8,7 +8,7 @@ import numpy as np
 import slicer
 
 from rockct.scene import charts
-from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.display import colour_map, palette
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
@@ -60,7 +60,7 @@ def add_convergence(
     ).RemoveAllPlotSeriesNodeIDs()
     table = set_table(results.node(role, "vtkMRMLTableNode", "Convergence"), columns, headings)
     series = [
-        Series(table, "iteration", name, f"Along {name}", colour)
+        ChartSeries(table, "iteration", name, f"Along {name}", colour)
         for name, colour in zip(names, COLOURS, strict=False)
     ]
     error = Heading("Estimated error of k", "%")

@@ -9,7 +9,7 @@ import numpy as np
 from rockct.io.tables import by_column
 from rockct.jobs.porosity.compare_summary import zone_columns
 from rockct.scene import charts
-from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 
@@ -72,7 +72,7 @@ def add_pores(results: Results, pores: Mapping[str, Any], name: str) -> None:
         results,
         "photograph.chart",
         "Pore sizes",
-        [Series(table, "area", "share")],
+        [ChartSeries(table, "area", "share")],
         headings["area"],
         headings["share"],
     )
@@ -87,7 +87,7 @@ def add_log(results: Results, summary: Mapping[str, Any], columns: Mapping[str, 
     table = _table(results, "log.table", f"{well} log", columns, headings)
     for role, (axis, colours) in LOG_CHARTS.items():
         series = [
-            Series(table, "depth", name, LOG_HEADINGS[name].title, colour)
+            ChartSeries(table, "depth", name, LOG_HEADINGS[name].title, colour)
             for name, colour in colours.items()
         ]
         if role == "chart":
@@ -117,7 +117,7 @@ def add_comparison(results: Results, found: Mapping[str, Any]) -> None:
             if name != "unit"
         }
         _table(results, f"compare.{role}", title, columns, headings)
-    lines: list[Series] = []
+    lines: list[ChartSeries] = []
     for number, (method, colour) in enumerate(zip(found["methods"], cycle(COLOURS))):
         table = _table(
             results,
@@ -126,7 +126,9 @@ def add_comparison(results: Results, found: Mapping[str, Any]) -> None:
             method,
             {"depth": depth, "values": porosity},
         )
-        lines.append(Series(table, "depth", "values", method["name"], colour, not method["is_log"]))
+        lines.append(
+            ChartSeries(table, "depth", "values", method["name"], colour, not method["is_log"])
+        )
     set_chart(results, "compare.chart", "Porosity by method", lines, depth, porosity)
     points, headings = (
         [],
@@ -141,7 +143,9 @@ def add_comparison(results: Results, found: Mapping[str, Any]) -> None:
             {"mean": (a + b) / 2, "difference": a - b},
             headings,
         )
-        points.append(Series(table, "mean", "difference", pair["name"], colour, as_points=True))
+        points.append(
+            ChartSeries(table, "mean", "difference", pair["name"], colour, as_points=True)
+        )
     title = points[0].name if len(points) == 1 else "Differences"  # one series has no legend
     set_chart(results, "compare.differences", title, points, *headings.values())
 

@@ -10,7 +10,7 @@ import vtk
 
 from rockct.errors import InputError
 from rockct.scene import charts, layouts, upright
-from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.segments import Colour
@@ -83,7 +83,7 @@ def draw_histogram(results: Results, volume: Node, ranges: Sequence[Range]) -> N
     headings = {"hu": CT, "count": COUNT}
     columns = {"hu": (edges[1:] + edges[:-1]) / 2, "count": heights}
     table = set_table(results.node("histogram", "vtkMRMLTableNode", "Histogram"), columns, headings)
-    series = [Series(table, "hu", "count", "Histogram", charts.GREY)]
+    series = [ChartSeries(table, "hu", "count", "Histogram", charts.GREY)]
     for number, each in enumerate(ranges):
         ends = {
             "hu": [each.low_hu, each.high_hu],
@@ -95,7 +95,7 @@ def draw_histogram(results: Results, volume: Node, ranges: Sequence[Range]) -> N
             headings,
         )
         series.append(
-            Series(table, "hu", "count", f"Range {number + 1}", each.colour, as_points=True)
+            ChartSeries(table, "hu", "count", f"Range {number + 1}", each.colour, as_points=True)
         )
     chart = set_chart(results, "chart.histogram", volume.GetName(), series, CT, COUNT)
     bars, *handles = map(chart.GetNthPlotSeriesNode, range(len(series)))

@@ -62,7 +62,7 @@ def _keep_out_of_data_module(node: Node, *, hidden: bool) -> None:
 
 
 @contextmanager
-def replacing_results(
+def renewing_results(
     parameters: Parameters[Any], title: str, prefix: str = ""
 ) -> Iterator[Results]:
     """Afterwards, remove the results that were not renewed: they would pass for current ones.

@@ -17,7 +17,7 @@ from rockct.report.log_tracks import (
 )
 from rockct.scene.parameters import Node
 from rockct.scene.plots.outlines import Outline
-from rockct.scene.plots.sheet import CorePicture, Curve, Sheet, Strip
+from rockct.scene.plots.sheet import CorePicture, Sheet, Strip, TrackCurve
 from rockct.scene.static import HEADINGS
 from rockct.scene.stored_log import StoredLog, numbers, rising, words
 from rockct.static.interpretation.lithotypes import assign_lithotypes
@@ -85,7 +85,7 @@ def wireline_sheet(table: Node) -> Sheet:
     order = np.argsort(depth, kind="stable")  # a log may have been recorded upward
     has_gas = not np.array_equal(numbers(table, "phia"), numbers(table, "phid"), equal_nan=True)
     curves = [
-        Curve(Track(title, factor * numbers(table, name)[order], colour, span), 1)
+        TrackCurve(Track(title, factor * numbers(table, name)[order], colour, span), 1)
         for name, (title, colour, span, factor) in WIRELINE_CURVES.items()
         if name != "phia" or has_gas  # or it would only repeat the density porosity
     ]
@@ -104,7 +104,7 @@ def wireline_sheet(table: Node) -> Sheet:
     )
 
 
-def _curve(log: StoredLog, name: str) -> Curve:
+def _curve(log: StoredLog, name: str) -> TrackCurve:
     title, colour, least_span, digits = CURVES[name]
     factor, unit = (100, "%") if name == "porosity" else (1, HEADINGS[name].unit)
     values, error = (factor * numbers(log.table, key) for key in (name, f"{name}_error"))
@@ -118,7 +118,7 @@ def _curve(log: StoredLog, name: str) -> Curve:
         log.wireline(name),
         plug_points(anchor),
     )
-    return Curve(track, digits, _rejected_plugs(anchor))
+    return TrackCurve(track, digits, _rejected_plugs(anchor))
 
 
 def _rejected_plugs(anchor: Mapping[str, Any] | None) -> Overlay | None:

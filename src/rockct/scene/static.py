@@ -11,7 +11,7 @@ from rockct.io.tables import by_column
 from rockct.jobs.static.settings import RodSettings
 from rockct.progress import Steps
 from rockct.scene import charts
-from rockct.scene.charts import Heading, Series, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.crossplot import add_crossplot
 from rockct.scene.display import colour_map
 from rockct.scene.error_series import error_band, plug_points
@@ -130,11 +130,11 @@ def add_log(results: Results, found: Mapping[str, Any]) -> None:
     for name, colour in CURVE_COLOURS.items():
         if any(value is not None for value in columns[name]):
             heading = HEADINGS[name]
-            series = [Series(log, "depth", name, heading.title, colour)]
+            series = [ChartSeries(log, "depth", name, heading.title, colour)]
             series += error_band(results, name, columns, colour)
             if curve := found.get("wireline", {}).get(name):
                 wireline = table(f"wireline {name}", curve, {"depth": depth, "values": heading})
-                series.append(Series(wireline, "depth", "values", "Wireline", charts.GREY))
+                series.append(ChartSeries(wireline, "depth", "values", "Wireline", charts.GREY))
             if name == "rhob" and anchor:
                 series += plug_points(results, anchor["plugs"])
             title = f"{section}: {heading.title}"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from rockct.io.nrrd import nrrd_writer
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
 from rockct.jobs.drainage.analysis import DrainageResult, analyse_drainage
@@ -34,7 +34,7 @@ def write_drainage(
     result: DrainageResult, out: Path, progress: Progress = no_progress, attach: Iterable[Path] = ()
 ) -> None:
     """The files in `attach` are copied into the results."""
-    with replacing_results(out, "drainage", result.settings, attach) as draft:
+    with results_draft(out, "drainage", result.settings, attach) as draft:
         draft.summary = result.summary
         write_csv(draft.folder / "drainage.csv", result.curve)
         write_csv(draft.folder / "sizes.csv", result.sizes)

@@ -9,7 +9,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.geometry.circles import Circle, check_circle
 from rockct.io.dicom import choose_series, find_series, listing, open_series
-from rockct.io.dicom_series import Series
+from rockct.io.dicom_series import DicomSeries
 from rockct.io.nrrd import shown_name
 from rockct.io.text import require_path
 from rockct.io.volumes import is_volume_file, open_volume
@@ -25,7 +25,7 @@ class Source:
     """A scan whose headers have been read, but not its pixels."""
 
     path: Path
-    series: Series | None
+    series: DicomSeries | None
 
     @classmethod
     def at(cls, path: Path) -> "Source":

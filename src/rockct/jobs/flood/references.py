@@ -9,7 +9,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.flood.alignment import Frame, circle_around, locate_plug
 from rockct.flood.mounting import Placed, place
-from rockct.flood.plug import Plug
+from rockct.flood.plug import PlugRegion
 from rockct.flood.steadying import Steadied, Steadier
 from rockct.geometry.circles import check_circle
 from rockct.geometry.pairing import on_grid_of
@@ -26,15 +26,15 @@ class Setup:
     """The plug, found in its aligned references."""
 
     frame: Frame
-    plug: Plug
-    whole_plug: Plug
+    plug: PlugRegion
+    whole_plug: PlugRegion
     """Before the setting `slices` cut it."""
     steadier: Steadier
     references: dict[str, Steadied]
     fills_hu: dict[str, float]
     warnings: list[str]
 
-    def bulk_ml(self, plug: Plug) -> FloatArray:
+    def bulk_ml(self, plug: PlugRegion) -> FloatArray:
         """The volume of each of a plug's slices."""
         base = self.frame.base
         return np.asarray(plug.area_px[plug.slices] * base.pixel_mm**2 * base.step_mm / 1000)
@@ -98,7 +98,7 @@ def set_up(settings: FloodSettings, progress: Progress = no_progress) -> Setup:
             circle_is_given=bool(settings.core),
         )
     else:
-        whole = Plug.from_mask(painted[(slice(None), *frame.window)], rim_px)
+        whole = PlugRegion.from_mask(painted[(slice(None), *frame.window)], rim_px)
     plug = _within_slices(whole, settings)
     steadier = Steadier(frame, aligned[first_fill][0], whole)
     references = {fill: steadier.mean(repeats) for fill, repeats in aligned.items()}
@@ -133,7 +133,7 @@ def _evenly_spaced(scan: Scan) -> Scan:
     return on_grid_of(replace(scan, positions_mm=even), scan)[0]
 
 
-def _within_slices(plug: Plug, settings: FloodSettings) -> Plug:
+def _within_slices(plug: PlugRegion, settings: FloodSettings) -> PlugRegion:
     if not settings.slices:
         return plug
     index = np.arange(len(plug.area_px))
@@ -143,4 +143,4 @@ def _within_slices(plug: Plug, settings: FloodSettings) -> Plug:
             f"slices misses the plug, which is in {plug.slices[0]} to {plug.slices[-1]}."
         )
     planes = kept[:, np.newaxis, np.newaxis]
-    return Plug(plug.whole & planes, plug.used & planes, plug.area_px * kept)
+    return PlugRegion(plug.whole & planes, plug.used & planes, plug.area_px * kept)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rockct.flood.saturation import Estimate
 from rockct.io.nrrd import write_nrrd
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
 from rockct.jobs.flood.analysis import FloodResult, analyse_flood
@@ -45,7 +45,7 @@ def write_flood(
     attach: Iterable[Path] = (),
 ) -> FloodSummary:
     """`recorded` goes into settings.toml; it names the files in `attach` where they will lie."""
-    with replacing_results(out, "flood", recorded, attach) as draft:
+    with results_draft(out, "flood", recorded, attach) as draft:
         result = analyse_flood(
             settings, progress, partial(_write_maps, draft.folder) if settings.maps else None
         )

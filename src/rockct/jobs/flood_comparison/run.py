@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from rockct.flood.side_by_side import RecoveryPoint
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
 from rockct.jobs.flood_comparison.reading import read_floods
@@ -34,7 +34,7 @@ def run_compare_floods(
     summary = summarise_comparison(read.floods, read.inputs_read, read.warnings)
     points = [{"flood": each.name} | asdict(point) for each in read.floods for point in each.points]
     point_columns = ["flood", *(field.name for field in fields(RecoveryPoint))]
-    with replacing_results(Path(out), JOB, settings) as draft:
+    with results_draft(Path(out), JOB, settings) as draft:
         draft.summary, folder = summary, draft.folder
         _write_rows(folder / "floods.csv", FloodRow.__annotations__, summary["floods"])
         _write_rows(folder / "stages.csv", StageRow.__annotations__, summary["stages"])

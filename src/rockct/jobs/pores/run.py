@@ -9,7 +9,7 @@ import numpy as np
 
 from rockct.flow.fields import Fields
 from rockct.io.nrrd import nrrd_writer
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
 from rockct.jobs.outputs import claims_out
@@ -47,7 +47,7 @@ def write_permeability(
 ) -> None:
     """The files in `attach` are copied into the results."""
     summary = result.summary
-    with replacing_results(out, "permeability", result.settings, attach) as draft:
+    with results_draft(out, "permeability", result.settings, attach) as draft:
         draft.summary = summary
         write_csv(draft.folder / "permeability.csv", direction_columns(summary))
         for name, flow in result.flows.items():

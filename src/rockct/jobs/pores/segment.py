@@ -10,7 +10,7 @@ import numpy as np
 
 from rockct.io.account import InputRead
 from rockct.io.nrrd import nrrd_writer
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.io.stacks import PORE_VALUE_KEY
 from rockct.io.tables import write_csv
@@ -48,7 +48,7 @@ def run_segment(
         # A cylinder's round side is no end face.
         connected = clusters.spanning(*((space.cylinder.axis,) if space.cylinder else (0, 1, 2)))
         summary["connected_porosity"] = int(np.count_nonzero(connected)) / summary["sample_voxels"]
-    with replacing_results(Path(out), "segment", settings) as draft:
+    with results_draft(Path(out), "segment", settings) as draft:
         draft.summary = summary
         write_pores(draft.folder / "pores.nrrd", space)
         write_pore_figures(draft.folder, space, sizes)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from rockct.io.cells import counted
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.io.tables import by_column, write_csv
 from rockct.jobs.checks import require
@@ -102,7 +102,7 @@ def run_compare(settings: CompareSettings, out: str | PathLike[str]) -> CompareS
     """Compare methods and write to the folder `out`. Returns what summary.json holds."""
     found = analyse_comparison(settings)
     summary = found.summary
-    with replacing_results(Path(out), "compare", settings) as draft:
+    with results_draft(Path(out), "compare", settings) as draft:
         draft.summary = summary
         statistics = [{**row, "unit": summary["unit"]} for row in summary["statistics"]]
         write_csv(draft.folder / "statistics.csv", by_column(statistics))

@@ -17,7 +17,7 @@ _RUN = re.compile(r"(:\d+|\[\d+\]|[ _.-]?(r|run)[ _]?\d{1,2}|[_.-]\d)$", re.IGNO
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class WirelineCurve:
     """`values` are in `unit`, which is the usual one, with NaN for the `impossible` ones."""
 
     values: FloatArray
@@ -31,7 +31,7 @@ class Curve:
 
 def find_curve(
     log: Log, kind: str, name: str | None, warnings: list[str] | None = None
-) -> Curve | None:
+) -> WirelineCurve | None:
     """The curves that are named, or else the first that can be used and has a usual name.
 
     Several names, with commas between, are spliced, as are the runs of one curve.
@@ -56,7 +56,7 @@ def find_curve(
     return None
 
 
-def account_of(curves: Mapping[str, Curve]) -> list[str]:
+def account_of(curves: Mapping[str, WirelineCurve]) -> list[str]:
     """Sentences on the curves that were taken, by kind."""
     taken = [f"{KINDS[kind].title.capitalize()} is {each.taken}." for kind, each in curves.items()]
     return taken + [remark for curve in curves.values() for remark in curve.remarks]
@@ -144,7 +144,7 @@ def _starts_with(name: list[str], usual: list[str]) -> bool:
     return usual in (name[: len(usual)], bare)
 
 
-def _spliced(log: Log, kind: Kind, runs: list[Column], warnings: list[str]) -> Curve:
+def _spliced(log: Log, kind: Kind, runs: list[Column], warnings: list[str]) -> WirelineCurve:
     """Each run fills the depths that those before it leave empty."""
     values, impossible = np.full(len(log.top), np.nan), np.zeros(len(log.top), dtype=bool)
     used: dict[Column, Unit] = {}
@@ -181,10 +181,10 @@ def _spliced(log: Log, kind: Kind, runs: list[Column], warnings: list[str]) -> C
     taken = " + ".join(f"{column.name} ({unit.name})" for column, unit in used.items())
     first = next(iter(used.values()))
     unit_name = first.name if kind.is_counts(first) else kind.units[0].name
-    return Curve(values, impossible.astype(float), taken, unit_name, tuple(remarks))
+    return WirelineCurve(values, impossible.astype(float), taken, unit_name, tuple(remarks))
 
 
-def _longer(kind: str, curve: Curve, runs: list[Column], candidates: list[Column]) -> str:
+def _longer(kind: str, curve: WirelineCurve, runs: list[Column], candidates: list[Column]) -> str:
     empty = np.isnan(curve.values) & (curve.impossible == 0)
     added = {each: int(np.isfinite(each.values[empty]).sum()) for each in candidates}
     best = max(candidates, key=added.__getitem__)

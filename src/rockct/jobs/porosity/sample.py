@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rockct.io.las import Curve, write_las
+from rockct.io.las import LasCurve, write_las
 from rockct.io.tables import write_csv
 from rockct.sample import well
 from rockct.sample.thin_section import sandstone_photograph
@@ -33,7 +33,7 @@ def write_sample_well(folder: Path) -> tuple[Path, Path]:
     """The log and the table of plugs."""
     folder.mkdir(parents=True, exist_ok=True)
     logs, rng = well.wireline(DEPTH_M), np.random.default_rng(0)
-    curves = [Curve(name, unit, "Simulated", logs[name]) for name, unit in UNITS.items()]
+    curves = [LasCurve(name, unit, "Simulated", logs[name]) for name, unit in UNITS.items()]
     write_las(
         folder / "well.las",
         DEPTH_M,

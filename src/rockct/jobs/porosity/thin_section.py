@@ -12,7 +12,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.io.account import InputRead
 from rockct.io.pictures import pictures_in, write_picture
-from rockct.io.results import replacing_results, safe_name
+from rockct.io.results import results_draft, safe_name
 from rockct.io.settings import write_settings
 from rockct.io.tables import by_column, write_csv
 from rockct.io.text import require_path
@@ -75,7 +75,7 @@ def write_thin_sections(
 ) -> ThinSectionSummary:
     """`recorded` goes into settings.toml; it names the files in `attach` where they will lie."""
     paths = _photographs(settings)
-    with replacing_results(out, "thin-section", recorded, attach) as draft:
+    with results_draft(out, "thin-section", recorded, attach) as draft:
         batch = _measure(paths, settings, draft.folder, progress)
         _leave_out_twins(batch, settings, draft.folder)
         for path in _unread_pictures(settings):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rockct.io import las
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
 from rockct.jobs.outputs import claims_out
@@ -40,7 +40,7 @@ HOLE_CURVES = {
 def run_well_log(settings: WellLogSettings, out: str | PathLike[str]) -> WellLogSummary:
     """Interpret a log and write it to the folder `out`. Returns what summary.json holds."""
     columns, summary = analyse_well_log(settings)
-    with replacing_results(Path(out), "well-log", settings) as draft:
+    with results_draft(Path(out), "well-log", settings) as draft:
         draft.summary = summary
         write_csv(draft.folder / "log.csv", columns)
         if summary["net_thickness"] is not None:
@@ -87,7 +87,7 @@ def _write_las(path: Path, columns: Mapping[str, Any], summary: WellLogSummary) 
         path,
         columns["depth"][counted],
         summary["depth_unit"],
-        [las.Curve(*words, columns[name][counted]) for name, words in about.items()],
+        [las.LasCurve(*words, columns[name][counted]) for name, words in about.items()],
         well={"WELL": summary["well"]},
         parameters={
             "RHOM": (summary["matrix_density"], "Matrix density, g/cm3"),

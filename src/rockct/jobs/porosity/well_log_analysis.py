@@ -11,7 +11,7 @@ from rockct.io.depth_logs.log import Log
 from rockct.io.logs import read_log
 from rockct.jobs.checks import require
 from rockct.jobs.porosity.bad_hole import judge_hole
-from rockct.jobs.porosity.curves import Curve, account_of, find_curve, usefulness
+from rockct.jobs.porosity.curves import WirelineCurve, account_of, find_curve, usefulness
 from rockct.jobs.porosity.gr_chart import chart_factor
 from rockct.jobs.porosity.well_log_settings import WellLogSettings, WellLogSummary
 from rockct.porosity import well_log as physics
@@ -95,7 +95,7 @@ def analyse_well_log(settings: WellLogSettings) -> tuple[dict[str, Any], WellLog
     return columns, summary
 
 
-def _curves(log: Log, settings: WellLogSettings, warnings: list[str]) -> dict[str, Curve]:
+def _curves(log: Log, settings: WellLogSettings, warnings: list[str]) -> dict[str, WirelineCurve]:
     faults: list[str] = []
     curves = {
         kind: curve
@@ -116,7 +116,7 @@ def _curves(log: Log, settings: WellLogSettings, warnings: list[str]) -> dict[st
     return curves
 
 
-def _is_gas(log: Log, settings: WellLogSettings, curves: Mapping[str, Curve]) -> Mask:
+def _is_gas(log: Log, settings: WellLogSettings, curves: Mapping[str, WirelineCurve]) -> Mask:
     depth = (log.top + log.base) / 2
     is_gas = np.zeros(len(depth), dtype=bool)
     extent = f"{depth[0]:.10g} to {depth[-1]:.10g} {log.depth_unit or ''}".strip()
@@ -143,7 +143,10 @@ def _joined(flags: Mapping[str, Mask]) -> list[str]:
 
 
 def _chart_factor(
-    settings: WellLogSettings, curves: Mapping[str, Curve], gr: FloatArray, warnings: list[str]
+    settings: WellLogSettings,
+    curves: Mapping[str, WirelineCurve],
+    gr: FloatArray,
+    warnings: list[str],
 ) -> FloatArray | float:
     if not settings.gr_chart:
         return 1.0
@@ -196,7 +199,7 @@ def _gr_levels(
 
 
 def _account(
-    log: Log, settings: WellLogSettings, curves: Mapping[str, Curve], counted: Mask
+    log: Log, settings: WellLogSettings, curves: Mapping[str, WirelineCurve], counted: Mask
 ) -> list[InputRead]:
     taken = account_of(curves)
     if repeats := int(np.sum(~counted)):
@@ -210,7 +213,7 @@ def _account(
 
 
 def _curve_warnings(
-    curves: Mapping[str, Curve], phid: FloatArray, settings: WellLogSettings
+    curves: Mapping[str, WirelineCurve], phid: FloatArray, settings: WellLogSettings
 ) -> Iterator[str]:
     for kind, lost in (
         ("gr", "shale volume, effective porosity or net sand"),

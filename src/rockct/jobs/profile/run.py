@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rockct.errors import InputError
 from rockct.io.account import InputRead
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings, write_toml
 from rockct.io.tables import by_column, write_csv
 from rockct.jobs.outputs import claims_out
@@ -52,7 +52,7 @@ def run_profile(
     warnings += review_fit(standards)
     profile = fit_profile(standards, protocol)
     summary = summarise_profile(profile, standards, warnings, [read])
-    with replacing_results(Path(out), "profile", settings) as draft:
+    with results_draft(Path(out), "profile", settings) as draft:
         draft.summary = summary
         write_toml(draft.folder / PROFILE_FILE, profile, "For rockct static --profile")
         write_csv(draft.folder / "standards.csv", by_column(summary["standards"]))

@@ -11,7 +11,7 @@ from rockct.jobs.relperm.fluids import FluidSystem
 from rockct.jobs.relperm.settings import RelpermSettings
 from rockct.relperm.experiment import (
     AlongPlug,
-    Experiment,
+    FloodExperiment,
     InstrumentErrors,
     SaturationProfiles,
     TimeLog,
@@ -50,7 +50,7 @@ class FloodCase:
     Without `has_times` the stages' times, and perhaps the porosity and the area, only stand in.
     """
 
-    experiment: Experiment
+    experiment: FloodExperiment
     fluids: FluidSystem
     dp_kpa: TimeLog
     profiles: SaturationProfiles | None
@@ -107,22 +107,22 @@ def even_positions_mm(length_mm: float) -> FloatArray:
     return np.linspace(0, length_mm, 401)[1::2]
 
 
-def mean_porosity(experiment: Experiment) -> float:
+def mean_porosity(experiment: FloodExperiment) -> float:
     return float(along(experiment.porosity, even_positions_mm(experiment.length_mm)).mean())
 
 
-def pore_volume_ml(experiment: Experiment) -> float:
+def pore_volume_ml(experiment: FloodExperiment) -> float:
     return mean_porosity(experiment) * experiment.area_mm2 * experiment.length_mm / 1000
 
 
-def pore_mean(experiment: Experiment, saturation: AlongPlug) -> float:
+def pore_mean(experiment: FloodExperiment, saturation: AlongPlug) -> float:
     """The mean of a saturation over the plug's pores."""
     position_mm = even_positions_mm(experiment.length_mm)
     weights = along(experiment.porosity, position_mm)
     return float(np.average(along(saturation, position_mm), weights=weights))
 
 
-def injected_ml(experiment: Experiment, minutes: FloatArray) -> tuple[FloatArray, FloatArray]:
+def injected_ml(experiment: FloodExperiment, minutes: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The wetting fluid and the other that had entered by each time."""
     wetting_ml, other_ml = np.zeros(len(minutes)), np.zeros(len(minutes))
     for stage in experiment.stages:
@@ -142,7 +142,7 @@ def scans_of(profiles: SaturationProfiles) -> dict[float, AlongPlug]:
     return scans
 
 
-def scan_means(experiment: Experiment, profiles: SaturationProfiles) -> TimeLog:
+def scan_means(experiment: FloodExperiment, profiles: SaturationProfiles) -> TimeLog:
     scans = scans_of(profiles)
     means = [pore_mean(experiment, scan) for scan in scans.values()]
     return TimeLog(np.array(list(scans)), np.array(means))

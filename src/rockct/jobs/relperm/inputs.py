@@ -34,7 +34,13 @@ from rockct.jobs.relperm.plug_tables import (
 )
 from rockct.jobs.relperm.settings import RelpermSettings
 from rockct.jobs.relperm.steady import read_steady_case
-from rockct.relperm.experiment import AlongPlug, Experiment, RateStage, SaturationProfiles, TimeLog
+from rockct.relperm.experiment import (
+    AlongPlug,
+    FloodExperiment,
+    RateStage,
+    SaturationProfiles,
+    TimeLog,
+)
 from rockct.volume import FloatArray, Mask
 
 INITIAL_PIECES = 10
@@ -81,7 +87,7 @@ def read_case(settings: RelpermSettings, account: Account) -> FloodCase:
     if settings.profiles:
         profiles = _profiles(settings.profiles, settings, fluids, stages, length_mm, clock, account)
     initial_sw, profiles = _initial_state(settings, flood, profiles, stages, account)
-    experiment = Experiment(
+    experiment = FloodExperiment(
         length_mm=length_mm,
         area_mm2=area_mm2(needed(diameter_mm, "diameter_mm")),
         permeability_md=needed(settings.permeability_md, "permeability_md"),
@@ -262,7 +268,7 @@ def _in_pieces(scan: AlongPlug) -> AlongPlug:
 def _production(
     path: Path,
     settings: RelpermSettings,
-    experiment: Experiment,
+    experiment: FloodExperiment,
     fluids: FluidSystem,
     clock: FloodClock,
     account: Account,
@@ -284,7 +290,9 @@ def _production(
     return mean_sw_from(logs, experiment, fluids, account)
 
 
-def _collected(flood: FloodResults, experiment: Experiment, account: Account) -> TimeLog | None:
+def _collected(
+    flood: FloodResults, experiment: FloodExperiment, account: Account
+) -> TimeLog | None:
     """The mean saturation by the volumes that were collected at a flood's scans."""
     if not flood.sw_change:
         return None

@@ -19,7 +19,7 @@ from rockct.jobs.relperm.case import (
 )
 from rockct.jobs.relperm.fluids import FluidSystem
 from rockct.jobs.relperm.settings import RelpermSettings
-from rockct.relperm.experiment import AlongPlug, Experiment, RateStage, TimeLog
+from rockct.relperm.experiment import AlongPlug, FloodExperiment, RateStage, TimeLog
 from rockct.volume import FloatArray
 
 END_SLACK = 0.02
@@ -133,7 +133,7 @@ def _wets(stages: tuple[RateStage, ...], initial_sw: float | None) -> bool:
 
 
 def mean_sw_from(
-    logs: ProductionLogs, experiment: Experiment, fluids: FluidSystem, account: Account
+    logs: ProductionLogs, experiment: FloodExperiment, fluids: FluidSystem, account: Account
 ) -> TimeLog:
     """The mean wetting saturation, from the column that a pump's error spoils least.
 
@@ -182,7 +182,7 @@ def volumes_disagree(found_ml: float, expected_ml: float, pore_ml: float) -> boo
     return abs(found_ml - expected_ml) > allowed_ml
 
 
-def _check_total(logs: ProductionLogs, experiment: Experiment, account: Account) -> None:
+def _check_total(logs: ProductionLogs, experiment: FloodExperiment, account: Account) -> None:
     """If both fluids were collected, they add up to what was injected."""
     if len(logs.produced_ml) != 2:
         return

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.io.simulator_tables import UNIT_SYSTEMS, SimulatorCurves, write_sgof, write_swof
 from rockct.io.tables import write_csv
@@ -36,7 +36,7 @@ def write_relperm(
 ) -> None:
     """Write a fit's tables and report. The files in `attach` are copied into the results."""
     fit = result.fit
-    with replacing_results(out, "relperm", result.settings, attach) as draft:
+    with results_draft(out, "relperm", result.settings, attach) as draft:
         draft.summary = result.summary
         write_csv(draft.folder / "curves.csv", result.curves)
         for name, match, quantity in (

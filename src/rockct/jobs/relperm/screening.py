@@ -21,7 +21,7 @@ from rockct.jobs.relperm.case import (
 )
 from rockct.jobs.relperm.plug_tables import volumes_disagree
 from rockct.jobs.relperm.settings import FitTo, RelpermSettings
-from rockct.relperm.experiment import AlongPlug, Experiment, TimeLog
+from rockct.relperm.experiment import AlongPlug, FloodExperiment, TimeLog
 from rockct.units import UM2_PER_MILLIDARCY
 from rockct.volume import FloatArray, Mask
 
@@ -69,7 +69,7 @@ def _means(case: FloodCase) -> TimeLog:
     return means
 
 
-def _initial_sw(experiment: Experiment) -> float:
+def _initial_sw(experiment: FloodExperiment) -> float:
     return pore_mean(experiment, experiment.initial_sw)
 
 
@@ -152,7 +152,7 @@ def _without_outliers(case: FloodCase, sign: int, account: Account) -> FloodCase
     return replace(case, profiles=profiles, production=production)
 
 
-def _pure_until(experiment: Experiment, sign: int) -> float:
+def _pure_until(experiment: FloodExperiment, sign: int) -> float:
     """The time until which nothing but the displacing fluid is injected."""
     for stage in experiment.stages:
         if stage.rate_ml_min and stage.water_fraction != (1 if sign > 0 else 0):
@@ -245,7 +245,7 @@ def _check_balance(case: FloodCase, sign: int, account: Account) -> None:
             return
 
 
-def darcy_kpa_per_cp(experiment: Experiment, rate_ml_min: float) -> float:
+def darcy_kpa_per_cp(experiment: FloodExperiment, rate_ml_min: float) -> float:
     """The pressure drop of a single fluid of 1 cP that fills the plug."""
     speed_m_s = rate_ml_min / 60 / experiment.area_mm2
     permeability_m2 = experiment.permeability_md * UM2_PER_MILLIDARCY * 1e-12

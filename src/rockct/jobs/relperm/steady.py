@@ -30,7 +30,7 @@ from rockct.jobs.relperm.settings import RelpermSettings
 from rockct.relperm.experiment import (
     STEADY_PORE_VOLUMES,
     AlongPlug,
-    Experiment,
+    FloodExperiment,
     RateStage,
     SaturationProfiles,
     TimeLog,
@@ -62,7 +62,7 @@ def read_steady_case(path: Path, settings: RelpermSettings, account: Account) ->
     has_rates = settings.stages or steps.rate_ml_min is not None or settings.rate_ml_min
     if has_rates or settings.diameter_mm:
         area = area_mm2(needed(settings.diameter_mm, "diameter_mm"))
-    experiment = Experiment(
+    experiment = FloodExperiment(
         length_mm=length_mm,
         area_mm2=area,
         permeability_md=needed(settings.permeability_md, "permeability_md"),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import plain, write_settings, write_toml
 from rockct.io.standard_rocks import read_standards
 from rockct.io.tables import by_column, write_csv
@@ -67,7 +67,7 @@ def run_correction(settings: CorrectionSettings, out: str | PathLike[str]) -> di
         "inputs_read": [standards.read],
         "warnings": warnings,
     }
-    with replacing_results(Path(out), "correction", settings) as draft:
+    with results_draft(Path(out), "correction", settings) as draft:
         draft.summary = summary
         write_toml(draft.folder / CORRECTION_FILE, correction, "For rockct static --correction")
         write_csv(draft.folder / "rocks.csv", by_column(rocks))

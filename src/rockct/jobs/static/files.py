@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rockct.io.las import Curve, write_las
+from rockct.io.las import LasCurve, write_las
 from rockct.io.nrrd import nrrd_writer
 from rockct.io.settings import write_toml
 from rockct.io.tables import by_column, write_csv
@@ -92,27 +92,29 @@ def write_log_las(
         np.where(n < 0, np.nan, n + 1.0) for n in (log.lithology, log.lithotype)
     )
     curves = [
-        Curve("RHOB", "G/C3", "Bulk density", log.rhob),
-        Curve("RHOE", "G/C3", "Electron density index", log.electron_density),
-        Curve("ZEFF", "", "Effective atomic number", log.zeff),
-        Curve("PEF", "B/E", "Photoelectric factor", log.pef),
-        Curve("PHID", "V/V", "Density porosity", log.porosity),
-        Curve("LITH", "", "Lithology code", lithology),
-        Curve("CT", "HU", "CT number at the higher or only energy", log.ct_hu),
-        Curve("CTLOW", "HU", "CT number at the lower energy", log.ct_low_hu),
-        Curve("EXCL", "V/V", "Share of the section left out", log.excluded_fraction),
-        Curve("VOID", "V/V", "Fractures and vugs within the rim", log.void_fraction),
-        Curve("RHOB_SD", "G/C3", "Standard deviation of RHOB from noise", log.rhob_sd),
-        Curve("PEF_SD", "B/E", "Standard deviation of PEF from noise", log.pef_sd),
-        Curve("LTYPE", "", "Lithotype code", lithotype),
-        Curve("FRAC", "1/M", "Length of fractures over area", log.fractures_per_m),
-        Curve("HETER", "HU", "Scatter within the rock, less noise", log.heterogeneity_hu),
-        Curve("RHOB_ERR", "G/C3", "95 % half-width of RHOB from all causes", log.rhob_error),
-        Curve("PEF_ERR", "B/E", "95 % half-width of PEF from all causes", log.pef_error),
-        Curve("PHID_ERR", "V/V", "95 % half-width of PHID from all causes", log.porosity_error),
-        Curve("RHOMA", "G/C3", "Grain density that PHID rests on", log.grain_density),
-        Curve("MINERAL", "V/V", "Share of the first named mineral in the solid", log.mineral_share),
-        Curve("FLAG", "", "Sum of the flag codes", log.flags.astype(float)),
+        LasCurve("RHOB", "G/C3", "Bulk density", log.rhob),
+        LasCurve("RHOE", "G/C3", "Electron density index", log.electron_density),
+        LasCurve("ZEFF", "", "Effective atomic number", log.zeff),
+        LasCurve("PEF", "B/E", "Photoelectric factor", log.pef),
+        LasCurve("PHID", "V/V", "Density porosity", log.porosity),
+        LasCurve("LITH", "", "Lithology code", lithology),
+        LasCurve("CT", "HU", "CT number at the higher or only energy", log.ct_hu),
+        LasCurve("CTLOW", "HU", "CT number at the lower energy", log.ct_low_hu),
+        LasCurve("EXCL", "V/V", "Share of the section left out", log.excluded_fraction),
+        LasCurve("VOID", "V/V", "Fractures and vugs within the rim", log.void_fraction),
+        LasCurve("RHOB_SD", "G/C3", "Standard deviation of RHOB from noise", log.rhob_sd),
+        LasCurve("PEF_SD", "B/E", "Standard deviation of PEF from noise", log.pef_sd),
+        LasCurve("LTYPE", "", "Lithotype code", lithotype),
+        LasCurve("FRAC", "1/M", "Length of fractures over area", log.fractures_per_m),
+        LasCurve("HETER", "HU", "Scatter within the rock, less noise", log.heterogeneity_hu),
+        LasCurve("RHOB_ERR", "G/C3", "95 % half-width of RHOB from all causes", log.rhob_error),
+        LasCurve("PEF_ERR", "B/E", "95 % half-width of PEF from all causes", log.pef_error),
+        LasCurve("PHID_ERR", "V/V", "95 % half-width of PHID from all causes", log.porosity_error),
+        LasCurve("RHOMA", "G/C3", "Grain density that PHID rests on", log.grain_density),
+        LasCurve(
+            "MINERAL", "V/V", "Share of the first named mineral in the solid", log.mineral_share
+        ),
+        LasCurve("FLAG", "", "Sum of the flag codes", log.flags.astype(float)),
     ]
     parameters: dict[str, tuple[str | float, str]] = {"SECT": (summary["section"], "Section")}
     if summary["method"]:

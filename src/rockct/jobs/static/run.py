@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from rockct.io.dualcal import write_dualcal_log
-from rockct.io.results import replacing_results
+from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
 from rockct.jobs.outputs import claims_out
@@ -40,7 +40,7 @@ def write_static(
     """The files in `attach` are copied into the results. `fingerprint` lets a well resume."""
     settings = result.settings
     summary = summarise(result)
-    with replacing_results(out, "static", settings, attach) as draft:
+    with results_draft(out, "static", settings, attach) as draft:
         draft.summary = {**summary, "fingerprint": fingerprint} if fingerprint else summary
         write_csv(draft.folder / "log.csv", log_columns(result.log))
         write_log_las(draft.folder / "log.las", result.log, settings, summary)

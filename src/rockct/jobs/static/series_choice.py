@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rockct.errors import InputError
 from rockct.io.dicom import choose_series, listing, open_series
-from rockct.io.dicom_series import Series, join_passes
+from rockct.io.dicom_series import DicomSeries, join_passes
 from rockct.static.regions.energies import OneEnergyError, high_then_low
 from rockct.volume import Scan
 
@@ -24,7 +24,7 @@ class Energies:
 
 
 def open_energies(
-    found: Sequence[Series],
+    found: Sequence[DicomSeries],
     numbers: Sequence[int],
     inputs: Sequence[Path],
     *,
@@ -59,7 +59,7 @@ def open_energies(
     return Energies(scans, chosen[0].key.patient, [*left_out, *warnings], not_used, left_out)
 
 
-def _outermost_kev(chosen: list[Series]) -> list[Series]:
+def _outermost_kev(chosen: list[DicomSeries]) -> list[DicomSeries]:
     """Of several monoenergetic images of one scan, the two that lie farthest apart."""
     by_kev = {series.key.kev: series for series in chosen}
     known = sorted(kev for kev in by_kev if kev)
@@ -69,7 +69,7 @@ def _outermost_kev(chosen: list[Series]) -> list[Series]:
 
 
 def _one_energy(
-    chosen: Sequence[Series], opened: Sequence[tuple[Scan, list[str]]], inputs: Sequence[Path]
+    chosen: Sequence[DicomSeries], opened: Sequence[tuple[Scan, list[str]]], inputs: Sequence[Path]
 ) -> str | None:
     """Why two series with the same tags are not two energies, if they are not."""
     (one, _), (other, _) = opened
@@ -87,7 +87,9 @@ def _one_energy(
     return None
 
 
-def _check_choice(chosen: Sequence[Series], inputs: Sequence[Path], *, volumes: int) -> list[str]:
+def _check_choice(
+    chosen: Sequence[DicomSeries], inputs: Sequence[Path], *, volumes: int
+) -> list[str]:
     where = " and ".join(map(str, inputs))
     patients_differ = len(chosen) == 2 and chosen[0].key.patient != chosen[1].key.patient
     if len(chosen) + volumes > 2 or (len(inputs) == 1 and patients_differ):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rockct.errors import InputError
 from rockct.io.cells import listed
-from rockct.io.results import SUMMARY, replacing_results, set_aside_warnings
+from rockct.io.results import SUMMARY, results_draft, set_aside_warnings
 from rockct.io.section_depths import SectionDepths, read_section_depths
 from rockct.io.settings import read_settings, write_settings
 from rockct.io.tables import write_csv
@@ -99,7 +99,7 @@ def run_well(
         summary["warnings"] += wireline.warnings
         if not any(curve.covers(log.depth) for curve in wireline.curves.values()):
             summary["warnings"].append("The wireline log has no values at the depths of the core.")
-    with replacing_results(out, "well", settings) as draft:
+    with results_draft(out, "well", settings) as draft:
         draft.summary = summary
         write_csv(draft.folder / "log.csv", log_columns(log) | {"section": result.section_names})
         write_log_las(draft.folder / "log.las", log, settings, summary, keep_rows=True)

@@ -28,7 +28,7 @@ from rockct.scene.plots.marks import (
     ticks,
 )
 from rockct.scene.plots.raster import Colours, PixelRows
-from rockct.scene.plots.sheet import Curve, Sheet, Strip
+from rockct.scene.plots.sheet import Sheet, Strip, TrackCurve
 from rockct.volume import FloatArray
 
 TITLE_PX, HEAD_PX = 24, 4 * LINE_PX + 8
@@ -180,7 +180,7 @@ class LogPage:
             yield Picture(box, np.dstack([self._rows.mean(picture.grey).astype(np.uint8)] * 3))
             yield frame(box)
 
-    def _curve(self, curve: Curve, limits: tuple[float, float], box: Box) -> Iterator[Mark]:
+    def _curve(self, curve: TrackCurve, limits: tuple[float, float], box: Box) -> Iterator[Mark]:
         track, (low, high) = curve.track, limits
         name, _, unit = track.title.partition("\n")
         yield Text(self._heading(box, 0), name, track.colour, bold=True)
@@ -207,7 +207,7 @@ class LogPage:
                     yield Dot(box.left + share * box.width, self.y_of(depth), 4, colour)
         yield Clip(None)
 
-    def _painted(self, curve: Curve, limits: tuple[float, float], box: Box) -> Colours:
+    def _painted(self, curve: TrackCurve, limits: tuple[float, float], box: Box) -> Colours:
         track, rows, (low, high) = curve.track, self._rows, limits
         width = max(1, round(box.width * self.pixel_ratio))
         picture = np.repeat(self._paper[:, np.newaxis], width, axis=1)
@@ -262,7 +262,7 @@ def _evenly_thinned(labels: list[tuple[Box, str]]) -> list[tuple[Box, str]]:
     return labels[:1]
 
 
-def _reading(curve: Curve, row: int) -> str:
+def _reading(curve: TrackCurve, row: int) -> str:
     value, error = curve.track.values[row], curve.track.error
     if np.isnan(value):
         return "\N{EN DASH}"

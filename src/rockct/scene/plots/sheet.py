@@ -13,7 +13,7 @@ from rockct.volume import FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class TrackCurve:
     """A track's title is its name, a line break and its unit."""
 
     track: Track
@@ -63,7 +63,7 @@ class Sheet:
     title: str
     unit: str
     depth: FloatArray
-    curves: Sequence[Curve]
+    curves: Sequence[TrackCurve]
     strips: Sequence[Strip] = ()
     picture: CorePicture | None = None
     notes: Sequence[Sequence[str]] = field(default_factory=tuple)

@@ -17,7 +17,7 @@ LEAST_ELECTRON_DENSITY = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class LinearCalibration:
     """Coefficients indexed [slice, term, map]: the terms are L, H and 1, and the maps give
 
         electron density        = a L + b H + c
@@ -86,7 +86,7 @@ def calibrate(
     high_hu: FloatArray,
     *,
     tabulated: bool = False,
-) -> Calibration:
+) -> LinearCalibration:
     """Fit each slice to its rods' CT numbers, indexed [slice, rod]; least squares beyond three.
 
     PEF comes from cross-sections if `tabulated`, and else from the power 3.6 of Zeff.
@@ -119,7 +119,7 @@ def calibrate(
     attenuation = None
     if tabulated:
         attenuation = inverse @ [rod.electron_density * rod.attenuation for rod in materials]
-    calibration = Calibration(inverse @ known, attenuation)
+    calibration = LinearCalibration(inverse @ known, attenuation)
 
     # Photoelectric absorption is what raises L above H, and heavier rods must read higher.
     (_, d), (_, e), _ = calibration.typical

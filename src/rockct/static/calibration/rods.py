@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rockct.static.calibration.linear import Calibration, calibrate
+from rockct.static.calibration.linear import LinearCalibration, calibrate
 from rockct.static.calibration.rod_quality import RodValues, screen_and_smooth
 from rockct.static.readings import Readings
 from rockct.static.regions.plan import Rod
@@ -21,7 +21,7 @@ class RodCalibration:
     rods: tuple[Rod, ...]
     readings: Readings
     values: RodValues
-    maps: Calibration
+    maps: LinearCalibration
 
     @property
     def of_core(self) -> FloatArray:

@@ -16,7 +16,7 @@ MOST_VOIDS = 0.05
 
 
 @dataclass(frozen=True)
-class Plug:
+class PlugSite:
     """`row` is the log's, at the plug's middle. `variation` is a share of the attenuation."""
 
     row: int
@@ -24,7 +24,7 @@ class Plug:
     variation: float
 
 
-def suggest_plugs(log: CoreLog, diameter_mm: float, spacing_mm: float) -> list[Plug]:
+def suggest_plugs(log: CoreLog, diameter_mm: float, spacing_mm: float) -> list[PlugSite]:
     """The evenest place in each kind of rock, then the evenest left at `spacing_mm` from all."""
     half = int(np.ceil((diameter_mm / 2 + CLEARANCE_MM) / usual_step_mm(log.position_mm)))
     if 2 * half + 1 > len(log.depth):
@@ -47,6 +47,6 @@ def suggest_plugs(log: CoreLog, diameter_mm: float, spacing_mm: float) -> list[P
         if apart_mm.min() >= max(spacing_mm, diameter_mm + 2 * CLEARANCE_MM):
             chosen.append(start)
     return [
-        Plug(start + half, slice(start, start + 2 * half + 1), float(variation[start]))
+        PlugSite(start + half, slice(start, start + 2 * half + 1), float(variation[start]))
         for start in sorted(chosen)
     ]
