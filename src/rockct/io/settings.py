@@ -47,7 +47,7 @@ def parse_settings(kind: type[Settings], text: str, folder: Path) -> Settings:
 
 def _own_folder(kind: Any) -> dict[str, str]:
     fields = dataclasses.fields(kind)
-    return {each.name: os.curdir for each in fields if FOLDER_OF_THE_FILE in each.metadata}
+    return {each.name: os.curdir for each in fields if each.metadata.get(FOLDER_OF_THE_FILE)}
 
 
 def from_table(kind: type[Settings], table: Mapping[str, Any], folder: Path) -> Settings:
