@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo check-wheel test test-desktop validate lint benchmark package
+.PHONY: demo docs check-wheel test test-desktop validate lint benchmark package
 
 demo: $(VENV)/installed
 	@$(BIN)/rockct demo --out rockct-demo
@@ -24,6 +24,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+docs: $(VENV)/installed-docs
+	$(BIN)/python -m mkdocs build
+	@echo "Manual: build/site/index.html"
 
 check-wheel:
 	$(PYTHON) Resources/check_install.py
@@ -48,4 +52,8 @@ $(VENV)/installed: pyproject.toml
 
 $(VENV)/installed-dev: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+$(VENV)/installed-docs: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@

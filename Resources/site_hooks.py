@@ -1,0 +1,71 @@
+"""MkDocs hooks: fill in the reference pages from the code, and check links written as HTML.
+
+A reference page is an ordinary file with a comment where the generated part goes. So it can be
+linked to and read where the Markdown is shown without being built, as on GitHub.
+"""
+
+import logging
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from mkdocs.structure.pages import Page
+
+import rockct
+
+log = logging.getLogger("mkdocs.hooks.rockct")
+
+HTML_LINK = re.compile(r'<(?:img|a)\s[^>]*\b(?:src|href)="([^"]*)"')
+
+
+def api_reference() -> str:
+    """Return an instruction to mkdocstrings for each name of `rockct.__all__`, under headings."""
+    sections: dict[str, list[str]] = {
+        "Functions": [],
+        "Settings": [],
+        "Results": [],
+        "Other classes": [],
+    }
+    for name in rockct.__all__:
+        if name != "__version__":
+            # mkdocstrings reads source without running it, so it cannot follow the lazy imports.
+            sections[_section_of(name)].append(f"::: rockct.public.{name}")
+    return "\n\n".join(
+        "\n\n".join([f"## {title}", *entries]) for title, entries in sections.items()
+    )
+
+
+def _section_of(name: str) -> str:
+    if not isinstance(getattr(rockct, name), type):
+        return "Functions"
+    if name.endswith("Settings"):
+        return "Settings"
+    if name.endswith("Result") or name in ("CoreLog", "Flag"):
+        return "Results"
+    return "Other classes"
+
+
+GENERATED: dict[str, Callable[[], str]] = {"<!-- The API reference goes here. -->": api_reference}
+
+
+def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
+    """Put the generated text in place of its comment. MkDocs calls this for every page."""
+    for target in HTML_LINK.findall(markdown):
+        _check_html_link(target, page)
+    for comment, generate in GENERATED.items():
+        if comment in markdown:
+            markdown = markdown.replace(comment, generate())
+    return markdown
+
+
+def _check_html_link(target: str, page: Page) -> None:
+    """Warn of a link in HTML that the site cannot serve. MkDocs checks only Markdown's links."""
+    if "://" in target:
+        return
+    path = Path(page.file.abs_src_path or "").parent / target
+    if path.suffix == ".md" or not path.is_file():
+        log.warning(
+            "%s links in HTML to '%s', which the site will not hold. Write the link in Markdown.",
+            page.file.src_uri,
+            target,
+        )
