@@ -1,31 +1,70 @@
-"""CT noise, which neighbouring pixels share: a mean is noisier than its pixel count suggests."""
+"""Estimates of noise that outliers do not mislead: of a list of values, and of CT images.
+
+Neighbouring pixels share their noise in a way that depends on the scanner's kernel, so a mean
+is never as quiet as its count of pixels suggests. `noise_of` measures the sharing between near
+pixels, which serves a mean of any size. `noise_of_mean` measures it across one whole region.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, special
 
 from rockct.volume import FloatArray, Image, Mask
 
+SD_PER_MEDIAN_DEVIATION = float(1 / special.ndtri(0.75))
+"""For normal noise, about 1.4826. `scipy.stats` has it too, but is slow to import."""
+OUTLIER_SD = 4.0
+"""Normal noise passes this once in 16,000 values, so what lies beyond is taken to be no noise."""
 REACH_PX = 3
 """Pixels farther apart than this are taken to share no noise."""
+LEAST_SHARED_PX = 0.25
+"""A sharp kernel makes neighbours cancel, but a sum near zero or below it is chance."""
+LOBES = np.arange(1, 5)
+"""How many times the weights of `noise_of_mean` alternate around a region."""
+LEAST_SD_HU = 1e-6
+"""Stands for the noise of an image that has none, so that it can be divided by."""
+
+
+def robust_sd(values: Image) -> float:
+    """The standard deviation of normal noise, from the values' median absolute deviation."""
+    return robust_sd_about_zero(values - np.median(values))
+
+
+def robust_sd_about_zero(residuals: Image) -> float:
+    """The standard deviation of normal noise whose mean is known to be zero, as a fit's misses."""
+    return SD_PER_MEDIAN_DEVIATION * float(np.median(np.abs(residuals)))
+
+
+def robust_covariance(residuals: FloatArray) -> FloatArray:
+    """The covariance about zero of residuals [sample, channel], without the outlying samples."""
+    # Where most of a channel is exactly zero, nothing tells an outlier from the rest.
+    limits = [OUTLIER_SD * robust_sd_about_zero(channel) or np.inf for channel in residuals.T]
+    kept = residuals[(np.abs(residuals) <= limits).all(axis=1)]
+    return np.asarray(kept.T @ kept / max(1, len(kept)))
+
+
+def noise_between(first: Image, second: Image) -> FloatArray:
+    """The noise alone, as large as one reading's, from two readings of the same thing."""
+    return np.asarray((first.astype(float) - second) / np.sqrt(2))
 
 
 @dataclass(frozen=True)
 class CorrelatedNoise:
-    """`sd_hu` is one pixel's, and `shared_px` the number of pixels that count as one in a mean."""
+    """An image's noise: one pixel's, and the number of pixels that count as one in a mean."""
 
     sd_hu: float
     shared_px: float = 1.0
 
     def of_mean(self, pixels: FloatArray | float) -> FloatArray:
+        """The standard deviation in HU of a mean over this many neighbouring pixels."""
         return np.asarray(
             self.sd_hu * np.sqrt(np.minimum(1, self.shared_px / np.maximum(pixels, 1)))
         )
 
 
 def noise_of(residual: Image, region: Mask) -> CorrelatedNoise:
-    """From an image [..., y, x] that holds noise alone, within a region."""
+    """Measure the noise within a region of an image [..., y, x] that holds noise alone."""
     values = np.where(region, residual, 0).astype(np.float32)
     variance = float(np.sum(values**2, dtype=float)) / max(1, int(np.count_nonzero(region)))
     if not variance:
@@ -34,4 +73,31 @@ def noise_of(residual: Image, region: Mask) -> CorrelatedNoise:
     side = 2 * REACH_PX + 1
     around = ndimage.uniform_filter(values, side, mode="constant", axes=(-2, -1)) * side**2
     summed = float(np.sum(values * around, dtype=float)) / int(np.count_nonzero(region))
-    return CorrelatedNoise(variance**0.5, max(0.25, summed / variance))
+    return CorrelatedNoise(variance**0.5, max(LEAST_SHARED_PX, summed / variance))
+
+
+@dataclass(frozen=True, eq=False)
+class RegionNoise:
+    """The noise of one region in images of several energies."""
+
+    pixel_sd_hu: FloatArray
+    """One pixel's, by energy."""
+    sums: FloatArray
+    """Samples [weighting, energy] of the mean's noise, with a variance of 1 if none is shared."""
+
+
+def noise_of_mean(residuals: FloatArray, region: Mask) -> RegionNoise:
+    """Sample the noise of a whole region's mean, from images [energy, y, x] of noise alone.
+
+    The pixels are summed with weights that alternate around the region. Such a sum is as noisy
+    as the plain mean, but blind to bedding across a core and to cupping.
+    """
+    values = residuals[:, region]
+    values -= values.mean(axis=1, keepdims=True)
+    variances = [robust_covariance(energy[:, np.newaxis]).item() for energy in values]
+    pixel_sd_hu = np.maximum(np.sqrt(variances), LEAST_SD_HU)
+    places = np.argwhere(region)
+    angles = np.outer(LOBES, np.arctan2(*(places - places.mean(axis=0)).T))
+    weights = np.r_[np.cos(angles), np.sin(angles)]
+    sums_if_unshared = np.outer(np.linalg.norm(weights, axis=1), pixel_sd_hu)
+    return RegionNoise(pixel_sd_hu, weights @ values.T / sums_if_unshared)

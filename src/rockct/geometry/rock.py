@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.geometry.morphology import dilate, fill_between, without_thin_parts
+from rockct.geometry.noise import robust_sd as robust_sd
 from rockct.units import AIR_HU
 from rockct.volume import Image, Mask
 
@@ -56,11 +57,6 @@ def measure_noise(image: Image, rock: Mask) -> Noise:
         if noise.sd_hu <= VOID_CONTRAST * contrast_hu / 4:
             break
     return noise
-
-
-def robust_sd(values: Image) -> float:
-    """The standard deviation that the median absolute deviation implies for normal noise."""
-    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
 
 
 def rock_floor_hu(rock_hu: float) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.geometry.core_signature import Signatures
-from rockct.geometry.rock import robust_sd
+from rockct.geometry.noise import robust_sd
 from rockct.volume import FloatArray, spread
 
 SCOUTS, PLACES, AROUND = 24, 4, 6

@@ -1,7 +1,7 @@
 """How far noise moves the mean of the core and of each rod.
 
-Neighbouring voxels share their noise in a way that depends on the scanner's kernel, so the
-scatter of whole-region sums is measured, and never derived from a count of voxels.
+`geometry.noise` does the measuring. This file chooses the slices, and carries the result along
+the log. No noise is derived from a count of voxels alone, since neighbours share theirs.
 """
 
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from rockct.geometry.rock import robust_sd
+from rockct.geometry.noise import RegionNoise, noise_between, noise_of_mean, robust_covariance
 from rockct.static.calibration.rods import RodCalibration
 from rockct.static.log import CoreLog
 from rockct.static.regions.core import CORE_LABEL
@@ -17,15 +17,24 @@ from rockct.static.regions.plan import Regions
 from rockct.volume import FloatArray, Mask, Scan, spread
 
 PAIRS = 32
+"""Each pair of slices gives eight samples, so these tell the noise to about 5 %."""
 APART_SLICES = 3
 """Overlapping and interpolated slices share noise with neighbours nearer than this."""
-LOBES = np.arange(1, 5)
-OUTLIER_SD = 4.0
+MEDIAN_PAIRS = 5
+"""A median over this many pairs of like CT number passes over two that are not noise alone."""
+FEWEST_PIXELS = 12
+"""Fewer cannot follow weights that alternate around the core."""
+FEWEST_SLICES = 3
+"""A shorter series has one difference at most, which shows no scatter."""
+FEWEST_SLICES_FOR_LAGS = 30
+"""In a shorter series, chance hides whether neighbouring slices share their noise."""
+CHANCE_SD = 3
+"""A correlation of n values counts when it is this many times its own error, 1 / sqrt(n)."""
 
 
 @dataclass(frozen=True, eq=False)
 class CoreNoise:
-    """Indexed by slice, then by energy: low, then high."""
+    """The noise of one pixel and of the core's mean, by slice and then by energy: low, high."""
 
     pixel_sd_hu: FloatArray
     mean_covariance: FloatArray
@@ -34,49 +43,43 @@ class CoreNoise:
 def core_noise(
     scans: list[Scan], regions: Regions, log: CoreLog, area_px: FloatArray
 ) -> CoreNoise | None:
-    """From differences between nearby slices, summed with weights that alternate around the core.
+    """Measure the noise of one pixel, and of the core's mean, at every slice of a log.
 
-    Such a sum is as noisy as the plain mean, but blind to bedding across the core and to cupping.
+    It comes from differences between nearby slices, and is None if no two of them show the core.
     """
-    has_core = np.isfinite(log.ct_hu)
-    apart = next((n for n in range(APART_SLICES, 0, -1) if (has_core[n:] & has_core[:-n]).any()), 0)
-    rows = (
-        spread(np.flatnonzero(has_core[apart:] & has_core[:-apart]).tolist(), PAIRS)
-        if apart
-        else []
-    )
-    pairs = {
-        row: found
-        for row in rows
-        if (found := _compare(scans, regions, int(log.slices[row]), apart)) is not None
-    }
+    rows, apart = _pairs_of_rows(np.isfinite(log.ct_hu))
+    tried = {row: _noise_at(scans, regions, int(log.slices[row]), apart) for row in rows}
+    pairs = {row: noise for row, noise in tried.items() if noise is not None}
     if not pairs:
         return None
-    pixel_sd, sums = map(np.array, zip(*pairs.values(), strict=True))
+    pixel_sd = np.array([noise.pixel_sd_hu for noise in pairs.values()])
     # Noise rises with attenuation, and the median passes over pairs that straddle two beds.
-    level, order = log.ct_hu[list(pairs)], np.argsort(log.ct_hu[list(pairs)])
-    usual_sd = ndimage.median_filter(pixel_sd[order], (min(5, len(order)), 1), mode="mirror")
+    level = log.ct_hu[list(pairs)]
+    order = np.argsort(level)
+    window = (min(MEDIAN_PAIRS, len(order)), 1)
+    usual_sd = ndimage.median_filter(pixel_sd[order], window, mode="mirror")
     every_sd = np.stack([np.interp(log.ct_hu, level[order], sd) for sd in usual_sd.T], -1)
-    shape = _covariance(sums.reshape(-1, len(scans)))
+    shape = robust_covariance(np.concatenate([noise.sums for noise in pairs.values()]))
     scale = every_sd / np.sqrt(np.maximum(area_px, 1))[:, np.newaxis]
     return CoreNoise(every_sd, shape * scale[:, :, np.newaxis] * scale[:, np.newaxis, :])
 
 
 def series_covariance(values: FloatArray, good: Mask) -> tuple[FloatArray, float]:
-    """Of a series [slice, energy] that should be steady, and how many slices count as one."""
+    """One slice's covariance in a steady series [slice, energy], and how many count as one."""
     kept = values[good]
-    if len(kept) < 3:
+    if len(kept) < FEWEST_SLICES:
         return np.full((2, 2), np.nan), 1.0
-    lags = range(1, APART_SLICES + 1 if len(kept) >= 30 else 2)
-    by_lag = [_covariance(kept[lag:] - kept[:-lag]) / 2 for lag in lags]
+    longest_lag = APART_SLICES if len(kept) >= FEWEST_SLICES_FOR_LAGS else 1
+    lags = range(1, longest_lag + 1)
+    by_lag = [robust_covariance(noise_between(kept[lag:], kept[:-lag])) for lag in lags]
     shared = [1 - np.trace(each) / max(np.trace(by_lag[-1]), 1e-12) for each in by_lag]
-    if shared[0] < 3 / np.sqrt(len(kept)):  # no more than chance gives
+    if shared[0] < CHANCE_SD / np.sqrt(len(kept)):
         return np.mean(by_lag, axis=0), 1.0
     return by_lag[-1], 1 + 2 * float(sum(shared))
 
 
 def rod_covariances(calibration: RodCalibration) -> FloatArray:
-    """Of the values calibrated on, indexed [slice, rod, energy, energy]."""
+    """The noise of the rods' CT numbers as calibrated on, in HU2: [slice, rod, energy, energy]."""
     read, values = calibration.readings.rods, calibration.values
     found = np.zeros((*values.high_hu.shape, 2, 2))
     for index, rod in enumerate(calibration.rods):
@@ -90,31 +93,22 @@ def rod_covariances(calibration: RodCalibration) -> FloatArray:
     return found
 
 
-def _compare(
-    scans: list[Scan], regions: Regions, index: int, apart: int
-) -> tuple[FloatArray, FloatArray] | None:
-    """One pixel's noise by energy, and sums [weighting, energy] that are 1 for white noise."""
+def _pairs_of_rows(has_core: Mask) -> tuple[list[int], int]:
+    """The first rows of pairs that both show the core, and how far on the second rows are."""
+    for apart in range(APART_SLICES, 0, -1):
+        rows = np.flatnonzero(has_core[apart:] & has_core[:-apart])
+        if rows.size:
+            return spread(rows.tolist(), PAIRS), apart
+    return [], 0
+
+
+def _noise_at(scans: list[Scan], regions: Regions, index: int, apart: int) -> RegionNoise | None:
+    """The core's noise, from the difference between a slice and the one `apart` slices on."""
     images = np.array([[scan.read(at) for scan in scans] for at in (index, index + apart)])
-    both = np.ones(scans[0].shape, dtype=bool)
-    for at, pair in zip((index, index + apart), images, strict=True):
-        both &= regions.labels(at, pair[-1], regions.core(at, pair[-1])) == CORE_LABEL
-    if np.count_nonzero(both) < 12:
+    in_both = np.ones(scans[0].shape, dtype=bool)
+    for at, energies in zip((index, index + apart), images, strict=True):
+        highest = energies[-1]
+        in_both &= regions.labels(at, highest, regions.core(at, highest)) == CORE_LABEL
+    if np.count_nonzero(in_both) < FEWEST_PIXELS:
         return None
-    noise = (images[0][:, both].astype(float) - images[1][:, both]) / np.sqrt(2)
-    noise -= noise.mean(axis=1, keepdims=True)
-    pixel_sd = np.maximum([_sd(each) for each in noise], 1e-6)
-    places = np.argwhere(both)
-    angles = np.outer(LOBES, np.arctan2(*(places - places.mean(axis=0)).T))
-    weights = np.r_[np.cos(angles), np.sin(angles)]
-    return pixel_sd, weights @ noise.T / np.outer(np.linalg.norm(weights, axis=1), pixel_sd)
-
-
-def _sd(values: FloatArray) -> float:
-    return float(np.sqrt(_covariance(values[:, np.newaxis])[0, 0]))
-
-
-def _covariance(samples: FloatArray) -> FloatArray:
-    """About zero, of samples indexed [sample, energy], without the outliers."""
-    limits = [OUTLIER_SD * robust_sd(np.r_[each, -each]) or np.inf for each in samples.T]
-    kept = samples[(np.abs(samples) <= limits).all(axis=1)]
-    return np.asarray(kept.T @ kept / max(1, len(kept)))
+    return noise_of_mean(noise_between(*images), in_both)
