@@ -4,7 +4,10 @@ from enum import IntFlag
 
 
 class Flag(IntFlag):
-    """The numbers are those of the FLAG curve in LAS files, and do not change."""
+    """Why a slice of a core log has no value, or a doubtful one. A slice may have several.
+
+    The numbers are those of the FLAG curve in LAS files, and do not change.
+    """
 
     GAP = 1
     MISSING = 2
@@ -20,6 +23,11 @@ class Flag(IntFlag):
     def text(self) -> str:
         """The names of the flags that are set, as in `broken+clamp`."""
         return "+".join(str(flag.name).lower() for flag in self)
+
+    @classmethod
+    def from_text(cls, text: str) -> "Flag":
+        """The flags that `text` names."""
+        return cls(sum(cls[name.upper()] for name in text.split("+") if name))
 
 
 MEANINGS = {

@@ -1,17 +1,19 @@
 """Join the logs of a well's sections by depth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
+from rockct.static.columns import COLUMNS, Joining
 from rockct.static.flags import Flag
 from rockct.static.log import CoreLog, empty_log
 from rockct.volume import FloatArray, IntArray, Mask, usual_step_mm
 
 SEAM_STEPS = 2.5
 """Sections that meet within this many slices have no gap between them."""
+SAME_DEPTH_STEPS = 0.25
+"""Slices of two sections that lie nearer than this share of a step show the same rock."""
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,11 @@ class Seam:
 
 
 def join_logs(logs: Sequence[CoreLog], unit_mm: float) -> tuple[CoreLog, IntArray, list[Seam]]:
-    """The log, each row's section or -1, and the seams. `logs` are in order of their first rock.
+    """Join sections' logs into one, and give each row's section (or -1) and the seams.
 
-    In an overlap the deeper section is kept, since depth is best known at a section's top. An empty
-    row marks each end of a stretch that was not scanned, so that nothing is drawn across it.
+    `logs` are in order of their first rock. In an overlap the deeper section is kept, since depth
+    is best known at a section's top. An empty row marks each end of a stretch that was not scanned,
+    so that nothing is drawn across it.
     """
     spans = np.array([rock_span(log) for log in logs])
     step = max(usual_step_mm(log.position_mm) for log in logs) / unit_mm
@@ -46,25 +49,29 @@ def join_logs(logs: Sequence[CoreLog], unit_mm: float) -> tuple[CoreLog, IntArra
     before = np.flatnonzero(np.diff(depth) > SEAM_STEPS * step)
     marks = empty_log(np.r_[depth[before] + step, depth[before + 1] - step], Flag.MISSING)
     parts = [*zip(logs, kept, strict=True), (marks, np.arange(len(marks.depth)))]
-    columns: dict[str, Any] = {
-        name: np.concatenate([getattr(log, name)[rows] for log, rows in parts])
-        for name, value in vars(marks).items()
-        if isinstance(value, np.ndarray)
+    order = np.argsort(np.concatenate([log.depth[rows] for log, rows in parts]), kind="stable")
+    values = {
+        column: np.concatenate([log.values(column)[rows] for log, rows in parts])[order]
+        for column in COLUMNS.values()
     }
-    order = np.argsort(columns["depth"], kind="stable")
-    columns["position_mm"] = (columns["depth"] - depth[0]) * unit_mm
+    for column in COLUMNS.values():
+        if column.joining is Joining.FROM_DEPTH:
+            values[column] = (values[COLUMNS["depth"]] - depth[0]) * unit_mm
+    joined = marks.with_values(values)
     sections = np.repeat([*range(len(logs)), -1], [len(rows) for _, rows in parts])
-    joined = replace(marks, **{name: values[order] for name, values in columns.items()})
     return joined, sections[order], _seams(spans.tolist(), step)
 
 
 def rock_span(log: CoreLog) -> tuple[float, float]:
+    """The depths of the first and the last slice with rock."""
     depth = log.depth[np.isfinite(log.ct_hu)]
     return float(depth[0]), float(depth[-1])
 
 
 def _within(log: CoreLog, span: FloatArray, step: float) -> Mask:
-    return np.asarray((log.depth > span[0] - step / 4) & (log.depth < span[1] + step / 4))
+    top, base = span
+    margin = SAME_DEPTH_STEPS * step
+    return np.asarray((log.depth > top - margin) & (log.depth < base + margin))
 
 
 def _seams(spans: list[list[float]], step: float) -> list[Seam]:

@@ -1,9 +1,12 @@
 """From CT numbers along a core to its log."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
+from rockct.static.columns import Column
 from rockct.static.flags import Flag
 from rockct.static.interpretation.lithology import Lithology, classify
 from rockct.static.interpretation.lithotypes import Lithotype
@@ -12,6 +15,8 @@ from rockct.static.regions.texture import Texture
 from rockct.volume import FloatArray, IntArray, Mask
 
 NO_VALUE = Flag.GAP | Flag.MISSING | Flag.EXCLUDED | Flag.FRACTURE
+NOTICEABLE_VOIDS = 0.005
+"""A share of the area. A slice with fewer voids than this to add is not worth a second picture."""
 
 
 def _not_given() -> FloatArray:
@@ -21,12 +26,14 @@ def _not_given() -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class CoreLog:
-    """One entry for each slice, from the top down. NaN is a missing value; `flags` says why.
+    """A core's log: arrays with one entry for each slice, from the top down.
 
-    Densities are in g/cm3 and PEF in barns per electron. `lithology` indexes `lithologies`,
-    and `lithotype` indexes `lithotypes`, with -1 for none. `ct_hu` is at the higher or only
-    energy, as measured. A name that ends in `_sd` is the standard deviation from noise, and one
-    that ends in `_error` the 95 % half-width from all causes.
+    NaN is a missing value, and `flags` says why it is missing. `rockct.static.columns` gives the
+    unit and the meaning of each array. Densities are in g/cm3 and PEF in barns per electron.
+
+    `lithology` indexes `lithologies`, and `lithotype` indexes `lithotypes`, with -1 for none. A
+    name that ends in `_sd` is the standard deviation from noise, and one that ends in `_error` is
+    the 95 % half-width from all causes.
     """
 
     slices: IntArray
@@ -55,23 +62,38 @@ class CoreLog:
     porosity_error: FloatArray = field(default_factory=_not_given)
     grain_density: FloatArray = field(default_factory=_not_given)
     mineral_share: FloatArray = field(default_factory=_not_given)
-    """Of the first of two named minerals, as a share of the solid's volume."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if isinstance(value, np.ndarray) and not value.size and len(self.depth):
                 object.__setattr__(self, name, np.full(len(self.depth), np.nan))
 
+    def values(self, column: Column) -> FloatArray:
+        """The array that holds a column. It has whole numbers unless the column is a `NUMBER`."""
+        return np.asarray(getattr(self, column.field))
+
+    def words(self, column: Column) -> list[str]:
+        """A column of rocks or of flags, as the names in each row."""
+        return list(getattr(self, f"{column.name}_names"))
+
+    def with_values(self, values: Mapping[Column, FloatArray | IntArray]) -> "CoreLog":
+        """A copy with other arrays in these columns."""
+        changes: Any = {column.field: array for column, array in values.items()}
+        return replace(self, **changes)
+
     @property
     def lithotype_names(self) -> list[str]:
+        """Each slice's lithotype, or empty text."""
         return [self.lithotypes[index].name if index >= 0 else "" for index in self.lithotype]
 
     @property
     def lithology_names(self) -> list[str]:
+        """Each slice's lithology, or empty text."""
         return [self.lithologies[index].name if index >= 0 else "" for index in self.lithology]
 
     @property
     def flag_names(self) -> list[str]:
+        """Each slice's flags, as in `broken+clamp`."""
         names = {value: Flag(value).text for value in set(self.flags.tolist())}
         return [names[value] for value in self.flags.tolist()]
 
@@ -87,10 +109,11 @@ class CoreLog:
     def most_voided_slice(self) -> int:
         """The slice with most fractures and vugs; the typical one if it has as many."""
         voids = np.nan_to_num(self.void_fraction)
-        is_distinct = voids.max() > voids[self.slices == self.typical_slice][0] + 0.005
+        is_distinct = voids.max() > voids[self.slices == self.typical_slice][0] + NOTICEABLE_VOIDS
         return int(self.slices[voids.argmax()]) if is_distinct else self.typical_slice
 
     def flagged(self, flag: Flag) -> Mask:
+        """Which slices have this flag, or any of these flags."""
         mask: Mask = self.flags & flag != 0
         return mask
 
@@ -127,7 +150,7 @@ def ct_log(readings: Readings, depth: FloatArray, left_out: Mask) -> CoreLog:
 
 
 def with_texture(log: CoreLog, texture: Texture, noise_hu: FloatArray | float) -> CoreLog:
-    """`noise_hu` is one pixel's, and is taken out of the scatter."""
+    """Add the fractures and the heterogeneity, from which one pixel's `noise_hu` is taken out."""
     known = np.where(np.isfinite(log.ct_hu), 0, np.nan)
     return replace(
         log,

@@ -2,9 +2,7 @@
 
 import csv
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -19,54 +17,63 @@ from rockct.jobs.static.settings import StaticSettings
 from rockct.jobs.static.summary import LogSummary
 from rockct.progress import Progress
 from rockct.static.calibration.maps import PROPERTIES, VoxelCalibration, map_grid, map_slices
+from rockct.static.columns import COLUMNS, LAS_UNITS, Column, Joining, Kind, las_columns
 from rockct.static.flags import MEANINGS, Flag
 from rockct.static.interpretation.lithotypes import suggest_lithotypes
 from rockct.static.log import CoreLog, empty_log
 from rockct.version import __version__
+from rockct.volume import FloatArray, IntArray
+
+LogColumns = dict[str, FloatArray | list[str]]
+"""Numbers or words, under the names of `COLUMNS`."""
 
 
-def log_columns(log: CoreLog) -> dict[str, Any]:
+def log_columns(log: CoreLog) -> LogColumns:
     """The columns of log.csv."""
-    return {
-        "position_mm": log.position_mm,
-        "depth": log.depth,
-        "rhob": log.rhob,
-        "electron_density": log.electron_density,
-        "zeff": log.zeff,
-        "pef": log.pef,
-        "rhob_sd": log.rhob_sd,
-        "pef_sd": log.pef_sd,
-        "lithology": log.lithology_names,
-        "porosity": log.porosity,
-        "excluded_fraction": log.excluded_fraction,
-        "flag": log.flag_names,
-        "void_fraction": log.void_fraction,
-        "ct_hu": log.ct_hu,
-        "ct_low_hu": log.ct_low_hu,
-        "slice": np.where(log.slices < 0, np.nan, log.slices),
-        "lithotype": log.lithotype_names,
-        "fractures_per_m": log.fractures_per_m,
-        "heterogeneity_hu": log.heterogeneity_hu,
-        "rhob_error": log.rhob_error,
-        "pef_error": log.pef_error,
-        "porosity_error": log.porosity_error,
-        "grain_density": log.grain_density,
-        "mineral_share": log.mineral_share,
-    }
+    return {name: _cells(log, column) for name, column in COLUMNS.items()}
+
+
+def _cells(log: CoreLog, column: Column) -> FloatArray | list[str]:
+    if column.kind in (Kind.ROCK, Kind.FLAGS):
+        return log.words(column)
+    values = log.values(column)
+    return np.where(values < 0, np.nan, values) if column.kind is Kind.INDEX else values
 
 
 def read_log_csv(path: Path) -> CoreLog:
-    """A log.csv that RockCT wrote, less its lithologies and lithotypes."""
+    """Read a section's log.csv, as RockCT wrote it, for a well to join.
+
+    Its lithologies and lithotypes are not read. A column that the file lacks is left missing.
+    """
     with path.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
-    blank = empty_log(np.zeros(len(rows)), Flag(0))
-    columns: dict[str, Any] = {
-        name: np.array([float(row[name] or "nan") for row in rows])
-        for name in vars(blank).keys() & rows[0].keys() - {"lithology", "lithotype"}
+    read = {
+        column: _parsed([row[name] for row in rows], column.kind)
+        for name, column in COLUMNS.items()
+        if name in rows[0] and column.joining is not Joining.NAMED_AGAIN
     }
-    flags = [sum(Flag[word.upper()] for word in row["flag"].split("+") if word) for row in rows]
-    slices = [int(row["slice"]) for row in rows]
-    return replace(blank, **columns, flags=np.array(flags), slices=np.array(slices))
+    return empty_log(np.zeros(len(rows)), Flag(0)).with_values(read)
+
+
+def _parsed(cells: list[str], kind: Kind) -> FloatArray | IntArray:
+    if kind is Kind.FLAGS:
+        return np.array([int(Flag.from_text(cell)) for cell in cells])
+    if kind is Kind.INDEX:
+        return np.array([int(cell or -1) for cell in cells])
+    return np.array([float(cell or "nan") for cell in cells])
+
+
+def _las_curves(log: CoreLog) -> list[LasCurve]:
+    """The curves that have any value."""
+    curves = []
+    for column in las_columns():
+        values = log.values(column).astype(float)
+        if column.kind is Kind.ROCK:
+            values = np.where(values < 0, np.nan, values + 1)
+        if column.las and np.isfinite(values).any():
+            unit = LAS_UNITS.get(column.unit, column.unit.upper())
+            curves.append(LasCurve(column.las.mnemonic, unit, column.las.description, values))
+    return curves
 
 
 def write_interpretation(folder: Path, log: CoreLog, summary: LogSummary) -> None:
@@ -88,34 +95,7 @@ def write_log_las(
     *,
     keep_rows: bool = False,
 ) -> None:
-    lithology, lithotype = (
-        np.where(n < 0, np.nan, n + 1.0) for n in (log.lithology, log.lithotype)
-    )
-    curves = [
-        LasCurve("RHOB", "G/C3", "Bulk density", log.rhob),
-        LasCurve("RHOE", "G/C3", "Electron density index", log.electron_density),
-        LasCurve("ZEFF", "", "Effective atomic number", log.zeff),
-        LasCurve("PEF", "B/E", "Photoelectric factor", log.pef),
-        LasCurve("PHID", "V/V", "Density porosity", log.porosity),
-        LasCurve("LITH", "", "Lithology code", lithology),
-        LasCurve("CT", "HU", "CT number at the higher or only energy", log.ct_hu),
-        LasCurve("CTLOW", "HU", "CT number at the lower energy", log.ct_low_hu),
-        LasCurve("EXCL", "V/V", "Share of the section left out", log.excluded_fraction),
-        LasCurve("VOID", "V/V", "Fractures and vugs within the rim", log.void_fraction),
-        LasCurve("RHOB_SD", "G/C3", "Standard deviation of RHOB from noise", log.rhob_sd),
-        LasCurve("PEF_SD", "B/E", "Standard deviation of PEF from noise", log.pef_sd),
-        LasCurve("LTYPE", "", "Lithotype code", lithotype),
-        LasCurve("FRAC", "1/M", "Length of fractures over area", log.fractures_per_m),
-        LasCurve("HETER", "HU", "Scatter within the rock, less noise", log.heterogeneity_hu),
-        LasCurve("RHOB_ERR", "G/C3", "95 % half-width of RHOB from all causes", log.rhob_error),
-        LasCurve("PEF_ERR", "B/E", "95 % half-width of PEF from all causes", log.pef_error),
-        LasCurve("PHID_ERR", "V/V", "95 % half-width of PHID from all causes", log.porosity_error),
-        LasCurve("RHOMA", "G/C3", "Grain density that PHID rests on", log.grain_density),
-        LasCurve(
-            "MINERAL", "V/V", "Share of the first named mineral in the solid", log.mineral_share
-        ),
-        LasCurve("FLAG", "", "Sum of the flag codes", log.flags.astype(float)),
-    ]
+    """Write log.las, with a key to its codes and the warnings. `keep_rows` is `write_las`'s."""
     parameters: dict[str, tuple[str | float, str]] = {"SECT": (summary["section"], "Section")}
     if summary["method"]:
         parameters["METH"] = (settings.method, "Calibration method")
@@ -134,7 +114,7 @@ def write_log_las(
         path,
         log.depth,
         settings.depth_unit,
-        [curve for curve in curves if np.isfinite(curve.values).any()],
+        _las_curves(log),
         well={
             "WELL": settings.well or summary["section"],
             "COMP": settings.company,
@@ -154,6 +134,7 @@ def write_maps(
     *,
     compress: bool = True,
 ) -> None:
+    """Write the label map of the regions and, with two energies, the maps of the properties."""
     settings, scans = result.settings, measured.scans
     calibration = None
     if result.read_voxels and result.conversion and scans.low:
