@@ -18,9 +18,9 @@ from rockct.jobs.static.summary import summarise_log
 from rockct.static.cross_sections import pef_from_attenuation, tabulated_attenuation
 from rockct.static.flags import Flag
 from rockct.static.interpretation.crossplot import crowding
-from rockct.static.interpretation.minerals import MINERALS
 from rockct.static.log import empty_log
 from rockct.static.materials import bulk_density, from_formula
+from rockct.static.minerals import MINERALS
 
 SLICES = 3
 PROFILE, RODS = (0.015, 0.06), (0.06, 0.2)
@@ -74,6 +74,8 @@ def test_the_table_follows_from_the_formulas(mineral):
     per_gram = from_formula(mineral.name, mineral.formula, 1).electron_density
     assert mineral.electrons_per_gram == pytest.approx(per_gram, abs=1e-4)
     assert mineral.attenuation == pytest.approx(tabulated_attenuation(mineral.formula), abs=1e-4)
+    if not np.isnan(mineral.pef):
+        assert mineral.pef == pytest.approx(from_formula("", mineral.formula, 1).pef, abs=1e-4)
 
 
 @pytest.mark.parametrize(

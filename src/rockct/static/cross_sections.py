@@ -8,6 +8,7 @@ the compounds that make up rock.
 
 import numpy as np
 
+from rockct.static.minerals import MINERALS, Mineral
 from rockct.volume import FloatArray
 
 REFERENCE_KEV = 61.0
@@ -16,10 +17,10 @@ REFERENCE_KEV = 61.0
 ROCK_CHAIN = {
     "CH2": (0.11930, 0.93395),
     "H2O": (0.35832, 1.00000),
-    "SiO2": (1.80584, 1.34327),
-    "CaMg(CO3)2": (3.14187, 1.59063),
-    "CaCO3": (5.08433, 1.98690),
-    "FeCO3": (14.68633, 3.66976),
+    **{
+        MINERALS[name].formula: (MINERALS[name].pef, MINERALS[name].attenuation)
+        for name in ("quartz", "dolomite", "calcite", "siderite")
+    },
 }
 """PEF, and attenuation per electron as a multiple of water's (Elam, Ravel and Sieber, 2002).
 
@@ -35,6 +36,11 @@ def pef_from_attenuation(per_electron: FloatArray) -> FloatArray:
     Not clipped at the chain's ends, so that averages over noisy voxels stay unbiased.
     """
     return _along(per_electron, _PER_ELECTRON, _PEF)
+
+
+def pef_as_read(mineral: Mineral) -> float:
+    """The PEF that CT reads in a pure mineral. For halite it is 6 % above the logging charts'."""
+    return float(pef_from_attenuation(np.array(mineral.attenuation)))
 
 
 def attenuation_from_pef(pef: FloatArray) -> FloatArray:

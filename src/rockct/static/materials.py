@@ -11,6 +11,7 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.static.cross_sections import attenuation_from_pef, tabulated_attenuation
+from rockct.static.minerals import MINERALS
 from rockct.units import AIR_HU
 from rockct.volume import FloatArray
 
@@ -22,7 +23,7 @@ ZEFF_EXPONENT = 3.6
 FLUID_DENSITY: dict[PoreFluid, float] = {"water": 1.0, "air": 0.0}
 
 BUILT_IN: dict[str, tuple[str, float]] = {
-    "quartz": ("SiO2", 2.20),  # fused, not the crystal
+    "quartz": (MINERALS["quartz"].formula, 2.20),  # fused, not the crystal
     "teflon": ("C2F4", 2.16),
     "water": ("H2O", 1.00),
     "aluminium": ("Al", 2.70),
@@ -39,7 +40,7 @@ KNOWN_DENSITY_TOLERANCE = 0.003
 """The same for a pure material, and for a rod that was weighed."""
 
 BUILT_IN_ATTENUATION = {
-    "SiO2": 1.34327,
+    MINERALS["quartz"].formula: MINERALS["quartz"].attenuation,
     "C2F4": 1.05381,
     "H2O": 1.0,
     "Al": 1.53201,

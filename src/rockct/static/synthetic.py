@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from scipy import ndimage
 
-from rockct.static.interpretation import minerals
+from rockct.static import minerals
 from rockct.static.materials import BUILT_IN, Material, built_in, from_formula
 from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Scan

@@ -10,14 +10,15 @@ from rockct.static.calibration.estimate import SD_IN_95_PERCENT
 from rockct.static.calibration.properties import Conversion
 from rockct.static.flags import Flag
 from rockct.static.log import CoreLog
+from rockct.static.minerals import MINERALS
 from rockct.volume import FloatArray, IntArray, Mask
 
 UNLIKE = 1.7
 """In `rock_distance`: rocks further apart share under a quarter of their own error."""
 EXTRAPOLATED_DOUBT = 0.5
 """The share of a correction's change that is in doubt, from the likest plug to unlike rock."""
-QUARTZ_AND_CALCITE_PEF = np.array([[1.8], [5.1]])
-"""Between which a slice that has no PEF is likely to lie."""
+QUARTZ_AND_CALCITE_PEF = np.round([[MINERALS["quartz"].pef], [MINERALS["calcite"].pef]], 1)
+"""A slice that has no PEF is likely to lie between these."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from rockct.static.materials import Material, built_in
+from rockct.static.materials import BUILT_IN, Material, built_in
 from rockct.volume import FloatArray
 
 ATTENUATION = np.array(
@@ -32,7 +32,9 @@ ATTENUATION = np.array(
     ]
 )
 """keV, then cm2/g of water, silica and tin (Elam, Ravel and Sieber, 2002)."""
-DENSITIES_G_CM3 = np.array([1.0, 2.2, 7.31])
+(_, WATER_G_CM3), (_, FUSED_QUARTZ_G_CM3) = BUILT_IN["water"], BUILT_IN["quartz"]
+TIN_G_CM3 = 7.31
+DENSITIES_G_CM3 = np.array([WATER_G_CM3, FUSED_QUARTZ_G_CM3, TIN_G_CM3])
 SOFTEST_KEV, ENERGY_BINS = 20.0, 12
 K_EDGE_KEV, LINES_KEV, LINE_SHARES = 69.5, (58.8, 67.6), np.array([0.77, 0.23])
 LINE_YIELD, LINE_EXPONENT = 0.37, 1.67

@@ -3,10 +3,11 @@
 import numpy as np
 from scipy import ndimage
 
+from rockct.static.cross_sections import pef_as_read
 from rockct.static.interpretation.lithotypes import TELLING
-from rockct.static.interpretation.minerals import MINERALS
 from rockct.static.interpretation.points import DensityScale
 from rockct.static.materials import built_in
+from rockct.static.minerals import MINERALS
 from rockct.volume import FloatArray
 
 MATRICES = ("quartz", "dolomite", "calcite")
@@ -37,7 +38,7 @@ def porosity_lines(fluid_density: float) -> dict[str, tuple[FloatArray, FloatArr
         grain = MINERALS[name]
         solid = (1 - POROSITIES) * grain.electron_density
         fluid = POROSITIES * fluid_density * water.electron_density
-        pef = (solid * grain.pef + fluid * water.pef) / (solid + fluid)
+        pef = (solid * pef_as_read(grain) + fluid * water.pef) / (solid + fluid)
         lines[name] = pef, (1 - POROSITIES) * grain.density + POROSITIES * fluid_density
     return lines
 
@@ -45,4 +46,5 @@ def porosity_lines(fluid_density: float) -> dict[str, tuple[FloatArray, FloatArr
 def mineral_points(fluid_density: float) -> dict[str, tuple[float, float]]:
     """The PEF and bulk density in g/cm3 that the other common minerals are logged with."""
     scale = DensityScale(pore_fluid="water" if fluid_density else "air")
-    return {name: (MINERALS[name].pef, scale.logged_density(MINERALS[name])) for name in MARKED}
+    marked = [MINERALS[name] for name in MARKED]
+    return {each.name: (pef_as_read(each), scale.logged_density(each)) for each in marked}

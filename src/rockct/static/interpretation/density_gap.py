@@ -6,10 +6,10 @@ keeps that reading, as a wireline log and the maps do, and its error is widened 
 
 import numpy as np
 
-from rockct.static.interpretation.minerals import MINERALS
 from rockct.static.interpretation.named import mixed
 from rockct.static.interpretation.rock_types import RockModel
 from rockct.static.log import CoreLog
+from rockct.static.minerals import MINERALS
 from rockct.volume import FloatArray
 
 ORDINARY_GAP = 0.02

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rockct.static.interpretation.minerals import MINERALS
+from rockct.static.minerals import MINERALS
 from rockct.volume import FloatArray, IntArray
 
 NO_LITHOLOGY = -1

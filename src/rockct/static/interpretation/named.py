@@ -12,8 +12,8 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.static.cross_sections import attenuation_from_pef, pef_from_attenuation
-from rockct.static.interpretation.minerals import Mineral
 from rockct.static.interpretation.points import DensityScale, Points
+from rockct.static.minerals import Mineral
 from rockct.volume import FloatArray, Mask
 
 GOOD_PEF_ERROR, MOST_SHARE_ERROR = 0.05, 0.5

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rockct.static.interpretation.minerals import Mineral
 from rockct.static.log import CoreLog
 from rockct.static.materials import Method, PoreFluid, Values, bulk_density
+from rockct.static.minerals import Mineral
 from rockct.volume import FloatArray, IntArray
 
 ASSUMED_DENSITY_ERROR, ASSUMED_PEF_ERROR = 0.04, 0.1

@@ -15,11 +15,11 @@ from rockct.static.interpretation.lithology import (
     classify,
 )
 from rockct.static.interpretation.lithotypes import Lithotype, assign_lithotypes
-from rockct.static.interpretation.minerals import Mineral
 from rockct.static.interpretation.mixtures import TIGHT_POROSITY
 from rockct.static.interpretation.named import Solution, mixed, solve
 from rockct.static.interpretation.points import DensityScale, Points
 from rockct.static.log import CoreLog
+from rockct.static.minerals import Mineral
 from rockct.volume import FloatArray, IntArray, Mask
 
 PEF_TOLERANCE = 0.06
