@@ -42,7 +42,7 @@ def test_a_lithotype_without_a_sound_region_is_refused(region):
         Lithotype("shale", **region)
 
 
-def test_porosity_lines_start_at_the_published_minerals():
+def test_porosity_lines_start_at_the_pure_minerals():
     starts = [(pef[0], rhob[0]) for pef, rhob in porosity_lines(1.0).values()]
     assert_allclose(starts, [(1.81, 2.65), (3.14, 2.87), (5.08, 2.71)], atol=0.01)
 

@@ -20,6 +20,22 @@ def test_zeff_matches_ortiz(name, zeff):
     assert built_in(name).zeff == pytest.approx(zeff, abs=1e-3)
 
 
+def test_teflons_zeff_is_below_the_one_that_ortiz_prints():
+    """Ortiz Meneses and others (2015) print 8.70, which the power of 3.6 does not give.
+
+    That power gives their quartz and water to every digit, so RockCT keeps to the formula.
+    """
+    by_hand = (12 / 48 * 6**3.6 + 36 / 48 * 9**3.6) ** (1 / 3.6)  # C2F4 has 48 electrons
+    assert by_hand == pytest.approx(8.48, abs=0.005)
+    assert built_in("teflon").zeff == pytest.approx(by_hand)
+    assert 8.70 - built_in("teflon").zeff == pytest.approx(0.22, abs=0.005)
+
+
+def test_a_rod_can_be_given_the_zeff_that_ortiz_prints():
+    rod = RodSettings("teflon", zeff=8.70).resolve("composition", None)
+    assert rod.material.zeff == pytest.approx(8.70)
+
+
 @pytest.mark.parametrize(
     ("formula", "pef"), [("CaCO3", 5.08), ("CaMg(CO3)2", 3.14), ("SiO2", 1.81)]
 )

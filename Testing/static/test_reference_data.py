@@ -1,4 +1,4 @@
-"""Real scans and tables against published values, and simulated scans against their truth."""
+"""Real scans and tables against their reference values, and simulated scans against their truth."""
 
 from dataclasses import replace
 
@@ -43,7 +43,8 @@ def test_real_phantom_inserts(dual_energy):
         ("section-b", (1.7397, 4.5290), (1.870, 5.223)),
     ],
 )
-def test_real_tables_give_the_published_check_values(dual_energy, name, classic, composition):
+def test_real_tables_give_the_values_computed_apart(dual_energy, name, classic, composition):
+    """The thesis prints no output for its tables. These were computed from its equations."""
     settings = StaticSettings(inputs=[dual_energy / "tables" / f"{name}.txt"], smoothing_mm=0)
     log = analyse_static(replace(settings, method="classic")).log
     assert (log.rhob[-1], log.pef[-1]) == pytest.approx(classic, abs=1e-4)

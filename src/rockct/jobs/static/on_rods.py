@@ -57,7 +57,7 @@ def on_rods(
         rods=rods,
         has_core=has_core,
         smoothing_mm=settings.smoothing_mm,
-        # Tables keep the published route, which their check values follow.
+        # Tables take PEF from the power 3.6 of Zeff, as the programs that wrote them do.
         tabulated=measured is not None and settings.method == "composition",
     )
     as_read = calibration = calibrated(readings)
