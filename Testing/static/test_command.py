@@ -12,6 +12,7 @@ import pytest
 import SimpleITK as sitk
 from numpy.testing import assert_allclose
 from support.cores import SMALL_CORE, column, read_csv, voxels_of
+from support.folders import contents
 
 from rockct import StaticSettings, run_static
 from rockct.io.nrrd import write_nrrd
@@ -24,10 +25,6 @@ def results(small_scan, tmp_path_factory):
     out = tmp_path_factory.mktemp("results")
     run_static(StaticSettings(inputs=[small_scan], maps=True, company="<b>A/B", project="=P"), out)
     return out
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 def test_csv(results):

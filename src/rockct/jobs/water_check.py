@@ -10,6 +10,7 @@ from rockct.io.dicom import choose_series, open_series
 from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.jobs.checks import require
+from rockct.jobs.declaration import setting
 from rockct.jobs.outputs import claims_out
 from rockct.jobs.scan_account import not_used, scan_read
 from rockct.jobs.scan_inputs import ScanFormat, find_scans
@@ -21,12 +22,21 @@ from rockct.volume import Scan
 
 @dataclass(frozen=True, kw_only=True)
 class WaterCheckSettings(ScanFormat):
-    """`phantom` is the whole circle of water, in pixels; it is found if not given."""
+    """The settings of the daily check that the scanner reads water as 0 HU."""
 
-    inputs: tuple[Path, ...] = ()
-    series: tuple[int, ...] = ()
-    tolerance_hu: float = 4.0
-    phantom: Circle | None = None
+    inputs: tuple[Path, ...] = setting(
+        (),
+        "DICOM folders or volume files of the water phantom.",
+        metavar="INPUT",
+        command_line="argument",
+    )
+    series: tuple[int, ...] = setting(
+        (), "The numbers of the DICOM series to check.", default_words="all", metavar="N,N"
+    )
+    tolerance_hu: float = setting(4.0, "How far from 0 the water may read.", unit="HU")
+    phantom: Circle | None = setting(
+        None, "The whole circle of water, in pixels.", default_words="found"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

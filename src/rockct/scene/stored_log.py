@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from vtk.util import numpy_support
 
+from rockct.jobs.static.summary import LogSummary
 from rockct.report.log_tracks import Overlay
 from rockct.scene import upright
 from rockct.scene.parameters import Node, Parameters
@@ -64,7 +65,7 @@ class StoredLog:
 
     parameters: Parameters[Any]
     table: Node
-    summary: dict[str, Any]
+    summary: LogSummary
 
     @cached_property
     def position_mm(self) -> FloatArray:
