@@ -1,7 +1,7 @@
 """Hand scans from a child process to the scene, as uncompressed files."""
 
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -12,7 +12,15 @@ from rockct.static.calibration.maps import map_grid
 from rockct.volume import Scan
 
 
-def save_scan(path: Path, scan: Scan, progress: Progress) -> dict[str, Any]:
+class SavedScan(TypedDict):
+    """Tells the scene of a scan that was saved for it: its file, its name and its `ScanTags`."""
+
+    file: str
+    name: str
+    tags: dict[str, str]
+
+
+def save_scan(path: Path, scan: Scan, progress: Progress) -> SavedScan:
     """Write a scan on a regular grid, and describe it."""
     grid = map_grid(scan)
     is_16_bit = all(image.dtype == np.int16 for image in scan.spread_slices(3).values())

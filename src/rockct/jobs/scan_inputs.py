@@ -16,21 +16,48 @@ from rockct.io.stack_scans import is_stack_file, open_stack_scan, with_offset
 from rockct.io.text import require_path
 from rockct.io.volumes import is_volume_file, read_volume_scan
 from rockct.jobs.checks import normalise, require
+from rockct.jobs.declaration import setting
 from rockct.progress import Progress
 from rockct.volume import Scan
 
-KV_LIMITS = (20, 600)
+LEAST_KV, MOST_KV = 20, 600
+"""From micro-CT to industrial scanners. A number beyond these is no tube voltage in kV."""
+UNTOLD = "for files that do not say: raw data, TIFF"
+"""The heading of these settings in a command's help."""
 MOST_FILES_NAMED = 6
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScanFormat:
-    """What a scan's files may not say of themselves. `shape` and `spacing_mm` are as z, y, x."""
+    """Describes scans whose files do not say what they hold, such as raw data and TIFF stacks."""
 
-    shape: tuple[int, int, int] | None = None
-    dtype: str | None = None
-    spacing_mm: tuple[float, float, float] | None = None
-    hu_offset: float | None = None
+    shape: tuple[int, int, int] | None = setting(
+        None,
+        "A raw file's slices, rows and columns, such as 0,512,512. With 0 slices, all are read.",
+        metavar="Z,Y,X",
+        group=UNTOLD,
+    )
+    dtype: str | None = setting(
+        None,
+        "A raw file's type, such as int16, or >u2 for big-endian unsigned numbers.",
+        default_words="the one that gives the smoothest image",
+        group=UNTOLD,
+    )
+    spacing_mm: tuple[float, float, float] | None = setting(
+        None,
+        "The distances between slices, rows and columns, such as 1.25,0.5,0.5.",
+        unit="mm",
+        default_words="from the files",
+        metavar="Z,Y,X",
+        group=UNTOLD,
+    )
+    hu_offset: float | None = setting(
+        None,
+        "What is added to make CT numbers, such as -1024 where air reads near 0.",
+        unit="HU",
+        default_words="from the air in raw data and TIFF, or else nothing",
+        group=UNTOLD,
+    )
 
     def __post_init__(self) -> None:
         normalise(self)
@@ -46,17 +73,29 @@ class ScanFormat:
 
 @dataclass(frozen=True, kw_only=True)
 class CoreScanFormat(ScanFormat):
-    """Adds the tube voltages, in any order, and the axis that runs along the core."""
+    """Describes the scans of a core, adding the tube voltages and the way that the core lies."""
 
-    kv: tuple[float, ...] | None = None
-    axis: Axis | None = None
+    kv: tuple[float, ...] | None = setting(
+        None,
+        "The tube voltages in any order, such as 140,80.",
+        unit="kV",
+        default_words="from the files",
+        metavar="KV,KV",
+        group=UNTOLD,
+    )
+    axis: Axis | None = setting(
+        None,
+        "The axis along the core: z across the slices, y down the images or x across them.",
+        default_words="found",
+        group=UNTOLD,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         voltages = self.kv or ()
         require(
             len(set(voltages)) == len(voltages) <= 2
-            and all(KV_LIMITS[0] <= each <= KV_LIMITS[1] for each in voltages),
+            and all(LEAST_KV <= each <= MOST_KV for each in voltages),
             "kv must be the voltage of each scan in kV, such as 140,80.",
         )
 
@@ -78,6 +117,7 @@ def is_scan(path: Path, form: ScanFormat | None = None) -> bool:
 
 
 def find_scans(inputs: Sequence[Path], form: ScanFormat, progress: Progress) -> FoundScans:
+    """Find the DICOM series in some files and folders, and open their scans of other kinds."""
     found = FoundScans()
     for path in inputs:
         require_path(path)
@@ -115,15 +155,19 @@ def _open_volume(path: Path, form: ScanFormat) -> tuple[Scan, list[str]]:
     if form.spacing_mm:
         _check_spacing(path, form)
         frame = scan.frame.copy()
-        frame[:3, :2] *= form.spacing_mm[:0:-1] / np.linalg.norm(frame[:3, :2], axis=0)
-        positions_mm = np.arange(len(scan)) * form.spacing_mm[0]
+        step_mm, row_mm, column_mm = form.spacing_mm
+        frame[:3, :2] *= (column_mm, row_mm) / np.linalg.norm(frame[:3, :2], axis=0)
+        positions_mm = np.arange(len(scan)) * step_mm
         notes = (*scan.notes, "The spacing is as given.")
         scan = replace(scan, frame=frame, positions_mm=positions_mm, notes=notes)
     return without_fill(with_offset(scan, form.hu_offset or 0))
 
 
 def _check_spacing(path: Path, form: ScanFormat) -> None:
-    """Scanners make square pixels, so the odd one of three lengths is that between slices."""
+    """Refuse a spacing that was given as X,Y,Z.
+
+    Scanners make square pixels, so the odd one of three lengths is that between slices.
+    """
     if form.spacing_mm and not (isinstance(form, CoreScanFormat) and form.axis):
         z, y, x = form.spacing_mm
         require(
