@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo docs check-wheel test test-desktop validate lint benchmark package
+.PHONY: demo docs check-wheel test test-desktop pictures validate lint benchmark package
 
 demo: $(VENV)/installed
 	@$(BIN)/rockct demo --out rockct-demo
@@ -14,6 +14,11 @@ test: $(VENV)/installed-dev
 test-desktop:
 	$(if $(SLICER),,$(error Name the program that starts Slicer: make test-desktop SLICER=path))
 	$(PYTHON) Testing/in_slicer/run.py "$(SLICER)" --only "$(ONLY)" $(if $(SCREENSHOTS),--screenshots "$(SCREENSHOTS)")
+
+# The manual's pictures of Slicer, taken while its tutorial and examples are followed.
+pictures: ONLY = test_pictured
+pictures: export ROCKCT_PICTURES = $(CURDIR)/docs/images
+pictures: test-desktop
 
 validate: $(VENV)/installed-dev
 	$(BIN)/python -m pytest --capture=no --quiet Testing/studies

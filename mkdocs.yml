@@ -52,9 +52,12 @@ plugins:
 nav:
   - Start here:
       - RockCT: index.md
-      - In 3D Slicer: slicer.md
+      - Tutorial: tutorial.md
+      - slicer.md
+      - glossary.md
   - Core logs (RockStatic):
       - core-logs.md
+      - slicer-static.md
       - rods.md
       - profile.md
       - plugs.md
@@ -63,15 +66,18 @@ nav:
       - wells.md
   - Floods (RockDynamic):
       - floods.md
+      - slicer-dynamic.md
       - flood-references.md
       - relperm.md
       - flood-comparison.md
   - Micro-CT (RockPermeability):
       - segmentation.md
       - permeability.md
+      - slicer-permeability.md
       - drainage.md
   - Porosity (RockPorosity):
       - porosity.md
+      - slicer-porosity.md
       - thin-sections.md
       - well-logs.md
       - comparison.md
@@ -82,6 +88,7 @@ nav:
       - samples.md
   - Reference:
       - settings.md
+      - settings-reference.md
       - tables.md
       - results.md
       - python.md

@@ -29,6 +29,12 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
 
 
+def anchors(page):
+    """The anchors of a page's headings, as GitHub and the site spell them."""
+    headings = re.findall(r"^#+ (.+)", PAGES[page], re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.study
 def test_the_demo_and_every_example(rockct, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -53,8 +59,9 @@ def test_the_scripts_for_slicer(desktop, tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     desktop.load_module("RockStatic")
-    for block in blocks("slicer.md", "python"):
-        exec(block, {"slicer": slicer})
+    for page in ("slicer-static.md", "slicer-dynamic.md"):
+        (script,) = blocks(page, "python")
+        exec(script, {"slicer": slicer})
     assert (tmp_path / "exported" / "log.csv").exists()
 
 
@@ -68,6 +75,15 @@ def test_settings_links_and_make_targets_exist(page):
         assert (folder / target).exists()
     for target in re.findall(r"(?:`|^)make ([a-z-]+)", PAGES[page], re.MULTILINE):
         assert f"\n{target}:" in (CHECKOUT / "Makefile").read_text(encoding="utf-8")
+
+
+def test_the_readme_points_at_headings_and_pictures_that_exist():
+    """`make docs` checks this for the other pages, but the README is not part of the site."""
+    readme = PAGES["README.md"]
+    links = re.findall(r"\]\((?:docs/([^)#]+))?#([^)]+)\)", readme)
+    assert [(page, to) for page, to in links if to not in anchors(page or "README.md")] == []
+    pictures = re.findall(r'<img src="([^"]+)"', readme)
+    assert [path for path in pictures if not (CHECKOUT / path).exists()] == []
 
 
 def test_every_public_name_and_setting_is_documented():
