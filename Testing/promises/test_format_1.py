@@ -41,7 +41,7 @@ SETTINGS = {
     "well-log": api.WellLogSettings,
     "compare": api.CompareSettings,
 }
-SLOW_JOBS = ("well", "permeability")
+SLOW_JOBS = ("well", "flood", "permeability")
 # A table, one of its columns, and how far the methods' improvements since may have moved it.
 MAIN_COLUMNS = {
     "static": [("log.csv", "depth", 1e-6), ("log.csv", "rhob", 0.01)],
@@ -266,12 +266,21 @@ def result_column(widget, role, name):
 
 @pytest.mark.parametrize("name", ["static", pytest.param("well", marks=pytest.mark.study)])
 def test_a_core_logs_scene_computes_again(name, desktop, lab, compute):
-    """The scene `static` has a slice erased from its segmentation, a circle and a correction."""
+    """The scene `static` has a segmentation, a circle around the core, and a correction."""
     widget, record = open_scene(desktop, lab, name)
     stored = result_column(widget, "log", "rhob")
     summary = compute(widget, widget.ui.computeButton)
     assert summary["section"] == record["parameters"]["summary"]["section"]
     np.testing.assert_allclose(result_column(widget, "log", "rhob"), stored, atol=0.01)
+
+
+@pytest.mark.study
+def test_a_core_logs_edited_segmentation_counts_once_its_circle_is_cleared(desktop, lab, compute):
+    """The third slice was erased from the core's segment."""
+    widget, _ = open_scene(desktop, lab, "static")
+    widget.ui.clearCirclesButton.click()
+    compute(widget, widget.ui.computeButton)
+    assert np.flatnonzero(np.isnan(result_column(widget, "log", "rhob"))).tolist() == [2]
 
 
 def test_a_floods_scene_computes_again(desktop, lab, compute):
