@@ -19,16 +19,20 @@ def numbers(row, *names):
 
 
 def test_the_mirador_statistics(shared, rockct, tmp_path):
+    """The expected values were computed separately from the table, and are not those in print.
+
+    The thesis gives 6.389, 3.242 and 1.519 for the mean, SD and skewness of LUCIA.
+    """
     printed = rockct(
         "compare", shared / "data" / "porosity-comparison" / "mirador.csv", "--out", tmp_path
     )
     statistics = {row["method"]: row for row in read_csv(tmp_path / "statistics.csv")}
-    published = {
+    computed_from_the_table = {
         "LUCIA": [63, 6.387, 3.245, 1.513, 2.283],
         "PHIE": [61, 3.528, 2.225, 1.250, 2.799],
         "PHIA": [61, 6.211, 3.254, 1.298, 1.334],
     }
-    for method, expected in published.items():
+    for method, expected in computed_from_the_table.items():
         assert_allclose(
             numbers(statistics[method], "n", "mean", "sd", "skewness", "excess_kurtosis"),
             expected,

@@ -13,9 +13,10 @@ FLOOR_PERCENTILE = 15.0
 
 
 def gauge_inches(depth_m: FloatArray, caliper_inches: FloatArray) -> FloatArray:
-    """The bit size as the caliper alone suggests it: its floor, which keeps changes of bit.
+    """Estimate the bit size from the caliper alone, as the floor of its readings.
 
-    Depths rise. Washouts longer than `LONGEST_WASHOUT_M` are missed.
+    The floor follows changes of bit. The depths must rise, and washouts longer than
+    `LONGEST_WASHOUT_M` are missed.
     """
     from scipy.ndimage import percentile_filter
 

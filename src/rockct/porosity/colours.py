@@ -7,10 +7,18 @@ import numpy as np
 from rockct.volume import FloatArray, Image, Mask
 
 REDUCED_PIXELS = 100_000
+"""The reduced copy has about this many pixels, which makes each guess quick."""
 STRONGEST_CAST = 0.7
 """The least that a white grain's weakest channel may be of its strongest."""
 VIVID = 0.25
 """A chroma that colourless grains do not reach, whatever the lamp."""
+HUE_BIN_DEGREES, PEAK_REACH_DEGREES = 10, 20
+"""The commonest hue is sought in bins this wide, and refined from the hues this near to it."""
+LEAST_PALE_SHARE = 0.01
+"""A photograph with fewer pale pixels does not show its lamp, which is then taken to be white."""
+PALEST_QUANTILE, BRIGHTEST_QUANTILE = 0.9, 0.98
+"""White has the colour of the palest grains, and at least the brightness of the brightest pixels,
+not counting a few glints."""
 
 Hues = tuple[float, float]
 """An arc of the colour circle in degrees: 0 is red, 120 green and 240 blue."""
@@ -25,15 +33,17 @@ class Colours:
     brightness: FloatArray
 
     def vivid(self, hues: Hues, chroma: float = VIVID) -> Mask:
+        """The pixels that lie in this arc of hues, and have more than this chroma."""
         first, last = hues
         return (self.chroma > chroma) & ((self.hue - first) % 360 < (last - first) % 360)
 
     def hue_of(self, chosen: Mask) -> float:
         """The commonest hue of these pixels."""
         hues = self.hue[chosen]
-        peak = 10 * int(np.bincount((hues // 10).astype(int), minlength=1).argmax()) + 5
+        counts = np.bincount((hues // HUE_BIN_DEGREES).astype(int), minlength=1)
+        peak = HUE_BIN_DEGREES * (int(counts.argmax()) + 0.5)
         offsets = turn(hues, peak)
-        return float((peak + np.median(offsets[np.abs(offsets) <= 20])) % 360)
+        return float((peak + np.median(offsets[np.abs(offsets) <= PEAK_REACH_DEGREES])) % 360)
 
 
 def turn(hue: FloatArray, start: float) -> FloatArray:
@@ -47,6 +57,7 @@ def opponents(red: FloatArray, green: FloatArray, blue: FloatArray) -> tuple[Flo
 
 
 def colours_of(rgb: Image, white: FloatArray | float) -> Colours:
+    """Convert a photograph to hue, chroma and brightness, taking `white` as the lamp's colour."""
     red, green, blue = np.moveaxis(rgb / np.asarray(white, dtype=np.float32), -1, 0)
     across, up = opponents(red, green, blue)
     brightness = np.maximum(np.maximum(red, green), blue)
@@ -59,19 +70,20 @@ def white_point(pixels: Image) -> FloatArray:
     pixels = pixels.astype(np.float32)
     brightest = np.maximum.reduce(list(pixels.T))
     grains = pixels[pixels[:, 0] > STRONGEST_CAST * brightest]
-    if len(grains) <= 0.01 * len(pixels):
+    if len(grains) <= LEAST_PALE_SHARE * len(pixels):
         return np.full(3, 255, np.float32)
     paleness = np.minimum.reduce(list(grains.T))
-    white = np.median(grains[paleness >= np.quantile(paleness, 0.9)], axis=0)
+    white = np.median(grains[paleness >= np.quantile(paleness, PALEST_QUANTILE)], axis=0)
     # A dark rock has no white grains: its brightness and brown are its own, not the lamp's.
     white = np.maximum(white, STRONGEST_CAST * white.max())
     return np.asarray(
-        white * max(1.0, np.quantile(brightest, 0.98) / white.max()), dtype=np.float32
+        white * max(1.0, np.quantile(brightest, BRIGHTEST_QUANTILE) / white.max()), dtype=np.float32
     )
 
 
 def reduced(rgb: Image) -> Image:
-    """Each pixel is the mean of four, which calms the noise."""
+    """Make the small copy of a photograph. Each pixel is the mean of four, which calms the
+    noise."""
     step = _step(rgb.shape)
     rows, columns = reduced_mask(rgb[..., 0]).shape
     parts = [
@@ -83,6 +95,7 @@ def reduced(rgb: Image) -> Image:
 
 
 def reduced_mask(mask: Mask) -> Mask:
+    """A mask of the photograph, at the size of the reduced copy."""
     step = _step(mask.shape)
     return mask[step // 2 :: step, step // 2 :: step][: len(mask) // step, : mask.shape[1] // step]
 

@@ -1,18 +1,37 @@
 """Match methods by depth, and say how far they agree."""
 
 from dataclasses import dataclass, replace
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
 from rockct.volume import FloatArray, IntArray, Mask
 
 LEAST_PAIRS_FOR_SHIFT = 15
+"""With fewer pairs than this, some shift would fit by chance."""
 SHIFT_GAIN = 0.05
 """A shift is suggested only if it raises the correlation by this much, and beyond chance."""
+LEAST_SHARE_OF_PAIRS = 0.7
+"""A shift must keep this share of the most pairs that any shift has. Otherwise it could win by
+moving most of the core off the log."""
+CHANCE_STANDARD_ERRORS = 3.3
+"""Among so many trial shifts, the r of unrelated values reaches about three standard errors."""
+MOST_SHIFTS_EACH_WAY = 200
+"""This bounds the time that a finely sampled log takes."""
+STEP_SCATTER, LEAST_EVEN_STEPS = 0.05, 0.9
+"""A table is a continuous log if this share of its steps lie so near to the usual one."""
+LONGEST_INTERPOLATED_STEP = 4
+"""A log is interpolated only if its step is under this many tolerances. A coarser one is read as
+separate samples."""
+LOST_ROW_STEPS = 1.5
+"""Readings that are this many steps apart have lost one between them, and are not interpolated."""
+ROUNDING = 1e-12
+"""Values whose range is a smaller share of their mean are all one value, and have no skewness."""
 
 
 class Description(TypedDict):
+    """The statistics of one method's values. `q1` and `q3` are the quartiles."""
+
     n: int
     mean: float
     sd: float
@@ -25,7 +44,23 @@ class Description(TypedDict):
     max: float
 
 
+class MethodRow(Description):
+    """A row of statistics.csv."""
+
+    method: str
+
+
+class Shift(NamedTuple):
+    """What to add to a core's depths, and its correlation with a log before and after that."""
+
+    shift: float
+    r_before: float
+    r_after: float
+
+
 class Agreement(TypedDict):
+    """How far two methods agree: their mean difference with its 95 % interval, and their r."""
+
     n: int
     mean_difference: float
     sd: float
@@ -52,13 +87,13 @@ class Method:
     def step(self) -> float | None:
         """The spacing of a continuous log; None for samples."""
         steps = np.diff(self.depth)
-        if (
-            len(steps) < 2
-            or (self.top != self.base).any()
-            or not (usual := float(np.median(steps)))
-        ):
+        if len(steps) < 2 or (self.top != self.base).any():
             return None
-        return usual if np.mean(np.abs(steps / usual - 1) < 0.05) > 0.9 else None
+        usual = float(np.median(steps))
+        if not usual:
+            return None
+        is_even = np.abs(steps / usual - 1) < STEP_SCATTER
+        return usual if is_even.mean() > LEAST_EVEN_STEPS else None
 
     def shifted(self, by: float) -> "Method":
         return replace(self, top=self.top + by, base=self.base + by)
@@ -66,12 +101,15 @@ class Method:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
+    """The values of two methods, `a` and `b`, at the depths where both have one."""
+
     depth: FloatArray
     a: FloatArray
     b: FloatArray
 
     @property
     def r(self) -> float:
+        """Pearson's correlation, or NaN if there are too few pairs or a method does not vary."""
         varies = len(self.a) > 2 and np.ptp(self.a) > 0 and np.ptp(self.b) > 0
         return float(np.corrcoef(self.a, self.b)[0, 1]) if varies else np.nan
 
@@ -79,7 +117,7 @@ class Pairs:
         return Pairs(self.depth[kept], self.a[kept], self.b[kept])
 
     def statistics(self) -> Agreement:
-        """Of a - b, with Student's 95 % interval for its mean."""
+        """Describe the differences a - b, with Student's 95 % interval for their mean."""
         from scipy.special import stdtrit
 
         differences, n = self.a - self.b, len(self.a)
@@ -97,18 +135,19 @@ class Pairs:
 
 
 def describe(values: FloatArray) -> Description:
-    """Skewness and excess kurtosis are corrected for sample size, as in spreadsheets."""
+    """Compute the statistics of the values that are known.
+
+    Skewness and excess kurtosis are corrected for sample size, as in spreadsheets.
+    """
+    from scipy import stats
+
     values = values[np.isfinite(values)]
     n = len(values)
     sd = float(values.std(ddof=1)) if n > 1 else np.nan
     mean = float(values.mean()) if n else np.nan
-    z = (values - mean) / sd if sd > 0 else values * np.nan
-    skewness = n / ((n - 1) * (n - 2)) * np.sum(z**3) if n > 2 else np.nan
-    kurtosis = (
-        (n * (n + 1) / (n - 1) * np.sum(z**4) - 3 * (n - 1) ** 2) / ((n - 2) * (n - 3))
-        if n > 3
-        else np.nan
-    )
+    varies = n > 1 and np.ptp(values) > ROUNDING * abs(mean)
+    skewness = stats.skew(values, bias=False) if varies and n > 2 else np.nan
+    kurtosis = stats.kurtosis(values, bias=False) if varies and n > 3 else np.nan
     least, q1, median, q3, most = np.quantile(
         values if n else np.nan, np.linspace(0, 1, 5)
     ).tolist()
@@ -127,7 +166,7 @@ def describe(values: FloatArray) -> Description:
 
 
 def in_net_sand(method: Method, net: Method) -> Method:
-    """Only the values in net sand, which `net` marks with 1.
+    """Blank out the values that lie outside net sand, which `net` marks with 1.
 
     A point takes the mark of the nearest reading, within half the log's step. An interval is kept
     if at least half of the readings within it are net.
@@ -145,7 +184,11 @@ def in_net_sand(method: Method, net: Method) -> Method:
 
 
 def pair_up(a: Method, b: Method, tolerance: float) -> Pairs:
-    """One table's columns pair by row. Otherwise the finer is read at the coarser's depths."""
+    """Match the values of two methods by depth.
+
+    The columns of one table pair by row. Otherwise the finer method is read at the coarser's
+    depths, no farther off than `tolerance`.
+    """
     if a.table == b.table:
         depth, first, second = a.depth, a.values, b.values
     elif _coarseness(a) >= _coarseness(b):
@@ -156,30 +199,35 @@ def pair_up(a: Method, b: Method, tolerance: float) -> Pairs:
     return Pairs(depth[both], first[both], second[both])
 
 
-def best_shift(
-    core: Method, log: Method, tolerance: float, reach: float
-) -> tuple[float, float, float] | None:
-    """The shift to add to the core's depths, and r without and with it; None if none is better."""
+def best_shift(core: Method, log: Method, tolerance: float, reach: float) -> Shift | None:
+    """Find the shift of depth, within `reach`, at which a core correlates best with a log.
+
+    It is None if no shift is clearly better than none.
+    """
     unshifted = pair_up(core, log, tolerance)
-    step = max((log.step or tolerance) / 2, reach / 200)
+    step = max((log.step or tolerance) / 2, reach / MOST_SHIFTS_EACH_WAY)
     shifts = np.arange(-int(reach / step), int(reach / step) + 1) * step
     trials = [pair_up(core.shifted(shift), log, tolerance) for shift in shifts]
-    least = max(LEAST_PAIRS_FOR_SHIFT, 0.7 * max(len(trial.a) for trial in trials))
+    least = max(LEAST_PAIRS_FOR_SHIFT, LEAST_SHARE_OF_PAIRS * max(len(trial.a) for trial in trials))
     scores = np.nan_to_num([trial.r if len(trial.a) >= least else -1 for trial in trials], nan=-1)
     best = int(scores.argmax())
-    # Among so many trials, unrelated values reach about three standard errors.
-    chance = np.tanh(3.3 / np.sqrt(max(1, len(trials[best].a) - 3)))
+    # Fisher: artanh(r) has a standard error of 1 / sqrt(n - 3).
+    chance = np.tanh(CHANCE_STANDARD_ERRORS / np.sqrt(max(1, len(trials[best].a) - 3)))
     if scores[best] < max(chance, np.nan_to_num(unshifted.r) + SHIFT_GAIN):
         return None
-    return float(shifts[best]), unshifted.r, float(scores[best])
+    return Shift(float(shifts[best]), unshifted.r, float(scores[best]))
 
 
 def _coarseness(method: Method) -> tuple[float, float]:
+    """A key by which samples sort after logs, and of two sets of samples the smaller is last."""
     return method.step or np.inf, -np.isfinite(method.values).sum()
 
 
 def _read_at(source: Method, target: Method, tolerance: float) -> FloatArray:
-    """An interval takes the mean within it. A point takes a log's value there, or a near sample."""
+    """Read one method at the depths of another.
+
+    An interval takes the mean within it. A point takes a log's value there, or a near sample.
+    """
     known = np.isfinite(source.values)
     depth, values, step = source.depth[known], source.values[known], source.step
     top, base = target.top, target.base
@@ -188,11 +236,11 @@ def _read_at(source: Method, target: Method, tolerance: float) -> FloatArray:
     means, at = _mean_within(depth, values, top, base), target.depth
     found = _nearest(source, at, tolerance)
     before, after = _neighbours(depth, at)
-    if step and step < 4 * tolerance:
+    if step and step < LONGEST_INTERPOLATED_STEP * tolerance:
         is_between = (
             (depth[before] <= at)
             & (at <= depth[after])
-            & (depth[after] - depth[before] < 1.5 * step)
+            & (depth[after] - depth[before] < LOST_ROW_STEPS * step)
         )
         found = np.where(is_between, np.interp(at, depth, values), found)
     return np.where(np.isfinite(means), means, found)

@@ -12,20 +12,26 @@ from rockct.volume import Image, Mask
 
 ALIZARIN_HUES = (335, 12)
 NOTABLE_SHARE = 0.02
-"""Of the field, for a colour that is not counted."""
+"""A colour that covers less of the field than this could not change the porosity much."""
 OTHER_HUE_DEGREES, OTHER_HUE_SHARE = 16, 0.15
 """In real photographs of one dye, little of the epoxy strays so far from its hue."""
-FAINT_CHROMA, MURKY = 0.2, 0.4
+FAINT_CHROMA, MURKY_BRIGHTNESS = 0.2, 0.4
+"""Dyed epoxy is vivid and bright. What is fainter or darker than this may be a mineral's tint."""
 LOOSEST_PACK = 0.48
 """The porosity of spheres in a cubic pack."""
 DARKEST_EXPOSURE = 50
-"""Of 255. Below this, a level is so coarse a step that colours are lost."""
+"""In a photograph darker than this, out of 255, one level is so coarse a step that colours are
+lost."""
 LEAST_RESOLVED = 0.2
-"""Of the pores' area, the share that is not on their edges. Stripes 2.5 pixels wide have this."""
-CHECK = "Check the overlay."
+"""Resolved pores have this share of their area off their edges, as stripes 2.5 pixels wide do."""
+LEAST_MIDDLES = 0.001
+"""If the pores' middles cover less of the field, their edges are judged too."""
+ADVICE = "Check the overlay."
 
 
 def doubts_about(rgb: Image, field: Mask, pores: Mask, dye: Dye, *, has_epoxy: bool) -> list[str]:
+    """List the reasons to doubt that `pores` is the epoxy. All three images are the reduced
+    copy."""
     doubts = []
     if not has_epoxy:
         doubts.append(
@@ -47,7 +53,7 @@ def doubts_about(rgb: Image, field: Mask, pores: Mask, dye: Dye, *, has_epoxy: b
 
 
 def doubts_about_resolution(pores: Mask) -> list[str]:
-    """`pores` is at the photograph's full size."""
+    """Warn if the pores are too narrow to be measured. `pores` is at the photograph's full size."""
     area_px = np.count_nonzero(pores)
     is_slight = area_px < NOTABLE_SHARE / 2 * pores.size
     if is_slight or np.count_nonzero(erode(pores, 1)) >= LEAST_RESOLVED * area_px:
@@ -59,8 +65,9 @@ def doubts_about_resolution(pores: Mask) -> list[str]:
 
 
 def _signs_of_minerals(colours: Colours, field: Mask, pores: Mask, dye: Dye) -> Iterator[str]:
+    """Give the strongest sign, if any, that a mineral or a stain was counted as epoxy."""
     middles = patches(pores, field)
-    if middles.sum() < 0.001 * field.sum():
+    if middles.sum() < LEAST_MIDDLES * field.sum():
         middles = pores
     if not middles.any():
         return
@@ -70,26 +77,31 @@ def _signs_of_minerals(colours: Colours, field: Mask, pores: Mask, dye: Dye) -> 
     has_two_hues = np.mean(steps > 1) > max(OTHER_HUE_SHARE, between)
     is_stained = patches(colours.vivid(ALIZARIN_HUES), field)[field].mean() > NOTABLE_SHARE
     is_faint = np.quantile(colours.chroma[middles], 0.9) < FAINT_CHROMA
-    if is_faint or np.median(colours.brightness[middles]) < MURKY:
-        yield f"the {dye} is faint or dark, and may be a mineral's tint or a colour fringe. {CHECK}"
+    if is_faint or np.median(colours.brightness[middles]) < MURKY_BRIGHTNESS:
+        yield (
+            f"the {dye} is faint or dark, and may be a mineral's tint or a colour fringe. {ADVICE}"
+        )
     elif has_two_hues:
-        yield f"the {dye} has two hues, and one may be a stain's or a mineral's. {CHECK}"
+        yield f"the {dye} has two hues, and one may be a stain's or a mineral's. {ADVICE}"
     elif middles[field].mean() > NOTABLE_SHARE / 2 and share_like_grains(middles) > MOSTLY_GRAINS:
         yield (
             f"the {dye} patches are shaped like grains. They are counted as moulds or vugs, but "
-            f"may be a stained or coloured mineral. {CHECK}"
+            f"may be a stained or coloured mineral. {ADVICE}"
         )
     elif is_stained and dye.name == "blue":
         yield (
             "red, as from alizarin, is counted as rock. If the stain also held ferricyanide, the "
-            f"ferroan carbonate that it turns blue is counted as epoxy. {CHECK}"
+            f"ferroan carbonate that it turns blue is counted as epoxy. {ADVICE}"
         )
 
 
 def _colours_not_counted(
     colours: Colours, field: Mask, pores: Mask, dye: Dye, has_epoxy: bool
 ) -> Iterator[str]:
-    """Beside blue epoxy another colour is a mineral's, and needs no word."""
+    """Point out patches that could be epoxy of another dye.
+
+    Beside blue epoxy another colour is a mineral's, and needs no word.
+    """
     if has_epoxy and dye.name == "blue" and pores[field].mean() > NOTABLE_SHARE / 2:
         return
     rest = field & ~dilate(pores, 1)

@@ -16,39 +16,54 @@ from rockct.porosity.dye import Dye
 from rockct.volume import FloatArray, Image, Mask
 
 SAMPLED_PIXELS = 500_000
+"""The threshold is chosen on about this many pixels, and then applied to all."""
 FAINTEST_EPOXY, FAINTEST_GLOW = 0.12, 0.15
 """Signals below these are colour fringes, JPEG noise or a faint glow."""
 STRONGEST_GRAIN = 0.25
 """A signal above this is no colour cast on clean grains."""
 LEAST_EPOXY_SHARE = 2e-4
+"""A photograph in which the pores' middles cover less of the field has no epoxy."""
 DEEPEST_SHADE = 0.4
+"""Shaded epoxy is brightened at most as if it had this share of the light, since more would raise
+the noise of dark grains to a signal."""
 HUE_REACH_DEGREES = 40
 """Pink, green and yellow have minerals for neighbours, so only hues near the epoxy's count."""
+LEAST_BLUE_OVER_RED, LEAST_GREEN_OVER_RED = 0.4, -0.1
+"""Blue epoxy passes this much more blue, and green, than red, as shares of its signal. Green
+minerals fail the first test, and purple stains the second."""
+THRESHOLD_ROUNDS = 4
+"""The threshold and the levels on its two sides depend on each other, so they are found in turn."""
+STRIP_ROWS = 64
+"""The full photograph is thresholded in strips, which stay in the processor's cache."""
 
 
 @dataclass(frozen=True, eq=False)
 class Epoxy:
-    """`threshold` is None if the photograph has no epoxy."""
+    """The pixels that are epoxy, and the threshold that found them, which is None if none are."""
 
     mask: Mask
     threshold: float | None
 
 
 def find_epoxy(rgb: Image, field: Mask, dye: Dye, threshold: float | None = None) -> Epoxy:
-    """`rgb` is 8-bit. A given `threshold` is on the dye's signal, from 0 to 1."""
+    """Find the pixels of an 8-bit photograph that are filled with this dye.
+
+    A given `threshold` is on the dye's signal, from 0 to 1, and replaces the automatic one.
+    """
     sample, seen = _sampled(rgb), _sampled(field)
     if not seen.any():  # a frame that is narrower than the stride
         sample, seen = rgb, field
     glows = dye.name == "fluorescent"
     white = np.full(3, 255, np.float32) if glows else white_point(sample[seen])
     faintest = FAINTEST_GLOW if glows else FAINTEST_EPOXY
-    automatic, hearts = _halfway(_signal(sample, white, dye), seen, faintest)
+    automatic, middles = _halfway(_signal(sample, white, dye), seen, faintest)
     threshold = threshold or automatic
-    lit = float(np.median((sample[hearts] / white).max(axis=1))) if automatic else 0.0
+    lit = float(np.median((sample[middles] / white).max(axis=1))) if automatic else 0.0
     mask = np.zeros(field.shape, dtype=bool)
     if threshold is not None:
-        for start in range(0, len(rgb), 64):  # in strips, which stay in the cache
-            mask[start : start + 64] = _signal(rgb[start : start + 64], white, dye, lit) > threshold
+        for start in range(0, len(rgb), STRIP_ROWS):
+            strip = slice(start, start + STRIP_ROWS)
+            mask[strip] = _signal(rgb[strip], white, dye, lit) > threshold
     return Epoxy(mask & field, threshold)
 
 
@@ -61,7 +76,7 @@ def _sampled(image: Image) -> Image:
 
 
 def _signal(rgb: Image, white: FloatArray, dye: Dye, lit: float = 0.0) -> FloatArray:
-    """`lit` is the brightness of open epoxy, if known."""
+    """How strongly each pixel shows the dye. `lit` is the brightness of open epoxy, if known."""
     red, green, blue = (rgb[..., channel] * np.float32(1 / white[channel]) for channel in range(3))
     if dye.name == "fluorescent":
         if dye.is_monochrome:
@@ -72,7 +87,8 @@ def _signal(rgb: Image, white: FloatArray, dye: Dye, lit: float = 0.0) -> FloatA
     if dye.name == "blue":
         # The dye absorbs red. Green minerals absorb blue too, and purple stains green.
         signal = (green + blue) / 2 - red
-        is_other_hue = (blue - red < 0.4 * signal) | (green - red < -0.1 * signal)
+        is_other_hue = blue - red < LEAST_BLUE_OVER_RED * signal
+        is_other_hue |= green - red < LEAST_GREEN_OVER_RED * signal
         is_other_hue |= np.maximum(rgb[..., 1], rgb[..., 2]) <= rgb[..., 0]
         brightness = np.maximum(green, blue)
     elif dye.hue is None:
@@ -96,12 +112,12 @@ def _halfway(signal: FloatArray, seen: Mask, faintest: float) -> tuple[float | N
     # Around a small chip, even the lower quartile is epoxy.
     rock = float(np.clip(lower if lower < STRONGEST_GRAIN else least, 0, STRONGEST_GRAIN))
     threshold = rock + faintest
-    for _ in range(4):
+    for _ in range(THRESHOLD_ROUNDS):
         dyed = seen & (signal > threshold)
-        hearts = erode(dyed, 1)
-        if hearts.sum() <= LEAST_EPOXY_SHARE * seen.sum():
-            return None, hearts
+        middles = erode(dyed, 1)
+        if middles.sum() <= LEAST_EPOXY_SHARE * seen.sum():
+            return None, middles
         if (seen & ~dyed).any():
             rock = max(0.0, float(np.median(signal[seen & ~dyed])))
-        threshold = max((float(np.median(signal[hearts])) + rock) / 2, 0.75 * faintest)
-    return threshold, hearts
+        threshold = max((float(np.median(signal[middles])) + rock) / 2, 0.75 * faintest)
+    return threshold, middles

@@ -7,17 +7,30 @@ from rockct.geometry.morphology import convex_hull, erode, without_thin_parts
 from rockct.volume import Image, Mask
 
 WORKING_PIXELS = 1_000_000
+"""A larger photograph is thinned to about this size, at which a scale bar still shows."""
 BLACK, WHITE = 28, 250
+"""Levels beyond these, out of 255, are those of a frame or of ink, with room for the noise of
+JPEG."""
 BLANK, LETTERED = 0.995, 0.75
 """The white shares of a margin's row, without and with text."""
 SHORTEST_BAR = 0.035
-"""Of the photograph's width."""
+"""A scale bar is at least this share of the photograph's width."""
 LABEL_HEIGHT = 0.045
-"""Of its height; this much is left out above and below a bare bar, for its text."""
+"""This share of the photograph's height is left out above and below a bare bar, for its text."""
+OUTER_BAND = 0.25
+"""A bar lies within this share of the height from the photograph's top or bottom."""
+LEAST_BOX_ASPECT, LEAST_BARE_ASPECT = 1.5, 6
+"""These are lengths over heights. A box that holds its own text is stout, and a bare bar is
+slender."""
+LEAST_STRAIGHTNESS, MOST_SPILL = 0.9, 0.15
+"""A drawn bar fills this share of its top and bottom rows, and has little ink just outside them."""
 
 
 def field_of_view(rgb: Image, *, on_black: bool) -> Mask:
-    """`on_black` is for fluorescence, where the rock itself is dark."""
+    """Mark the pixels that show the slide, and not a frame, a margin or a scale bar.
+
+    `on_black` is for fluorescence, where the rock itself is dark.
+    """
     stride = max(1, int(np.sqrt(rgb.size / 3 / WORKING_PIXELS)))
     small = rgb[::stride, ::stride]
     brightest = np.maximum.reduce([small[..., channel] for channel in range(3)])
@@ -41,8 +54,11 @@ def _middle(image: Image) -> tuple[slice, slice]:
 
 
 def _inside_margins(blank: Mask) -> Mask:
-    """Without the outer rows and columns that are blank throughout, or are so but for the
-    lettering of a figure that is blank all round."""
+    """Mark what lies within a photograph's white margins.
+
+    A margin's rows and columns are blank throughout. In a figure that is blank all round, they may
+    hold some lettering too.
+    """
     is_figure = (
         min(side.mean() for side in (blank[0], blank[-1], blank[:, 0], blank[:, -1])) > BLANK
     )
@@ -56,22 +72,25 @@ def _inside_margins(blank: Mask) -> Mask:
 
 
 def _remove_bars(field: Mask, ink: Mask) -> None:
-    """A bar, or the box around one, is a level rectangle of pure black or white near an edge."""
+    """Take scale bars out of `field`, in place.
+
+    A bar, or the box around one, is a level rectangle of pure black or white near an edge.
+    """
     height, width = field.shape
     run = max(8, round(SHORTEST_BAR * width))
     level = ndimage.maximum_filter1d(ndimage.minimum_filter1d(ink, run, axis=1), run, axis=1)
     labels, _ = ndimage.label(level)
     for label, (rows, columns) in enumerate(ndimage.find_objects(labels), start=1):
         tall, long = rows.stop - rows.start, columns.stop - columns.start
-        is_outer = rows.stop < 0.25 * height or rows.start > 0.75 * height
-        if not is_outer or tall < 2 or long < 1.5 * tall:
+        is_outer = rows.stop < OUTER_BAND * height or rows.start > (1 - OUTER_BAND) * height
+        if not is_outer or tall < 2 or long < LEAST_BOX_ASPECT * tall:
             continue
         shape = labels[rows, columns] == label
         # A sliver of an overexposed grain has more of its like just outside it.
         beside = ink[max(0, rows.start - 2) : rows.stop + 2, columns]
         spill = (beside.sum() - ink[rows, columns].sum()) / (4 * long)
-        if min(shape[0].mean(), shape[-1].mean()) > 0.9 and spill < 0.15:
-            margin = round(LABEL_HEIGHT * height) if long > 6 * tall else 2
+        if min(shape[0].mean(), shape[-1].mean()) > LEAST_STRAIGHTNESS and spill < MOST_SPILL:
+            margin = round(LABEL_HEIGHT * height) if long > LEAST_BARE_ASPECT * tall else 2
             field[
                 max(0, rows.start - margin) : rows.stop + margin,
                 max(0, columns.start - 2) : columns.stop + 2,

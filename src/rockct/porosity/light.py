@@ -8,19 +8,35 @@ from rockct.porosity.dye import HUES, patches
 from rockct.volume import FloatArray, Image, Mask
 
 DARK, DIM, PALE = 0.3, 0.65, 0.75
-"""Of the brightest grains."""
-GREY_CHROMA, EVEN = 0.18, 0.12
-"""Of the same: the tint of first-order grey, and the unevenness within one extinct grain."""
-ONE_GRAIN, A_FEW_GRAINS, SOME = 0.002, 0.01, 0.08
-EXTINCT, MOSTLY_GREY, MOST_PALE = 0.12, 0.33, 0.42
-"""Shares of the field. These three lie between those of real sandstones in the two lights."""
+"""These are the limits of dark, dim and pale pixels, as shares of the brightest grains."""
+GREY_CHROMA, MOST_UNEVENNESS = 0.18, 0.12
+"""First-order grey has less tint than the first, and one extinct grain varies by less than the
+second. Both are shares of the brightest grains."""
+ONE_GRAIN, A_FEW_GRAINS, MANY_GRAINS = 0.002, 0.01, 0.08
+"""These are the shares of the field that so many grains of a sandstone cover."""
+LEAST_EXTINCT, LEAST_GREY, MOST_PALE = 0.12, 0.33, 0.42
+"""Between crossed polars, these shares of the field are extinct, grey and pale. Each lies between
+those of real sandstones in the two lights."""
 SKETCH_PX, GREATEST_SHIFT_PX = 64, 8
-SAME_FIELD = 0.55
-"""A correlation of sketches, which different fields of one rock do not reach by chance."""
+"""A sketch has this many pixels a side, and the stage may have moved by an eighth of that."""
+SAME_FIELD_CORRELATION = 0.55
+"""The sketches of different fields of one rock do not correlate so well by chance."""
+INTERFERENCE_HUES = ((20, 75), (250, 325), (165, 230))
+"""These are the yellow, violet and blue that follow each other in Newton's scale."""
+BROWN_HUES, FAINTEST_BROWN = (340, 75), 0.03
+"""What is dark but has even this much brown is clay, oil or a stain, and is not extinct."""
+MOST_COLD_RED = 5
+"""A cold grey has at most this many more levels of red than of blue. In plane light, dim is
+brown."""
+NEUTRAL_CHROMA = 0.06
+"""A pixel with less chroma against the lamp's own colour is grey."""
+CLEAR_EPOXY_CHROMA, FAINT_DYE_CHROMA = 0.4, 0.2
+"""Blue epoxy in plane light has the first chroma where it is open, and the second where it is
+thin."""
 
 
 def sign_of_crossed_polars(rgb: Image, field: Mask) -> str:
-    """What shows that the polars were crossed, or nothing."""
+    """Say what shows that the polars were crossed, or return an empty string if nothing does."""
     top = max(1.0, float(np.quantile(np.maximum.reduce(list(rgb[field].T)), 0.99)))
     colours = colours_of(rgb, top)
     if _has_interference_colours(colours, field):
@@ -43,47 +59,59 @@ def show_one_field(first: FloatArray, second: FloatArray) -> bool:
     """Whether two sketches match, if the stage moved a little between them."""
     match = fft.irfft2(fft.rfft2(first) * fft.rfft2(second).conj())
     near = np.arange(-GREATEST_SHIFT_PX, GREATEST_SHIFT_PX + 1)
-    return bool(match[np.ix_(near, near)].max() > SAME_FIELD)
+    return bool(match[np.ix_(near, near)].max() > SAME_FIELD_CORRELATION)
 
 
 def _has_interference_colours(colours: Colours, field: Mask) -> bool:
-    """Yellow, violet and blue, as they follow each other in Newton's scale, and some grains that
-    are extinct. A stained carbonate may have the colours, but is brown where it is dark."""
+    """Whether there are grains in all three interference colours, and some that are extinct.
+
+    A stained carbonate may have the colours, but is brown where it is dark.
+    """
     yellow, violet, blue = (
-        patches(colours.vivid(hues, GREY_CHROMA), field)[field].mean()
-        for hues in ((20, 75), (250, 325), (165, 230))
+        patches(colours.vivid(hues, GREY_CHROMA), field)[field].mean() for hues in INTERFERENCE_HUES
     )
-    is_extinct = (colours.brightness < DARK) & ~colours.vivid((340, 75), 0.03)
+    is_extinct = (colours.brightness < DARK) & ~colours.vivid(BROWN_HUES, FAINTEST_BROWN)
     return bool(min(yellow, blue, is_extinct[field].mean()) > A_FEW_GRAINS and violet > ONE_GRAIN)
 
 
 def _has_extinct_grains(rgb: Image, colours: Colours, field: Mask) -> bool:
-    """In plane light most grains are pale, and what is dim is brown. Between crossed polars a
-    grain has any grey from white to black, as it happens to lie."""
+    """Whether the grains have the greys of quartz between crossed polars.
+
+    In plane light most grains are pale, and what is dim is brown. Between crossed polars a grain
+    has any grey from white to black, as it happens to lie.
+    """
     brightness = colours.brightness[field]
     pale = np.mean(brightness > PALE)
-    clear_epoxy = colours.vivid(HUES["blue"], 0.4) & (colours.brightness > 0.5)
+    clear_epoxy = colours.vivid(HUES["blue"], CLEAR_EPOXY_CHROMA) & (colours.brightness > 0.5)
     if pale > MOST_PALE or patches(clear_epoxy, field)[field].mean() > A_FEW_GRAINS:
         return False
     pixels = rgb[field].astype(np.float32)
-    is_cold = pixels[:, 0] <= pixels[:, 2] + 5
+    red, _, blue = pixels.T
+    is_cold = red <= blue + MOST_COLD_RED
     dark = brightness < DARK
     dim = ~dark & (brightness < DIM)
     detail = ndimage.morphological_gradient(colours.brightness, 5)[field]
-    if np.mean(dark & is_cold & (detail < EVEN)) > EXTINCT and np.mean(dim & is_cold) > SOME:
+    if (
+        np.mean(dark & is_cold & (detail < MOST_UNEVENNESS)) > LEAST_EXTINCT
+        and np.mean(dim & is_cold) > MANY_GRAINS
+    ):
         return True
-    if pale < SOME:  # with no broad black grains it is a mudstone, which is dark in any light
+    if (
+        pale < MANY_GRAINS
+    ):  # with no broad black grains it is a mudstone, which is dark in any light
         return False
     cold_grey = np.mean(dim & is_cold & (colours.chroma[field] < GREY_CHROMA))
     extinct = np.mean(dark & is_cold)
     # Calcite and dolomite are seldom quite extinct, and a muddy sand is grey in plane light too.
-    has_dye = patches(colours.vivid(HUES["blue"], 0.2), field)[field].mean() > ONE_GRAIN / 2
+    has_dye = (
+        patches(colours.vivid(HUES["blue"], FAINT_DYE_CHROMA), field)[field].mean() > ONE_GRAIN / 2
+    )
     if (
-        cold_grey > SOME
-        and cold_grey + extinct > MOSTLY_GREY
-        and (extinct > EXTINCT or not has_dye)
+        cold_grey > MANY_GRAINS
+        and cold_grey + extinct > LEAST_GREY
+        and (extinct > LEAST_EXTINCT or not has_dye)
     ):
         return True
     # Under a yellow lamp the greys have the tint of the palest grains.
-    is_grey = colours_of(pixels, white_point(pixels)).chroma < 0.06
-    return bool(min(np.mean(dark & is_grey), np.mean(dim & is_grey)) > MOSTLY_GREY / 2)
+    is_grey = colours_of(pixels, white_point(pixels)).chroma < NEUTRAL_CHROMA
+    return bool(min(np.mean(dark & is_grey), np.mean(dim & is_grey)) > LEAST_GREY / 2)

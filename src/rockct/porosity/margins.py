@@ -19,33 +19,50 @@ from rockct.geometry.morphology import (
 from rockct.volume import FloatArray, Image, Mask
 
 SMALLEST_MARGIN, SMALLEST_PIECE = 0.025, 0.004
-"""Of the field: the margin that shows that the slide is in view, and any further piece of it."""
+"""A margin must cover the first share of the field to show that the slide is in view. Any further
+piece of it must cover the second."""
 WIDER_THAN_PORES = 2.5
+"""A gap is no pore if its radius is this many times that of the rock's wider pores."""
 DEEPEST_BAYS = 0.35
-"""The area of the rock's hollows over the margin's. A round pore at a corner has 0.57."""
+"""The rock's hollows have at most this share of a margin's area. A round pore at a corner has
+0.57."""
 LONG_EDGE, ALL_ROUND = 0.35, 0.75
-"""Shares of the field's edge."""
+"""A margin that takes the first share of the field's edge is no pore. With the second, it surrounds
+the rock."""
 WIDEST_PORE, WIDEST_GRAIN, NOOK_DEPTH = 0.08, 0.2, 0.05
-"""Of the field's width. Epoxy or glass with a greater radius that opens on a margin is margin."""
+"""Epoxy, or glass, that opens on a margin belongs to it if its radius is above the first, or the
+second, share of the field's width. A dent in the rock's edge is no deeper than the third."""
 BROKEN_EDGE = 2
+"""An edge was broken, and not cut, if it is this many times as porous as the rest of the rock."""
 CLEAN_GRAINS = 0.05
-"""Of the rock: this much of it must look like glass to cast doubt on a blank corner."""
+"""This share of the rock must look like glass to cast doubt on a blank corner."""
 GLASS_LEVELS = 7
 """Bare glass varies by less than this, of 255, from one pixel to those around it, and
 from one patch to another."""
+GLASS_BRIGHTNESS, GLASS_WHITENESS = 0.75, 0.7
+"""Glass is bright and colourless. Its weakest channel has the first share of the palest pixels',
+and the second share of its own strongest channel."""
+ROCK_GAP, SMALLEST_CHIP = 0.012, 0.05
+"""Grains are one piece of rock if they meet when grown by the first share of the field's width. A
+piece with under the second share of the largest one's area is dust."""
+NARROWEST_BAY = 0.015
+"""A gap whose radius is under this share of the field's width is always a pore."""
 
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """It `is_certain` unless a vug could look the same. The mask of one in doubt is empty if the
-    rock has other pores nearly as wide."""
+    """The slide beside the rock.
+
+    It `is_certain` unless a vug could look the same. The mask of one in doubt is empty if the rock
+    has other pores nearly as wide.
+    """
 
     mask: Mask
     is_certain: bool = True
 
 
 def glass_margin(rgb: Image, field: Mask) -> Margin:
-    """Bare glass, or the blank ground of a figure."""
+    """Find the bare glass around the rock, or the blank ground of a figure."""
     glass = _bare_glass(rgb, field)
     margin = _margin(glass, field, WIDEST_GRAIN)
     rock = field & ~margin.mask
@@ -57,6 +74,7 @@ def glass_margin(rgb: Image, field: Mask) -> Margin:
 
 
 def epoxy_margin(epoxy: Mask, field: Mask) -> Margin:
+    """Find the epoxy in which the rock is set, with the dents in the rock's broken edge."""
     margin = _margin(epoxy, field, WIDEST_PORE)
     if not margin.mask.any():
         return margin
@@ -65,13 +83,16 @@ def epoxy_margin(epoxy: Mask, field: Mask) -> Margin:
 
 
 def _bare_glass(rgb: Image, field: Mask) -> Mask:
-    """Pale patches without detail, in the colour of the one that has most of the field's edge.
-    Clean quartz may be among them."""
+    """Mark the pale patches without detail that may be glass. Clean quartz may be among them.
+
+    They have the colour of the patch that has most of the field's edge.
+    """
     brightest, darkest = (pick.reduce(list(rgb.T)).T for pick in (np.maximum, np.minimum))
     level = ndimage.uniform_filter(darkest.astype(np.float32), 2)
     detail = ndimage.maximum_filter(level, 3) - ndimage.minimum_filter(level, 3)
     is_even = detail < max(GLASS_LEVELS, 2 * float(np.quantile(detail[field], 0.1)))
-    is_pale = (darkest > 0.75 * np.quantile(darkest[field], 0.99)) & (darkest > 0.7 * brightest)
+    is_pale = darkest > GLASS_BRIGHTNESS * np.quantile(darkest[field], 0.99)
+    is_pale &= darkest > GLASS_WHITENESS * brightest
     labels, count = ndimage.label(without_thin_parts(is_even & is_pale & field, 1))
     edge_px = np.bincount(labels[field & ~erode(field, 3)], minlength=count + 1)[1:]
     if not edge_px.any():
@@ -95,7 +116,7 @@ def _margin(empty: Mask, field: Mask, widest_gap: float) -> Margin:
 
     depth = ndimage.distance_transform_edt(~rock)
     usual_px, widest_px = _pore_radii(depth, outline & field)
-    bay_px = float(np.clip(WIDER_THAN_PORES * usual_px, 0.015 * size, widest_gap * size))
+    bay_px = float(np.clip(WIDER_THAN_PORES * usual_px, NARROWEST_BAY * size, widest_gap * size))
     is_open = depth >= bay_px
     bays = field & (ndimage.distance_transform_edt(~is_open) <= bay_px) & is_open.any()
     labels, count = ndimage.label(outside | bays)
@@ -127,27 +148,27 @@ def _nooks(epoxy: Mask, rock: Mask, margin: Mask) -> Mask:
     An edge that is little more porous than the rest was cut through real pores, and has none.
     """
     rim = dilate(margin, NOOK_DEPTH * (rock | margin).sum() ** 0.5)
-    heart = rock & ~rim
-    if not heart.any() or epoxy[rock & rim].mean() <= BROKEN_EDGE * epoxy[heart].mean():
+    interior = rock & ~rim
+    if not interior.any() or epoxy[rock & rim].mean() <= BROKEN_EDGE * epoxy[interior].mean():
         return np.zeros_like(rock)
     labels, count = ndimage.label(without_thin_parts(epoxy | margin, 1) & rock)
     is_nook = np.zeros(count + 1, dtype=bool)
     is_nook[labels[dilate(margin, 2)]] = True
-    is_nook[labels[heart]] = is_nook[0] = False
+    is_nook[labels[interior]] = is_nook[0] = False
     return np.asarray(is_nook[labels])
 
 
 def _rock(solid: Mask, size: float) -> Mask:
-    """Without the dust, bubbles and lettering that lie apart from the rock."""
+    """The solid, without the dust, bubbles and lettering that lie apart from the rock."""
     solid = solid & dilate(without_thin_parts(solid, 1), 1)
-    labels, _ = ndimage.label(dilate(solid, 0.012 * size))
+    labels, _ = ndimage.label(dilate(solid, ROCK_GAP * size))
     areas = np.bincount(labels[solid], minlength=labels.max() + 1)
-    rock: Mask = solid & (areas > 0.05 * areas.max())[labels]
+    rock: Mask = solid & (areas > SMALLEST_CHIP * areas.max())[labels]
     return rock
 
 
 def _pore_radii(depth: FloatArray, inside: Mask) -> tuple[float, float]:
-    """In pixels: that of the rock's wider pores, and that of its widest."""
+    """The radius of the rock's wider pores, and that of its widest, in pixels."""
     middles = inside & (depth > 1) & (depth == ndimage.maximum_filter(depth, 7))
     usual, widest = np.quantile(depth[middles], [0.9, 1]) if middles.any() else (1, 1)
     return float(usual), float(widest)

@@ -51,6 +51,7 @@ _OBJECTIVES = {
     200,
     400,
 }
+"""Only these magnifications are taken for one. Another number before an x may be a size."""
 _FIELD = re.compile(rf"(.*?)[ _-]*{_START}(?:field|fov|view|spot|campo)[ _-]*\d+", re.IGNORECASE)
 _CAMERA = re.compile(
     rf"(.*?)[ _-]*{_START}(?:img|image|imagen|dsc[nf]?|photo|foto|pic|picture|snap|capture)"
@@ -63,9 +64,10 @@ _SAMPLE_WORD = rf"{_START}(?:sample|plug|slide|(?:thin)?section|specimen|ts|swc|
 
 @dataclass(frozen=True)
 class PhotographName:
-    """`light` is p for plane, c for crossed, f for fluorescent, or empty.
+    """What a photograph's file name says about it.
 
-    `view` is the name without its light. `sample` is empty if the name only numbers a field.
+    `light` is p for plane, c for crossed, f for fluorescent, or empty. `view` is the name without
+    its light. `sample` is empty if the name only numbers a field.
     """
 
     sample: str
@@ -77,17 +79,18 @@ class PhotographName:
     is_from_camera: bool = False
 
     def completed_by(self, folder: "PhotographName") -> "PhotographName":
+        """Take from a folder's name the light and the objective that this name lacks."""
         return replace(
             self, light=self.light or folder.light, objective=self.objective or folder.objective
         )
 
 
 def parse_photograph_name(stem: str) -> PhotographName:
-    """Such as pozoA_7240-50f2,5x001 or plug12_field3_XPL_10x."""
+    """Read a file name such as pozoA_7240-50f2,5x001 or plug12_field3_XPL_10x."""
     if not (match := _NAME.fullmatch(stem)):
         return _free_name(stem)
     depth = match["depth"]
-    interval = parse_interval(depth) or (_number(depth),) * 2
+    interval = parse_interval(depth) or (_number(depth), _number(depth))
     light = match["light"][0].lower().replace("n", "")  # "nicols" does not say how they stood
     sample, objective = f"{match['well']}_{depth}", objective_name(match["objective"])
     view = f"{sample} {objective} {match['number']}"
@@ -95,6 +98,7 @@ def parse_photograph_name(stem: str) -> PhotographName:
 
 
 def _free_name(stem: str) -> PhotographName:
+    """Read a name that follows no scheme: take out its light, its objective and its counter."""
     light = objective = ""
     for letter, (words, codes) in _LIGHTS.items():
         pattern = rf"(?:{words}|(?<=[\d _(-])(?:{codes})(?!\d)|^(?:{codes})$){_END}(?:[ _-]light)?"
@@ -119,8 +123,11 @@ def _without(match: re.Match[str]) -> str:
 
 
 def _without_counter(stem: str) -> str:
-    """A last number counts fields only if what is before it already names a sample: TS-8 and
-    TS-9 are two samples, and plug12_1 and plug12_2 are one."""
+    """Drop the number of the field from a name, which leaves the sample.
+
+    A last number counts fields only if what is before it already names a sample: TS-8 and TS-9 are
+    two samples, and plug12_1 and plug12_2 are one.
+    """
     if match := _FIELD.fullmatch(stem) or _CAMERA.fullmatch(stem):
         return match[1]
     if not (match := _COUNTER.fullmatch(stem)):
@@ -134,20 +141,24 @@ def _without_counter(stem: str) -> str:
 
 
 def objective_name(text: str) -> str:
-    """2,5X and 2.5 are both 2.5x."""
+    """Spell an objective in one way: 2,5X and 2.5 are both 2.5x."""
     plain = text.strip().lower().replace(",", ".")
     return f"{float(plain.removesuffix('x')):g}x" if re.fullmatch(rf"{_NUMBER}x?", plain) else plain
 
 
 def parse_interval(text: str) -> tuple[float, float] | None:
-    """The base may give only its last digits: 7240-50 is 7240 to 7250, and 7295-05 ends at 7305."""
+    """Read an interval of depth, or return None if the text is none.
+
+    The base may give only its last digits: 7240-50 is 7240 to 7250, and 7295-05 ends at 7305.
+    """
     if not (match := _INTERVAL.fullmatch(text.strip())):
         return None
     top, base = _number(match[1]), _number(match[2])
     digits = len(re.split("[.,]", match[2])[0])
     if digits < len(re.split("[.,]", match[1])[0]):
         base += top // 10**digits * 10**digits
-        base += 10**digits * (base < top)
+        if base < top:
+            base += 10**digits
     return min(top, base), max(top, base)
 
 

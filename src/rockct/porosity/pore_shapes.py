@@ -8,13 +8,22 @@ from scipy import ndimage
 from rockct.volume import FloatArray, IntArray, Mask
 
 FRACTURE_ELONGATION, FRACTURE_SLENDERNESS, SHORTEST_FRACTURE_PX = 5.0, 12.0, 20.0
+"""A microfracture has at least this length over width, squared length over area, and length. A
+shorter sliver may be only the contact of two grains."""
 BUBBLE_ELONGATION, BUBBLE_FULLNESS, SMALLEST_BUBBLE_PX = 1.12, 0.985, 30
+"""A bubble is a circle: hardly longer than wide, and filling its ellipse. A smaller patch has too
+few pixels to show that."""
 GRAIN_ELONGATION, GRAIN_FULLNESS, SMALLEST_GRAIN_PX = 3.0, 0.88, 40
+"""A grain is stout, and fills more of its ellipse than the hollow-sided pores between grains do."""
 
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """An entry for each pore; pore n has the label n + 1. Lengths are those of its ellipse."""
+    """The size and shape of each pore, with an entry for each in every array.
+
+    Pore n has the label n + 1. Its length, width and angle are those of the ellipse with its
+    moments.
+    """
 
     labels: IntArray
     area: FloatArray
@@ -31,7 +40,10 @@ class Shapes:
 
     @property
     def is_fracture(self) -> Mask:
-        """Long, nearly straight, and thin all along. A pore network is thin but not straight."""
+        """Which pores are long, nearly straight, and thin all along.
+
+        A pore network is thin but not straight.
+        """
         return (
             (self.length >= FRACTURE_ELONGATION * self.width)
             & (self.length**2 >= FRACTURE_SLENDERNESS * self.area)
@@ -40,8 +52,8 @@ class Shapes:
 
     @property
     def fullness(self) -> FloatArray:
-        """Only an ellipse fills the ellipse of its own moments; a square fills 95 % of it, and a
-        triangle 83 %."""
+        """Each pore's area over that of its ellipse: 1 for an ellipse, 0.95 for a square, and 0.83
+        for a triangle."""
         return self.area / (np.pi / 4 * self.length * self.width)
 
     @property
@@ -54,7 +66,7 @@ class Shapes:
 
 
 def measure_shapes(mask: Mask) -> Shapes:
-    """Pixels that touch at a corner are one pore."""
+    """Label the pores of a mask and measure each. Pixels that touch at a corner are one pore."""
     labels, count = ndimage.label(np.pad(mask, 1), np.ones((3, 3)))
     flat, stride = labels.ravel(), labels.shape[1]
     # Sums are taken over each row's runs, which are far fewer than the pixels.
@@ -105,13 +117,16 @@ def share_like_grains(mask: Mask) -> float:
 
 
 def cleaned(pores: Mask, field: Mask, *, speck_px: int, bubbles: bool) -> Mask:
-    """Without pores of up to `speck_px` pixels, and with such holes in the pores filled.
+    """Remove the pores of up to `speck_px` pixels, and fill the holes of that size in the others.
 
     With `bubbles`, round pores go too, and round holes, which are air in the epoxy, are filled.
     """
     if not speck_px and not bubbles:
         return pores
-    for is_hole in (True, False):
-        shapes = measure_shapes(field & ~pores if is_hole else pores)
-        pores = pores ^ shapes.mask_of((shapes.area <= speck_px) | (shapes.is_round & bubbles))
-    return pores
+
+    def unwanted(patches: Mask) -> Mask:
+        shapes = measure_shapes(patches)
+        return shapes.mask_of((shapes.area <= speck_px) | (shapes.is_round & bubbles))
+
+    filled = pores | unwanted(field & ~pores)
+    return filled & ~unwanted(filled)

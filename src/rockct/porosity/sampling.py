@@ -10,7 +10,7 @@ GAP_STEPS = 3.5
 NEIGHBOURS = 5
 """The usual step is judged from this many on each side, as runs differ in their sampling."""
 SAME_DEPTH = 1e-6
-"""In feet or metres: what converting a depth may change it by."""
+"""Converting a depth between feet and metres may change it by this much."""
 
 
 def is_gap(depths: FloatArray) -> Mask:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
@@ -11,7 +11,10 @@ from rockct.volume import FloatArray, Mask
 
 
 class Sand(TypedDict):
-    """Means are by thickness. `bad_hole_fraction` is None without a caliper."""
+    """One unbroken interval of net sand.
+
+    Its means are weighted by thickness. `bad_hole_fraction` is None without a caliper.
+    """
 
     top: float
     base: float
@@ -38,7 +41,7 @@ class Layers:
         return self.base - self.top
 
     def mean(self, values: FloatArray, where: Mask | slice = slice(None)) -> float | None:
-        """By thickness; None if no value is known."""
+        """The mean of the values weighted by thickness, or None if no value is known."""
         known = np.isfinite(values[where]) & self.counted[where]
         weights = self.thickness[where][known]
         if not known.any():
@@ -47,7 +50,11 @@ class Layers:
 
 
 def layers_of(top: FloatArray, base: FloatArray, fullness: FloatArray) -> Layers:
-    """Rows are in order of depth. Of those at one depth, the first of the fullest is counted."""
+    """Give each row of a log the stretch of the well that it stands for.
+
+    The rows are in order of depth. `fullness` counts the values that each has. Of the rows at one
+    depth, the first of the fullest is counted.
+    """
     depth = (top + base) / 2
     order = np.lexsort((-fullness, depth))
     distinct, first = np.unique(depth[order], return_index=True)
@@ -63,11 +70,13 @@ def layers_of(top: FloatArray, base: FloatArray, fullness: FloatArray) -> Layers
 
 
 def sand_intervals(layers: Layers, curves: Mapping[str, FloatArray]) -> list[Sand]:
-    """Each unbroken run of net sand. `curves` has net, vsh, phid, phie and bad_hole."""
+    """List the unbroken runs of net sand. `curves` must have net, vsh, phid, phie and bad_hole."""
     rows = np.flatnonzero(layers.counted & (curves["net"] == 1) & (layers.thickness > 0))
+    if not len(rows):
+        return []
     is_break = layers.top[rows[1:]] - layers.base[rows[:-1]] > SAME_DEPTH
     sands = []
-    for run in np.split(rows, np.flatnonzero(is_break) + 1) if len(rows) else []:
+    for run in np.split(rows, np.flatnonzero(is_break) + 1):
         within = slice(run[0], run[-1] + 1)
         top, base = round(float(layers.top[run[0]]), 9), round(float(layers.base[run[-1]]), 9)
         sands.append(
@@ -84,6 +93,6 @@ def sand_intervals(layers: Layers, curves: Mapping[str, FloatArray]) -> list[San
     return sands
 
 
-def sand_columns(sands: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
-    """As a table, which has its headings even when there is no sand."""
-    return {key: [sand[key] for sand in sands] for key in Sand.__annotations__}
+def sand_columns(sands: Sequence[Sand]) -> dict[str, list[object]]:
+    """Turn the sands into a table, which has its headings even when there is no sand."""
+    return {key: [sand.get(key) for sand in sands] for key in Sand.__annotations__}

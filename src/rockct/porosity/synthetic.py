@@ -31,7 +31,7 @@ def photograph(
     on_black: bool = False,
     cast: tuple[float, ...] = (1, 1, 1),
 ) -> Image:
-    """Mostly clear grains, some brown and some opaque; blurred and noisy."""
+    """Paint a blurred and noisy photograph of mostly clear grains, some brown and some opaque."""
     rng = np.random.default_rng(1)
     minerals = np.array(
         [(236, 234, 228), (222, 220, 216), (170, 150, 120), (30, 28, 26)], dtype=np.float32
@@ -46,8 +46,11 @@ def photograph(
 
 
 def crossed_polars(pores: Mask, grains: Image, *, coloured: bool = False) -> Image:
-    """The same field: the epoxy is black, and each grain has the grey, or the interference
-    colour, of the way that it lies."""
+    """Paint the same field between crossed polars.
+
+    The epoxy is black, and each grain has the grey, or the interference colour, of the way that it
+    lies.
+    """
     rng = np.random.default_rng(2)
     count = grains.max() + 1
     tints = np.array([(225, 232, 245), (240, 190, 60), (170, 60, 220), (40, 140, 240)])

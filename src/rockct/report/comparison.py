@@ -3,38 +3,62 @@
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Literal, TypedDict
 
 import numpy as np
 
-from rockct.porosity.comparison import Method, Pairs
+from rockct.porosity.comparison import Method, MethodRow, Pairs
 from rockct.report.drawing import BLUE, INK, MUTED, RED, SERIES_COLOURS, figure, padded_limits
 from rockct.report.page import write_page
+from rockct.units import DepthUnit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_PAIRS_DRAWN = 10
+AGREEMENT_SDS = 1.96
+"""Bland and Altman's limits of agreement, which hold 95 % of the differences."""
+
+
+class DrawnSummary(TypedDict):
+    """The part of the job's summary that the figures read. The page is given all of it."""
+
+    unit: Literal["fraction", "percent"]
+    depth_unit: DepthUnit | None
+
+
+class DrawnZone(TypedDict):
+    """The part of a zone's summary that the figures read."""
+
+    zone: str
+    top: float
+    base: float
+    statistics: list[MethodRow]
 
 
 def write_comparison_report(
     folder: Path,
-    summary: Mapping[str, Any],
+    summary: DrawnSummary,
+    zones: Sequence[DrawnZone],
     methods: Sequence[Method],
     pairs: Mapping[tuple[str, str], Pairs],
 ) -> None:
+    """Draw the methods by depth, by zone and pair by pair, and write report.html."""
     label = f"Porosity ({'%' if summary['unit'] == 'percent' else 'fraction'})"
-    _draw_depths(folder / "depths.png", methods, label, summary)
-    if summary["zones"]:
-        _draw_zones(folder / "zones.png", summary["zones"], label)
+    _draw_depths(folder / "depths.png", methods, zones, label, summary["depth_unit"])
+    if zones:
+        _draw_zones(folder / "zones.png", zones, label)
     _draw_distributions(folder / "distributions.png", methods, label)
     # Pairs across tables first: those of one log's curves say less.
     tables = {method.name: method.table for method in methods}
-    drawn = sorted(
-        (key for key in pairs if len(pairs[key].a) > 2),
-        key=lambda key: tables[key[0]] == tables[key[1]],
-    )
-    names = [f"pair-{number}.png" for number in range(1, min(len(drawn), MOST_PAIRS_DRAWN) + 1)]
-    for name, key in zip(names, drawn, strict=False):
-        _draw_pair(folder / name, *key, pairs[key])
-    figures = list(zip(names, drawn, strict=False))
+    drawable = [(a, b) for (a, b), pair in pairs.items() if len(pair.a) > 2]
+    across = [(a, b) for a, b in drawable if tables[a] != tables[b]]
+    within = [(a, b) for a, b in drawable if tables[a] == tables[b]]
+    figures = []
+    for number, (a, b) in enumerate([*across, *within][:MOST_PAIRS_DRAWN], start=1):
+        name = f"pair-{number}.png"
+        _draw_pair(folder / name, a, b, pairs[a, b])
+        figures.append((name, (a, b)))
     write_page(
         folder / "report.html",
         "comparison.html",
@@ -45,9 +69,8 @@ def write_comparison_report(
 
 
 def _draw_depths(
-    path: Path, methods: Sequence[Method], label: str, summary: Mapping[str, Any]
+    path: Path, methods: Sequence[Method], zones: Sequence[DrawnZone], label: str, unit: str | None
 ) -> None:
-    unit = summary["depth_unit"]
     with figure(path, 10, 7) as drawing:
         panel = drawing.add_axes((0.08, 0.07, 0.68, 0.91))
         for method, colour in zip(methods, cycle(SERIES_COLOURS)):
@@ -69,13 +92,13 @@ def _draw_depths(
         spans = [method.depth[np.isfinite(method.values)] for method in methods]
         samples = [span for span, method in zip(spans, methods, strict=True) if not method.step]
         panel.set_ylim(padded_limits(np.concatenate(samples or [min(spans, key=np.ptp)]), 1)[::-1])
-        _shade_zones(panel, summary["zones"])
+        _shade_zones(panel, zones)
         panel.set(xlabel=label, ylabel=f"Depth ({unit})" if unit else "Depth")
         panel.grid()
         drawing.legend(loc="upper left", bbox_to_anchor=(0.77, 0.98))
 
 
-def _shade_zones(panel: Any, zones: Sequence[Mapping[str, Any]]) -> None:
+def _shade_zones(panel: "Axes", zones: Sequence[DrawnZone]) -> None:
     deepest, shallowest = panel.get_ylim()
     for zone, alpha in zip(sorted(zones, key=lambda zone: zone["top"]), cycle((0.07, 0.15))):
         top, base = max(zone["top"], shallowest), min(zone["base"], deepest)
@@ -92,7 +115,7 @@ def _shade_zones(panel: Any, zones: Sequence[Mapping[str, Any]]) -> None:
             )
 
 
-def _draw_zones(path: Path, zones: Sequence[Mapping[str, Any]], label: str) -> None:
+def _draw_zones(path: Path, zones: Sequence[DrawnZone], label: str) -> None:
     count = len(zones[0]["statistics"])
     with figure(path, 10, min(12, 1.2 + 0.22 * (count + 1) * len(zones))) as drawing:
         drawing.set_layout_engine("constrained")
@@ -100,9 +123,10 @@ def _draw_zones(path: Path, zones: Sequence[Mapping[str, Any]], label: str) -> N
         for n, colour in zip(range(count), cycle(SERIES_COLOURS)):
             rows = [zone["statistics"][n] for zone in zones]
             at = np.arange(len(zones)) + (n - (count - 1) / 2) / (count + 1)
-            for low, high, width in (("min", "max", 0.8), ("q1", "q3", 5)):
-                starts, ends = ([row[key] for row in rows] for key in (low, high))
-                panel.hlines(at, starts, ends, colors=colour, lw=width)
+            least, most = [row["min"] for row in rows], [row["max"] for row in rows]
+            panel.hlines(at, least, most, colors=colour, lw=0.8)
+            lower, upper = [row["q1"] for row in rows], [row["q3"] for row in rows]
+            panel.hlines(at, lower, upper, colors=colour, lw=5)
             means = [row["mean"] for row in rows]
             panel.plot(means, at, "o", color=colour, mec="white", ms=8, label=rows[0]["method"])
         panel.set_yticks(range(len(zones)), [zone["zone"] for zone in zones])
@@ -137,6 +161,7 @@ def _draw_distributions(path: Path, methods: Sequence[Method], label: str) -> No
 
 
 def _draw_pair(path: Path, a: str, b: str, pair: Pairs) -> None:
+    """Plot one method against the other, and their difference against their mean."""
     figures = pair.statistics()
     with figure(path, 10, 3.2) as drawing:
         margins = {"left": 0.08, "right": 0.99, "top": 0.97, "bottom": 0.15}
@@ -148,7 +173,7 @@ def _draw_pair(path: Path, a: str, b: str, pair: Pairs) -> None:
         difference.plot((pair.a + pair.b) / 2, pair.a - pair.b, ".", color=BLUE, alpha=0.6)
         difference.axhspan(figures["ci_low"], figures["ci_high"], color=RED, alpha=0.2, linewidth=0)
         difference.axhline(0, color=MUTED, linewidth=0.7)
-        for side, style in ((0, "-"), (-1.96, "--"), (1.96, "--")):
+        for side, style in ((0, "-"), (-AGREEMENT_SDS, "--"), (AGREEMENT_SDS, "--")):
             difference.axhline(
                 figures["mean_difference"] + side * figures["sd"],
                 color=RED,

@@ -51,6 +51,7 @@ def figure(path: Path, width_in: float, height_in: float) -> Iterator["Figure"]:
 
 
 def series_colour(index: int) -> str:
+    """The colour of the n-th series of a chart. The colours repeat when they run out."""
     return SERIES_COLOURS[index % len(SERIES_COLOURS)]
 
 

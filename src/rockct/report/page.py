@@ -3,20 +3,21 @@
 import base64
 import math
 from pathlib import Path
-from typing import Any
 
 from rockct.version import __version__
 
+LARGE_NUMBER = 1000
+"""From this size on, a few significant digits would need an exponent."""
 
-def write_page(path: Path, template: str, **values: Any) -> None:
-    """Fill a template. Text is escaped, and `figure` embeds a PNG that lies beside the page."""
+
+def write_page(path: Path, template: str, **values: object) -> None:
+    """Fill a template and save it. Text is escaped, and `embedded` inlines a picture beside it."""
     import jinja2
 
     def embedded(name: str) -> str:
-        return (
-            f"data:image/{'jpeg' if name.endswith('.jpg') else 'png'};base64,"
-            + base64.b64encode((path.parent / name).read_bytes()).decode()
-        )
+        kind = "jpeg" if name.endswith(".jpg") else "png"
+        encoded = base64.b64encode((path.parent / name).read_bytes()).decode()
+        return f"data:image/{kind};base64,{encoded}"
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -35,5 +36,9 @@ def _number(value: float | None, style: str = ".3f") -> str:
 
 
 def _formatted(value: float, style: str) -> str:
-    """A large number keeps its digits, and is not given an exponent."""
-    return f"{value:.0f}" if style.endswith("g") and abs(value) >= 1000 else format(value, style)
+    """Format a number. A large one keeps its digits, and is not given an exponent."""
+    return (
+        f"{value:.0f}"
+        if style.endswith("g") and abs(value) >= LARGE_NUMBER
+        else format(value, style)
+    )

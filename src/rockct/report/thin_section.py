@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from rockct.porosity.pore_shapes import Shapes
 from rockct.report.drawing import BLUE, RED, figure
 from rockct.report.page import write_page
-from rockct.volume import Image, Mask
+from rockct.volume import FloatArray, Image, Mask
 
 OVERLAY_WIDTH_PX, THUMBNAIL_PX = 900, 400
 TALLEST_OVERLAY_PX = 4000
@@ -17,7 +16,7 @@ PORE_RGB, FRACTURE_RGB, UNMEASURED_RGB = (255, 40, 160), (60, 255, 60), (255, 17
 
 
 def write_overlay(path: Path, rgb: Image, field: Mask, shapes: Shapes) -> None:
-    """The photograph, and beside it the same with its mask laid over."""
+    """Save the photograph, and beside it the same with its pores and unmeasured parts tinted."""
     from PIL import Image as Pillow
 
     stride = max(1, round(rgb.shape[1] / OVERLAY_WIDTH_PX), round(len(rgb) / TALLEST_OVERLAY_PX))
@@ -35,6 +34,7 @@ def write_overlay(path: Path, rgb: Image, field: Mask, shapes: Shapes) -> None:
 
 
 def write_thumbnail(path: Path, rgb: Image) -> None:
+    """Save a small copy of a photograph that was not measured."""
     from PIL import Image as Pillow
 
     stride = max(1, round(max(rgb.shape) / THUMBNAIL_PX))
@@ -43,38 +43,42 @@ def write_thumbnail(path: Path, rgb: Image) -> None:
 
 def write_thin_section_report(
     folder: Path,
-    summary: Mapping[str, Any],
-    pores: Mapping[str, Sequence[Any]],
-    overlays: Sequence[str],
+    summary: Mapping[str, object],
+    *,
+    overlays: Sequence[tuple[str, Mapping[str, object]]],
     left_out: Mapping[str, str],
+    areas_px: FloatArray,
+    areas_um2: FloatArray,
 ) -> None:
-    """`left_out` has, by image, the pictures of those that are not measured."""
-    has_pores = bool(pores["area_px"])
-    if has_pores:
-        _draw_sizes(folder / "pore-sizes.png", pores)
-    pictures = list(zip(overlays, summary["images"], strict=True))
+    """Draw the pores' sizes and write report.html. Only the page reads `summary`.
+
+    `overlays` pairs each overlay's file with its row of images.csv. `left_out` has, by image, the
+    picture of each photograph that was not measured.
+    """
+    if len(areas_px):
+        _draw_sizes(folder / "pore-sizes.png", areas_px, areas_um2)
     write_page(
         folder / "report.html",
         "thin_section.html",
         title="Thin-section porosity",
         summary=summary,
-        pictures=pictures,
-        has_pores=has_pores,
+        pictures=overlays,
+        has_pores=len(areas_px) > 0,
         left_out=left_out,
     )
 
 
-def _draw_sizes(path: Path, pores: Mapping[str, Sequence[Any]]) -> None:
-    is_calibrated = bool(np.isfinite(pores["area_um2"]).all())
-    areas = np.array(pores["area_um2" if is_calibrated else "area_px"])
+def _draw_sizes(path: Path, areas_px: FloatArray, areas_um2: FloatArray) -> None:
+    is_calibrated = bool(np.isfinite(areas_um2).all())
+    areas = areas_um2 if is_calibrated else areas_px
     edges = np.geomspace(areas.min(), areas.max() * 1.01, 25)
     with figure(path, 10, 3) as drawing:
-        panels = drawing.subplots(
+        by_count, by_area = drawing.subplots(
             1, 2, gridspec_kw={"left": 0.08, "right": 0.99, "top": 0.96, "bottom": 0.16}
         )
         for panel, weights, label, colour in (
-            (panels[0], None, "Pores", BLUE),
-            (panels[1], 100 * areas / areas.sum(), "Share of pore area (%)", RED),
+            (by_count, None, "Pores", BLUE),
+            (by_area, 100 * areas / areas.sum(), "Share of pore area (%)", RED),
         ):
             panel.stairs(
                 np.histogram(areas, edges, weights=weights)[0],

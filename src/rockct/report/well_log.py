@@ -2,24 +2,50 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 import numpy as np
 
 from rockct.porosity.sampling import is_gap
+from rockct.porosity.sands import Sand
 from rockct.report.drawing import AMBER, BLUE, GREEN, INK, MUTED, RED, figure, padded_limits
 from rockct.report.page import write_page
+from rockct.units import DepthUnit
 from rockct.volume import FloatArray
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 MOST_SANDS_SHOWN = 30
+FEW_ROWS = 30
+"""A log with fewer rows has a dot at each, since a lone reading draws no line."""
 SAND, WASHOUT = "#f2d16b", "#f0b4ae"
 LABELS = {"caliper": "caliper", "bit_size": "bit"}
 
 
+class DrawnSummary(TypedDict):
+    """The part of the job's summary that the figure reads. The page is given all of it."""
+
+    well: str
+    depth_unit: DepthUnit | None
+    gr_unit: str | None
+    gr_clean: float | None
+    gr_shale: float | None
+    sands: list[Sand]
+
+
+class _Track(NamedTuple):
+    """One strip of the log: its title, and the colour of each curve in it."""
+
+    title: str
+    colours: dict[str, str]
+
+
 def write_well_log_report(
-    folder: Path, summary: Mapping[str, Any], columns: Mapping[str, Any]
+    folder: Path, summary: DrawnSummary, curves: Mapping[str, FloatArray]
 ) -> None:
-    _draw_log(folder / "log.png", summary, columns)
+    """Draw the log and write report.html. No two rows of `curves` have one depth."""
+    _draw_log(folder / "log.png", summary, _broken_at_gaps(curves))
     thickest = sorted(summary["sands"], key=lambda sand: -sand["thickness"])[:MOST_SANDS_SHOWN]
     write_page(
         folder / "report.html",
@@ -30,48 +56,41 @@ def write_well_log_report(
     )
 
 
-def _drawn(columns: Mapping[str, Any]) -> dict[str, FloatArray]:
-    """The numbers of the rows that count, with an empty row in each gap to break the lines."""
-    counted = np.array(["repeat" not in flag for flag in columns["flag"]])
-    gaps = np.flatnonzero(is_gap(columns["depth"][counted])) + 1
-    return {
-        name: np.insert(values[counted], gaps, np.nan)
-        for name, values in columns.items()
-        if isinstance(values, np.ndarray)
-    }
+def _broken_at_gaps(curves: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
+    """Put an empty row in each gap of the log, so that no line is drawn across it."""
+    gaps = np.flatnonzero(is_gap(curves["depth"])) + 1
+    return {name: np.insert(values, gaps, np.nan) for name, values in curves.items()}
 
 
-def _draw_log(path: Path, summary: Mapping[str, Any], columns: Mapping[str, Any]) -> None:
-    log = _drawn(columns)
+def _draw_log(path: Path, summary: DrawnSummary, log: Mapping[str, FloatArray]) -> None:
     depth, known = log["depth"], {name for name in log if np.isfinite(log[name]).any()}
     tracks = {
-        "gr": (f"Gamma ray ({summary['gr_unit']})", {"gr": GREEN}),
-        "caliper": ("Hole size (in)", {"caliper": INK, "bit_size": MUTED}),
-        "vsh": ("Shale volume", {"vsh": MUTED}),
-        "rhob": ("Bulk density (g/cm³)", {"rhob": RED}),
-        "phid": ("Density, neutron porosity", {"phid": RED, "nphi": BLUE}),
-        "phie": ("Total, effective porosity", {"phia": MUTED, "phie": BLUE}),
+        "gr": _Track(f"Gamma ray ({summary['gr_unit']})", {"gr": GREEN}),
+        "caliper": _Track("Hole size (in)", {"caliper": INK, "bit_size": MUTED}),
+        "vsh": _Track("Shale volume", {"vsh": MUTED}),
+        "rhob": _Track("Bulk density (g/cm³)", {"rhob": RED}),
+        "phid": _Track("Density, neutron porosity", {"phid": RED, "nphi": BLUE}),
+        "phie": _Track("Total, effective porosity", {"phia": MUTED, "phie": BLUE}),
     }
-    shown = [key for key in tracks if known & tracks[key][1].keys()] or ["gr"]
+    shown = [key for key, track in tracks.items() if known & track.colours.keys()] or ["gr"]
+    marker = "." if len(depth) < FEW_ROWS else ""
     with figure(path, 11, 10) as drawing:
         margins = {"left": 0.07, "right": 0.98, "top": 0.93, "bottom": 0.07, "wspace": 0.18}
         row = drawing.subplots(1, len(shown), sharey=True, squeeze=False, gridspec_kw=margins)[0]
         panels = dict(zip(shown, row, strict=True))
         for key, panel in panels.items():
             title, colours = tracks[key]
-            for name in (name for name in colours if name in known):
-                style = {
-                    "color": colours[name],
-                    "linewidth": 0.7,
-                    "marker": "." * (len(depth) < 30),
-                }
-                panel.plot(log[name], depth, label=LABELS.get(name, name.upper()), **style)
+            for name, colour in colours.items():
+                if name in known:
+                    label = LABELS.get(name, name.upper())
+                    panel.plot(log[name], depth, label=label, color=colour, lw=0.7, marker=marker)
             panel.xaxis.tick_top()
             panel.set_title(title, pad=20)
             panel.grid()
             _set_scale(key, panel, summary, log)
             _shade(key, panel, summary, log)
-            if len(panel.get_legend_handles_labels()[0]) > 1:
+            _, labels = panel.get_legend_handles_labels()
+            if len(labels) > 1:
                 panel.legend(loc="upper center", bbox_to_anchor=(0.5, 0))
         logged = depth[np.isfinite(log["gr"]) | np.isfinite(log["rhob"])]
         row[0].set_ylim(padded_limits(logged if len(logged) else depth, 1)[::-1])
@@ -79,10 +98,10 @@ def _draw_log(path: Path, summary: Mapping[str, Any], columns: Mapping[str, Any]
 
 
 def _set_scale(
-    key: str, panel: Any, summary: Mapping[str, Any], log: Mapping[str, FloatArray]
+    key: str, panel: "Axes", summary: DrawnSummary, log: Mapping[str, FloatArray]
 ) -> None:
     if key == "gr":
-        levels = [summary[name] for name in ("gr_clean", "gr_shale") if summary[name] is not None]
+        levels = [each for each in (summary["gr_clean"], summary["gr_shale"]) if each is not None]
         for level in levels:
             panel.axvline(level, color=AMBER, linestyle="--")
         panel.set_xlim(0, 1.4 * levels[-1] if levels and levels[-1] > 0 else None)
@@ -95,13 +114,22 @@ def _set_scale(
         panel.set_xlim((0, 1) if key == "vsh" else (0.55, -0.1))
 
 
-def _shade(key: str, panel: Any, summary: Mapping[str, Any], log: Mapping[str, FloatArray]) -> None:
-    """Across the track, net sand or bad hole."""
-    across = {"transform": panel.get_yaxis_transform(), "linewidth": 0}
+def _shade(key: str, panel: "Axes", summary: DrawnSummary, log: Mapping[str, FloatArray]) -> None:
+    """Shade net sand or bad hole across a track."""
+    across = panel.get_yaxis_transform()
     if key == "vsh" and summary["sands"]:
         ends = np.array([[sand["top"], sand["base"], np.nan] for sand in summary["sands"]])
-        panel.fill_betweenx(ends.ravel(), 0, 1, color=SAND, label="net sand", **across)
+        panel.fill_betweenx(
+            ends.ravel(), 0, 1, color=SAND, label="net sand", transform=across, lw=0
+        )
     if key in ("caliper", "rhob") and (is_bad := log["bad_hole"] == 1).any():
         panel.fill_betweenx(
-            log["depth"], 0, 1, where=is_bad, color=WASHOUT, label="bad hole", **across
+            log["depth"],
+            0,
+            1,
+            where=is_bad,
+            color=WASHOUT,
+            label="bad hole",
+            transform=across,
+            lw=0,
         )

@@ -13,7 +13,7 @@ from rockct.porosity.borehole import gauge_inches
 from rockct.units import MM_PER_DEPTH_UNIT
 from rockct.volume import FloatArray
 
-HEADER_FITS = 0.9
+LEAST_SHARE_NEAR_HEADER = 0.9
 HEADER_MISS_INCHES = 2.5
 """A header gives one bit size, and a log may span several. It is used if the caliper's floor is
 this near it along that share of the log; the next size of bit is farther off."""
@@ -21,7 +21,11 @@ this near it along that share of the log; the next size of bit is farther off.""
 
 @dataclass(frozen=True, eq=False)
 class Hole:
-    """`is_bad` is 1, 0, or NaN where it cannot be known. `source` is that of the bit size."""
+    """The state of the hole at each row of a log.
+
+    `is_bad` is 1 where it is washed out, 0 where it is not, and NaN where that cannot be known.
+    `source` says where the bit size came from.
+    """
 
     bit_inches: FloatArray
     is_bad: FloatArray
@@ -31,6 +35,7 @@ class Hole:
 def judge_hole(
     log: Log, caliper_inches: FloatArray, bit_inches: float | None, washout_inches: float
 ) -> Hole:
+    """Mark the rows at which the caliper exceeds the bit size by more than `washout_inches`."""
     bit, source = _bit_size(log, caliper_inches, bit_inches)
     excess = caliper_inches - bit
     is_bad = np.where(np.isfinite(excess), excess > washout_inches, np.nan)
@@ -38,18 +43,25 @@ def judge_hole(
 
 
 def _bit_size(log: Log, caliper: FloatArray, given: float | None) -> tuple[FloatArray, str]:
-    if given or np.isnan(caliper).all():
-        return np.full(len(caliper), given or np.nan), f"{given or 0:g} inches, as given"
+    """The bit size in inches at each row, and a phrase that says where it came from.
+
+    A given size comes first, then a curve, then the header, and last the caliper's own floor.
+    """
+    if given:
+        return np.full(len(caliper), given), f"{given:g} inches, as given"
+    if np.isnan(caliper).all():
+        return np.full(len(caliper), np.nan), "not needed without a caliper"
     if curve := find_curve(log, "bit", None):
         return curve.values, f"the curve {curve.taken}"
     metres = MM_PER_DEPTH_UNIT[log.depth_unit or "m"] / 1000
     gauge = gauge_inches((log.top + log.base) / 2 * metres, caliper)
-    misses = gauge[np.isfinite(gauge)]
+    known_gauge = gauge[np.isfinite(gauge)]
     for name in KINDS["bit"].names:
-        if (stated := log.parameters.get(name)) and len(misses):
+        if (stated := log.parameters.get(name)) and len(known_gauge):
             with suppress(InputError):
                 unit, _ = usual_unit(KINDS["bit"], name, stated.unit, np.array([stated.value]))
                 inches = stated.value * unit.factor
-                if np.mean(np.abs(misses - inches) < HEADER_MISS_INCHES) >= HEADER_FITS:
+                is_near = np.abs(known_gauge - inches) < HEADER_MISS_INCHES
+                if is_near.mean() >= LEAST_SHARE_NEAR_HEADER:
                     return np.full(len(caliper), inches), f"{inches:.4g} inches, from the header"
     return gauge, "estimated from the caliper, so only the plainest washouts are found"

@@ -42,19 +42,28 @@ __all__ = [
 ]
 
 TOLERANCE_MM, SHIFT_REACH_MM = 150.0, 5000.0
+"""By default, samples within one step of a wireline log are paired. A shift of depth is sought as
+far as a driller's depths are likely to differ from a logger's."""
 LEAST_PAIRS = 3
-"""With fewer there is no r."""
+"""Two pairs always lie on a line, so a correlation needs three."""
+WEAK_CORRELATION = 0.3
+"""With an r below this, one method explains less than a tenth of the other's variance."""
+DEPTH_ROUNDING = 1e-9
+"""Depths that differ by less than this are one depth."""
 AllPairs = dict[tuple[str, str], Pairs]
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """The methods as they were compared, their paired values, and what summary.json holds."""
+
     methods: list[Method]
     pairs: AllPairs
     summary: CompareSummary
 
 
 def analyse_comparison(settings: CompareSettings) -> Comparison:
+    """Read the tables, match their methods by depth, and measure how far each two agree."""
     read = read_methods(settings)
     methods, net, warnings = read.methods, read.net, read.warnings
     require(len(methods) > 1, "There is only one method. Add a table, or choose with --columns.")
@@ -99,7 +108,10 @@ def analyse_comparison(settings: CompareSettings) -> Comparison:
 
 @claims_out("compare")
 def run_compare(settings: CompareSettings, out: str | PathLike[str]) -> CompareSummary:
-    """Compare methods and write to the folder `out`. Returns what summary.json holds."""
+    """Compare porosities from several methods, and write the results to the folder `out`.
+
+    It returns what summary.json holds.
+    """
     found = analyse_comparison(settings)
     summary = found.summary
     with results_draft(Path(out), "compare", settings) as draft:
@@ -107,27 +119,34 @@ def run_compare(settings: CompareSettings, out: str | PathLike[str]) -> CompareS
         statistics = [{**row, "unit": summary["unit"]} for row in summary["statistics"]]
         write_csv(draft.folder / "statistics.csv", by_column(statistics))
         write_csv(draft.folder / "pairs.csv", by_column(summary["pairs"]))
-        for key in ("statistics", "pairs") if summary["zones"] else ():
-            write_csv(draft.folder / f"zone-{key}.csv", zone_columns(summary, key))
+        if summary["zones"]:
+            write_csv(draft.folder / "zone-statistics.csv", zone_columns(summary, "statistics"))
+            write_csv(draft.folder / "zone-pairs.csv", zone_columns(summary, "pairs"))
         write_settings(settings, draft.folder, Path(out), "compare")
-        write_comparison_report(draft.folder, summary, found.methods, found.pairs)
+        write_comparison_report(draft.folder, summary, summary["zones"], found.methods, found.pairs)
     return summary
 
 
 def describe_comparison(summary: Mapping[str, Any]) -> Iterator[str]:
+    """Tell the result in a few lines. A summary in an old scene lacks the keys read with `get`."""
     yield f"Read: {', '.join(f'{name} ({unit})' for name, unit in summary['read_as'].items())}"
     if net_sand := summary.get("net_sand"):
         yield f"In net sand only, as {net_sand['file']} marks it"
-    parts = [("", summary), *((f"{each['zone']}: ", each) for each in summary.get("zones", ()))]
-    for zone, part in parts:
-        for row in part["pairs"]:
-            if row["n"] >= LEAST_PAIRS:
-                r = np.nan if row["r"] is None else row["r"]
-                yield (
-                    f"{zone}{row['a']} - {row['b']}: {row['mean_difference']:+.3g} "
-                    f"({row['ci_low']:.3g} to {row['ci_high']:.3g}) {summary['unit']}, "
-                    f"r = {r:.2f}, n = {row['n']}"
-                )
+    yield from _describe_pairs(summary["pairs"], summary["unit"])
+    for zone in summary.get("zones", []):
+        for line in _describe_pairs(zone["pairs"], summary["unit"]):
+            yield f"{zone['zone']}: {line}"
+
+
+def _describe_pairs(rows: list[PairRow], unit: ValueUnit) -> Iterator[str]:
+    for row in rows:
+        if row["n"] >= LEAST_PAIRS:
+            r = np.nan if row["r"] is None else row["r"]  # JSON has turned NaN into null
+            yield (
+                f"{row['a']} - {row['b']}: {row['mean_difference']:+.3g} "
+                f"({row['ci_low']:.3g} to {row['ci_high']:.3g}) {unit}, "
+                f"r = {r:.2f}, n = {row['n']}"
+            )
 
 
 def _moved(method: Method, shift: ShiftSummary) -> Method:
@@ -141,6 +160,7 @@ def _count(method: Method) -> int:
 def _net_only(
     methods: list[Method], net: Method, warnings: list[str]
 ) -> tuple[list[Method], NetSandSummary]:
+    """Keep the values that lie in net sand. A method that has none is dropped with a warning."""
     kept = [in_net_sand(method, net) for method in methods]
     left_out = {a.name: _count(a) - _count(b) for a, b in zip(methods, kept, strict=True)}
     empty = [f"{each.name} has no value in net sand." for each in kept if not _count(each)]
@@ -160,10 +180,12 @@ def _pair_rows(pairs: AllPairs, unit: ValueUnit) -> list[PairRow]:
 def _zone(
     zone: Zone, zones: Sequence[Zone], methods: list[Method], pairs: AllPairs, unit: ValueUnit
 ) -> ZoneSummary:
+    """Repeat the comparison within one zone."""
+
     def holds(depth: FloatArray) -> Mask:
         """Where two zones meet, the depth belongs to the lower."""
         meets_another = any(other.top == zone.base for other in zones)
-        return zone.holds(depth) & ~(meets_another & (depth > zone.base - 1e-9))
+        return zone.holds(depth) & ~(meets_another & (depth > zone.base - DEPTH_ROUNDING))
 
     return {
         "zone": zone.label,
@@ -192,7 +214,10 @@ def _zone_warnings(zones: list[ZoneSummary], methods: list[Method], unit: str) -
 def _shifts(
     methods: list[Method], tables: Sequence[CompareTable], tolerance: float, reach: float
 ) -> Iterator[ShiftSummary]:
-    """The longest continuous log keeps its depths. Each other table is tried against it."""
+    """Suggest a shift of depth for each table that would correlate better with one.
+
+    The longest continuous log keeps its depths, and each other table is tried against it.
+    """
     continuous = [method for method in methods if method.step]
     if not continuous:
         return
@@ -200,25 +225,29 @@ def _shifts(
     references = [method for method in continuous if method.table == fixed]
     for table in sorted({method.table for method in methods} - {fixed}):
         core = max((m for m in methods if m.table == table), key=_count)
-        found = [
-            (fit, log) for log in references if (fit := best_shift(core, log, tolerance, reach))
-        ]
+        found = {
+            log.name: shift
+            for log in references
+            if (shift := best_shift(core, log, tolerance, reach))
+        }
+        if not found:
+            continue
+        against = max(found, key=lambda name: found[name].r_after)
+        best = found[against]
         best_unshifted = max(np.nan_to_num(pair_up(core, log, tolerance).r) for log in references)
-        (shift, before, after), log = max(
-            found, key=lambda each: each[0][2], default=((0, 0, -1), core)
-        )
-        if after > best_unshifted:
+        if best.r_after > best_unshifted:
             yield {
                 "table": table,
                 "file": tables[table].path.name,
-                "against": log.name,
-                "shift": shift,
-                "r_before": before,
-                "r_after": after,
+                "against": against,
+                "shift": best.shift,
+                "r_before": best.r_before,
+                "r_after": best.r_after,
             }
 
 
 def _pair_warnings(rows: list[PairRow], methods: list[Method]) -> Iterator[str]:
+    """Warn of two methods that share too few depths, or that agree only in their means."""
     extents = {method.name: _extent(method) for method in methods}
     tables = {each.name: each.table for each in methods}
     depths = {each.name: each.depth[np.isfinite(each.values)] for each in methods}
@@ -240,9 +269,8 @@ def _pair_warnings(rows: list[PairRow], methods: list[Method]) -> Iterator[str]:
                 f"{row['a']} and {row['b']} share {counted(row['n'], 'depth')}: "
                 f"{extents[row['a']]}, and {extents[row['b']]}. Check the depths and their unit."
             )
-        elif row["ci_low"] < 0 < row["ci_high"] and row["r"] < 0.3:
+        elif row["ci_low"] < 0 < row["ci_high"] and row["r"] < WEAK_CORRELATION:
             yield (
                 f"{row['a']} and {row['b']} have like means, but do not correlate (r = "
-                f"{row['r']:.2f}): "
-                "neither predicts the other."
+                f"{row['r']:.2f}): neither predicts the other."
             )

@@ -22,17 +22,23 @@ from rockct.volume import FloatArray
 
 MOST_COLUMNS_OF_METHODS = 5
 """A table with more columns is a laboratory's or a logger's, and not one of methods."""
-LIKE_MEANS = 3.0
+MOST_RATIO_OF_MEANS = 3.0
 """A column of unknown name is a porosity only if its mean is within this factor of a known one."""
-POSSIBLE = (-0.5, 1.0)
-"""As fractions. A log's porosity is negative in heavy minerals."""
-NO_FRACTION = 1.5
+LEAST_POROSITY, MOST_POROSITY = -0.5, 1.0
+"""What is possible, as fractions. A log's porosity is negative in heavy minerals."""
+HIGHEST_FRACTION = 1.5
+"""A column that reaches beyond this is in per cent, whatever its heading says."""
+HIGH_QUANTILE = 0.9
+"""A column is judged by this quantile and not by its maximum, which one slip could set."""
 MOST_NAMES_OFFERED = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Porosity:
-    """`unit` is the file's. `basis` says how that is known."""
+    """One column of porosities, as fractions.
+
+    `unit` is the one that it had in its file, and `basis` says how that is known.
+    """
 
     name: str
     fractions: FloatArray
@@ -41,7 +47,10 @@ class Porosity:
 
 
 def porosities(log: Log, table: CompareTable, settings: CompareSettings) -> list[Porosity]:
-    """Those that are named, or else those that look like porosities. Doubts go to the log."""
+    """Choose a table's porosities: the columns that are named, or else those that look like them.
+
+    Doubts are added to the log's warnings.
+    """
     if table.columns:
         columns = [
             named_column(log, name) or log.column(name) for name in rejoined(table.columns, [log])
@@ -56,6 +65,7 @@ def porosities(log: Log, table: CompareTable, settings: CompareSettings) -> list
 
 
 def _recognised(log: Log) -> list[Column]:
+    """Find the porosities by their names and, in a small table of methods, by their values."""
     known = [log.column(each.name) for each in log.columns if is_porosity(each)]
     rest = [each for each in log.columns if not is_porosity(each) and not is_label(each)]
     unknown = [each for each in rest if not is_other_quantity(each) and _mean(each) > 0]
@@ -66,13 +76,14 @@ def _recognised(log: Log) -> list[Column]:
         and not (known and any(map(is_other_quantity, rest)))
     )
     means = [mean for each in known if (mean := _mean(each)) > 0]
-    guessed = [
-        each
-        for each in unknown
-        if is_of_methods
-        and _mean(each) < 1
-        and (not means or any(1 / LIKE_MEANS < _mean(each) / mean < LIKE_MEANS for mean in means))
-    ]
+
+    def has_like_mean(column: Column) -> bool:
+        ratios = [_mean(column) / mean for mean in means]
+        return not means or any(1 / MOST_RATIO_OF_MEANS < r < MOST_RATIO_OF_MEANS for r in ratios)
+
+    guessed = []
+    if is_of_methods:
+        guessed = [each for each in unknown if _mean(each) < 1 and has_like_mean(each)]
     if guessed:
         log.warnings.append(
             f"{log.path.name}: {listed(each.name for each in guessed)} may be no porosity: the "
@@ -83,11 +94,11 @@ def _recognised(log: Log) -> list[Column]:
 
 def _high(column: Column) -> float:
     known = column.values[np.isfinite(column.values)]
-    return float(np.quantile(known, 0.9)) if known.size else 0.0
+    return float(np.quantile(known, HIGH_QUANTILE)) if known.size else 0.0
 
 
 def _mean(column: Column) -> float:
-    """As a fraction; 0 for an empty column."""
+    """A column's mean as a fraction, or 0 if it is empty."""
     known = column.values[np.isfinite(column.values)]
     is_percent = stated_unit(column) == "percent" or _high(column) > 1
     return float(known.mean()) / (100 if is_percent else 1) if known.size else 0.0
@@ -114,6 +125,7 @@ def _why_none(log: Log, empty: list[Column]) -> str:
 
 
 def _porosity(log: Log, column: Column, table: CompareTable, settings: CompareSettings) -> Porosity:
+    """Bring a column to fractions, and leave out the values that no porosity can have."""
     where = f"{log.path.name}: '{column.name}'"
     if has_other_unit(column) and not table.unit:
         raise InputError(
@@ -126,7 +138,7 @@ def _porosity(log: Log, column: Column, table: CompareTable, settings: CompareSe
         other = "fraction" if unit == "percent" else "percent"
         log.warnings.append(f"{where} {doubt} If that is wrong, give --porosity-unit {other}.")
     fractions = column.values / (100 if unit == "percent" else 1)
-    is_impossible = (fractions < POSSIBLE[0]) | (fractions > POSSIBLE[1])
+    is_impossible = (fractions < LEAST_POROSITY) | (fractions > MOST_POROSITY)
     if is_impossible.sum() == np.isfinite(fractions).sum():
         raise InputError(
             f"{where} is no porosity in {'per cent' if unit == 'percent' else 'fractions'}. "
@@ -145,7 +157,7 @@ def _porosity(log: Log, column: Column, table: CompareTable, settings: CompareSe
 def _unit(column: Column) -> tuple[ValueUnit, str, str]:
     """The unit, how it is known, and any reason to doubt it."""
     stated, high = stated_unit(column), _high(column)
-    if stated == "fraction" and high > NO_FRACTION:
+    if stated == "fraction" and high > HIGHEST_FRACTION:
         doubt = f"is headed as fractions, but reaches {high:.3g}, and so is taken in per cent."
         return "percent", "by its values, against its heading", doubt
     if stated == "percent" and not is_unusually_porous(column.values) and high < 1:

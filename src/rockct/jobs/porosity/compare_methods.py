@@ -23,14 +23,18 @@ from rockct.porosity.comparison import Method
 from rockct.units import MM_PER_DEPTH_UNIT, DepthUnit
 from rockct.volume import FloatArray
 
-UNLIKE_MEANS = 20.0
+UNIT_SLIP_RATIO = 20.0
 """Methods do not differ by this factor, but per cent and fractions do."""
 NO_TABLE = -1
+"""The index of a log that only marks the net sand, and is not among the tables compared."""
 
 
 @dataclass(frozen=True, eq=False)
 class Methods:
-    """`read_as` has each method's unit in its file. `net` is 1 in net sand, if that is wanted."""
+    """All that was read for a comparison, in one unit of porosity and one of depth.
+
+    `read_as` has each method's unit in its file. `net` is 1 in net sand, if only that is compared.
+    """
 
     methods: list[Method]
     unit: ValueUnit
@@ -42,12 +46,17 @@ class Methods:
 
 
 def read_methods(settings: CompareSettings) -> Methods:
-    """In the first method's unit and the first table's depth unit, unless others are asked for."""
+    """Read each porosity column of each table as a method.
+
+    The units are those of the first method and the first table, unless the settings name others.
+    """
     require(settings.tables, "Give the tables or LAS files to compare.")
     logs = [_read(table) for table in settings.tables]
     settings = replace(settings, columns=rejoined(settings.columns, logs))
     _check_named(logs, settings.columns)
-    chosen = [porosities(*each, settings) for each in zip(logs, settings.tables, strict=True)]
+    chosen = [
+        porosities(log, table, settings) for log, table in zip(logs, settings.tables, strict=True)
+    ]
     depth_unit = settings.depth_unit or next(filter(None, (log.depth_unit for log in logs)), None)
     unit = settings.unit or chosen[0][0].unit
     uses = Counter(tuple(name_words(each.name)) for found in chosen for each in found)
@@ -60,7 +69,7 @@ def read_methods(settings: CompareSettings) -> Methods:
             read_as[name] = each.unit
             values = each.fractions * (100 if unit == "percent" else 1)
             methods.append(_method(name, index, log, values, settings, depth_unit))
-    accounts = [_account(*each) for each in zip(logs, chosen, strict=True)]
+    accounts = [_account(log, found) for log, found in zip(logs, chosen, strict=True)]
     net = None
     if settings.net_sand or settings.net_log:
         index, log, flags = _net_flags(logs, settings)
@@ -80,7 +89,9 @@ def read_methods(settings: CompareSettings) -> Methods:
 
 
 def _read(table: CompareTable) -> Log:
-    with chosen_with("--{} " + f"'{table.path.name.replace('{', '{{').replace('}', '}}')}=NAME'"):
+    # The hint is a format string, so any braces in the file's name must be doubled.
+    name = table.path.name.replace("{", "{{").replace("}", "}}")
+    with chosen_with(f"--{{}} '{name}=NAME'"):
         log = read_log(table.path, well=table.well, sheet=table.sheet)
     if not log.depth_unit:
         return replace(log, depth_unit=table.depth_unit)
@@ -149,12 +160,13 @@ def _net_flags(logs: list[Log], settings: CompareSettings) -> tuple[int, Log, Fl
     if len(sources) > 1:
         names = listed(log.path for _, log in sources)
         raise InputError(f"Several tables mark net sand ({names}). Choose one with --net-log.")
-    if not sources or not (column := sources[0][1].find("net")):
+    index, log = sources[0] if sources else (NO_TABLE, None)
+    if not log or not (column := log.find("net")):
+        lack = f"{settings.net_log} has no" if settings.net_log else "No table has a"
         raise InputError(
-            f"{settings.net_log or 'No table'} has {'no' if settings.net_log else 'a'} column "
-            "'net' to mark the net sand. Run rockct well-log, and give its log.csv with --net-log."
+            f"{lack} column 'net' to mark the net sand. Run rockct well-log, and give its log.csv "
+            "with --net-log."
         )
-    index, log = sources[0]
     flags = column.values[np.isfinite(column.values)]
     if not np.isin(flags, (0, 1)).all():
         raise InputError(f"{log.path}: 'net' must be 1 in net sand and 0 elsewhere. Correct it.")
@@ -169,18 +181,21 @@ def _net_flags(logs: list[Log], settings: CompareSettings) -> tuple[int, Log, Fl
 def _about_units(
     logs: list[Log], chosen: list[list[Porosity]], settings: CompareSettings
 ) -> list[str]:
-    """Tight rock in per cent can pass for fractions until it is set beside another method."""
+    """Warn of a unit that was guessed and looks wrong, and of a given unit that was not used.
+
+    Tight rock in per cent can pass for fractions until it is set beside another method.
+    """
     found = [(log, each) for log, some in zip(logs, chosen, strict=False) for each in some]
     means = {each: abs(float(np.nanmean(each.fractions))) for _, each in found}
     warnings = []
     for log, each in found:
         others = [means[p] for at, p in found if at is not log and p.basis != "as was given"]
         is_guessed = each.unit == "fraction" and each.basis == "by its values"
-        if is_guessed and others and means[each] > UNLIKE_MEANS * max(others):
+        if is_guessed and others and means[each] > UNIT_SLIP_RATIO * max(others):
             warnings.append(
                 f"{log.path.name}: '{each.name}' has no unit and is taken as fractions, but is "
-                f"then over {UNLIKE_MEANS:g} times the other methods. If it is in per cent, give "
-                f"--porosity-unit '{log.path.name}=percent'."
+                f"then over {UNIT_SLIP_RATIO:g} times the other methods. If it is in per cent, "
+                f"give --porosity-unit '{log.path.name}=percent'."
             )
     if settings.porosity_unit and not any(each.basis == "as was given" for _, each in found):
         warnings.append(

@@ -1,26 +1,26 @@
-"""What summary.json holds for a comparison. Figures that cannot be computed are NaN, or null."""
+"""What summary.json holds for a comparison. A figure that cannot be computed is NaN, or null."""
 
 from collections.abc import Mapping
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 from rockct.io.account import InputRead
 from rockct.io.tables import by_column
 from rockct.jobs.porosity.compare_settings import ValueUnit
-from rockct.porosity.comparison import Agreement, Description
+from rockct.porosity.comparison import Agreement, MethodRow
 from rockct.units import DepthUnit
 
 
-class MethodRow(Description):
-    method: str
-
-
 class PairRow(Agreement):
+    """A row of pairs.csv: how far the method `a` agrees with the method `b`."""
+
     a: str
     b: str
     unit: ValueUnit
 
 
 class ShiftSummary(TypedDict):
+    """A shift that, added to the depths of one table, raises its r with the log `against`."""
+
     table: int
     file: str
     against: str
@@ -30,6 +30,8 @@ class ShiftSummary(TypedDict):
 
 
 class ZoneSummary(TypedDict):
+    """The comparison within one zone of depth."""
+
     zone: str
     top: float
     base: float
@@ -38,13 +40,18 @@ class ZoneSummary(TypedDict):
 
 
 class NetSandSummary(TypedDict):
-    """`left_out` counts each method's values that lie outside the net sand of `file`."""
+    """What comparing in net sand alone has left out.
+
+    `left_out` counts each method's values that lie outside the net sand of `file`.
+    """
 
     file: str
     left_out: dict[str, int]
 
 
 class CompareSummary(TypedDict):
+    """What a comparison found. `read_as` has the unit that each method had in its own file."""
+
     unit: ValueUnit
     depth_unit: DepthUnit | None
     read_as: dict[str, ValueUnit]
@@ -58,12 +65,13 @@ class CompareSummary(TypedDict):
     warnings: list[str]
 
 
-def zone_columns(summary: Mapping[str, Any], key: str) -> dict[str, list[Any]]:
-    """The zones' `statistics` or `pairs` as one table."""
-    return by_column(
-        [
-            {name: zone[name] for name in ("zone", "top", "base")} | row | {"unit": summary["unit"]}
-            for zone in summary["zones"]
-            for row in zone[key]
-        ]
-    )
+def zone_columns(
+    summary: CompareSummary, key: Literal["statistics", "pairs"]
+) -> dict[str, list[Any]]:
+    """Join the zones' `statistics` or `pairs` into one table, as columns by their headings."""
+    rows: list[Mapping[str, object]] = []
+    for zone in summary["zones"]:
+        where = {"zone": zone["zone"], "top": zone["top"], "base": zone["base"]}
+        for row in zone[key]:
+            rows.append({**where, **row, "unit": summary["unit"]})
+    return by_column(rows)

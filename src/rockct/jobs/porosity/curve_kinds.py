@@ -25,7 +25,11 @@ NOT_THE_CURVE = frozenset(
 
 @dataclass(frozen=True)
 class Unit:
-    """A value times `factor` is in the kind's first unit. `spellings` are as `unit_key` gives."""
+    """A unit in which a curve may be given.
+
+    A value times `factor` is in its kind's first unit. `spellings` are as `unit_key` gives them,
+    with spaces between.
+    """
 
     name: str
     factor: float
@@ -34,8 +38,12 @@ class Unit:
 
 @dataclass(frozen=True)
 class Kind:
-    """Values outside `possible` are dropped. Most of a log lies within `usual`, which is narrow
-    enough to tell the units apart. Both are in the first of `units`."""
+    """A kind of wireline curve, and how to recognise it in a file.
+
+    `description` is a pattern for the words that describe it there. Values outside `possible` are
+    dropped. Most of a log lies within `usual`, which is narrow enough to tell the units apart. Both
+    ranges are in the first of `units`.
+    """
 
     title: str
     names: tuple[str, ...]
@@ -54,6 +62,7 @@ class Kind:
         return next((unit for unit in self.units if keys & set(unit.spellings.split())), None)
 
     def could_be_in(self, unit: str) -> bool:
+        """Whether a curve of this kind may have this unit. A blank unit fits every kind."""
         is_rate = self.is_relative and re.search(r"api|cps|cpm|r/?h|р/?ч", unit_key(unit))
         return bool(not unit_key(unit) or is_rate or self.unit_called(unit))
 
@@ -62,10 +71,14 @@ class Kind:
         return self.is_relative and "api" not in unit.name.lower()
 
     def is_usual(self, values: FloatArray) -> bool:
-        """Judged by the upper quartile, since closed calipers and dead tools read low."""
+        """Whether the values are of the usual size for this kind.
+
+        They are judged by their upper quartile, since closed calipers and dead tools read low.
+        """
         live = values[np.isfinite(values) & (values != 0)]
         level = np.quantile(np.abs(live), 0.75) if len(live) else np.nan
-        return bool(self.usual[0] <= level <= self.usual[1])
+        least, most = self.usual
+        return bool(least <= level <= most)
 
 
 def unit_key(unit: str) -> str:
@@ -114,8 +127,8 @@ KINDS = {
         ),
         r"gamma[ -]?ray|natural gamma|^[\d\s]*gamma$",
         (Unit("API", 1.0, "api gapi"),),
-        (0.0, 3000.0),
-        (0.0, 3000.0),
+        possible=(0.0, 3000.0),
+        usual=(0.0, 3000.0),
         is_needed=True,
         is_relative=True,
     ),
@@ -127,8 +140,8 @@ KINDS = {
         ),
         r"(bulk|formation|compensated) density|^[\d\s]*density$",
         _DENSITY_UNITS,
-        (1.0, 4.5),
-        (1.0, 4.5),
+        possible=(1.0, 4.5),
+        usual=(1.0, 4.5),
         is_needed=True,
     ),
     "nphi": Kind(
@@ -136,31 +149,31 @@ KINDS = {
         _names("NPHI,TNPH,NEU,NPOR,CNC,NPRL,NCNPL,PHIN,NEUTRON,CNLS,CNPOR,NPSS,NPLS,APLC"),
         r"neutron\b.*\bporosity|^[\d\s]*neutron$",
         _POROSITY_UNITS,
-        (-0.15, 1.0),
-        (0.007, 1.0),
+        possible=(-0.15, 1.0),
+        usual=(0.007, 1.0),
     ),
     "caliper": Kind(
         "hole size",
         _names("CALI,CAL,HCAL,CALX,CALIPER,DLCL,CALD,CALS,CLDC,LCAL"),
         r"^[\d\s]*(density )?caliper$",
         _HOLE_UNITS,
-        (2.0, 50.0),
-        (2.0, 30.0),
+        possible=(2.0, 50.0),
+        usual=(2.0, 30.0),
     ),
     "bit": Kind(
         "bit size",
         _names("BS,BIT,BITSIZE,BIT SIZE"),
         r"^[\d\s]*bit size$",
         _HOLE_UNITS,
-        (2.0, 50.0),
-        (2.0, 40.0),
+        possible=(2.0, 50.0),
+        usual=(2.0, 40.0),
     ),
     "pef": Kind(
         "photoelectric factor",
         _names("PEF,PE,PEFZ,PEF8,PDPE"),
         r"photo-?electric (factor|effect)",
         (Unit("b/e", 1.0, "b/e barn barns barn/e barns/e b/el b/elec barns/electron be"),),
-        (0.0, 300.0),
-        (0.0, 300.0),
+        possible=(0.0, 300.0),
+        usual=(0.0, 300.0),
     ),
 }

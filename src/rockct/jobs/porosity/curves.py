@@ -11,14 +11,18 @@ from rockct.io.depth_logs.log import Column, Log, name_words
 from rockct.jobs.porosity.curve_kinds import KINDS, NOT_THE_CURVE, Kind, Unit, unit_key
 from rockct.volume import FloatArray
 
-MORE_COVER = 0.1
+NOTABLE_EXTRA_DEPTHS = 0.1
 """Another curve of the kind is pointed out if it would add this share to the depths covered."""
 _RUN = re.compile(r"(:\d+|\[\d+\]|[ _.-]?(r|run)[ _]?\d{1,2}|[_.-]\d)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class WirelineCurve:
-    """`values` are in `unit`, which is the usual one, with NaN for the `impossible` ones."""
+    """One curve of a log, in its usual unit, with its runs spliced.
+
+    `impossible` is 1 where the file's value cannot be right, and `values` is NaN there. `taken`
+    names the columns that were used.
+    """
 
     values: FloatArray
     impossible: FloatArray
@@ -32,7 +36,7 @@ class WirelineCurve:
 def find_curve(
     log: Log, kind: str, name: str | None, warnings: list[str] | None = None
 ) -> WirelineCurve | None:
-    """The curves that are named, or else the first that can be used and has a usual name.
+    """Find one kind of curve in a log: the one named, or else the first usable one of a usual name.
 
     Several names, with commas between, are spliced, as are the runs of one curve.
     """
@@ -51,7 +55,7 @@ def find_curve(
             faults.append(f"A curve is left out. {error}")
             continue
         warnings += faults
-        return replace(curve, advice=_longer(kind, curve, runs, candidates))
+        return replace(curve, advice=_advice_to_splice(kind, curve, runs, candidates))
     warnings += faults
     return None
 
@@ -63,7 +67,7 @@ def account_of(curves: Mapping[str, WirelineCurve]) -> list[str]:
 
 
 def usefulness(log: Log) -> float:
-    """Which of a file's parts to read: that with density, or else with gamma ray."""
+    """Score a part of a file, so that the one with density, or else with gamma ray, is read."""
     worth = {"rhob": 2, "gr": 1}
     return sum(worth[kind] for kind in worth if any(_candidates(log, KINDS[kind])))
 
@@ -93,7 +97,10 @@ def _stem(name: str) -> list[str]:
 
 
 def _is_run_of(other: Column, column: Column) -> bool:
-    """GR:2 is a run of GR:1. GR_2 is a run of GR unless it is described as something else."""
+    """Whether two columns are runs of one curve.
+
+    GR:2 is a run of GR:1. GR_2 is a run of GR unless it is described as something else.
+    """
     if other.name.split(":")[0].casefold() == column.name.split(":")[0].casefold():
         return True
     own, others = (
@@ -114,9 +121,11 @@ def _named(log: Log, names: str) -> list[Column]:
 
 
 def _candidates(log: Log, kind: Kind) -> Iterator[Column]:
-    """By a usual name; then by a name that starts with one; then by the description.
+    """The columns that may be this kind of curve, the likeliest first.
 
-    Last, each maker has its own names for gamma ray, such as GRMA and DGRC, which the unit shows.
+    Those with a usual name come first, then those whose name starts with one, and then those that
+    are described as the curve. Last come the makers' own names for gamma ray, such as GRMA and
+    DGRC, which their unit gives away.
     """
     held = [each for each in log.columns if each.fault or np.isfinite(each.values).any()]
     usual = [name_words(name) for name in kind.names]
@@ -139,13 +148,13 @@ def _candidates(log: Log, kind: Kind) -> Iterator[Column]:
 
 
 def _starts_with(name: list[str], usual: list[str]) -> bool:
-    """GR_EDTC and GR2 start with GR. GRAIN does not."""
+    """Whether a name starts with a usual one: GR_EDTC and GR2 start with GR, and GRAIN does not."""
     bare = [*name[:-1], re.sub(r"(?<=\D)\d$", "", name[-1])] if name else []
     return usual in (name[: len(usual)], bare)
 
 
 def _spliced(log: Log, kind: Kind, runs: list[Column], warnings: list[str]) -> WirelineCurve:
-    """Each run fills the depths that those before it leave empty."""
+    """Join runs into one curve. Each fills the depths that those before it leave empty."""
     values, impossible = np.full(len(log.top), np.nan), np.zeros(len(log.top), dtype=bool)
     used: dict[Column, Unit] = {}
     for column in runs:
@@ -163,7 +172,8 @@ def _spliced(log: Log, kind: Kind, runs: list[Column], warnings: list[str]) -> W
         if fills.any() and kind.is_counts(unit) == kind.is_counts(first):
             values[fills], impossible[fills] = np.where(is_bad, np.nan, own)[fills], is_bad[fills]
             used[column] = unit
-            warnings += [warning] if warning else []
+            if warning:
+                warnings.append(warning)
     if not np.isfinite(values).any():
         raise InputError(
             f"{log.path}, {runs[0].name}: none of its values can be {kind.title}. Choose another "
@@ -184,11 +194,14 @@ def _spliced(log: Log, kind: Kind, runs: list[Column], warnings: list[str]) -> W
     return WirelineCurve(values, impossible.astype(float), taken, unit_name, tuple(remarks))
 
 
-def _longer(kind: str, curve: WirelineCurve, runs: list[Column], candidates: list[Column]) -> str:
+def _advice_to_splice(
+    kind: str, curve: WirelineCurve, runs: list[Column], candidates: list[Column]
+) -> str:
+    """Point out a curve that would fill many of the empty depths, if there is one."""
     empty = np.isnan(curve.values) & (curve.impossible == 0)
     added = {each: int(np.isfinite(each.values[empty]).sum()) for each in candidates}
     best = max(candidates, key=added.__getitem__)
-    if best in runs or added[best] <= MORE_COVER * np.sum(~empty):
+    if best in runs or added[best] <= NOTABLE_EXTRA_DEPTHS * np.sum(~empty):
         return ""
     names = ",".join(each.name for each in (*runs, best))
     return (

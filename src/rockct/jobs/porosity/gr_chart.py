@@ -11,7 +11,11 @@ from rockct.volume import FloatArray
 
 
 def chart_factor(path: Path, hole_inches: FloatArray, mud_weight: float | None) -> FloatArray:
-    """The GR correction from a table of hole size in inches, mud weight (optional) and factor."""
+    """Look up the factor by which gamma ray is corrected at each hole size, in inches.
+
+    The chart is a table of hole size, mud weight (optional) and factor. Off the chart the factor is
+    NaN.
+    """
     from scipy.interpolate import LinearNDInterpolator
     from scipy.spatial import QhullError
 
@@ -24,17 +28,17 @@ def chart_factor(path: Path, hole_inches: FloatArray, mud_weight: float | None) 
         raise InputError(
             f"{path} must have hole size in inches, mud weight (optional) and factor, in every row."
         )
-    if width == 3 and mud_weight is None:
-        raise InputError(f"{path} depends on mud weight. Give mud_weight, in the chart's unit.")
-    if width == 3 and (points[:, 1] == mud_weight).sum() < 2:
-        try:
-            return np.asarray(
-                LinearNDInterpolator(points[:, :2], points[:, 2], rescale=True)(
-                    hole_inches, mud_weight
-                )
-            )
-        except QhullError as error:
-            raise InputError(f"{path} does not reach a mud weight of {mud_weight}.") from error
-    line = points[points[:, 1] == mud_weight] if width == 3 else points
-    line = line[line[:, 0].argsort()]
-    return np.asarray(np.interp(hole_inches, line[:, 0], line[:, -1], np.nan, np.nan))
+    holes, factors = points[:, 0], points[:, -1]
+    if width == 3:
+        if mud_weight is None:
+            raise InputError(f"{path} depends on mud weight. Give mud_weight, in the chart's unit.")
+        has_this_mud = points[:, 1] == mud_weight
+        if has_this_mud.sum() < 2:  # the mud weight lies between the chart's lines
+            try:
+                surface = LinearNDInterpolator(points[:, :2], factors, rescale=True)
+            except QhullError as error:
+                raise InputError(f"{path} does not reach a mud weight of {mud_weight}.") from error
+            return np.asarray(surface(hole_inches, mud_weight))
+        holes, factors = holes[has_this_mud], factors[has_this_mud]
+    order = holes.argsort()
+    return np.asarray(np.interp(hole_inches, holes[order], factors[order], np.nan, np.nan))

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from rockct.io.pictures import read_mask
 from rockct.jobs.checks import require
 from rockct.jobs.porosity.photograph_samples import name_in_folder
 from rockct.jobs.porosity.thin_section_settings import ThinSectionSettings
-from rockct.jobs.porosity.thin_section_summary import ImageRow
+from rockct.jobs.porosity.thin_section_summary import ImageRow, PoreColumns
 from rockct.porosity.colours import enlarged_mask, reduced, reduced_mask
 from rockct.porosity.doubts import doubts_about, doubts_about_resolution
 from rockct.porosity.dye import (
@@ -32,8 +31,8 @@ from rockct.porosity.pore_shapes import Shapes, cleaned, measure_shapes
 from rockct.volume import Image, Mask
 
 FEWEST_PIXELS = 100
-"""Of the reduced copy, for any guess."""
-BLANK = "it is blank, or too small to show a rock. Photograph it again."
+"""No guess is made from fewer pixels of the reduced copy than this."""
+BLANK_REASON = "it is blank, or too small to show a rock. Photograph it again."
 CROSSED = "Under crossed polars epoxy is black, so photograph the field in plane light."
 IF_PLANE = "Only if it is in plane light, set `keep_crossed`."
 
@@ -66,7 +65,8 @@ class Photograph:
     def warnings(self) -> list[str]:
         return [f"{self.row['image']}: {doubt}" for doubt in self.doubts]
 
-    def pore_columns(self) -> dict[str, Any]:
+    def pore_columns(self) -> PoreColumns:
+        """This photograph's part of pores.csv."""
         shapes, um = self.shapes, self.row["pixel_um"] or np.nan
         return {
             "image": [self.row["image"]] * len(shapes.area),
@@ -98,6 +98,12 @@ class _Reading:
 
 
 def measure_photograph(path: Path, settings: ThinSectionSettings, label: str = "") -> Photograph:
+    """Find the pores in one photograph, and measure them.
+
+    The rock is told from its frame and the slide around it, the dye is chosen, and the epoxy is
+    thresholded. `label` names the photograph in the results. One that cannot be used raises
+    `UnusablePhotographError`.
+    """
     name = name_in_folder(path.absolute())
     if name.light == "c" and not (settings.keep_crossed or settings.pore_mask):
         raise UnusablePhotographError(path, f"its name says crossed polars. {CROSSED} {IF_PLANE}")
@@ -107,7 +113,7 @@ def measure_photograph(path: Path, settings: ThinSectionSettings, label: str = "
     glows = _is_fluorescent(reading, name, settings)
     field = field_of_view(rgb, on_black=glows)
     if reduced_mask(field).sum() < FEWEST_PIXELS:
-        raise reading.unusable(BLANK)
+        raise reading.unusable(BLANK_REASON)
     if edited is None and not glows:
         _check_plane_light(reading, reduced_mask(field), name, settings)
     chosen = _dye_name(reading, reduced_mask(field), settings, glows=glows)
@@ -123,10 +129,11 @@ def measure_photograph(path: Path, settings: ThinSectionSettings, label: str = "
         threshold, seen = epoxy.threshold, reduced_mask(field)
         how = "told from the picture" if settings.dye == "auto" else "as set"
         reading.notes.append(f"The dye is {dye}, {how}." if threshold else "No epoxy was found.")
-        reading.doubts[:0] = doubts_about(
-            small, seen, reduced_mask(pores), dye, has_epoxy=bool(pores.any())
-        )
-        reading.doubts += doubts_about_resolution(pores)
+        reading.doubts = [
+            *doubts_about(small, seen, reduced_mask(pores), dye, has_epoxy=bool(pores.any())),
+            *reading.doubts,
+            *doubts_about_resolution(pores),
+        ]
     else:
         pores = edited & field
         reading.notes.append("The pores are those of the given mask.")
@@ -156,11 +163,12 @@ def _read(path: Path) -> _Reading:
         raise UnusablePhotographError(path, str(error).replace(str(path), "it", 1)) from error
     small = reduced(rgb)
     if (small == small[0, 0]).all():
-        raise UnusablePhotographError(path, BLANK)
+        raise UnusablePhotographError(path, BLANK_REASON)
     return _Reading(path, rgb, small, notes, [])
 
 
 def _is_fluorescent(reading: _Reading, name: PhotographName, settings: ThinSectionSettings) -> bool:
+    """Decide from the settings, the name and the look whether the light was fluorescent."""
     is_said = settings.dye == "fluorescent" or (name.light == "f" and settings.dye != "blue")
     if is_grey(reading.small) and not settings.pore_mask:
         if is_said and could_be_fluorescent(reading.small):
@@ -180,6 +188,7 @@ def _is_fluorescent(reading: _Reading, name: PhotographName, settings: ThinSecti
 def _check_plane_light(
     reading: _Reading, seen: Mask, name: PhotographName, settings: ThinSectionSettings
 ) -> None:
+    """Refuse a photograph under crossed polars, or warn if it is said to be in plane light."""
     sign = "its name says so" if name.light == "c" else sign_of_crossed_polars(reading.small, seen)
     if not sign:
         return
@@ -208,7 +217,10 @@ def _dye_name(
 
 
 def _margins(reading: _Reading, seen: Mask, dye: DyeName, edited: Mask | None) -> Mask:
-    """Glass first, since the epoxy in which a chip is set may itself end on bare glass."""
+    """Find the slide around the rock, at the full size of the photograph.
+
+    Glass is sought first, since the epoxy in which a chip is set may itself end on bare glass.
+    """
     small, rock = reading.small, seen
     if dye != "fluorescent":
         glass = glass_margin(small, seen)
@@ -246,6 +258,7 @@ def _without(margin: Margin, field: Mask) -> Mask:
 
 
 def _framed(field: Mask, settings: ThinSectionSettings, path: Path) -> Mask:
+    """Apply the user's frame and exclusion to the field of view."""
     if settings.frame:
         left, top, right, bottom = settings.frame
         require(

@@ -32,7 +32,7 @@ class Place:
 
 
 def place_photographs(paths: Sequence[PurePath], group_by: GroupBy = "auto") -> list[Place]:
-    """`paths` are absolute."""
+    """Give each photograph its sample, from its name and its folder. `paths` must be absolute."""
     names = [name_in_folder(path) for path in paths]
     folders = [_sample_folder(path) for path in paths]
     numbers = defaultdict(set)
@@ -64,9 +64,9 @@ def place_photographs(paths: Sequence[PurePath], group_by: GroupBy = "auto") -> 
 
 
 def name_in_folder(path: PurePath) -> PhotographName:
-    """A folder called XPL or 10x says that of each photograph in it."""
+    """Read a photograph's name. A folder called XPL or 10x says that of each photograph in it."""
     name = parse_photograph_name(path.stem)
-    for folder in path.parents[: len(path.parents) - len(_sample_folder(path).parents) - 1]:
+    for folder in path.parents[: path.parents.index(_sample_folder(path))]:
         name = name.completed_by(parse_photograph_name(folder.name))
     return name
 

@@ -19,18 +19,19 @@ PHOTOGRAPH_POROSITY, PIXEL_UM = 0.18, 2.5
 
 
 def sample_photograph(porosity: float = PHOTOGRAPH_POROSITY, seed: int = 0) -> Image:
-    """With a scale bar 200 pixels long."""
+    """A simulated thin section of sandstone, with a scale bar 200 pixels long."""
     rgb = sandstone_photograph((600, 800), porosity, seed)
     rgb[560:568, 560:760] = 0
     return rgb
 
 
 def true_porosity() -> FloatArray:
+    """The porosity from which the simulated log was made, at each of `DEPTH_M`."""
     return well.true_porosity(DEPTH_M)
 
 
 def write_sample_well(folder: Path) -> tuple[Path, Path]:
-    """The log and the table of plugs."""
+    """Write the simulated well's log and its table of plugs, and return their paths."""
     folder.mkdir(parents=True, exist_ok=True)
     logs, rng = well.wireline(DEPTH_M), np.random.default_rng(0)
     curves = [LasCurve(name, unit, "Simulated", logs[name]) for name, unit in UNITS.items()]

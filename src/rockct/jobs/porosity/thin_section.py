@@ -1,11 +1,11 @@
 """Porosity from photographs of thin sections."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from rockct.jobs.porosity.thin_section_settings import Calibration as Calibratio
 from rockct.jobs.porosity.thin_section_settings import ThinSectionSettings as ThinSectionSettings
 from rockct.jobs.porosity.thin_section_summary import (
     ImageRow,
+    PoreColumns,
     SampleRow,
     ThinSectionSummary,
     gathered,
@@ -43,7 +44,7 @@ class _Measured:
 
     stem: str
     row: ImageRow
-    pores: dict[str, Any]
+    pores: PoreColumns
     notes: list[str]
     doubts: list[str]
     likeness: Likeness
@@ -51,7 +52,10 @@ class _Measured:
 
 @dataclass
 class _Batch:
-    """`left_out` has a reason for each image that is not used, and `shown` its picture, if any."""
+    """The photographs of one run.
+
+    `left_out` has a reason for each that is not used, and `shown` the file of its picture, if any.
+    """
 
     measured: list[_Measured] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
@@ -62,7 +66,10 @@ class _Batch:
 def run_thin_section(
     settings: ThinSectionSettings, out: str | PathLike[str], progress: Progress = no_progress
 ) -> ThinSectionSummary:
-    """Measure every photograph and write to the folder `out`. Returns what summary.json holds."""
+    """Measure the porosity of thin sections from their photographs, into the folder `out`.
+
+    It returns what summary.json holds.
+    """
     return write_thin_sections(settings, settings, Path(out), progress)
 
 
@@ -73,7 +80,11 @@ def write_thin_sections(
     progress: Progress,
     attach: Iterable[Path] = (),
 ) -> ThinSectionSummary:
-    """`recorded` goes into settings.toml; it names the files in `attach` where they will lie."""
+    """Measure the photographs and write all the results.
+
+    `recorded` is what goes into settings.toml. It names the files in `attach`, which are copied
+    into the results, where they will lie.
+    """
     paths = _photographs(settings)
     with results_draft(out, "thin-section", recorded, attach) as draft:
         batch = _measure(paths, settings, draft.folder, progress)
@@ -81,21 +92,25 @@ def write_thin_sections(
         for path in _unread_pictures(settings):
             batch.left_out[path.name] = "its format is not read. Save it as TIFF, PNG or JPEG."
         draft.summary = summary = _summary(batch)
-        tables = [each.pores for each in batch.measured]
-        pores = {key: [value for each in tables for value in each[key]] for key in tables[0]}
-        for name, columns in (
-            ("images", by_column(summary["images"])),
-            ("samples", by_column(summary["samples"])),
-            ("pores", pores),
-        ):
-            write_csv(draft.folder / f"{name}.csv", columns)
+        pores = _joined([each.pores for each in batch.measured])
+        write_csv(draft.folder / "images.csv", by_column(summary["images"]))
+        write_csv(draft.folder / "samples.csv", by_column(summary["samples"]))
+        write_csv(draft.folder / "pores.csv", pores)
         write_settings(recorded, draft.folder, out, "thin-section")
         overlays = [f"{each.stem}-overlay.jpg" for each in batch.measured]
-        write_thin_section_report(draft.folder, summary, pores, overlays, batch.shown)
+        write_thin_section_report(
+            draft.folder,
+            summary,
+            overlays=list(zip(overlays, summary["images"], strict=True)),
+            left_out=batch.shown,
+            areas_px=np.array(pores["area_px"]),
+            areas_um2=np.array(pores["area_um2"]),
+        )
     return summary
 
 
-def describe_thin_sections(summary: Mapping[str, Any]) -> Iterator[str]:
+def describe_thin_sections(summary: ThinSectionSummary) -> Iterator[str]:
+    """Tell the result in one line for each sample."""
     for sample in summary["samples"]:
         line = f"{sample['sample']}: porosity {sample['porosity']:.4f}"
         if sample["images"] == 1:
@@ -107,8 +122,17 @@ def describe_thin_sections(summary: Mapping[str, Any]) -> Iterator[str]:
             )
 
 
+def _joined(tables: list[PoreColumns]) -> dict[str, list[float | str]]:
+    """Put the photographs' tables of pores one below another."""
+    joined: dict[str, list[float | str]] = defaultdict(list)
+    for table in tables:
+        for heading, column in table.items():
+            joined[heading] += list(cast(Iterable[float | str], column))
+    return joined
+
+
 def _photographs(settings: ThinSectionSettings) -> list[Path]:
-    """Each once, however it was named."""
+    """List the photographs in the inputs, each once however it was named."""
     require(settings.inputs, "Give a photograph, or a folder of them.")
     masks = {path.resolve() for path in filter(None, [settings.exclusion, settings.pore_mask])}
     paths: dict[Path, Path] = {}
@@ -130,7 +154,7 @@ def _photographs(settings: ThinSectionSettings) -> list[Path]:
 
 
 def _unread_pictures(settings: ThinSectionSettings) -> Iterator[Path]:
-    """Those in the folders that have no copy in a format that is read."""
+    """The pictures in the folders that have no copy in a format that is read."""
     for folder in filter(Path.is_dir, settings.inputs):
         read = {path.stem for path in pictures_in(folder, recursive=True)}
         for path in sorted(folder.rglob("[!.]*")):
@@ -141,7 +165,7 @@ def _unread_pictures(settings: ThinSectionSettings) -> Iterator[Path]:
 def _measure(
     paths: list[Path], settings: ThinSectionSettings, folder: Path, progress: Progress
 ) -> _Batch:
-    """Also writes each photograph's pictures to `folder`."""
+    """Measure each photograph, and write its mask and its overlay to `folder`."""
     batch, labels = _Batch(), shortest_labels(paths)
     places = dict(zip(paths, place_photographs(paths, settings.group_by), strict=True))
     for path in tracked(paths, "Measuring photographs", progress):
@@ -168,6 +192,7 @@ def _measure(
 
 
 def _leave_out_twins(batch: _Batch, settings: ThinSectionSettings, folder: Path) -> None:
+    """Keep only the best photograph of each field that was shot in several lights."""
     likenesses = [each.likeness for each in batch.measured]
     twins = lesser_twins(likenesses, keep_crossed=settings.keep_crossed)
     for index, reason in twins.items():
@@ -179,13 +204,14 @@ def _leave_out_twins(batch: _Batch, settings: ThinSectionSettings, folder: Path)
 
 
 def _summary(batch: _Batch) -> ThinSectionSummary:
+    """Group the measured photographs into samples, and gather their notes and warnings."""
     members = defaultdict(list)
     for each in batch.measured:
         members[each.row["sample"]].append(each)
-    places = {sample: each[0].likeness.place for sample, each in members.items()}
+    places = {sample: group[0].likeness.place for sample, group in members.items()}
     samples = [
-        _sample(places[sample], [one.row["porosity"] for one in each])
-        for sample, each in members.items()
+        _sample(places[sample], [each.row["porosity"] for each in group])
+        for sample, group in members.items()
     ]
     unused = gathered(batch.left_out.items())
     doubts = gathered((each.row["image"], text) for each in batch.measured for text in each.doubts)
@@ -209,7 +235,10 @@ def _summary(batch: _Batch) -> ThinSectionSummary:
 
 
 def _overview(batch: _Batch, groups: list[Place]) -> InputRead:
-    """`groups` has a place for each sample of several photographs."""
+    """Say how many photographs were measured, and how they were grouped.
+
+    `groups` has a place for each sample of several photographs.
+    """
     notes = [f"{len(batch.measured)} measured, {len(batch.left_out)} left out."]
     notes += [
         f"{count} sample{'s are' if count > 1 else ' is'} of photographs grouped {evidence}."

@@ -5,11 +5,15 @@ from collections.abc import Iterable, Sequence
 from typing import TypedDict
 
 from rockct.io.account import InputRead
+from rockct.volume import FloatArray
 
 MOST_NAMES = 3
+"""A remark that holds for many photographs names this many, and counts the rest."""
 
 
 class ImageRow(TypedDict):
+    """A row of images.csv. `measured_fraction` is the share of the picture that shows rock."""
+
     image: str
     porosity: float
     sample: str
@@ -22,7 +26,25 @@ class ImageRow(TypedDict):
     pixel_um: float | None
 
 
+class PoreColumns(TypedDict):
+    """The columns of pores.csv, with a row for each pore. `column` and `row` are its centre."""
+
+    image: list[str]
+    area_px: FloatArray
+    area_um2: FloatArray
+    kind: list[str]
+    column: FloatArray
+    row: FloatArray
+    length_px: FloatArray
+    width_px: FloatArray
+    perimeter_px: FloatArray
+    circularity: FloatArray
+    angle_degrees: FloatArray
+
+
 class SampleRow(TypedDict):
+    """A row of samples.csv. Its porosity is the mean of its photographs."""
+
     sample: str
     well: str
     top: float | None
@@ -33,12 +55,18 @@ class SampleRow(TypedDict):
 
 
 class LeftOut(TypedDict):
+    """A photograph that was not measured, and why."""
+
     image: str
     reason: str
 
 
 class ThinSectionSummary(TypedDict):
-    """`porosity` is the mean of the samples. `grouped` has each sample's evidence."""
+    """What the thin-section job found.
+
+    `porosity` is the mean of the samples. `grouped` says, for each sample, why its photographs were
+    taken to belong together.
+    """
 
     porosity: float
     samples: list[SampleRow]
@@ -50,12 +78,16 @@ class ThinSectionSummary(TypedDict):
 
 
 def few_of(names: Sequence[str]) -> str:
+    """List the first few names, and count the rest."""
     more = len(names) - MOST_NAMES
     return ", ".join(names[:MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
 
 
 def gathered(remarks: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """From pairs of a name and a remark, each remark once, with a few of its names."""
+    """Give each remark once, with a few of the names that it was made about.
+
+    `remarks` are pairs of a name and a remark.
+    """
     names = defaultdict(list)
     for name, remark in remarks:
         names[remark].append(name)

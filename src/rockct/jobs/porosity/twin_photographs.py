@@ -12,7 +12,7 @@ from rockct.volume import FloatArray
 
 NEAREST_IN_ORDER = 40
 """Twins are sought this far apart in the order of names, which keeps a large folder quick."""
-LOST_EPOXY = 0.25
+MOST_EPOXY_WHEN_CROSSED = 0.25
 """Between crossed polars less than this share of a field's epoxy can still seem dyed."""
 
 FLUORESCENT_TWIN = "the same field is there in fluorescent light, which shows fine pores better."
@@ -40,6 +40,7 @@ class Likeness:
 
 
 def likeness_of(found: Photograph, place: Place) -> Likeness:
+    """Reduce a measured photograph to the sketches by which its twin can be found."""
     field, row = reduced_mask(found.field), found.row
     return Likeness(
         place,
@@ -51,7 +52,7 @@ def likeness_of(found: Photograph, place: Place) -> Likeness:
 
 
 def lesser_twins(photographs: Sequence[Likeness], *, keep_crossed: bool) -> dict[int, str]:
-    """By index, the photographs to leave out, and why."""
+    """Find the photographs that another of the same field shows better: by index, the reason."""
     families = defaultdict(list)
     for index, each in enumerate(photographs):
         # A camera's numbers say nothing of the sample, so any neighbour may be the twin.
@@ -70,6 +71,7 @@ def lesser_twins(photographs: Sequence[Likeness], *, keep_crossed: bool) -> dict
 
 
 def _gives_way(this: Likeness, other: Likeness, *, is_near: bool) -> str:
+    """Why `this` should be left out in favour of `other`, or nothing if it should not."""
     if not other.has_epoxy:
         return ""
     is_named_alike = this.place.view == other.place.view
@@ -78,11 +80,11 @@ def _gives_way(this: Likeness, other: Likeness, *, is_near: bool) -> str:
     if other.glows:
         if is_named_alike or (is_near and show_one_field(this.pores, other.pores)):
             return FLUORESCENT_TWIN
-        return (
-            NO_DYE_IN_PLANE
-            if not this.has_epoxy and this.place.sample == other.place.sample
-            else ""
-        )
-    may_be_crossed = this.place.name.light != "p" and this.porosity < LOST_EPOXY * other.porosity
+        if not this.has_epoxy and this.place.sample == other.place.sample:
+            return NO_DYE_IN_PLANE
+        return ""
+    may_be_crossed = (
+        this.place.name.light != "p" and this.porosity < MOST_EPOXY_WHEN_CROSSED * other.porosity
+    )
     is_dark_twin = is_near and may_be_crossed and show_one_field(this.darkness, other.pores)
     return DARK_TWIN if is_dark_twin else ""

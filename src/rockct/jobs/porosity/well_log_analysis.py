@@ -1,7 +1,6 @@
 """Shale volume, porosity and net sand from a wireline log."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -20,14 +19,19 @@ from rockct.volume import FloatArray, Mask
 
 CURVES = ("gr", "rhob", "nphi", "caliper")
 PICKED_QUANTILES = (0.05, 0.95)
+"""The levels of clean sand and of shale are picked at these quantiles of gamma ray, so that a few
+spikes do not set them."""
 LEAST_GR_RANGE = 15.0
-"""In API. A log that varies less has no shale, or no clean rock, to pick a level from."""
+"""A log that varies by fewer API units has no shale, or no clean rock, to pick a level from."""
 NOTABLE_POROSITY = 0.005
 """Bad hole deserves a warning when it moves the net sand's mean porosity by this much."""
+CLEARLY_NEGATIVE, OFTEN_NEGATIVE = -0.02, 0.05
+"""A density porosity below the first is more than noise. In over this share of the rows, it shows
+that the matrix density is wrong."""
 
 
-def analyse_well_log(settings: WellLogSettings) -> tuple[dict[str, Any], WellLogSummary]:
-    """The columns of log.csv, and what summary.json holds."""
+def analyse_well_log(settings: WellLogSettings) -> tuple[physics.LogColumns, WellLogSummary]:
+    """Interpret a wireline log. It returns the columns of log.csv, and what summary.json holds."""
     if not settings.file:
         raise InputError("Give the log: a LAS or DLIS file, or a table.")
     log = read_log(
@@ -52,14 +56,26 @@ def analyse_well_log(settings: WellLogSettings) -> tuple[dict[str, Any], WellLog
     layers = layers_of(log.top, log.base, np.isfinite([gr, rhob]).sum(axis=0))
     flags = {f"bad_{kind}": curve.impossible == 1 for kind, curve in curves.items()}
     flags |= {"bad_hole": hole.is_bad == 1, "repeat": ~layers.counted}
-    columns: dict[str, Any] = {
-        **{"depth": depth, "vsh": vsh, "phid": phid, "phia": phia, "phie": phie, "net": net},
-        "porosity_class": physics.porosity_class(phie),
-        "flag": _joined(flags),
-        **{"gr": gr, "rhob": rhob, "nphi": nphi},
-        **{f"vsh_{name}": values for name, values in volumes.items()},
-        **{"caliper": caliper, "bit_size": hole.bit_inches, "bad_hole": hole.is_bad},
-    }
+    columns = physics.LogColumns(
+        depth=depth,
+        vsh=vsh,
+        phid=phid,
+        phia=phia,
+        phie=phie,
+        net=net,
+        porosity_class=physics.porosity_class(phie),
+        flag=_joined(flags),
+        gr=gr,
+        rhob=rhob,
+        nphi=nphi,
+        vsh_linear=volumes["linear"],
+        vsh_curved=volumes["curved"],
+        vsh_clavier=volumes["clavier"],
+        vsh_stieber=volumes["stieber"],
+        caliper=caliper,
+        bit_size=hole.bit_inches,
+        bad_hole=hole.is_bad,
+    )
 
     def thickness(marks: FloatArray) -> float | None:
         is_known = np.isfinite(marks).any() and layers.thickness.any()
@@ -84,7 +100,7 @@ def analyse_well_log(settings: WellLogSettings) -> tuple[dict[str, Any], WellLog
         washout_inches=settings.washout_inches,
         bad_hole_thickness=thickness(hole.is_bad),
         mean_net_phie_good_hole=layers.mean(phie, (net == 1) & (hole.is_bad == 0)),
-        sands=sand_intervals(layers, columns),
+        sands=sand_intervals(layers, physics.numeric_curves(columns)),
         las_notes=[],
         inputs_read=_account(log, settings, curves, layers.counted),
         warnings=[*warnings, *_curve_warnings(curves, phid, settings)],
@@ -96,6 +112,7 @@ def analyse_well_log(settings: WellLogSettings) -> tuple[dict[str, Any], WellLog
 
 
 def _curves(log: Log, settings: WellLogSettings, warnings: list[str]) -> dict[str, WirelineCurve]:
+    """Find the curves by their kinds. A log with neither density nor gamma ray is refused."""
     faults: list[str] = []
     curves = {
         kind: curve
@@ -117,6 +134,7 @@ def _curves(log: Log, settings: WellLogSettings, warnings: list[str]) -> dict[st
 
 
 def _is_gas(log: Log, settings: WellLogSettings, curves: Mapping[str, WirelineCurve]) -> Mask:
+    """Mark the rows that lie in the gas zones of the settings."""
     depth = (log.top + log.base) / 2
     is_gas = np.zeros(len(depth), dtype=bool)
     extent = f"{depth[0]:.10g} to {depth[-1]:.10g} {log.depth_unit or ''}".strip()
@@ -136,6 +154,7 @@ def _is_gas(log: Log, settings: WellLogSettings, curves: Mapping[str, WirelineCu
 
 
 def _joined(flags: Mapping[str, Mask]) -> list[str]:
+    """Write each row's flags as one word, such as bad_hole+repeat."""
     rows = zip(*flags.values(), strict=True)
     return [
         "+".join(name for name, is_set in zip(flags, row, strict=True) if is_set) for row in rows
@@ -148,6 +167,7 @@ def _chart_factor(
     gr: FloatArray,
     warnings: list[str],
 ) -> FloatArray | float:
+    """The correction of gamma ray at each row from the tool's chart, or 1 without a chart."""
     if not settings.gr_chart:
         return 1.0
     require(
@@ -173,10 +193,13 @@ def _chart_factor(
 def _gr_levels(
     gr: FloatArray, settings: WellLogSettings, warnings: list[str]
 ) -> tuple[float, float]:
-    """NaN if they are not given and the log has too little range to pick them from."""
-    picked = np.nanquantile(gr, PICKED_QUANTILES) if np.isfinite(gr).any() else (np.nan, np.nan)
-    clean = float(picked[0]) if settings.gr_clean is None else settings.gr_clean
-    shale = float(picked[1]) if settings.gr_shale is None else settings.gr_shale
+    """The gamma ray of clean sand and of shale, as given or as picked from the log.
+
+    Both are NaN if they are not given and the log has too little range to pick them from.
+    """
+    low, high = np.nanquantile(gr, PICKED_QUANTILES) if np.isfinite(gr).any() else (np.nan, np.nan)
+    clean = float(low) if settings.gr_clean is None else settings.gr_clean
+    shale = float(high) if settings.gr_shale is None else settings.gr_shale
     given = [level for level in (settings.gr_clean, settings.gr_shale) if level is not None]
     require(
         not (given and clean >= shale),
@@ -230,11 +253,12 @@ def _curve_warnings(
     for curve in curves.values():
         if count := int(curve.impossible.sum()):
             yield f"{count} values of {curve.taken} are impossible. They are flagged, and not used."
-    if np.sum(phid < -0.02) > 0.05 * np.isfinite(phid).sum():
+    if np.sum(phid < CLEARLY_NEGATIVE) > OFTEN_NEGATIVE * np.isfinite(phid).sum():
         yield "Density porosity is often negative, so the matrix is denser than the one given."
 
 
 def _hole_warnings(summary: WellLogSummary, without_bad_hole: float | None) -> Iterator[str]:
+    """Warn if washed-out hole has moved the net sand's mean porosity."""
     mean = summary["mean_net_phie"]
     if mean is None:
         return
