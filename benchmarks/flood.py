@@ -48,4 +48,7 @@ def main(work):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(sys.argv[1] if len(sys.argv) > 1 else temporary)  # a folder keeps the scans
-        (write_experiment if sys.argv[2:] else main)(folder)
+        if sys.argv[2:] == ["write"]:
+            write_experiment(folder)
+        else:
+            main(folder)

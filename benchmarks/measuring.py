@@ -50,6 +50,7 @@ def best_costs(commands, repeats=3):
 
 
 def verdict(what, value, *, at_most=None, at_least=None):
+    """Print a figure beside its target, and whether that is met."""
     met = value <= at_most if at_least is None else value >= at_least
     target = f"at most {at_most:g}" if at_least is None else f"at least {at_least:g}"
     print(f"{what:52} {value:8.2f}  (target {target}: {'met' if met else 'MISSED'})")

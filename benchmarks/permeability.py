@@ -35,6 +35,8 @@ BEREA = SHARED / "data" / "micro-ct" / "berea-400.tif"
 EARLIER, TODAY = "7c1979d", "today"
 SMALL_SIDE, TILED_SIDE = 100, 700
 PEER_STEPS, PEER_EVERY = 3500, 50
+SCALING_BYTES, PRODUCT_BYTES = 48, 85
+"""The bytes moved for each cell, counting an array once however often a neighbour is read."""
 
 
 class Bench:
@@ -186,13 +188,12 @@ def peer(bench):
     pores, threads = bench.pores(SMALL_SIDE), thread_count()
     history = lbmpy_peer.lbmpy_history(pores, threads, PEER_STEPS, PEER_EVERY)
     arrival = arrival_within_one_percent("lbmpy", history)
+    peer_seconds, _ = history[arrival]
     for solver, target in (("stokes", 30), ("lbm", 8)):
         run_experiment(pores, Experiment(0, solver=solver, most_iterations=2))
         ours = history_of(pores, Experiment(0, solver=solver, tolerance=1e-4))
-        seconds = ours[arrival_within_one_percent(solver, ours)][0]
-        verdict(
-            f"  times as fast as lbmpy: {solver}", history[arrival][0] / seconds, at_least=target
-        )
+        seconds, _ = ours[arrival_within_one_percent(solver, ours)]
+        verdict(f"  times as fast as lbmpy: {solver}", peer_seconds / seconds, at_least=target)
 
     print("Whole processes, compiled before: lbmpy to 1 %, and rockct with checks and report")
     out, steps = bench.work / "peer.json", (arrival + 1) * PEER_EVERY
@@ -229,9 +230,10 @@ def threads(bench):
     maths = best_arithmetic()(make_grid(flowing_pores(berea, 0, periodic=False), 0, periodic=False))
     rows = maths.grid.cells + 1
     x, out = (np.ones(4 * rows, np.float32) for _ in range(2))
-    # Bytes for each cell, counting an array once however often a neighbour is read.
-    streaming = 48 * rows / best_seconds(lambda: maths.add_scaled(out, 0.5, x, 0.5), 5)
-    product = 85 * rows / best_seconds(lambda: maths.add_stokes_product(out, 0.5, x, 0.5), 5)
+    streaming = SCALING_BYTES * rows / best_seconds(lambda: maths.add_scaled(out, 0.5, x, 0.5), 5)
+    product = (
+        PRODUCT_BYTES * rows / best_seconds(lambda: maths.add_stokes_product(out, 0.5, x, 0.5), 5)
+    )
     print(f"  the Stokes product moves {product / streaming:.0%} of {streaming / 1e9:.0f} GB/s")
 
 

@@ -19,16 +19,6 @@ def dice(one, other):
     return 2 * (one & other).sum() / (one.sum() + other.sum())
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(voxels, **settings):
-        np.save(tmp_path / "image.npy", voxels)
-        chosen = SegmentSettings(image=tmp_path / "image.npy", voxel_um=1, **settings)
-        return load_pore_space(chosen, no_progress, needs_voxel_size=True)
-
-    return load
-
-
 @pytest.mark.parametrize("name", ["0000", "0150", "0300"])
 def test_real_sandstone_against_the_publishers_classes(shared, tmp_path, name):
     folder = shared / "data" / "micro-ct" / "grey-sandstone"

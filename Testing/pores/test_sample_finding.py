@@ -4,24 +4,12 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from rockct import SegmentSettings
-from rockct.jobs.pores.pore_space import crop_text, load_pore_space
+from rockct.jobs.pores.pore_space import crop_text
 from rockct.pores.synthetic import grey_scan, random_rock, sandstone, square_duct
-from rockct.progress import no_progress
 
 ROCK = random_rock(64, 0.3, (2, 2, 2))[:32, :40, :48]
 FINE = random_rock(72, 0.21, (1.5,) * 3)[:24]
 RADIUS = np.hypot(*(np.indices((72, 72)) - 35.5))
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(voxels, **settings):
-        np.save(tmp_path / "image.npy", voxels)
-        chosen = SegmentSettings(image=tmp_path / "image.npy", voxel_um=1, **settings)
-        return load_pore_space(chosen, no_progress, needs_voxel_size=True)
-
-    return load
 
 
 def porosity(space):

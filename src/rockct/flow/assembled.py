@@ -1,4 +1,8 @@
-"""The arithmetic for a Python without numba: SciPy's sparse matrices and pyamg's multigrid."""
+"""The arithmetic for a Python without numba: SciPy's sparse matrices and pyamg's multigrid.
+
+`operators` explains the layout of the vectors. The matrices have a row and a column for every entry
+of them, and those of an entry that is no unknown are empty.
+"""
 
 from typing import Any
 
@@ -8,14 +12,19 @@ from scipy import sparse
 
 from rockct.flow.grid import Floats, Grid
 
+SHIFT = 1e-9
+"""This share of its diagonal is added to a matrix, to stand in for the fixed pressure that a
+periodic sample lacks."""
+
 
 class _Matrix:
+    """An `Operator` from a sparse matrix. The multigrid is built on its unknowns alone."""
+
     def __init__(self, matrix: Any) -> None:
         self._matrix = matrix.tocsr()
         self._unknowns = np.flatnonzero(self._matrix.diagonal() > 0)
         core = sparse.csr_matrix(self._matrix[self._unknowns][:, self._unknowns])
-        # The shift stands in for the fixed pressure that a periodic sample lacks.
-        core = core + 1e-9 * sparse.diags(core.diagonal(), format="csr")
+        core = core + SHIFT * sparse.diags(core.diagonal(), format="csr")
         core.indices, core.indptr = core.indices.astype(np.int32), core.indptr.astype(np.int32)
         self._cycle = (
             pyamg.smoothed_aggregation_solver(core).aspreconditioner() if core.nnz else None
@@ -33,6 +42,9 @@ class _Matrix:
 
 
 class Assembled:
+    """The `Arithmetic` that stores its matrices, which takes far more memory than the kernels
+    do."""
+
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         rows = grid.cells + 1

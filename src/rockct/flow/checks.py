@@ -13,11 +13,13 @@ from rockct.pores.clusters import flowing_pores
 from rockct.volume import Box, Mask
 
 SMALLEST_SIDE = 12
+"""A part with a shorter side is mostly its own sealed walls, and is not solved."""
 SMALLEST_CROP_VOXELS = 80**3
+"""A crop that stands for the whole has at least this many voxels."""
 CROP_SHARE = 1 / 27
-"""Of a large image: a third of each side."""
+"""The crop of a large image has this share of its voxels, which is a third of each side."""
 CROPS_TRIED = 4
-"""Before a larger size is tried."""
+"""If this many crops let no fluid through, a larger size is tried."""
 
 
 def octant_boxes(shape: tuple[int, ...], divisor: int, uncut: int | None = None) -> list[Box]:
@@ -76,7 +78,7 @@ def representative_box(pores: Mask, axis: int, uncut: int | None = None) -> Box 
 
 
 def _boxes_of(voxels: float, shape: tuple[int, ...], uncut: int | None) -> list[Box]:
-    """As near cubes as may be, in the middle and at the ends of each side."""
+    """Boxes of about this many voxels, as near cubes as may be, at the middle and the ends."""
 
     def sides(most: int) -> list[int]:
         return [length if axis == uncut else min(most, length) for axis, length in enumerate(shape)]

@@ -8,7 +8,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64 as index
@@ -20,15 +20,20 @@ from rockct.flow.kernels import ONE, ZERO, Lanes, face_of
 from rockct.flow.threads import Range, run_on, spread
 
 SLAB_NODES = 40_000
-"""Fewer are not worth handing to another thread."""
+"""A slab of fewer nodes is not worth handing to another thread."""
 MOST_SLABS = 64
 SIX = np.float32(6)
 NO_NODE = np.uint32(2**32 - 1)
+"""This ends a chain of members."""
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Nodes in order of z, and their edges."""
+    """The nodes of one level, in order of z, and their edges.
+
+    `coordinates` is [node, axis], in blocks of this level. The neighbours of node i are
+    `ends[starts[i] : starts[i + 1]]`. On the voxels `starts` is empty, and each node has six.
+    """
 
     coordinates: NDArray[np.uint16]
     starts: Indices
@@ -54,8 +59,12 @@ class Graph:
 
 @dataclass(frozen=True, eq=False)
 class GraphOperator:
-    """`leak` is the diagonal less the weights, kept apart because in float32 that difference would
-    be lost. On the voxels it is empty."""
+    """A matrix on a graph, as `kernels` describes it.
+
+    `weights` has an entry for each edge, and `diagonal` and `leak` are laid out as vectors are.
+    `leak` is the diagonal less the weights, kept apart because in float32 that difference would be
+    lost. On the voxels it is empty.
+    """
 
     graph: Graph
     lanes: Lanes
@@ -65,20 +74,26 @@ class GraphOperator:
 
     @property
     def arguments(self) -> tuple[Indices, Indices, Floats, Floats, Lanes]:
-        """As the kernels take an operator."""
+        """The arrays of this operator, in the order in which the kernels take them."""
         return self.graph.starts, self.graph.ends, self.weights, self.diagonal, self.lanes
 
 
-def coarsen(
-    graph: Graph, strength: tuple[Floats, Floats, float] | None = None
-) -> tuple[Graph, Indices]:
-    """The next coarser graph, and each node's parent in it.
+class Strength(NamedTuple):
+    """An operator's weights and diagonal, and the weakest edge across which nodes are merged."""
 
-    `strength` holds an operator's weights and diagonal, and the weakest join allowed.
+    weights: Floats
+    diagonal: Floats
+    weakest: float
+
+
+def coarsen(graph: Graph, strength: Strength | None = None) -> tuple[Graph, Indices]:
+    """Build the next coarser graph, and find each node's parent in it.
+
+    Without `strength`, any edge within a block merges its two nodes.
     """
     edges, slabs = (graph.starts, graph.ends), graph.slabs
     parents = np.empty(graph.nodes, dtype=np.uint32)
-    choice = strength or (zeros(0), zeros(0), 0.0)
+    choice = strength or Strength(zeros(0), zeros(0), weakest=0.0)
     counts = run_on(slabs, _join_blocks, *edges, *choice, graph.coordinates, parents)
     firsts = [0, *accumulate(counts)]
     for (begin, end), first in zip(slabs, firsts, strict=False):
@@ -118,6 +133,7 @@ def coarsen_operator(fine: GraphOperator, graph: Graph, parents: Indices) -> Gra
 
 @inner
 def _edges_of(starts: Indices, node: Any) -> tuple[Any, Any]:
+    """The first of a node's edges, and the one after its last."""
     if len(starts):
         return np.int64(starts[index(node)]), np.int64(starts[index(node + 1)])
     return 6 * node, 6 * node + 6
@@ -125,6 +141,7 @@ def _edges_of(starts: Indices, node: Any) -> tuple[Any, Any]:
 
 @inner
 def _root(roots: Indices, node: Any) -> Any:
+    """The node that stands for all those merged with this one so far."""
     while roots[index(node)] != node:
         node = np.int64(roots[index(node)])
     return node
@@ -142,7 +159,10 @@ def _join_blocks(
     coordinates: NDArray[np.uint16],
     parents: Indices,
 ) -> int:
-    """Number a slab's coarse nodes from 0, and count them."""
+    """Merge the joined nodes of each block in a slab, and count the coarse nodes.
+
+    `parents` receives each node's coarse node, numbered from 0 within the slab.
+    """
     for node in range(begin, end):
         parents[node] = node
         first, last = _edges_of(starts, node)
@@ -153,7 +173,7 @@ def _join_blocks(
             apart = 0
             for axis in range(3):
                 apart |= coordinates[index(node), axis] ^ coordinates[index(other), axis]
-            if apart > 1:
+            if apart > 1:  # the nodes of one block differ only in the last bit of a coordinate
                 continue
             if weakest > 0 and not (
                 weights[edge] * (1 / diagonal[node] + 1 / diagonal[other]) >= weakest
@@ -213,7 +233,7 @@ def _link(
                         at += 1
                     filled += at == filled
             node = np.int64(following[index(node - begin)])
-        while filled < row + 6:
+        while filled < row + 6:  # the kernels expect at least six edges
             found[index(filled)] = solid
             filled += 1
         degrees[number] = filled - row
@@ -237,6 +257,7 @@ def _sum_operator(
     new_diagonal: Floats,
     new_leak: Floats,
 ) -> None:
+    """Add the weights and leaks of a slab's nodes to those of their parents, the `new_` arrays."""
     width = len(lanes)
     for node in range(begin, end):
         parent, own = np.int64(parents[index(node)]), width * node

@@ -15,20 +15,26 @@ USUAL_KERNELS = 17
 
 
 class _Record:
+    """The time that compiling has taken, and who is to be told of it."""
+
     def __init__(self) -> None:
         self.is_kept = True
         self.listeners: dict[int, Progress] = {}
         """By thread, since a caller's `Progress` must not be called from another."""
         self._compiled = 0
         self._paused: tuple[float, float | None] = (0.0, None)
-        """The seconds of all earlier pauses, and the start of this one."""
+        """The seconds of all earlier pauses, and the start of this one.
+
+        They are one tuple so that another thread never reads one without the other.
+        """
 
     def seconds(self) -> float:
         earlier, since = self._paused
         return (time.perf_counter() if since is None else since) - earlier
 
     def pause(self) -> None:
-        self._paused = (self._paused[0], time.perf_counter())
+        earlier, _ = self._paused
+        self._paused = (earlier, time.perf_counter())
 
     def resume(self) -> None:
         self._paused = (time.perf_counter() - self.seconds(), None)
@@ -45,7 +51,7 @@ RECORD = _Record()
 
 
 def solver_clock() -> float:
-    """In seconds. It stands still while numba compiles a kernel, or loads one from its cache."""
+    """A clock in seconds that stands still while numba compiles a kernel, or loads one."""
     return RECORD.seconds()
 
 

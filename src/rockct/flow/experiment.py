@@ -24,11 +24,12 @@ Boundary = Literal["sealed", "periodic"]
 ROUGH_START = 0.03
 """The tolerance of the Stokes solution from which lattice Boltzmann starts."""
 CONDUCTION_TOLERANCE = 1e-4
+"""The relative error at which the solve for the formation factor stops."""
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """`axis` counts as the array does: 0 is z."""
+    """How one flow is to be solved. `axis` counts as the array does: 0 is z."""
 
     axis: int
     boundary: Boundary = "sealed"
@@ -47,10 +48,10 @@ class Experiment:
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """For unit viscosity and a unit pressure drop per voxel. Vectors are z, y, x.
+    """What one experiment measured, for unit viscosity and a unit pressure drop per voxel.
 
-    `mean_gradient` is how fast pressure falls along each axis: sealed sides build up a difference
-    across the flow.
+    Vectors are z, y, x. `mean_gradient` is how fast pressure falls along each axis: sealed sides
+    build up a difference across the flow.
     """
 
     k_voxel2: float
@@ -76,6 +77,11 @@ class Flow:
 
 
 def run_experiment(pores: Mask, experiment: Experiment, watch: Watch = unwatched) -> Flow:
+    """Push a fluid through the pores along one axis, and measure the permeability in voxel^2.
+
+    The flow is slow and steady, and does not slip at the walls. A sample that no path crosses has a
+    k of 0.
+    """
     arithmetic = best_arithmetic()
     started, axis = solver_clock(), experiment.axis
     periodic = experiment.boundary == "periodic"
@@ -90,10 +96,8 @@ def run_experiment(pores: Mask, experiment: Experiment, watch: Watch = unwatched
     flowing = flowing_pores(pores, axis, periodic=periodic)
     if not flowing.any():
         return Flow(0.0, np.zeros(3), np.eye(3)[axis], 0.0, seconds=solver_clock() - started)
-    porosity, grid = (
-        int(np.count_nonzero(flowing)) / flowing.size,
-        make_grid(flowing, axis, periodic=periodic),
-    )
+    porosity = int(np.count_nonzero(flowing)) / flowing.size
+    grid = make_grid(flowing, axis, periodic=periodic)
     del flowing
     set_walls(grid, pores, experiment.walls)
     maths = arithmetic(grid)
@@ -116,9 +120,10 @@ def run_experiment(pores: Mask, experiment: Experiment, watch: Watch = unwatched
 
 
 def kozeny_carman_voxel2(porosity: float, surface_per_voxel: float, tortuosity: float) -> float:
-    """d^2 phi^3 / (72 tau^2 (1 - phi)^2), for grains of diameter d = 6 (1 - phi) / surface.
+    """Estimate k in voxel^2 from porosity and surface, as Kozeny and Carman did for grain packs.
 
-    The surface is per bulk volume, and tau is a ratio of path lengths.
+    It is d^2 phi^3 / (72 tau^2 (1 - phi)^2), for grains of diameter d = 6 (1 - phi) / surface. The
+    surface is per bulk volume, and tau is a ratio of path lengths.
     """
     return (
         porosity**3 / (2 * (tortuosity * surface_per_voxel) ** 2) if surface_per_voxel else math.nan
@@ -163,9 +168,10 @@ def _with_means(flow: Flow, fields: Fields, experiment: Experiment) -> Flow:
 
 
 def _mean_gradient(fields: Fields) -> FloatArray:
-    """Sideways, from the mean pore pressure of the outermost layers that carry flow.
+    """How fast the pressure falls along each axis, which sealed sides make more than 0 sideways.
 
-    The uniform part of the pressure is left out: pores lie unevenly along those layers.
+    It is read from the mean pore pressure of the outermost layers that carry flow. The uniform part
+    of the pressure is left out, since pores lie unevenly along those layers.
     """
     gradient: FloatArray = np.eye(3)[fields.axis]
     for axis in {0, 1, 2} - {fields.axis}:

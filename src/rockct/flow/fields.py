@@ -12,11 +12,18 @@ from rockct.flow.solution import Solution
 from rockct.volume import FloatArray
 
 STEP_VOXELS = 0.5
+"""A streamline advances this far at a time, so that it skips no voxel."""
+LONGEST_PATH = 5
+"""A streamline that has run this many lengths of the sample is caught in an eddy, and is ended."""
 
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """Values at the voxels that carry flow, in the units of `Solution` and in order of z."""
+    """The flow at the voxels that carry it, in the units of `Solution`.
+
+    Each array has a row for each such voxel, in order of z. The columns of `coordinates` and of
+    `velocity` are z, y and x.
+    """
 
     axis: int
     shape: tuple[int, ...]
@@ -26,9 +33,11 @@ class Fields:
 
     @classmethod
     def of(cls, solution: Solution) -> "Fields":
+        """Take a solution's fields, without its repeated inlet layer."""
         grid, inside = solution.grid, solution.grid.in_sample
         coordinates = grid.coordinates.compress(inside, axis=0)
-        coordinates[:, grid.axis] -= not grid.periodic
+        if not grid.periodic:
+            coordinates[:, grid.axis] -= 1
         velocity = solution.velocity.compress(inside, axis=0)
         return cls(grid.axis, grid.shape, coordinates, velocity, solution.pressure[inside])
 
@@ -58,6 +67,7 @@ class Fields:
         return velocity, pressure
 
     def speed_section(self) -> FloatArray:
+        """The speed in a central section that holds the axis. It is NaN where nothing flows."""
         across = 2 if self.axis == 1 else 1
         if 1 in self.shape and self.shape[self.axis] > 1:
             across = self.shape.index(1)
@@ -88,7 +98,7 @@ class Fields:
         ]
         points, alive = self.coordinates[seeds].T.astype(float), np.ones(len(seeds), bool)
         trail: list[FloatArray] = []
-        while alive.any() and len(trail) < 5 * self.shape[self.axis] / STEP_VOXELS:
+        while alive.any() and len(trail) < LONGEST_PATH * self.shape[self.axis] / STEP_VOXELS:
             direction, speed = heading(points)
             trail.append(np.where(alive, [*points, speed], np.nan))
             points = points + STEP_VOXELS * heading(points + STEP_VOXELS / 2 * direction)[0]

@@ -8,15 +8,15 @@ import numpy as np
 from rockct.volume import Mask
 
 COLUMNS_A_SIDE = 64
-"""Lines across the image that are looked at."""
+"""The image is judged on about this many lines across it, along each side."""
 LEAST_IN_SHEET = 0.9
-"""Of the pore volume. What is left may be specks in the rock."""
+"""The sheet holds at least this share of the pore volume. The rest may be specks in the rock."""
 LEAST_OPEN = 0.5
-"""Of the plane. With more contact than this, the openings hardly join."""
+"""At least this share of the plane is open. With more contact, the openings hardly join."""
 LEAST_ENCLOSED = 0.8
-"""Of the open part: it has rock on both sides, which a thin slab of porous rock has not."""
+"""This share of the open part has rock on both sides, which a thin slab of porous rock has not."""
 LEAST_REACH = 0.9
-"""Of each side of the plane. A tube reaches across only one."""
+"""The sheet reaches across this share of each side of the plane. A tube reaches across only one."""
 WIDEST, WAVIEST = 0.5, 0.1
 """The mean aperture and the sheet's rms departure from a plane, over its shorter side."""
 EDGE_DRAG = 0.630
@@ -25,7 +25,10 @@ EDGE_DRAG = 0.630
 
 @dataclass(frozen=True)
 class Fracture:
-    """`across` is the image's axis that is nearest to the normal, a unit vector of z, y, x."""
+    """A single fracture through an image.
+
+    `normal` is a unit vector of z, y, x, and `across` is the image's axis that is nearest to it.
+    """
 
     across: int
     normal: tuple[float, ...]
@@ -43,7 +46,9 @@ class Fracture:
 
         The plates are tilted as the fracture is, and have no edges.
         """
-        carried = k_voxel2 * self.shape[self.across] / (1 - sealed * self.edge_loss(axis))
+        carried = k_voxel2 * self.shape[self.across]
+        if sealed:
+            carried /= 1 - self.edge_loss(axis)
         tilt = (1 - self.normal[axis] ** 2) / self.normal[self.across]
         return math.cbrt(12 * carried / tilt)
 
@@ -55,9 +60,10 @@ def find_fracture(pores: Mask) -> Fracture | None:
 
 
 def _sheet_across(pores: Mask, across: int) -> Fracture | None:
+    """The fracture that lies across this axis, or None if the pores form no such sheet."""
     turned = np.moveaxis(pores, across, 0)
     depth, *sides = turned.shape
-    steps = [-(-side // COLUMNS_A_SIDE) for side in sides]
+    steps = [math.ceil(side / COLUMNS_A_SIDE) for side in sides]
     columns = turned[:, :: steps[0], :: steps[1]]
     # The length of the run of pore that ends at each voxel, and then each column's longest.
     counts = np.cumsum(columns, axis=0, dtype=np.int32)

@@ -6,6 +6,9 @@ than there are cells; that row is the solid, and stays 0.
 With sealed sides, the inlet layer is repeated in front of the sample to hold the inlet faces. The
 pressure is fixed in that layer and in one behind the sample, so the flow runs over one voxel more
 than the sample's length.
+
+The cells are numbered in order of z, y and x. `Grid` gives the shape of each of its arrays, and
+`operators` the layout of the flat vectors that the solvers build on them.
 """
 
 from dataclasses import dataclass
@@ -31,14 +34,16 @@ VOXELS_AT_ONCE, LEAST_PLANES = 1 << 18, 4
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """The cells that carry one flow along `axis`, and how they are joined."""
+
     axis: int
     periodic: bool
     shape: tuple[int, ...]
-    """Of the sample."""
+    """That of the sample, without the repeated inlet layer."""
     coordinates: NDArray[np.uint16]
     """[cell, axis], in order of z, y, x; the repeated inlet layer, if any, is at 0."""
     neighbours: Indices
-    """[cell, side]: lower and upper along z, then y, then x."""
+    """[cell, side]: lower and upper along z, then y, then x. A solid one is the last row."""
     drag: Floats
     """[cell, axis]: the diagonal of the viscous operator, and 0 on a face that is shut. Smooth
     walls rewrite it in place, with values that are no whole numbers."""
@@ -61,11 +66,15 @@ class Grid:
 
 
 def zeros(size: int) -> Floats:
+    """A new vector in the solvers' precision."""
     return np.zeros(size, dtype=np.float32)
 
 
 def make_grid(pores: Mask, axis: int, *, periodic: bool) -> Grid:
-    """`pores` must hold only voxels that carry flow."""
+    """Number the pore voxels and link each to its neighbours, with staircase walls.
+
+    `pores` must hold only voxels that carry flow.
+    """
     shape = pores.shape
     if not periodic:
         pores = np.concatenate([np.take(pores, [0], axis), pores], axis)
@@ -85,6 +94,7 @@ def make_grid(pores: Mask, axis: int, *, periodic: bool) -> Grid:
         drag=np.zeros((cells + 1, 3), dtype=np.float32),
     )
     grid.neighbours[cells] = cells
+    # One byte for each cell, in which bit n is set if its upper face along axis n is open.
     open_faces = np.zeros(cells + 1, dtype=np.uint8)
     planes = max(LEAST_PLANES, VOXELS_AT_ONCE // pores[0].size)
     in_blocks(lambda part: _link(grid, open_faces, pores, firsts, part), len(pores), planes)
@@ -127,9 +137,11 @@ def _link(
 
 
 def _set_drag(grid: Grid, open_faces: NDArray[np.uint8], part: slice) -> None:
-    """A shut face in line with the flow is a wall one voxel away, and one beside it half a voxel.
+    """Sum the drag on each face of some cells, from the six faces like it around it.
 
-    The ends are open: nothing beyond them drags.
+    An open one drags by 1. A shut one in line with the flow is a wall one voxel away, and drags by
+    1 too. One beside it is a wall half a voxel away, and drags by 2. The sample's ends are open:
+    nothing beyond them drags.
     """
     around = [open_faces.take(grid.neighbours[part, side]) for side in range(6)]
     along = grid.coordinates[part, grid.axis]

@@ -41,6 +41,7 @@ def face_of(ends: Indices, cell: Any, side: Any) -> Any:
 def _add_edge(
     ends: Indices, weights: Floats, lanes: Lanes, x: Floats, edge: Any, a: Any, b: Any, c: Any
 ) -> tuple[Any, Any, Any]:
+    """Add one edge's weighted neighbour to the sums a, b and c of the three lanes."""
     at, weight = index(len(lanes) * ends[index(edge)]), weights[index(edge)]
     if len(lanes) == 3:
         b, c = b + x[at + index(1)] * weight, c + x[at + index(2)] * weight
@@ -180,7 +181,10 @@ def add_stokes_product(
     x: Floats,
     x_scale: float,
 ) -> float:
-    """As `Arithmetic.add_stokes_product`."""
+    """Set out = out_scale out + x_scale M x, and return x . M x.
+
+    Both are Stokes vectors, as `operators` lays them out: a cell's pressure is at `faces + cell`.
+    """
     faces, total = len(drag), 0.0
     new, old = np.float32(x_scale), np.float32(out_scale)
     for cell in range(begin, end):
@@ -219,6 +223,7 @@ def darcy_terms(
 
 @summing_kernel
 def dot(begin: int, end: int, a: Floats, b: Floats) -> float:
+    """Return a . b, summed in float64. Here `begin` and `end` count entries, not nodes."""
     total = 0.0
     for at in range(begin, end):
         total += np.float64(a[index(at)]) * np.float64(b[index(at)])
@@ -229,6 +234,7 @@ def dot(begin: int, end: int, a: Floats, b: Floats) -> float:
 def add_scaled(
     begin: int, end: int, out: Floats, out_scale: float, x: Floats, x_scale: float
 ) -> None:
+    """Set out = out_scale out + x_scale x. Here too, `begin` and `end` count entries."""
     new, old = np.float32(x_scale), np.float32(out_scale)
     for at in range(begin, end):
         out[index(at)] = old * out[index(at)] + new * x[index(at)]

@@ -1,6 +1,9 @@
 """Conjugate gradients and MINRES, as generators that leave the decision to stop to their caller.
 
 SciPy's would copy every vector in float64 on one thread, and stop on the residual, not on k.
+
+`operators` explains the layout of the vectors. Conjugate gradients takes pressure or velocity
+vectors, as its operator does. MINRES takes Stokes vectors, whose last quarter is the pressure.
 """
 
 import math
@@ -15,9 +18,9 @@ from rockct.flow.operators import Arithmetic, Operator
 def conjugate_gradients(
     maths: Arithmetic, operator: Operator, b: Floats, x: Floats
 ) -> Iterator[tuple[float, float]]:
-    """Improve x, which starts at 0, and use up b.
+    """Solve A x = b step by step. x must start at 0, and b is used up.
 
-    Yields x . b after each step, and the energy of the residual before it, which is the larger.
+    It yields x . b after each step, and the energy of the residual before it, which is the larger.
     """
     residual, z, direction = b, zeros(len(b)), zeros(len(b))
     work, before = 0.0, math.inf
@@ -50,11 +53,11 @@ def minres(
     v, v_old, z = residual, zeros(len(residual)), zeros(len(residual))
     w, w_old, z_pressure = zeros(len(pressure)), zeros(len(pressure)), z[-len(pressure) :]
     norm = math.sqrt(max(precondition(v, z), 0.0))
-    shadow = _Shadow(norm)
+    steps = _LanczosSteps(norm)
     remainder, norm_old, length, length_old = norm, 1.0, 1.0, 1.0
     cosine, cosine_old, sine, sine_old = 1.0, 1.0, 0.0, 0.0
     while True:
-        yield shadow.gain, remainder**2
+        yield steps.gain, remainder**2
         if norm == 0:
             return
         # v, z and w are left unscaled; their norms and lengths go into the coefficients.
@@ -73,12 +76,16 @@ def minres(
         cosine_old, sine_old, cosine, sine = cosine, sine, pivot / length, norm_new / length
         step = cosine * remainder / length
         maths.add_scaled(pressure, 1, w, step)
-        shadow.advance(alpha, norm_new, near, far, step)
+        steps.advance(alpha, norm_new, near, far, step)
         remainder, norm_old, norm = -sine * remainder, norm, norm_new
 
 
-class _Shadow:
-    """MINRES's steps in the Lanczos basis, where vectors are short and M is tridiagonal."""
+class _LanczosSteps:
+    """MINRES's steps in the Lanczos basis, where vectors are short and M is tridiagonal.
+
+    They give the gain in flux without the velocity being formed. A vector here has one entry for
+    each iteration so far.
+    """
 
     def __init__(self, first_norm: float) -> None:
         self._alphas, self._norms = list[float](), [first_norm]

@@ -2,6 +2,19 @@
 
 D3Q19 with two relaxation times, halfway bounce-back, and pore voxels only. The equilibrium is the
 linear one of creeping flow. Populations are stored as departures from rest, which float32 needs.
+
+The cells are those of the grid, without its repeated inlet layer. The arrays are laid out so:
+
+| array | shape | entry |
+| --- | --- | --- |
+| populations `f`, `g` | flat | [direction * cells + cell], then those that enter at open ends |
+| `sources` | [direction, cell] | the place in `f` from which that population streams in |
+| `mirrored` | flat | for each that enters, the place in `f` of its mirror image |
+| `rates` | 2 | how fast the even and the odd parts of a population relax |
+| `pulled` | [direction, cell of a block] | the populations that have just streamed in |
+| `moments` | [4, cell of a block] | momentum along z, y and x, then density |
+
+Directions are numbered as in `DIRECTIONS`. Each step reads `f` and writes `g`, and then they swap.
 """
 
 import math
@@ -18,16 +31,23 @@ from rockct.flow.stokes import StokesSolution
 from rockct.flow.threads import in_blocks, thread_count
 from rockct.flow.walls import flat_axes
 
-MAGIC = 3 / 16
-"""Puts the wall halfway between voxels at any viscosity."""
+HALFWAY_PRODUCT = 3 / 16
+"""This product of the two relaxation times, each less 1/2, puts the wall halfway between voxels at
+any viscosity."""
 VISCOSITIES = (0.02, 0.25)
+"""The lattice's viscosity is chosen for speed between these."""
 MOST_STEPS = 100_000
 CHECK_EVERY = 10
-BLOCK = 256
-LEAST_SHARE = 20_000
+"""k is noted, and its convergence judged, once in this many steps."""
+BLOCK_CELLS = 256
+"""The kernel works on this many cells at a time, whose populations stay in the processor's
+cache."""
+LEAST_THREAD_CELLS = 20_000
 """Fewer cells are not worth handing to another thread."""
 MOST_POPULATIONS = 2**32
-"""They are numbered in 32 bits."""
+"""Populations are numbered in 32 bits."""
+DIRECTION_COUNT, CROSSING_DIRECTIONS = 19, 10
+"""D3Q19 has this many directions. Five of them enter through each of the two open ends."""
 
 _HALF = [c for c in product((1, 0, -1), repeat=3) if c > (0, 0, 0) and 0 in c]
 DIRECTIONS = np.array([(0, 0, 0), *_HALF, *np.negative(_HALF)])
@@ -58,10 +78,15 @@ def solve_lattice(
     balanced = math.sqrt(start.slowest_diffusion / pressure_time)
     viscosity = viscosity or float(np.clip(balanced, *VISCOSITIES))
     sources, mirrored = _links(grid.coordinates[inside], grid)
-    f, g = zeros(19 * cells + len(mirrored)), zeros(19 * cells + len(mirrored))
+    f, g = (
+        zeros(DIRECTION_COUNT * cells + len(mirrored)),
+        zeros(DIRECTION_COUNT * cells + len(mirrored)),
+    )
     # With a force equal to the viscosity, velocities are those of unit viscosity and gradient.
     force = viscosity * np.eye(3, dtype=np.float32)[grid.axis]
-    rates = np.array([1 / (3 * viscosity + 0.5), 1 / (MAGIC / (3 * viscosity) + 0.5)], np.float32)
+    rates = np.array(
+        [1 / (3 * viscosity + 0.5), 1 / (HALFWAY_PRODUCT / (3 * viscosity) + 0.5)], np.float32
+    )
     _at_equilibrium(3 * viscosity * start.pressure[inside], start.velocity[inside] + force / 2, f)
 
     # What is left of the slowest mode is less than its change over one of its lifetimes.
@@ -69,7 +94,7 @@ def solve_lattice(
     recent: deque[float] = deque(maxlen=math.ceil(lifetime / CHECK_EVERY) + 1)
     history, fluxes = [], deque([0.0], maxlen=2)
     for step in range(1, most_steps + 1):
-        f[19 * cells :] = -f[mirrored]
+        f[DIRECTION_COUNT * cells :] = -f[mirrored]
         fluxes.append(_step(f, g, sources, force, rates, grid.axis))
         f, g = g, f
         if step % CHECK_EVERY == 0 or step == most_steps:
@@ -82,8 +107,8 @@ def solve_lattice(
             if error <= tolerance:
                 break
 
-    populations = f[: 19 * cells].reshape(19, cells)
-    populations += g[: 19 * cells].reshape(19, cells)
+    populations = f[: DIRECTION_COUNT * cells].reshape(DIRECTION_COUNT, cells)
+    populations += g[: DIRECTION_COUNT * cells].reshape(DIRECTION_COUNT, cells)
     velocity, pressure = np.zeros_like(start.velocity), np.zeros_like(start.pressure)
     velocity[inside] = (populations.T @ _C - force) / 2
     pressure[inside] = populations.sum(axis=0) / (6 * viscosity)
@@ -91,7 +116,8 @@ def solve_lattice(
 
 
 def _at_equilibrium(density: Floats, momentum: Floats, f: Floats) -> None:
-    populations = f[: 19 * len(density)].reshape(19, -1)
+    """Set `f` to the equilibrium of this density [cell] and momentum [cell, axis]."""
+    populations = f[: DIRECTION_COUNT * len(density)].reshape(DIRECTION_COUNT, -1)
 
     def fill(part: slice) -> None:
         moving = np.einsum("qa,na->qn", 3 * _C, momentum[part])
@@ -107,13 +133,17 @@ def _links(coordinates: np.ndarray, grid: Grid) -> tuple[Indices, Indices]:
     pressure on the end face fixed. Its populations are copied behind the others, negated.
     """
     cells, axis, length = len(coordinates), grid.axis, grid.shape[grid.axis]
-    if 19 * cells + 10 * math.prod(grid.shape) // length >= MOST_POPULATIONS:
+    if (
+        DIRECTION_COUNT * cells + CROSSING_DIRECTIONS * math.prod(grid.shape) // length
+        >= MOST_POPULATIONS
+    ):
         raise InputError(
-            f"Lattice Boltzmann takes about {MOST_POPULATIONS // 19:.1e} pore voxels at most, and "
-            f"this sample has {cells:.1e}. Crop it, or use the Stokes solver."
+            f"Lattice Boltzmann takes about {MOST_POPULATIONS // DIRECTION_COUNT:.1e} pore voxels "
+            f"at most, and this sample has {cells:.1e}. Crop it, or use the Stokes solver."
         )
     places = coordinates.astype(np.int64) + 1
-    places[:, axis] -= not grid.periodic
+    if not grid.periodic:
+        places[:, axis] -= 1  # the repeated inlet layer is left out
     numbers = np.full(np.add(grid.shape, 2), cells, dtype=np.uint32)
     strides = np.array(numbers.strides) // numbers.itemsize
     flat = places @ strides
@@ -126,7 +156,7 @@ def _links(coordinates: np.ndarray, grid: Grid) -> tuple[Indices, Indices]:
     for each in set(flat_axes(grid.shape)) - {axis}:  # a 2D image stands for a prism
         layers = np.moveaxis(numbers, each, 0)
         layers[0] = layers[-1] = layers[1]
-    sources = np.empty((19, cells), dtype=np.uint32)
+    sources = np.empty((DIRECTION_COUNT, cells), dtype=np.uint32)
 
     def link(part: slice) -> None:
         own = np.arange(part.start, part.stop, dtype=np.uint32)
@@ -138,7 +168,7 @@ def _links(coordinates: np.ndarray, grid: Grid) -> tuple[Indices, Indices]:
             )
 
     in_blocks(link, cells)
-    mirrored, slot = [np.empty(0, dtype=np.uint32)], 19 * cells
+    mirrored, slot = [np.empty(0, dtype=np.uint32)], DIRECTION_COUNT * cells
     for direction, c in enumerate(DIRECTIONS):
         if c[axis] and not grid.periodic:
             at_end = np.flatnonzero(places[:, axis] == (1 if c[axis] > 0 else length))
@@ -157,15 +187,17 @@ def _index_of(c: np.ndarray) -> int:
 def _step(
     f: Floats, out: Floats, sources: Indices, force: Floats, rates: Floats, axis: int
 ) -> float:
-    """One step; returns the summed velocity along the axis."""
+    """Advance the populations by one step, and return the summed velocity along the axis."""
 
     def advance(part: slice) -> float:
-        pulled, moments = (np.empty((rows, BLOCK), dtype=np.float32) for rows in (19, 4))
+        pulled, moments = (
+            np.empty((rows, BLOCK_CELLS), dtype=np.float32) for rows in (DIRECTION_COUNT, 4)
+        )
         given = (f, out, sources, force, rates, axis)
         return _stream_and_collide(part.start, part.stop, *given, pulled, moments)
 
     cells = sources.shape[1]
-    share = BLOCK * math.ceil(max(LEAST_SHARE, cells / thread_count()) / BLOCK)
+    share = BLOCK_CELLS * math.ceil(max(LEAST_THREAD_CELLS, cells / thread_count()) / BLOCK_CELLS)
     return sum(in_blocks(advance, cells, share))
 
 
@@ -182,14 +214,17 @@ def _stream_and_collide(
     pulled: Floats,
     moments: Floats,
 ) -> float:
-    """Works on a block of cells at a time, in `pulled` and `moments`, so that loops use SIMD."""
+    """Pull in and relax the populations of some cells, and return their summed velocity.
+
+    It works on a block of cells at a time, in `pulled` and `moments`, so that its loops use SIMD.
+    """
     cells, half, flux = sources.shape[1], np.float32(0.5), 0.0
-    for first in range(begin, end, BLOCK):
-        count = min(BLOCK, end - first)
+    for first in range(begin, end, BLOCK_CELLS):
+        count = min(BLOCK_CELLS, end - first)
         for each in range(4):
             for i in range(count):
                 moments[each, i] = 0
-        for q in range(19):
+        for q in range(DIRECTION_COUNT):
             links, row = sources[q, first : first + count], pulled[q]
             for i in range(count):
                 row[i] = f[links[i]]

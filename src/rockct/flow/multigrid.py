@@ -12,28 +12,32 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from rockct.flow import kernels
-from rockct.flow.coarsening import Graph, GraphOperator, coarsen, coarsen_operator
+from rockct.flow.coarsening import Graph, GraphOperator, Strength, coarsen, coarsen_operator
 from rockct.flow.grid import Floats, Grid, Indices, zeros
 from rockct.flow.threads import in_blocks, run_on
 
 WEAKEST_JOIN = 0.25
 """Merging across a throat would tie two pores' pressures together, so weak edges wait."""
 DIRECT_UNKNOWNS = 2500
+"""A level with no more unknowns than this is the last, and is solved by factorising it."""
 VECTOR_BLOCK = 1 << 20
 """Entries that are worth handing to another thread."""
 
 
 @dataclass(frozen=True)
 class Cycle:
-    """A step function is about twice too stiff to stand for a smooth one, so corrections are
-    enlarged. Below 2, a cycle with two visits stays positive definite."""
+    """How a multigrid cycle uses the level below.
+
+    A step function is about twice too stiff to stand for a smooth one, so corrections are enlarged.
+    Below 2, a cycle with two visits stays positive definite.
+    """
 
     overcorrection: float
-    visits_twice: bool
+    visits: int
 
 
-VELOCITY_CYCLE = Cycle(1.5, visits_twice=False)  # walls are near, so errors are local
-PRESSURE_CYCLE = Cycle(1.8, visits_twice=True)
+VELOCITY_CYCLE = Cycle(1.5, visits=1)  # walls are near, so errors are local
+PRESSURE_CYCLE = Cycle(1.8, visits=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,10 @@ class _Level:
 
 
 class Multigrid:
-    """`graph` and `parents` are the voxels' first coarsening, which all operators share."""
+    """An `Operator` with its hierarchy of coarser levels.
+
+    `graph` and `parents` are the voxels' first coarsening, which all operators share.
+    """
 
     def __init__(self, operator: GraphOperator, graph: Graph, parents: Indices) -> None:
         is_pressure = len(operator.lanes) == 1
@@ -60,8 +67,10 @@ class Multigrid:
             self._levels.append(_Level(fine, parents, zeros(size), zeros(size)))
             if size <= DIRECT_UNKNOWNS or graph.ends.min() == graph.nodes:  # or no edges
                 break
-            is_choosy = is_pressure and graph.coordinates.any()
-            strength = (operator.weights, operator.diagonal, WEAKEST_JOIN) if is_choosy else None
+            strength = None
+            # Once one block holds all the nodes, weak edges must be merged too.
+            if is_pressure and graph.coordinates.any():
+                strength = Strength(operator.weights, operator.diagonal, WEAKEST_JOIN)
             graph, parents = coarsen(graph, strength)
         self._factors = _factorise(graph, operator.weights, operator.leak, len(operator.lanes))
 
@@ -87,7 +96,7 @@ class Multigrid:
             x_below[:] = self._factors.solve(b_below.astype(float))
         else:
             _clear(x_below)
-            for _ in range(1 + self._cycle.visits_twice):
+            for _ in range(self._cycle.visits):
                 self._visit(depth + 1, b_below, x_below)
         correction = (level.parents, self._cycle.overcorrection, x_below)
         run_on(slabs, kernels.prolong, operator.diagonal, operator.lanes, *correction, x)
@@ -95,6 +104,9 @@ class Multigrid:
 
 
 class Threaded:
+    """The `Arithmetic` of the compiled kernels, which run on slabs of the grid in several
+    threads."""
+
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self._voxels = Graph(grid.coordinates, np.empty(0, np.uint32), grid.neighbours.ravel())
@@ -130,6 +142,7 @@ def _clear(x: Floats) -> None:
 
 
 def _factorise(graph: Graph, weights: Floats, leak: Floats, width: int) -> Any:
+    """Assemble the coarsest level's matrix, and return its sparse LU factors."""
     rows = np.repeat(np.arange(graph.nodes), np.diff(graph.starts))
     at = [(width * nodes[:, np.newaxis] + np.arange(width)).ravel() for nodes in (rows, graph.ends)]
     links = sparse.csr_array(

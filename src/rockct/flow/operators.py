@@ -10,6 +10,10 @@ All vectors are flat float32. With `rows` one more than the grid's cells, they a
 
 What is no unknown holds 0: the last row, which is the solid; a face that is shut; and the pressure
 of the repeated inlet layer.
+
+The operators have the same letters in every module. A is the viscous operator, from velocities to
+forces on the faces. G is the gradient, from pressures to forces on the faces, and its transpose G'
+gives each cell's net inflow. M = [A G; G' 0] is the Stokes matrix.
 """
 
 from collections.abc import Callable
@@ -20,7 +24,7 @@ from rockct.flow.threads import has_numba
 
 
 class Operator(Protocol):
-    """Symmetric and positive semi-definite."""
+    """A symmetric, positive semi-definite matrix A, with a way to solve it roughly."""
 
     def multiply(self, x: Floats, out: Floats) -> float:
         """Set out = A x, and return x . out."""
@@ -30,6 +34,8 @@ class Operator(Protocol):
 
 
 class Arithmetic(Protocol):
+    """The matrices of one grid, and the operations on vectors that the solvers are written in."""
+
     grid: Grid
 
     def viscous(self) -> Operator:
@@ -48,7 +54,10 @@ class Arithmetic(Protocol):
 
 
 def best_arithmetic() -> Callable[[Grid], Arithmetic]:
-    """The first call imports its libraries."""
+    """Choose the compiled arithmetic if numba is there, or else the assembled one.
+
+    The first call imports its libraries.
+    """
     if has_numba():
         from rockct.flow.multigrid import Threaded
 

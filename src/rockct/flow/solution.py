@@ -14,7 +14,7 @@ Watch = Callable[[int, float, float], None]
 
 
 def unwatched(iteration: int, k_voxel2: float, error: float) -> None:
-    """The `Watch` of a caller that does not."""
+    """The `Watch` of a caller that does not follow the solve."""
 
 
 class Step(NamedTuple):
@@ -27,10 +27,10 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """For unit viscosity and a unit pressure gradient, in voxels.
+    """A flow for unit viscosity and a unit pressure gradient, in voxels.
 
-    `velocity` is [cell, axis] at the cells' centres, and `pressure` the departure from a uniform
-    gradient.
+    `velocity` is [cell, axis], at the cells' centres. `pressure` is [cell], the departure from a
+    uniform gradient. The cells are those of `grid`, without its last, solid row.
     """
 
     grid: Grid
@@ -45,7 +45,10 @@ class Solution:
 
 
 def at_centres(grid: Grid, on_faces: Floats) -> Floats:
-    """Velocities [cell, axis] from those on the upper faces; 0 in the repeated inlet layer."""
+    """Velocities [cell, axis] from those on the upper faces; 0 in the repeated inlet layer.
+
+    `on_faces` is a velocity vector, as `operators` lays it out.
+    """
     centres = np.empty((grid.cells, 3), dtype=np.float32)
     inside = grid.in_sample
 

@@ -20,13 +20,22 @@ from rockct.flow.solution import Solution, Step, Watch, at_centres, unwatched
 from rockct.flow.threads import in_blocks
 
 MOST_ITERATIONS = 400
+"""A solve that has not converged by now is stopped, and says so."""
 MOBILITY_STEPS = 2
+"""The mobilities serve only to start and to precondition, so a rough solve will do."""
 DARCY_TOLERANCE = 3e-2
+"""The Darcy flow is only a first guess at the pressure, and needs no more accuracy than this."""
 FACE_BLOCK = 1 << 18
+"""Faces are handed to the threads this many at a time."""
+FIRST_ERROR_FACTOR, ERROR_SAFETY = 10.0, 2
+"""The flux's error is taken as the first times the residual's energy until iterations have shown
+the true factor. Either is multiplied by the second, to be safe."""
 
 
 @dataclass(frozen=True, eq=False)
 class StokesSolution(Solution):
+    """A solution, with what lattice Boltzmann needs to start from it."""
+
     slowest_diffusion: float
     """Bounds the viscous time of the widest pore, in voxel^2 over the viscosity."""
 
@@ -39,9 +48,10 @@ def solve_stokes(
     watch: Watch = unwatched,
     with_velocity: bool = True,
 ) -> StokesSolution:
-    """Stops when the estimated relative error of k is below `tolerance`.
+    """Solve for creeping flow through the grid, at unit viscosity and a unit pressure gradient.
 
-    Without `with_velocity`, the solution's velocity is empty.
+    It stops when the estimated relative error of k is below `tolerance`. Without `with_velocity`,
+    the solution's velocity is empty.
     """
     grid, viscous = maths.grid, maths.viscous()
     mobility = _mobility(maths, viscous)
@@ -64,8 +74,11 @@ def solve_stokes(
 def solve_potential(
     maths: Arithmetic, mobility: Floats, pressure: Floats, tolerance: float
 ) -> tuple[Operator, float, bool]:
-    """Darcy's law or Ohm's, into `pressure`. Returns the operator, the summed flux along the axis,
-    and whether that reached the tolerance."""
+    """Solve Darcy's law, or Ohm's, under a unit gradient along the axis.
+
+    `mobility` is a vector on the faces. `pressure` must start at 0, and receives the answer. It
+    returns the operator, the summed flux along the axis, and whether that reached the tolerance.
+    """
     operator, b = maths.darcy(mobility)
     unhindered = float(mobility[maths.grid.axis :: 3].sum(dtype=float))
     flux = unhindered
@@ -86,6 +99,8 @@ def _iterate(
     first_flux, residual = _darcy_start(maths, viscous, mobility, pressure)
 
     def precondition(b: Floats, out: Floats) -> float:
+        # Velocities come before `faces` and pressures after. The pressures' block is Darcy's
+        # inverse, which is right over long distances, plus the identity, which is over short ones.
         energy = viscous.precondition(b[:faces], out[:faces])
         energy += darcy.precondition(b[faces:], out[faces:])
         maths.add_scaled(out[faces:], 1, b[faces:], 1)
@@ -138,7 +153,10 @@ def _velocity(maths: Arithmetic, viscous: Operator, pressure: Floats, tolerance:
 
 
 def _mobility(maths: Arithmetic, viscous: Operator) -> Floats:
-    """A^-1 1, roughly. It is at least 1 / diagonal, whatever the rough solve gives."""
+    """How fast a unit force moves the fluid on each face: A^-1 1, roughly.
+
+    It is at least 1 / diagonal, whatever the rough solve gives.
+    """
     drag = maths.grid.drag.ravel()
     mobility, is_open = zeros(len(drag)), zeros(len(drag))
     in_blocks(lambda part: np.greater(drag[part], 0, out=is_open[part]), len(drag), FACE_BLOCK)
@@ -154,10 +172,15 @@ def _mobility(maths: Arithmetic, viscous: Operator) -> Floats:
 
 
 def _error(fluxes: list[float], energies: list[float]) -> float:
-    """The error of the flux is the residual's energy times a factor, which is about 1 for a good
-    preconditioner. Earlier iterations show how large it really is; that is doubled to be safe."""
+    """Estimate the relative error of the latest flux.
+
+    The error is the residual's energy times a factor, which is about 1 for a good preconditioner.
+    Earlier iterations show how large it really is.
+    """
     if fluxes[-1] <= 0:
         return 1.0
     earlier = zip(fluxes[:-1], energies, strict=False)
-    factor = max((abs(flux - fluxes[-1]) / energy for flux, energy in earlier), default=10.0)
-    return min(1.0, 2 * max(1.0, factor) * energies[-1] / fluxes[-1])
+    factor = max(
+        (abs(flux - fluxes[-1]) / energy for flux, energy in earlier), default=FIRST_ERROR_FACTOR
+    )
+    return min(1.0, ERROR_SAFETY * max(1.0, factor) * energies[-1] / fluxes[-1])

@@ -15,7 +15,10 @@ PATENT_NOTICE = (
 )
 
 ROUNDING = 1e-12
-"""Of the largest principal value."""
+"""A principal value under this share of the largest is 0."""
+IMPERMEABLE = 1e-6
+"""A direction with under this share of the largest k lets nothing through but the solver's
+error."""
 PARALLEL = 1e-2
 """Two flows whose directions differ by less than this, in radians, span no plane."""
 
@@ -32,10 +35,12 @@ SIX_DIRECTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class Tensor:
-    """`principal` is largest first, and `directions` has their unit vectors as rows.
+    """A symmetric permeability tensor in voxel^2, with its principal values.
 
-    `asymmetry` is the size of the antisymmetric part that was removed, over that of the rest.
-    No rock has a negative principal value, so one is raised to 0; `negative_share` is its size over
+    `principal` is largest first, and `directions` has their unit vectors as rows.
+
+    `asymmetry` is the size of the antisymmetric part that was removed, over that of the rest. No
+    rock has a negative principal value, so one is raised to 0; `negative_share` is its size over
     the largest.
     """
 
@@ -47,6 +52,7 @@ class Tensor:
 
     @classmethod
     def of(cls, measured: FloatArray) -> "Tensor":
+        """Make a measured 3 x 3 matrix symmetric, and find its principal values and directions."""
         matrix = (measured + measured.T) / 2
         values, vectors = np.linalg.eigh(matrix)
         directions = vectors.T[::-1]
@@ -69,7 +75,7 @@ class Tensor:
     def anisotropy(self) -> float | None:
         """The largest principal value over the smallest; None if that one lets nothing through."""
         most, _, least = self.principal
-        return float(most / least) if least > 1e-6 * most else None
+        return float(most / least) if least > IMPERMEABLE * most else None
 
 
 def from_three_flows(flows: Sequence[Flow | None]) -> Tensor:

@@ -19,6 +19,7 @@ Range = tuple[int, int]
 
 @cache
 def has_numba() -> bool:
+    """Whether the compiled kernels can run here."""
     try:
         importlib.import_module("numba")
     except ImportError:  # also raised by a numba that is too old for this NumPy
@@ -27,7 +28,7 @@ def has_numba() -> bool:
 
 
 def thread_count() -> int:
-    """NUMBA_NUM_THREADS sets it for everything."""
+    """How many threads to use: NUMBA_NUM_THREADS if it is set, or else one for each core."""
     wanted = os.environ.get("NUMBA_NUM_THREADS", "")
     if wanted.isdigit():
         return max(1, int(wanted))
@@ -35,7 +36,7 @@ def thread_count() -> int:
 
 
 def spread(work: Callable[[Part], Result], parts: Sequence[Part]) -> list[Result]:
-    """`work` of each part, in order.
+    """Do `work` on each part in several threads, and return the results in order.
 
     The caller works too, and never waits for a helper that has not started. So `work` may spread
     work of its own, and several callers may share the helpers.

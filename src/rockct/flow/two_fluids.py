@@ -22,19 +22,25 @@ STRETCHES = 5
 """Water is judged in each stretch of a fifth of the sample's length, since they are in series and
 the worst decides. The inlet's is drained long before the rest."""
 SW_BETWEEN_CHECKS = 0.01
+"""The water's paths are traced again after each fall of this size, since tracing costs a
+labelling."""
 HIGHEST_SW_FOR_ARCHIE = 0.9
-"""Of the driest stretch. Nearer 1, n is the ratio of two tiny logarithms, and one pore sets it."""
+"""A step counts for Archie's n once its driest stretch is this dry. Nearer 1, n is the ratio of two
+tiny logarithms, and one pore sets it."""
+HIGHEST_EXPONENT = 30
+"""This only keeps the fit of Archie's n from overflowing. No rock comes near it."""
 
 Solve = Callable[[Mask, Experiment], Flow]
 
 
 @dataclass(frozen=True, eq=False)
 class TwoFluids:
-    """One value for each step of the invasion, and NaN where the image cannot tell.
+    """Relative permeabilities and the resistivity index, at each step of an invasion.
 
-    Steps that are not `is_solved` are interpolated between those that are.
-    `water_steps` is the number of steps at which the image resolves the water. `archie_n` allows
-    for saturation that varies along the sample, and `archie_n_if_uniform` does not.
+    They are NaN where the image cannot tell. Steps that are not `is_solved` are interpolated
+    between those that are. `water_steps` is the number of steps at which the image resolves the
+    water. `archie_n` allows for saturation that varies along the sample, and `archie_n_if_uniform`
+    does not.
     """
 
     saturated: Flow
@@ -58,7 +64,11 @@ def two_fluid_flows(
     solve: Solve,
     progress: Progress,
 ) -> TwoFluids | None:
-    """Solve whenever saturation has fallen by `sw_step`. None if no path crosses the sample."""
+    """Find the relative permeabilities and the resistivity index along a drainage.
+
+    Each fluid is solved whenever saturation has fallen by `sw_step`. The result is None if no path
+    crosses the sample.
+    """
     sw, conducting = invasion.sw, replace(experiment, with_conduction=True)
     progress("Flow in the saturated rock", 0, 1)
     saturated = solve(pores, conducting)
@@ -125,12 +135,13 @@ def saturation_exponent(profiles: list[FloatArray], indices: FloatArray) -> floa
         modelled = [np.mean(profile ** -exponent[0]) for profile in profiles]
         return np.log(modelled) - np.log(indices)
 
-    return float(least_squares(misfits, [1.0], bounds=(0, 30)).x[0])
+    return float(least_squares(misfits, [1.0], bounds=(0, HIGHEST_EXPONENT)).x[0])
 
 
 def _water_steps(
     pores: Mask, invasion: Invasion, experiment: Experiment, progress: Progress
 ) -> int:
+    """Count the steps for which the image still shows a path for most of the water."""
     axis, periodic = experiment.axis, experiment.boundary == "periodic"
     connected, sw = flowing_pores(pores, axis, periodic=periodic), invasion.sw
     count, joined_sw = int(invasion.is_resolved.sum()), 1.0
@@ -152,7 +163,10 @@ def _between(column: FloatArray, sw: FloatArray) -> FloatArray:
 
 
 def _least_share(part: FloatArray, whole: FloatArray) -> float:
-    """Of counts by layer, in any stretch. A stretch that has none of the whole has a share of 0."""
+    """The least share that `part` has of `whole` in any stretch of the sample.
+
+    Both are counts by layer. A stretch that has none of the whole has a share of 0.
+    """
     stretch = np.ones(max(1, len(whole) // STRETCHES))
     parts, wholes = (np.convolve(counts, stretch, "valid") for counts in (part, whole))
     return float((parts / np.maximum(wholes, 1)).min())

@@ -1,6 +1,8 @@
 """Where the walls stand. Everything here changes only a grid's `drag`, the viscous diagonal.
 
 The cells and the open faces stay those of the voxels, so nothing leaks through a thin wall.
+
+`drag` is [cell, axis], for the upper faces of each cell, as `grid` explains.
 """
 
 from typing import Literal
@@ -17,11 +19,15 @@ Walls = Literal["staircase", "smooth"]
 BLUR_VOXELS = 0.6
 """Enough to round the steps off, and too little to close a throat of two voxels."""
 CUBIC_HALFWAY = np.array([-1, 9, 9, -1]) / 16
+"""These weights interpolate four voxels to the face between the middle two."""
 DRAG_LIMITS = (0.5, 50.0)
-"""Of one shut neighbour: the wall stands from 2 voxels to 1/50 of a voxel away."""
+"""These bound one shut neighbour's drag, so that a wall stands from 2 voxels to 1/50 of a voxel
+away."""
 LEAST_HEIGHT = 1e-3
 """An open face that the blur has put in the solid is held just inside the pore."""
 STAIRCASE_DRAG_IN_LINE, STAIRCASE_DRAG_BESIDE = 1, 2
+"""On the staircase a wall in line with a velocity is one voxel away, and one beside it half a
+voxel."""
 LEVEL_LIMITS = (0.25, 0.75)
 """The level is 0.5 for flat walls, and leaves this span only for features of a single voxel."""
 
@@ -53,6 +59,7 @@ def _smooth(grid: Grid, pores: Mask) -> None:
     blurred = ndimage.gaussian_filter(
         pores.view(np.uint8), BLUR_VOXELS, output=np.float32, mode=mode
     )
+    # [axis, z, y, x]: the level set on the upper faces, with a border of one voxel all round.
     bordered = np.zeros((3, *np.add(pores.shape, 2)), dtype=np.float32)
     on_faces = bordered[:, 1:-1, 1:-1, 1:-1]
     for component in range(3):
@@ -78,7 +85,9 @@ def _level_with_above(count: int, on_faces: Floats) -> float:
 
 
 def _move_walls(grid: Grid, component: int, bordered: Floats) -> None:
-    """`bordered` has the level set on the upper faces of one component, and is used up.
+    """Replace the staircase's drag on one component of velocity with that of the smooth walls.
+
+    `bordered` has the level set on the upper faces of one component, and is used up.
 
     Neighbours that are no wall of the rock are marked NaN, and keep the drag that they have.
     """

@@ -21,7 +21,7 @@ Face = tuple[int, int]
 """An axis, and the index of a layer across it: 0 or -1."""
 
 SLAB_VOXELS = 1 << 16
-"""So many stay in the processor's cache."""
+"""An image is worked on in slabs of this size, which stay in the processor's cache."""
 WORD = 64
 ONE, LAST_BIT = np.uint64(1), np.uint64(WORD - 1)
 
@@ -40,7 +40,10 @@ def squared_clearance(pores: Mask) -> Whole:
 
 
 def _clearance_up_to(pores: Mask, farthest: int, kind: type[np.unsignedinteger[Any]]) -> Whole:
-    """The squared distance is a sum over the axes, so they can be searched one after another."""
+    """The squared distance to the nearest solid voxel, which is exact up to `farthest`.
+
+    It is a sum over the axes, so they can be searched one after another.
+    """
     found: Whole = np.empty(pores.shape, dtype=kind)
     run = np.full(pores.shape[1:], farthest, dtype=kind)
     for index, plane in enumerate(pores):
@@ -58,6 +61,7 @@ def _clearance_up_to(pores: Mask, farthest: int, kind: type[np.unsignedinteger[A
 
 
 def _least_along(squared: Whole) -> Whole:
+    """Extend squared distances by the first axis: the least of each one plus its shift squared."""
     least = squared.copy()
     for shift in range(1, len(squared)):
         if shift % 2 and shift**2 >= least.max():
@@ -83,7 +87,10 @@ def radius_ladder(largest_squared: int, least_ratio: float) -> list[int]:
 
 
 def _is_on_grid(squared: int) -> bool:
-    """Legendre: every number is a sum of three squares, except 4^a (8 b + 7)."""
+    """Whether two voxels can lie this squared distance apart.
+
+    By Legendre's theorem, every number is a sum of three squares except 4^a (8 b + 7).
+    """
     while squared % 4 == 0:
         squared //= 4
     return squared % 8 != 7
@@ -138,7 +145,10 @@ def centres_reached(
 
 
 def _without_padding(indices: IntArray, padded: tuple[int, ...]) -> IntArray:
-    """Each row before a voxel has two voxels of padding, and each slice two rows."""
+    """Turn flat indices into the padded image into those of the image itself.
+
+    Each row before a voxel has two voxels of padding, and each slice two rows.
+    """
     _, rows, columns = padded
     row = indices // columns
     return indices - 1 - 2 * row - (columns - 2) * (rows - 1 + 2 * (row // rows))
@@ -166,13 +176,17 @@ def _take_neighbours(unseen: Whole, front: IntArray, steps: list[int]) -> tuple[
 
 
 class Cover:
-    """The voxels that balls have covered, as bits: one operation paints 64 voxels of a row."""
+    """The voxels that balls have covered, as bits: one operation paints 64 voxels of a row.
+
+    The bits are held as [z, y, word], with x along each word from its lowest bit. A margin in z and
+    y, as wide as the largest ball, spares every test of bounds.
+    """
 
     def __init__(self, shape: tuple[int, ...], largest_squared: int) -> None:
         self._shape = shape
         self._margins = [min(math.isqrt(largest_squared), length - 1) for length in shape[:2]]
         slices, rows = (n + 2 * margin for n, margin in zip(shape[:2], self._margins, strict=True))
-        self._bits = np.zeros((slices, rows, -(-shape[2] // WORD)), dtype="<u8")
+        self._bits = np.zeros((slices, rows, math.ceil(shape[2] / WORD)), dtype="<u8")
         self._last_word = np.uint64((1 << ((shape[2] - 1) % WORD + 1)) - 1)
 
     def add(self, centres: IntArray, squared: int) -> None:
@@ -224,6 +238,7 @@ class Cover:
         return rows, bits.reshape(-1, words)
 
     def _widened(self, runs: Whole) -> Whole:
+        """Lengthen every run by one voxel at each end, carrying bits between the words."""
         wider: Whole = runs | (runs << ONE) | (runs >> ONE)
         wider[:, 1:] |= runs[:, :-1] >> LAST_BIT
         wider[:, :-1] |= runs[:, 1:] << LAST_BIT

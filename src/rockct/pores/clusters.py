@@ -9,6 +9,9 @@ from rockct.volume import IntArray, Mask
 
 
 class Clusters:
+    """The connected parts of a pore space, labelled once so that several axes can be asked
+    about."""
+
     def __init__(self, pores: Mask) -> None:
         self._labels: IntArray
         self._labels, self._count = ndimage.label(pores)
@@ -59,5 +62,6 @@ class Clusters:
 
 
 def flowing_pores(pores: Mask, *axes: int, periodic: bool) -> Mask:
+    """The pores that can carry flow along any of these axes, with sealed or periodic sides."""
     clusters = Clusters(pores)
     return clusters.winding(*axes) if periodic else clusters.spanning(*axes)

@@ -6,10 +6,10 @@ from rockct.pores.grey import Greys, Probe, slope_of
 from rockct.pores.phases import CLEAR_NOISES, FRINGE_VOXELS, LEAST_PHASE, Phases
 from rockct.volume import Mask
 
-STRAY = 0.15
-"""Of the contrast: more than cupping usually moves the pores' grey."""
-HEAVY = 2.5
-"""In contrasts above the pores' grey. Such a mineral's fringe may be as dark as a pore."""
+STRAY_CONTRAST = 0.15
+"""Cupping usually moves the pores' grey by less than this share of the contrast."""
+HEAVY_CONTRASTS = 2.5
+"""A mineral this many contrasts above the pores' grey may have a fringe as dark as a pore."""
 
 
 def edge_grey(probe: Probe, image: Greys, halfway: float, contrast: float) -> float | None:
@@ -30,13 +30,13 @@ def stray_fraction(probe: Probe, pores: Mask, phases: Phases) -> float:
     deep = probe.inside & ~probe.near(~pores, FRINGE_VOXELS - 1)
     if probe.share(deep) < LEAST_PHASE:
         return 0.0
-    limit = max(CLEAR_NOISES * probe.noise, STRAY * phases.contrast)
+    limit = max(CLEAR_NOISES * probe.noise, STRAY_CONTRAST * phases.contrast)
     return float(np.mean(np.abs(probe.smooth[deep] - phases.pore) > limit))
 
 
 def rim_fraction(probe: Probe, pores: Mask, phases: Phases) -> float:
     """The share of the pores that lies beside a heavy mineral."""
-    heavy = probe.smooth > phases.pore + HEAVY * phases.contrast
+    heavy = probe.smooth > phases.pore + HEAVY_CONTRASTS * phases.contrast
     if not heavy.any() or not (pores := pores & probe.inside).any():
         return 0.0
     return float(probe.near(heavy, FRINGE_VOXELS)[pores].mean())

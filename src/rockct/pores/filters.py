@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage
 
+from rockct.geometry.noise import robust_sd
 from rockct.pores.grey import SMOOTH_VOXELS, Axes, Greys, Probe, blurred, slope_of
 from rockct.pores.phases import DISTINCT, Phases, grey_regions
 from rockct.volume import Mask
@@ -14,22 +15,39 @@ from rockct.volume import Mask
 Filter = Literal["auto", "median", "gaussian", "none"]
 
 GAUSSIAN_VOXELS = 0.8
+"""The standard deviation of the filter "gaussian"."""
 SMOOTHINGS_VOXELS = (0.0, 0.5, 0.6, 0.7, 0.8, 1.0, 1.2, 1.5, 2.0, 2.5)
+"""The standard deviations that the filter "auto" chooses from."""
 DETAIL_PER_VOXEL = 0.12
-"""Of the contrast: the noise that a voxel more of smoothing must remove, to be worth its blur."""
-ON_A_WALL = 0.1
-"""Of the contrast, in a voxel: where clay is steeper than this, it does not show its own grey."""
+"""One voxel more of smoothing is worth its blur if it removes noise of this share of the
+contrast."""
+WALL_SLOPE = 0.1
+"""Where clay changes by more than this share of the contrast in a voxel, it is on a wall and does
+not show its own grey."""
 MOST_BLUR_VOXELS = 2.5
+"""No more blur than this is undone, since the sharpening grows with its square."""
 MOST_GAIN = 3.0
-"""A solid's contrast with the pores counts up to this many times the main mineral's, or under."""
+"""A dark solid's contrast with the pores is magnified at most this many times, as its noise is
+too."""
 SOLID_REACH_VOXELS = 2.0
+"""A wall is taken to belong to the solid that lies about this near to it."""
 WALL_VOXELS = 2
-MAD_TO_DEVIATION = 1.4826
+"""A solid shows its own grey from this depth behind its wall."""
+LEVELLING_REACH = math.ceil(3 * SOLID_REACH_VOXELS) + WALL_VOXELS
+"""A grey can change `levelling_gain` this many voxels away."""
+MOST_CLIPPED_FOR_NOISE = 0.1
+"""With more of the pores' voxels clipped than this, the noise is measured in the grains alone."""
+HALFWAY_BAND, OPEN_SOLIDITY = 0.1, 0.25
+"""A voxel is on a wall if it is this near to half solid, and lies beside one that is as open as
+this."""
 
 
 @dataclass(frozen=True)
 class Filtering:
-    """`noise` and `noise_left` are standard deviations in greys, before and after the filter."""
+    """A filter with its strength, to be called on greys.
+
+    `noise` and `noise_left` are standard deviations in greys, before and after it.
+    """
 
     kind: Filter
     smoothing_voxels: float = 0.0
@@ -51,11 +69,16 @@ class Filtering:
 
 
 def choose_filtering(kind: Filter, probe: Probe, phases: Phases) -> Filtering:
-    """For "auto", the smoothing that best trades detail for the noise measured after it."""
+    """Measure the noise and the blur of an image, and set the strength of its filter.
+
+    "auto" takes the smoothing that best trades detail for the noise measured after it.
+    """
     # Noise is what a filtered image varies by within a phase, less any slow drift.
+    levels = [phases.grain]
+    if phases.clipped_share <= MOST_CLIPPED_FOR_NOISE:
+        levels.append(phases.pore)
     flats = [
-        probe.flat & (np.abs(probe.smooth - level) < DISTINCT * phases.contrast)
-        for level in (phases.grain, phases.pore)[: 1 if phases.clipped_share > 0.1 else 2]
+        probe.flat & (np.abs(probe.smooth - level) < DISTINCT * phases.contrast) for level in levels
     ]
     flat = max(flats, key=np.count_nonzero)
     flat = flat if flat.any() else probe.flat
@@ -64,8 +87,7 @@ def choose_filtering(kind: Filter, probe: Probe, phases: Phases) -> Filtering:
     drift = blurred(greys * flat, 4, probe.axes)[flat] / blurred(flat, 4, probe.axes)[flat]
 
     def noise_after(filtering: Filtering) -> float:
-        rest = filtering(greys, probe.axes)[flat] - drift
-        return MAD_TO_DEVIATION * float(np.median(np.abs(rest - np.median(rest))))
+        return robust_sd(filtering(greys, probe.axes)[flat] - drift)
 
     noise, blur = noise_after(Filtering("none")), _blur_voxels(probe, phases)
     tried = SMOOTHINGS_VOXELS if kind == "auto" else (0.0,)
@@ -88,7 +110,8 @@ def _blur_voxels(probe: Probe, phases: Phases) -> float:
         is_solid, _ = solid_insides(probe.smooth, probe.smooth, phases, probe.axes)
         gain = levelling_gain(probe.smooth, is_solid, phases, probe.axes)
     solidity = (probe.smooth - phases.pore) * gain / phases.contrast
-    on_wall = probe.inside & (np.abs(solidity - 0.5) < 0.1) & probe.near(solidity < 0.25, 2)
+    is_halfway = np.abs(solidity - 0.5) < HALFWAY_BAND
+    on_wall = probe.inside & is_halfway & probe.near(solidity < OPEN_SOLIDITY, 2)
     if not on_wall.any():
         return 0.0
     # Narrow pores and clay have gentler edges than a plain wall.
@@ -106,7 +129,7 @@ def _restored(greys: Greys, smoothing_voxels: float, blur_voxels: float, axes: A
     """
     # Greys go on beyond the image as they were going. A mirror would move the walls near its faces.
     margin = math.ceil(3 * smoothing_voxels) + 1
-    margins = [margin * (axis in axes) for axis in range(-greys.ndim, 0)]
+    margins = [margin if axis in axes else 0 for axis in range(-greys.ndim, 0)]
     padded = np.pad(greys, [(each, each) for each in margins], "reflect", reflect_type="odd")
     smooth = blurred(padded, smoothing_voxels, axes)
     del padded
@@ -129,9 +152,6 @@ def _median(greys: Greys, axes: Axes) -> Greys:
     return np.reshape(blocks, greys.shape)
 
 
-LEVELLING_REACH = math.ceil(3 * SOLID_REACH_VOXELS) + WALL_VOXELS
-
-
 def solid_insides(filtered: Greys, smooth: Greys, phases: Phases, axes: Axes) -> tuple[Mask, Mask]:
     """The voxels that lie behind the walls in any solid, and those of them in grey regions."""
     is_solid = filtered > (phases.pore + phases.darkest_solid) / 2
@@ -140,7 +160,7 @@ def solid_insides(filtered: Greys, smooth: Greys, phases: Phases, axes: Axes) ->
         grey = grey_regions(smooth, (phases.pore, phases.grain), phases.wide_voxels, axes)
     is_solid = ndimage.minimum_filter(is_solid, 2 * WALL_VOXELS + 1, axes=axes)
     if grey.any():
-        is_solid |= grey & (slope_of(smooth, axes) < ON_A_WALL * phases.contrast)
+        is_solid |= grey & (slope_of(smooth, axes) < WALL_SLOPE * phases.contrast)
     return is_solid, grey
 
 

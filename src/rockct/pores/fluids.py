@@ -11,7 +11,10 @@ PairName = Literal[
 
 @dataclass(frozen=True)
 class FluidPair:
-    """The contact angle may be measured through either fluid: 140 and 40 degrees are the same."""
+    """Two fluids, by the tension between them and their contact angle on the rock.
+
+    The angle may be measured through either fluid: 140 and 40 degrees are the same.
+    """
 
     name: str
     tension_mn_m: float

@@ -15,20 +15,29 @@ Greys = NDArray[np.float32]
 Axes = tuple[int, ...]
 
 PROBE_VOXELS = 1_500_000
+"""A larger image is measured on blocks that hold this many voxels between them."""
 PROBE_BLOCKS = 18
 SCATTERED_VOXELS = 4000
+"""The blocks' centres are picked from this many random voxels."""
 SMOOTH_VOXELS = 1.0
 """The Gaussian through which phases and edges are looked at. It cuts white noise to a sixth."""
 NOISE_PER_GENTLE_SLOPE = {1: 14.0, 2: 3.9, 3: 2.3}
-"""By the number of axes: smoothed white noise's deviation over the first decile of its slope."""
+"""The standard deviation of smoothed white noise over the first decile of its slope, by the number
+of axes. Edges do not reach that decile, so they do not count as noise."""
 LEAST_NOISE = 0.005
-"""Of the range of greys, so that an image without noise has flat parts too."""
+"""The noise is at least this share of the range of greys, so that a clean image has flat parts
+too."""
 FLAT_NOISES = 2.0
+"""A voxel is flat if the slope around it is under this many times the noise."""
+LEAST_UNCLIPPED = 0.25
+"""The noise is measured away from clipped greys only if that leaves this share of the sample."""
 
 
 @dataclass(frozen=True, eq=False)
 class GreyImage:
-    """`sample` gives, for a slice's index, the voxels that belong to the rock.
+    """A grey scan, with what is known about how to read it.
+
+    `sample` gives, for a slice's index, the voxels that belong to the rock.
 
     Voxels with the value of `blank` belong to nothing either, and are read as its filler.
     """
@@ -41,18 +50,19 @@ class GreyImage:
 
     @property
     def axes(self) -> Axes:
-        """Those along which filters run, counted from the last."""
+        """The axes along which filters run, counted from the last."""
         allowed = (-2, -1) if self.by_slice else (-3, -2, -1)
         return tuple(axis for axis in allowed if self.voxels.shape[axis] > 1)
 
     def greys(self, *box: slice) -> Greys:
-        """A part, with its sign such that the pores are dark."""
+        """Read a part of the image, with its sign such that the pores are dark."""
         part = self.voxels[box].astype(np.float32)
         if self.blank:
             part[self.voxels[box] == self.blank.value] = self.blank.filler
         return np.negative(part, out=part) if self.bright_pores else part
 
     def inside(self, slices: slice, *window: slice) -> Mask:
+        """Mark the voxels of a part that belong to the sample."""
         part = self.voxels[slices, *window]
         inside: Mask = part != self.blank.value if self.blank else np.ones(part.shape, dtype=bool)
         if self.sample:
@@ -61,6 +71,7 @@ class GreyImage:
         return inside
 
     def probe(self) -> "Probe":
+        """Take the blocks on which noise, blur and phases are measured. A small image is one."""
         boxes = self._probe_boxes()
         greys = np.stack([self.greys(*box) for box in boxes])
         return Probe(greys, np.stack([self.inside(*box) for box in boxes]), self.axes)
@@ -113,7 +124,8 @@ class Probe:
         # Where greys were clipped there is no noise. It may be that there is none anywhere.
         is_extreme = (self.greys == values.min()) | (self.greys == values.max())
         noisy = self.inside & ~self.near(~self.near(~is_extreme, 1), 4)
-        gentle = np.quantile(self.slope[noisy if self.share(noisy) > 0.25 else self.inside], 0.1)
+        measured = noisy if self.share(noisy) > LEAST_UNCLIPPED else self.inside
+        gentle = np.quantile(self.slope[measured], 0.1)
         low, high = np.quantile(values, [0.001, 0.9])
         least = LEAST_NOISE * (high - low or np.ptp(values))
         return float(max(NOISE_PER_GENTLE_SLOPE[len(self.axes)] * gentle, least))
@@ -127,14 +139,17 @@ class Probe:
         return flat
 
     def share(self, voxels: Mask) -> float:
+        """The share of the sample that these voxels make up."""
         return np.count_nonzero(voxels) / np.count_nonzero(self.inside)
 
     def near(self, voxels: Mask, reach: int) -> Mask:
+        """Mark all that lies within `reach` voxels of these, along each axis."""
         near: Mask = ndimage.maximum_filter(voxels, 2 * reach + 1, axes=self.axes)
         return near
 
 
 def blurred(image: Greys | Mask, sigma_voxels: float, axes: Axes) -> Greys:
+    """Apply a Gaussian of this standard deviation along the axes, in float32."""
     smooth: Greys = ndimage.gaussian_filter(
         image, sigma_voxels, output=np.float32, truncate=3, axes=axes
     )

@@ -13,6 +13,7 @@ PORE, GRAIN, OUTSIDE = 0, 5, 6
 BANDS = (1, 2, 3, 4)
 """Quarters of the way between the thresholds: the voxels that no class has yet."""
 CHUNK_VOXELS = 1 << 22
+"""Free voxels are listed this many at a time, since their indices take eight bytes each."""
 
 
 class Regions:
@@ -25,7 +26,8 @@ class Regions:
         self._offsets = [int(np.dot(step, padded.strides)) for step in steps if any(step)]
 
     def grow(self, progress: Progress) -> Mask:
-        """The pores, once each class has taken the neighbours within its widening tolerance."""
+        """Let pore and grain take their neighbours in turn, in ever more bands, and return the
+        pores."""
         for done, widest in enumerate((2, 3, 4)):
             progress("Growing regions", done, 3)
             self._spread(PORE, BANDS[:widest])
@@ -34,6 +36,8 @@ class Regions:
         return pores
 
     def _spread(self, taker: int, bands: tuple[int, ...]) -> None:
+        """Give to the class `taker` every voxel in these bands that is joined to it."""
+
         def is_free(classes: NDArray[np.uint8]) -> Mask:
             free: Mask = classes - np.uint8(bands[0]) < len(bands)  # lower ones wrap around
             return free
@@ -62,7 +66,7 @@ class Regions:
 
 
 def seeded(image: Greys, low: float, high: float) -> NDArray[np.uint8]:
-    """PORE at or below `low`, GRAIN at or above `high`, and one of the BANDS between them."""
+    """Sort voxels into PORE at or below `low`, GRAIN at or above `high`, and the BANDS between."""
     classes = np.ones(image.shape, np.uint8)
     for limit in np.linspace(low, high, len(BANDS) + 1)[1:].tolist():
         classes += image >= limit

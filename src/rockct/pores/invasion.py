@@ -26,17 +26,24 @@ from rockct.volume import FloatArray, Mask
 Inlet = Literal["first", "last", "all"]
 
 RADIUS_RATIO = 1.01
-"""Between one step and the next. Below seven voxels, every radius that the grid has is a step."""
+"""The least ratio of the radii of two steps. Below seven voxels, every radius of the grid is a
+step."""
 RESOLVED_RADIUS = 2.0
-"""In voxels. Smaller balls are crosses and cubes, and blur decides whether a throat is open."""
+"""Balls of fewer voxels in radius are crosses and cubes, and blur decides whether a throat is
+open."""
+STEEP_WINDOW_RATIO = 1.2
+"""A laboratory's curve is noisy, so its slope is taken between pressures in this ratio."""
+TIED_WITH_STEEPEST = 0.999
+"""Along one straight piece of a curve all windows are as steep but for rounding, and the middle one
+is taken."""
 
 
 @dataclass(frozen=True, eq=False)
 class Invasion:
-    """One value for each step, as the radius falls. Nothing has entered at the first.
+    """The course of a drainage, with one value for each step as the radius falls.
 
-    `sw` is the wetting fluid's share of all the pores. `steps_full` counts, for each voxel, the
-    steps at which the invading fluid is in it.
+    Nothing has entered at the first step. `sw` is the wetting fluid's share of all the pores.
+    `steps_full` counts, for each voxel, the steps at which the invading fluid is in it.
     """
 
     radii: FloatArray
@@ -48,6 +55,7 @@ class Invasion:
         return self.radii >= RESOLVED_RADIUS
 
     def invaded(self, step: int) -> Mask:
+        """The voxels that the invading fluid holds at this step."""
         return self.steps_full >= len(self.radii) - step
 
     def breakthrough(self, axis: int) -> int | None:
@@ -56,13 +64,17 @@ class Invasion:
 
 
 def inlet_faces(axis: int, inlet: Inlet) -> list[Face]:
+    """The faces of the image through which the fluid enters."""
     if inlet == "all":
         return [(each, layer) for each in range(3) for layer in (0, -1)]
     return [(axis, 0 if inlet == "first" else -1)]
 
 
 def invade(pores: Mask, inlets: list[Face], progress: Progress = no_progress) -> Invasion:
-    """The capillary curve of an image that has both pore and solid."""
+    """Drain an image with ever smaller balls, which gives its capillary curve.
+
+    The image must have both pore and solid.
+    """
     clearance = squared_clearance(pores)
     largest = max(int(clearance.take(layer, axis).max()) for axis, layer in inlets)
     ladder = radius_ladder(largest, RADIUS_RATIO)
@@ -96,6 +108,7 @@ class SizeShares:
 
 
 def size_shares(pores: Mask, invasion: Invasion) -> SizeShares:
+    """Measure how the pore volume is shared among the sizes of its pores and of its throats."""
     clearance = squared_clearance(pores)
     ladder = radius_ladder(int(clearance.max()), RADIUS_RATIO)
     return SizeShares(
@@ -131,8 +144,8 @@ def pressure_at(invaded: float, pc: FloatArray, sw: FloatArray) -> float | None:
 
 
 def steepest_pressure(pc: FloatArray, sw: FloatArray) -> float:
-    """The middle of the 20 % of pressure in which most enters: a plug's sign of breakthrough."""
-    log_pc, half = np.log(pc), np.log(1.2) / 2
+    """Estimate a plug's entry pressure: the middle of the 20 % of pressure in which most enters."""
+    log_pc, half = np.log(pc), np.log(STEEP_WINDOW_RATIO) / 2
     places = np.arange(log_pc[0], log_pc[-1], half / 20)
     falls = np.interp(places - half, log_pc, sw) - np.interp(places + half, log_pc, sw)
-    return float(np.exp(np.median(places[falls >= 0.999 * falls.max()])))
+    return float(np.exp(np.median(places[falls >= TIED_WITH_STEEPEST * falls.max()])))

@@ -1,5 +1,6 @@
 """Recognise an image that is already segmented, in the ways that programs save one."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,8 +11,16 @@ from rockct.pores.sample import slices_to_see
 from rockct.volume import Image, Mask
 
 MOST_LABELS = 16
+"""An image with more values than this is grey, unless it is blended or numbered."""
 BLOCK_SIDE = 64
+"""Whether an image is numbered is judged on a central block of this side."""
 VALUES_TRIED = 40
+"""At most this many of its numbers are followed, since each needs a labelling."""
+MOST_PLAIN_PHASES = 4
+"""More values than this, unless they count up by one, may be two phases and their mixtures."""
+WIDEST_SEAM, LEAST_SEAM_ON_WALLS = 0.4, 0.6
+"""Mixtures cover under the first share of a blended image, and the second share of them lie between
+both pure values. A wall that runs along a slice is a wide seam in it, so not all do."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,7 @@ class Labels:
     values: tuple[float, ...]
 
     def where(self, voxels: Image, value: float) -> Mask:
+        """Mark the voxels that belong to the phase with this value."""
         marked: Mask
         if self.kind == "blended":
             halfway = sum(self.values) / 2
@@ -38,9 +48,9 @@ class Labels:
 
 
 def find_labels(voxels: Image) -> Labels | None:
-    """None for a grey image."""
+    """Find how a segmented image marks its phases, or return None for a grey image."""
     values = _few_values(voxels)
-    if values is None or (len(values) > 4 and not np.all(np.diff(values) == 1)):
+    if values is None or (len(values) > MOST_PLAIN_PHASES and not np.all(np.diff(values) == 1)):
         seen = voxels[slices_to_see(len(voxels))[::4]]
         if _is_blended(seen):
             return Labels("blended", (seen.min().item(), seen.max().item()))
@@ -66,11 +76,10 @@ def _is_blended(planes: Image) -> bool:
     """Whether all is 0 or one other value, but for a thin seam between them."""
     is_low, is_high = planes == 0, planes == planes.max()
     between = ~(is_low | is_high)
-    if planes.min() != 0 or not 0 < between.mean() < 0.4:
+    if planes.min() != 0 or not 0 < between.mean() < WIDEST_SEAM:
         return False
-    # A wall that runs along a slice is a wide seam in it, so most of the seam will do.
     low_near, high_near = (ndimage.maximum_filter(each, (1, 5, 5)) for each in (is_low, is_high))
-    return bool((low_near & high_near)[between].mean() > 0.6)
+    return bool((low_near & high_near)[between].mean() > LEAST_SEAM_ON_WALLS)
 
 
 def _is_numbered(voxels: Image) -> bool:
@@ -83,6 +92,6 @@ def _is_numbered(voxels: Image) -> bool:
     if (block[..., 1:] == block[..., :-1])[pairs].mean() < 0.5:
         return False
     numbers = np.unique(block)[1:]
-    tried = numbers[:: -(-len(numbers) // VALUES_TRIED)]
+    tried = numbers[:: math.ceil(len(numbers) / VALUES_TRIED)]
     pieces = [ndimage.label(block == number, np.ones((3, 3, 3)))[1] for number in tried]
     return bool(np.median(pieces) <= 2)

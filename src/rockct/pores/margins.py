@@ -9,16 +9,33 @@ from rockct.pores.packed import PackedMask
 from rockct.pores.sample import slices_to_see
 from rockct.volume import Box, Image, Mask
 
-ABRUPT = 0.25
-"""A cut face shows at least this much of the phase that the rock holds within."""
+LEAST_ON_CUT_FACE = 0.25
+"""A cut face shows at least this share of the phase that the rock holds within. The wall of a model
+is approached gradually, and shows less."""
 FEWEST_PIECES = 4
-"""In a section of rock. A duct, a fracture or a ball in its cell has fewer."""
+"""A section of rock has this many regions. A duct, a fracture or a ball in its cell has fewer."""
 FEWEST_LAYERS = 4
-OPEN = 0.99
-"""Of a layer: with more pore than this, it lies beyond the rock."""
-LEAST_BLANK = 0.002
-FEWEST_EDGES = 30
+"""No side is cut down to fewer layers than the solver needs."""
+OPEN_LAYER = 0.99
+"""A layer with a larger share of pore than this lies beyond the rock."""
+LEAST_BLANK, FEWEST_EDGES = 0.002, 30
+"""A blank must have this share of the voxels, and this many edges, for the greys beside it to be
+judged."""
 BLURRED_LAYERS = 2
+"""This many layers behind a rock's face are mixed with the air, and are left out with it."""
+FOAM_POROSITY = 0.8
+"""In a sample more porous than this, a layer may be open by chance."""
+LEAST_ORDINARY_BESIDE = 0.3
+"""A value was painted in if this share of the greys beside it lie beyond the median. Those beside a
+clipped value are all near to it."""
+LEAST_GAP_TO_AIR, LEAST_CORNER_WIDTH = 0.25, 5
+"""Corners beyond the field of view differ from the air by the first share of its contrast with the
+rock, and have this many voxels for each on their edge."""
+MOST_LOST_VALUE = 0.1
+"""A slice of one value was lost, unless the other slices have this share of that value too."""
+LEAST_CHANGING_LAYERS = 0.8
+"""In rock, at least this share of the layers differ from the next. In a duct or a bundle none
+do."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +65,7 @@ def without_frame(voxels: Image) -> Box:
     The walls of a model, such as a duct, a fracture or a bundle of tubes, are part of it and stay.
     """
     box = list(whole_box(voxels.shape))
+    # `end` is 0 for the first layer of an axis and 1 for the last, which is layers[-end].
     fills: dict[tuple[int, int], float] = {}
     peeled = True
     while peeled:  # a frame may run through the empty ends, or they through it
@@ -65,7 +83,7 @@ def without_frame(voxels: Image) -> Box:
     for (axis, end), fill in fills.items():
         layers = np.moveaxis(inner, axis, 0)
         usual = np.mean([np.mean(layers[index] != fill) for index in slices_to_see(len(layers))])
-        if np.mean(layers[-end] != fill) > ABRUPT * usual and _pieces(layers[-end]) > 2:
+        if np.mean(layers[-end] != fill) > LEAST_ON_CUT_FACE * usual and _pieces(layers[-end]) > 2:
             ends[axis][end] = box[axis].stop if end else box[axis].start
     return slice(*ends[0]), slice(*ends[1]), slice(*ends[2])
 
@@ -74,8 +92,9 @@ def without_open_ends(pores: Mask, outside: PackedMask | None) -> Box:
     """The box left without the layers of air beyond a rock's faces, which need not be flat."""
     whole = whole_box(pores.shape)
     faces = [np.moveaxis(pores, axis, 0)[-end] for axis, end in np.ndindex(3, 2)]
-    if not outside and all(face.mean() < OPEN for face in faces):
+    if not outside and all(face.mean() < OPEN_LAYER for face in faces):
         return whole
+    # For each axis, the pore voxels and the sample's voxels in each of its layers.
     counts = [np.zeros((2, length)) for length in pores.shape]
     for index, plane in enumerate(pores):
         sample = ~outside.plane(index) if outside else np.ones_like(plane)
@@ -87,14 +106,18 @@ def without_open_ends(pores: Mask, outside: PackedMask | None) -> Box:
     sides = []
     for (open_voxels, voxels), side in zip(counts, whole, strict=True):
         shares = open_voxels / np.maximum(voxels, 1)
-        rock = np.flatnonzero(shares < OPEN)
-        # In a foam, a layer may be open by chance.
-        if len(rock) < FEWEST_LAYERS + 2 * BLURRED_LAYERS or np.median(shares[rock]) > 0.8:
+        rock = np.flatnonzero(shares < OPEN_LAYER)
+        if (
+            len(rock) < FEWEST_LAYERS + 2 * BLURRED_LAYERS
+            or np.median(shares[rock]) > FOAM_POROSITY
+        ):
             return whole
         start, stop = int(rock[0]), int(rock[-1]) + 1
-        sides.append(
-            slice(start + BLURRED_LAYERS * (start > 0), stop - BLURRED_LAYERS * (stop < side.stop))
-        )
+        if start > 0:
+            start += BLURRED_LAYERS
+        if stop < side.stop:
+            stop -= BLURRED_LAYERS
+        sides.append(slice(start, stop))
     box = sides[0], sides[1], sides[2]
     return box if box != whole and _is_rock(pores[box]) else whole
 
@@ -117,11 +140,12 @@ def find_blank(voxels: Image) -> Blank | None:
         rest = seen[~is_blank]
         # Corners beyond the field of view have only air beside them, but are far from its grey.
         typical, darkest = np.quantile(rest, [0.5, 0.5 - 0.49 * sign])
-        is_apart = abs(darkest - float(value)) > abs(typical - darkest) / 4
+        is_apart = abs(darkest - float(value)) > LEAST_GAP_TO_AIR * abs(typical - darkest)
         is_apart &= np.median(np.abs(beside - float(value))) > abs(darkest - float(value))
-        is_wide = np.count_nonzero(is_blank) > 5 * np.count_nonzero(is_edge)
+        is_wide = np.count_nonzero(is_blank) > LEAST_CORNER_WIDTH * np.count_nonzero(is_edge)
         is_cornered = is_blank[:, [0, 0, -1, -1], [0, -1, 0, -1]].all()
-        if np.mean(sign * (beside - typical) >= 0) > 0.3 or (is_apart and is_wide and is_cornered):
+        is_painted = np.mean(sign * (beside - typical) >= 0) > LEAST_ORDINARY_BESIDE
+        if is_painted or (is_apart and is_wide and is_cornered):
             return Blank(value.item(), float(typical))
     return None
 
@@ -134,23 +158,28 @@ def _lost_slices(voxels: Image) -> Blank | None:
         return None
     plane, scanned = voxels[is_even.argmax()], sparse[~is_even]
     value = plane[0, 0]
-    is_lost = (plane == value).all() and np.mean(scanned == value) < 0.1
+    is_lost = (plane == value).all() and np.mean(scanned == value) < MOST_LOST_VALUE
     return Blank(value.item(), float(np.median(scanned))) if is_lost else None
 
 
 def _is_rock(voxels: Image) -> bool:
-    """Whether it changes along every axis, and has many pieces."""
+    """Whether an image is of rock and no model: it changes along every axis, and has many
+    pieces."""
     for axis in range(3):
         layers = np.moveaxis(voxels, axis, 0)
         seen = slices_to_see(len(layers) - 1)
-        if len(layers) < 2 or np.mean([(layers[at] != layers[at + 1]).any() for at in seen]) < 0.8:
+        if len(layers) < 2:
+            return False
+        changes = [(layers[at] != layers[at + 1]).any() for at in seen]
+        if np.mean(changes) < LEAST_CHANGING_LAYERS:
             return False
     sections = (np.moveaxis(voxels, axis, 0)[voxels.shape[axis] // 2] for axis in range(3))
     return min(map(_pieces, sections)) >= FEWEST_PIECES
 
 
 def _pieces(plane: Image) -> int:
-    """How many regions have its lowest value, and how many not; or, of a grey one, its values."""
+    """Count a plane's regions, with and without its lowest value; or its greys, if those are
+    more."""
     lowest = plane == plane.min()
     regions = ndimage.label(lowest)[1] + ndimage.label(~lowest)[1]
     return int(max(regions, len(np.unique(plane))))

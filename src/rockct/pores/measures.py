@@ -12,12 +12,17 @@ from rockct.volume import Box, FloatArray, Mask
 SIZED_VOXELS = 150**3
 """Sizes are measured on a central part of a large image, to cost little beside a solve."""
 SIZE_RATIO = 1.04
-"""Between one radius and the next. Below five voxels, the grid's own steps are mostly larger."""
+"""The least ratio of one radius to the next. Below five voxels, the grid's steps are mostly
+larger."""
 
 
 @dataclass(frozen=True, eq=False)
 class PoreSizes:
-    """`share_wider` is the share of pore volume in balls at least each of `diameters` across."""
+    """The distribution of pore sizes, as measured on a part of this `shape`.
+
+    `share_wider` is the share of the pore volume that lies in balls at least each of `diameters`
+    across.
+    """
 
     diameters: FloatArray
     share_wider: FloatArray
@@ -43,24 +48,29 @@ def specific_surface(pores: Mask, sample: Mask | None = None) -> float:
     A line meets a surface half as often, per unit length, as there is area in a unit volume. That
     is averaged over the lattice's 13 directions; counting faces would give 50 % more.
     """
+    # The voxels that have a neighbour at this step back along an axis.
+    with_neighbour = {1: slice(1, None), 0: slice(None), -1: slice(-1)}
     rates = []
     for step in product((1, 0, -1), repeat=3):
-        if step > (0, 0, 0) and all(n > 1 or not s for n, s in zip(pores.shape, step, strict=True)):
-            one, other = (
-                tuple({1: slice(1, None), 0: slice(None), -1: slice(-1)}[sign * s] for s in step)
-                for sign in (1, -1)
-            )
-            crosses = pores[one] != pores[other]
-            pairs = crosses.size
-            if sample is not None:
-                both = sample[one] & sample[other]
-                crosses, pairs = crosses & both, int(np.count_nonzero(both))
-            rates.append(np.count_nonzero(crosses) / max(pairs, 1) / math.hypot(*step))
+        leaves_a_2d_image = any(s and n == 1 for n, s in zip(pores.shape, step, strict=True))
+        if step <= (0, 0, 0) or leaves_a_2d_image:  # of two opposite steps, one is enough
+            continue
+        one = tuple(with_neighbour[s] for s in step)
+        other = tuple(with_neighbour[-s] for s in step)
+        crosses = pores[one] != pores[other]
+        pairs = crosses.size
+        if sample is not None:
+            both = sample[one] & sample[other]
+            crosses, pairs = crosses & both, int(np.count_nonzero(both))
+        rates.append(np.count_nonzero(crosses) / max(pairs, 1) / math.hypot(*step))
     return 2 * float(np.mean(rates))
 
 
 def pore_sizes(pores: Mask) -> PoreSizes | None:
-    """Each pore voxel has the size of the largest ball that covers it and fits in the pores."""
+    """Measure the distribution of pore sizes, or return None if all is pore or all is solid.
+
+    Each pore voxel has the size of the largest ball that covers it and fits in the pores.
+    """
     part = pores[central_box(pores.shape, SIZED_VOXELS)]
     if not part.any() or part.all():
         return None
@@ -82,5 +92,8 @@ def throat_width(pores: Mask, axis: int) -> float | None:
 
 
 def _width(radius: FloatArray) -> FloatArray:
-    """A radius runs to the centre of a solid voxel: 3 is a gap of 5 voxels, or of 6."""
+    """The width of the gap in which a ball just fits.
+
+    A radius runs to the centre of a solid voxel: 3 is a gap of 5 voxels, or of 6.
+    """
     return 2 * radius - 0.5

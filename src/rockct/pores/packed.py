@@ -1,5 +1,6 @@
 """A mask kept in an eighth of its memory."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,10 @@ from rockct.volume import Box, Mask
 
 @dataclass(frozen=True, eq=False)
 class PackedMask:
-    """Eight slices share each plane of `bits`, so it is cropped without a copy."""
+    """A mask [z, y, x] in one bit a voxel.
+
+    Eight slices share each plane of `bits`, so it is cropped without a copy.
+    """
 
     bits: NDArray[np.uint8]
     first: int = 0
@@ -18,7 +22,7 @@ class PackedMask:
 
     @classmethod
     def empty(cls, shape: tuple[int, ...]) -> "PackedMask":
-        return cls(np.zeros((-(-shape[0] // 8), *shape[1:]), np.uint8))
+        return cls(np.zeros((math.ceil(shape[0] / 8), *shape[1:]), np.uint8))
 
     def mark(self, index: int, plane: Mask) -> None:
         """Add `plane` to the slice of this index."""

@@ -19,31 +19,56 @@ FRINGE_VOXELS = 4
 CLEAR_NOISES = 4.0
 """Noise alone strays this far in 3 voxels of 100,000."""
 LEAST_PORES = 0.0005
+"""With a smaller share of clearly dark voxels, the sample shows no pores."""
 LEAST_PHASE = 0.005
-"""Of the sample. Less than this, below a phase that may be the pores, is a streak or a bubble."""
+"""A smaller share of the sample, below a phase that may be the pores, is a streak or a bubble."""
 LEAST_GRAINS = 0.04
 """Less than this of something bright is heavy mineral in a rock without pores, and not a foam."""
 DISTINCT = 0.2
-"""Of the contrast: greys closer than this are one phase."""
+"""Greys that are closer than this share of the contrast are one phase."""
 OTHER_SOLIDS = 0.02
-"""Of the solid: with more than this in other greys, each wall needs its own threshold."""
+"""With more than this share of the solid in other greys, each wall needs its own threshold."""
 WIDEST_EDGES_VOXELS = 15
-MOSTLY = 0.75
+"""However blurred the image is, a grey region wider than this is no pair of edges."""
+LEAST_GREY_IN_WINDOW = 0.75
+"""Clay is speckled, so only this share of a window in it need be grey."""
 SURELY_LEVEL, LEVEL_ENOUGH = 0.6, 0.8
-"""Of the contrast, across a window. Where walls crowd, as in a throat, it is more.
+"""Clay changes by less than these shares of the contrast across a window.
 
-The first shows that an image has clay at all, and the second how far that reaches.
+Where walls crowd, as in a throat, the change is more. The first shows that an image has clay at
+all, and the second how far that reaches.
 """
 LEAST_FRINGE = 0.05
-DEEPEST = 0.03
-"""Of a phase: the part from which its grey is read."""
+"""A layer within a wall is a fringe if it is darker than its phase by this share of the
+contrast."""
+DEEPEST_SHARE = 0.03
+"""A phase's grey is read from this share of it, the part that lies deepest."""
 DEPTH_VOXELS = 2.5
+"""Depth within a phase is judged by blurring it with a Gaussian this wide."""
 FEWEST_VOXELS = 30
+"""The grey of a rare phase is still read from this many voxels, so that noise averages out."""
+LEAST_EDGE_RISE = 1.5
+"""A pore has a grey nearby that is brighter by this many times what noise could give. A slow drift
+has none."""
+LEAST_PORES_AMONG_DARK, LEAST_DARKER_AMONG_DARK = 0.02, 0.15
+"""Some fringes pass for a phase by chance. So this share of all the dark voxels must pass for the
+first darker phase to be believed, and the second share for each further one."""
+LEAST_TWIN_RISE = 0.4
+"""A dip is a fringe if a grey nearby overshoots the grains by this share of its depth."""
+EDGE_BAND = 0.25
+"""Greys within this share of the contrast from halfway are those of an edge."""
+FULL_WINDOW = 200
+"""A window is averaged in one byte a voxel to save memory, and this stands for all of it."""
+HEIGHT_AT_ONE_SD = 0.61
+"""A Gaussian falls to this share of its height in one standard deviation."""
 
 
 @dataclass(frozen=True)
 class Phases:
-    """Greys, with the pores dark. `darkest_solid` is that of clay, say, or else `grain`."""
+    """The greys of the pores and of the main mineral, with the pores dark.
+
+    `darkest_solid` is that of clay, say, or else the same as `grain`.
+    """
 
     pore: float
     grain: float
@@ -65,7 +90,10 @@ class Phases:
 
 
 def find_phases(probe: Probe) -> Phases:
-    """Step down from the commonest grey, phase by phase, until nothing is darker."""
+    """Find the greys of pore and grain in an image.
+
+    The search steps down from the commonest grey, phase by phase, until nothing is darker.
+    """
     if not probe.axes or not probe.inside.any() or not np.ptp(probe.greys[probe.inside]):
         raise InputError("The sample has one grey value throughout, so it has no pores to find.")
     commonest, spread = _mode(probe.smooth[probe.flat], probe.noise)
@@ -107,19 +135,22 @@ def grey_regions(
     steepest: float = LEVEL_ENOUGH,
 ) -> Mask:
     """The insides of wide regions between the two greys: clay, or another dark solid."""
-    margin = DISTINCT * (levels[1] - levels[0])
-    between = (smooth > levels[0] + margin) & (smooth < levels[1] - margin)
-    # Clay is speckled, so most of a window will do.
-    filled = ndimage.uniform_filter(between * np.uint8(200), wide_voxels, axes=axes)
-    cores: Mask = between & (filled >= 200 * MOSTLY)
+    pore, grain = levels
+    margin = DISTINCT * (grain - pore)
+    between = (smooth > pore + margin) & (smooth < grain - margin)
+    filled = ndimage.uniform_filter(between * np.uint8(FULL_WINDOW), wide_voxels, axes=axes)
+    cores: Mask = between & (filled >= FULL_WINDOW * LEAST_GREY_IN_WINDOW)
     if cores.any():
         slope = ndimage.uniform_filter(slope_of(smooth, axes), wide_voxels, axes=axes)
-        cores &= slope < steepest * (levels[1] - levels[0]) / wide_voxels
+        cores &= slope < steepest * (grain - pore) / wide_voxels
     return cores
 
 
 def _wide_voxels(probe: Probe, pore: float, grain: float) -> int:
-    on_edge = probe.inside & (np.abs(probe.smooth - (pore + grain) / 2) < (grain - pore) / 4)
+    """The odd number of voxels that two edges take when they lie back to back."""
+    on_edge = probe.inside & (
+        np.abs(probe.smooth - (pore + grain) / 2) < EDGE_BAND * (grain - pore)
+    )
     steep = float(np.quantile(probe.slope[on_edge], 0.9)) if on_edge.any() else 0
     edge_voxels = (grain - pore) / max(steep, probe.noise)
     return min(2 * max(2, round(0.6 * edge_voxels)) + 1, WIDEST_EDGES_VOXELS)
@@ -130,10 +161,10 @@ def _first_darker(probe: Probe, level: float, clear: float, brightest_near: Grey
     dip = level - probe.smooth
     darker = probe.inside & (dip > clear)
     # A slow drift has no edge, and a fringe lies beside a rise that is larger than its dip.
-    has_edge = brightest_near - probe.smooth > 1.5 * clear
-    true = darker & has_edge & (probe.flat | (brightest_near - level < dip))
-    is_phase = probe.share(true) > max(LEAST_PORES, 0.02 * probe.share(darker & has_edge))
-    return true if is_phase else None
+    has_edge = brightest_near - probe.smooth > LEAST_EDGE_RISE * clear
+    no_fringe = darker & has_edge & (probe.flat | (brightest_near - level < dip))
+    least = max(LEAST_PORES, LEAST_PORES_AMONG_DARK * probe.share(darker & has_edge))
+    return no_fringe if probe.share(no_fringe) > least else None
 
 
 def _next_darker(
@@ -149,8 +180,9 @@ def _next_darker(
     if _is_lined(probe, level, commonest, np.abs(dip) < step):
         return None
     # A fringe in a throat has its bright twin across the wall.
-    true = darker & (brightest_near - commonest < 0.4 * dip)
-    return true if probe.share(true) > 0.15 * probe.share(darker) else None
+    no_fringe = darker & (brightest_near - commonest < LEAST_TWIN_RISE * dip)
+    is_phase = probe.share(no_fringe) > LEAST_DARKER_AMONG_DARK * probe.share(darker)
+    return no_fringe if is_phase else None
 
 
 def _is_lined(probe: Probe, level: float, grain: float, at_level: Mask) -> bool:
@@ -191,7 +223,7 @@ def _core(probe: Probe, phase: Mask) -> Mask:
     """The voxels that lie deepest in a phase, beyond the reach of blur and fringes."""
     phase = phase & probe.inside
     depth = blurred(phase, DEPTH_VOXELS, probe.axes)
-    share = min(1.0, max(DEEPEST, FEWEST_VOXELS / np.count_nonzero(phase)))
+    share = min(1.0, max(DEEPEST_SHARE, FEWEST_VOXELS / np.count_nonzero(phase)))
     core: Mask = phase & (depth >= np.quantile(depth[phase], 1 - share))
     return core
 
@@ -207,8 +239,7 @@ def _mode(values: Greys, noise: float) -> tuple[float, float]:
     counts, edges = np.histogram(values, min(4096, int(4 * (high - low) / noise)), (low, high))
     heights = ndimage.gaussian_filter1d(counts.astype(float), 2, mode="constant")
     top, width = int(heights.argmax()), float(edges[1] - edges[0])
-    # A Gaussian falls to 0.61 of its height in one standard deviation.
-    fallen = np.flatnonzero(heights < 0.61 * heights[top])
+    fallen = np.flatnonzero(heights < HEIGHT_AT_ONE_SD * heights[top])
     spread = float(np.abs(fallen - top).min(initial=len(heights))) * width
     near = values[np.abs(values - edges[top] - width / 2) <= 2 * spread]
     return float(np.median(near)), spread

@@ -12,11 +12,22 @@ from rockct.geometry.morphology import convex_hull, dilate, erode, without_thin_
 from rockct.volume import Box, Image, Mask
 
 SLICES_SEEN = 24
+"""A guess about a whole image is made from this many slices, spread along it."""
 LEAST_RADIUS_VOXELS = 20
+"""A round body of a smaller radius is a grain, and no sample."""
 RIM = 0.02
-"""Of the radius: the rough surface, where the outline takes in air."""
+"""This share of the radius is left out as the rough surface, where the outline takes in air."""
 LEAST_OTHER_PHASE = 0.005
 """A disc with less of the other phase in it is a rod or a pipe, and no sample."""
+LEAST_SECTION_AREA, LEAST_FULL_SECTIONS = 0.7, 0.7
+"""The ends of a plug may lie within the scan. A section is full if it has the first share of the
+largest one's area, and a cylinder has the second share of full ones."""
+MOST_AREA_OVER_CIRCLE = 1.15
+"""A round outline has at most this many times its inscribed circle's area. A square has 1.27."""
+MOST_OF_SECTION = 0.9
+"""A body that covers more of the image than this fills it."""
+ROUNDING = 1e-9
+"""Splits whose variances differ by a smaller share are equally good."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +67,7 @@ class Cylinder:
 
 
 def slices_to_see(count: int) -> list[int]:
+    """The indices of a few slices that are spread evenly over `count`."""
     return sorted({int((n + 0.5) * count / SLICES_SEEN) for n in range(SLICES_SEEN)})
 
 
@@ -70,7 +82,8 @@ def find_cylinder(
         seen = slices_to_see(len(sections))
         # Most images are filled, which their corners show at no cost. A holder may fill them too.
         corners = is_phase(sections[:, :: sections.shape[1] - 1, :: sections.shape[2] - 1][seen])
-        if corners.mean() > 0.5 * is_solid and not corners.all():
+        is_filled = corners.mean() > 0.5 if is_solid else corners.any()
+        if is_filled and not corners.all():
             continue
         phase = {index: is_phase(sections[index]) for index in seen}
         if outlines := _round_outlines(phase, is_solid=is_solid):
@@ -79,19 +92,20 @@ def find_cylinder(
 
 
 def _round_outlines(phase: dict[int, Mask], *, is_solid: bool) -> dict[int, Mask] | None:
+    """The sample's outline in each section, or None if the phase forms no round body."""
     hulls = {index: convex_hull(_body(mask) if is_solid else mask) for index, mask in phase.items()}
     areas = {index: int(hull.sum()) for index, hull in hulls.items()}
-    # The ends of a plug may lie within the scan.
-    hulls = {
-        index: hull for index, hull in hulls.items() if areas[index] > 0.7 * max(areas.values())
-    }
-    if len(hulls) < 0.7 * len(phase):
+    least_area = LEAST_SECTION_AREA * max(areas.values())
+    hulls = {index: hull for index, hull in hulls.items() if areas[index] > least_area}
+    if len(hulls) < LEAST_FULL_SECTIONS * len(phase):
         return None
     union = np.logical_or.reduce(list(hulls.values()))
     radius = inscribed_circle(union).radius
     corners = union[:: max(1, union.shape[0] - 1), :: max(1, union.shape[1] - 1)]
-    is_round = union.sum() < 1.15 * np.pi * radius**2 and radius > LEAST_RADIUS_VOXELS
-    if not is_round or corners.any() or union.mean() > 0.9:
+    is_round = (
+        union.sum() < MOST_AREA_OVER_CIRCLE * np.pi * radius**2 and radius > LEAST_RADIUS_VOXELS
+    )
+    if not is_round or corners.any() or union.mean() > MOST_OF_SECTION:
         return None
     outlines = {
         index: erode(hull if is_solid else union, RIM * radius) for index, hull in hulls.items()
@@ -107,7 +121,7 @@ def otsu_threshold(values: Image) -> float:
     weight, moment = np.cumsum(counts)[:-1], np.cumsum(counts * edges[1:])
     spread = (moment[-1] * weight / counts.sum() - moment[:-1]) ** 2
     between = spread / np.maximum(weight * (counts.sum() - weight), 1)
-    return float(edges[1:-1][between >= between.max() * (1 - 1e-9)].mean())
+    return float(edges[1:-1][between >= between.max() * (1 - ROUNDING)].mean())
 
 
 def _body(solid: Mask) -> Mask:

@@ -10,6 +10,7 @@ from scipy import ndimage
 from rockct.errors import InputError
 from rockct.pores.cross_checks import edge_grey, rim_fraction, stray_fraction
 from rockct.pores.filters import (
+    GAUSSIAN_VOXELS,
     LEVELLING_REACH,
     Filter,
     Filtering,
@@ -29,29 +30,45 @@ from rockct.progress import Progress, no_progress, tracked
 from rockct.volume import FloatArray, Mask
 
 SLAB_VOXELS = 16_000_000
-USUAL_SLAB_SLICES = 90
-BYTES_PER_SLAB_VOXEL = 40
+"""The image is filtered in slabs of this size, which bounds the memory."""
+USUAL_SLAB_SLICES, BYTES_PER_SLAB_VOXEL, BYTES_PER_VOXEL = 90, 40, 2.3
+"""These estimate the memory: a slab of wide slices with its margins, and the whole result."""
 SURELY_SOLID, SPECK, NO_SEED = 0.6, 0.4, 0.26
-"""Of the way from the pores' grey to the nearby solid's."""
-BRIGHTEST = 2.0
-"""In contrasts above the pores' grey: what is brighter is read as this."""
+"""These are shares of the way from the pores' grey to the nearby solid's.
+
+Clay above the first is solid. A voxel that smooths to above the second is at most a speck, and is
+raised to the third, which is just too bright to seed a pore.
+"""
+BRIGHTEST_CONTRASTS = 2.0
+"""A grey is read as at most this many contrasts above that of the pores."""
 LEAST_DOUBT, UNEVEN_DOUBT, CLIPPED_DOUBT = 0.025, 0.06, 0.15
-"""Of the contrast: how far off a wall's grey may be in a good scan of one mineral, in one with
-fringes or several minerals, and where the pores' own grey is lost. From simulated scans."""
-MOSTLY = 0.75
+"""A wall's grey may be off by these shares of the contrast, as found on simulated scans.
+
+The first is for a good scan of one mineral, the second for one with fringes or several minerals,
+and the third for one in which the pores' own grey is lost.
+"""
+MOSTLY_CLIPPED = 0.75
+"""With this share of their deepest voxels at the lowest value, the pores' own grey is lost."""
 TRIAL_SHIFT = 0.1
-"""Of the contrast: how far the threshold is moved, to see what hangs on it."""
+"""The threshold is moved by this share of the contrast, to see what hangs on it."""
+PEAK_REACH = 1 / 8
+"""The height of the histogram at a grey is summed over this share of the contrast on each side."""
 
 
 @dataclass(frozen=True, eq=False)
 class Histogram:
+    """How many of the filtered voxels have each grey."""
+
     values: FloatArray
     counts: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
-    """Greys are the image's own, and shares are of the sample."""
+    """The pores of a grey image, with the measures of how sure they are.
+
+    Greys are the image's own, and shares are of the sample.
+    """
 
     pores: Mask
     thresholds: tuple[float, float]
@@ -86,7 +103,7 @@ class Segmentation:
             return False
         (pore, grain), values, counts = self.levels, self.histogram.values, self.histogram.counts
         at_pore, at_wall = (
-            counts[np.abs(values - grey) <= abs(grain - pore) / 8].sum()
+            counts[np.abs(values - grey) <= PEAK_REACH * abs(grain - pore)].sum()
             for grey in (pore, (pore + grain) / 2)
         )
         return bool(at_pore > at_wall)
@@ -110,7 +127,9 @@ class _Plan:
     @property
     def are_pores_clipped(self) -> bool:
         """In an image without any noise, the pores have the lowest value by right."""
-        return bool(self.phases and self.phases.clipped_share > MOSTLY and self.filtering.noise)
+        return bool(
+            self.phases and self.phases.clipped_share > MOSTLY_CLIPPED and self.filtering.noise
+        )
 
     @property
     def reach(self) -> int:
@@ -123,7 +142,7 @@ class _Plan:
         """The image filtered; that with all solids brought to one grey; and its grey regions."""
         if phases := self.phases:
             # A heavy mineral, sharpened, would have a rim as dark as a pore.
-            greys = np.minimum(greys, phases.pore + BRIGHTEST * phases.contrast)
+            greys = np.minimum(greys, phases.pore + BRIGHTEST_CONTRASTS * phases.contrast)
         image = self.filtering(greys, self.axes)
         if not phases or phases.is_solid_even:
             return image, image, np.zeros(image.shape, dtype=bool)
@@ -148,7 +167,9 @@ def segment(
     smoothing: Filter = "auto",
     progress: Progress = no_progress,
 ) -> Segmentation:
-    """Voxels at or below the first threshold seed the pores, and at or above the second the grains.
+    """Tell the pores of a grey image from its grains, by growing both from seeds.
+
+    Voxels at or below the first threshold seed the pores, and at or above the second the grains.
 
     Automatic thresholds lie a quarter of the way in from the greys of pore and grain, so that the
     classes meet halfway up an edge. Then a grey region wider than any edge is clay or microporous
@@ -210,23 +231,27 @@ def segment(
 def working_bytes(shape: tuple[int, ...]) -> float:
     """The memory that `segment` takes, at most, beside the image itself."""
     slab_voxels = max(SLAB_VOXELS, USUAL_SLAB_SLICES * shape[1] * shape[2])
-    return 2.3 * math.prod(shape) + BYTES_PER_SLAB_VOXEL * min(slab_voxels, math.prod(shape))
+    return BYTES_PER_VOXEL * math.prod(shape) + BYTES_PER_SLAB_VOXEL * min(
+        slab_voxels, math.prod(shape)
+    )
 
 
 def _signed(thresholds: tuple[float, float], sign: int) -> tuple[float, float]:
+    """Convert thresholds between the greys of the image and those in which the pores are dark."""
     return thresholds if sign > 0 else (-thresholds[1], -thresholds[0])
 
 
 def _plan(
     probe: Probe, given: tuple[float, float] | None, smoothing: Filter
 ) -> tuple[_Plan, Phases | None]:
+    """Choose the thresholds and the filter. Given thresholds need no phases to be found."""
     try:
         phases = find_phases(probe)
     except InputError:
         if not given:
             raise
         contrast = max(2 * (given[1] - given[0]), float(probe.greys.std()))
-        return _Plan(given, contrast, Filtering(smoothing, 0.8), probe.axes), None
+        return _Plan(given, contrast, Filtering(smoothing, GAUSSIAN_VOXELS), probe.axes), None
     filtering = choose_filtering(smoothing, probe, phases)
     if given:
         return _Plan(given, phases.contrast, filtering, probe.axes), phases

@@ -7,6 +7,8 @@ from rockct.volume import Image, Mask
 
 GRAIN_AXES = np.array([0.8, 1.0, 1.2])
 """The proportions of a sand grain, shortest first."""
+LEAST_SPACING_RADII = 1.6
+"""The grains' centres lie at least this far apart, so that neighbours overlap a little."""
 
 
 def random_rock(
@@ -27,7 +29,8 @@ def sandstone(side: int, porosity: float, radius_voxels: float, seed: int = 0) -
     rng = np.random.default_rng(seed)
     centres = np.empty((0, 3))
     for place in rng.uniform(-radius_voxels, side + radius_voxels, (20_000, 3)):
-        if not np.any(np.linalg.norm((centres - place) / GRAIN_AXES, axis=1) < 1.6 * radius_voxels):
+        distances = np.linalg.norm((centres - place) / GRAIN_AXES, axis=1)
+        if not np.any(distances < LEAST_SPACING_RADII * radius_voxels):
             centres = np.vstack([centres, place])
     nearest, grains = np.full((side,) * 3, 2.0, dtype="f4"), np.zeros((side,) * 3, dtype=np.int32)
     for number, centre in enumerate(centres, start=1):
@@ -55,5 +58,5 @@ def grey_scan(
 
 
 def square_duct(width: int, length: int) -> Mask:
-    """Along z, in a wall one voxel thick."""
+    """A square duct along z, in a wall one voxel thick."""
     return np.pad(np.ones((length, width, width), dtype=bool), [(0, 0), (1, 1), (1, 1)])

@@ -2,32 +2,61 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
+from rockct.flow.drainage_summary import CurveSummary, FlowsSummary
 from rockct.report.drawing import AMBER, BLUE, GREEN, GRID, INK, MUTED, RED, figure
 from rockct.report.page import write_page
-from rockct.volume import FloatArray
+from rockct.volume import FloatArray, Mask
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
 
 Columns = Mapping[str, FloatArray]
-SHADE = {"color": AMBER, "alpha": 0.15, "linewidth": 0}
 SIZE_BIN_RATIO = 2**0.25
 """No narrower than the grid's steps of radius, wherever those are resolved."""
+FEW_TICKS_RATIO, SOME_TICKS_RATIO = 300, 8
+"""A logarithmic axis whose ends are in a larger ratio than these has room for fewer labels."""
+FIRST_DRAINED_SW, LAST_DRAINED_SW = 0.99, 0.05
+"""A laboratory's curve is shown from where Sw falls below the first until it is within the second
+of its end. Its flat tails would squeeze the rest."""
+
+
+class DrawnSummary(CurveSummary, FlowsSummary):
+    """The part of the job's summary that the figures read. The page is given all of it."""
+
+    image: str
+
+
+class _Shade(TypedDict):
+    color: str
+    alpha: float
+    linewidth: float
+
+
+_SHADE = _Shade(color=AMBER, alpha=0.15, linewidth=0)
 
 
 def write_drainage_report(
     folder: Path,
-    summary: Mapping[str, Any],
+    summary: DrawnSummary,
     curve: Columns,
     sizes: Columns,
     lab: Columns | None,
     section_kpa: FloatArray,
 ) -> None:
+    """Draw the curves and the sizes, and write report.html.
+
+    `section_kpa` is a central section of the pressures at which the pores fill.
+    """
     _draw_curve(folder / "capillary-pressure.png", summary, curve, lab, section_kpa)
     _draw_sizes(folder / "sizes.png", summary, sizes, lab)
-    if summary["water_limit"]:
-        _draw_flows(folder / "relative-permeability.png", summary, curve)
+    if water := summary["water_limit"]:
+        _draw_flows(folder / "relative-permeability.png", summary, curve, water["sw"])
     solved = (np.diff(curve["sw"], prepend=2) < 0) & (curve["solved"] == 1)
     write_page(
         folder / "report.html",
@@ -38,13 +67,17 @@ def write_drainage_report(
     )
 
 
-def _plain_numbers(*axes: Any) -> None:
+def _plain_numbers(*axes: "Axis") -> None:
     """Label logarithmic axes at 1, 2 and 5, without exponents."""
     from matplotlib.ticker import LogLocator, NullFormatter
 
     for axis in axes:
         low, high = sorted(axis.get_view_interval())
-        steps = (1,) if high > 300 * low else (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 5, 7)
+        steps: tuple[float, ...] = (1, 1.5, 2, 3, 5, 7)
+        if high > FEW_TICKS_RATIO * low:
+            steps = (1,)
+        elif high > SOME_TICKS_RATIO * low:
+            steps = (1, 2, 5)
         axis.set_major_locator(LogLocator(subs=steps))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
@@ -52,7 +85,7 @@ def _plain_numbers(*axes: Any) -> None:
 
 def _draw_curve(
     path: Path,
-    summary: Mapping[str, Any],
+    summary: DrawnSummary,
     curve: Columns,
     lab: Columns | None,
     section_kpa: FloatArray,
@@ -62,8 +95,9 @@ def _draw_curve(
     with figure(path, 10, 4.6) as drawing:
         drawing.set_layout_engine("constrained")
         panel, picture = drawing.subplots(1, 2, width_ratios=(1.25, 1))
-        if lab:
-            changing = lab["pc_kpa"][(lab["sw"] < 0.99) & (lab["sw"] > lab["sw"][-1] + 0.05)]
+        if lab and summary["lab"]:
+            has_begun = lab["sw"] < FIRST_DRAINED_SW
+            changing = lab["pc_kpa"][has_begun & (lab["sw"] > lab["sw"][-1] + LAST_DRAINED_SW)]
             low, high = changing.min(initial=low), changing.max(initial=high)
             # The fall to the first of those points may hold the entry.
             low = min(low, (summary["lab"]["entry_pc_kpa"] or np.inf) / 1.3)
@@ -72,7 +106,7 @@ def _draw_curve(
         panel.plot(sw[resolved], pc[resolved], ".-", color=BLUE, ms=4, lw=1.5, label="Image")
         if entry := summary["entry"]:
             panel.plot(entry["sw"], entry["pc_kpa"], "D", color=INK, mfc="none", label="Entry")
-        panel.axhspan(summary["resolution_limit"]["pc_kpa"], high, label="Not resolved", **SHADE)
+        panel.axhspan(summary["resolution_limit"]["pc_kpa"], high, label="Not resolved", **_SHADE)
         panel.set(
             xlabel="Wetting saturation",
             ylabel=f"Capillary pressure (kPa), {summary['fluids']['name']}",
@@ -87,7 +121,7 @@ def _draw_curve(
 
 
 def _draw_section(
-    drawing: Any, panel: Any, section_kpa: FloatArray, pc: FloatArray, axis: str
+    drawing: "Figure", panel: "Axes", section_kpa: FloatArray, pc: FloatArray, axis: str
 ) -> None:
     from matplotlib import colormaps
     from matplotlib.colors import LogNorm
@@ -103,9 +137,7 @@ def _draw_section(
     _plain_numbers(drawing.colorbar(shown, ax=panel, label="Fills at (kPa)", shrink=0.8).ax.yaxis)
 
 
-def _draw_sizes(
-    path: Path, summary: Mapping[str, Any], sizes: Columns, lab: Columns | None
-) -> None:
+def _draw_sizes(path: Path, summary: DrawnSummary, sizes: Columns, lab: Columns | None) -> None:
     radii, limit = sizes["radius_um"], summary["resolution_limit"]["radius_um"]
     lines = {
         "Pores": (radii, sizes["in_wider_pores"], GREEN),
@@ -125,7 +157,7 @@ def _draw_sizes(
             classes.stairs(-np.diff(at_edges), edges, color=colour, linewidth=1.3)
             sums.plot(radius, 100 * wider, color=colour, label=name)
         for panel, label in ((classes, "in each class"), (sums, "at larger radii")):
-            panel.axvspan(low, limit, label="Not resolved", **SHADE)
+            panel.axvspan(low, limit, label="Not resolved", **_SHADE)
             panel.set(xlabel="Radius (µm)", ylabel=f"Pore volume {label} (%)", xscale="log")
             panel.set(xlim=(low, high), ylim=(0, None))
             _plain_numbers(panel.xaxis)
@@ -133,10 +165,11 @@ def _draw_sizes(
         sums.legend(loc="upper right")
 
 
-def _draw_flows(path: Path, summary: Mapping[str, Any], curve: Columns) -> None:
-    sw, water_ends = curve["sw"], summary["water_limit"]["sw"]
+def _draw_flows(path: Path, summary: DrawnSummary, curve: Columns, water_ends: float) -> None:
+    """Draw kr and the resistivity index. Below the Sw of `water_ends`, water is not resolved."""
+    sw = curve["sw"]
 
-    def line(panel: Any, name: str, where: Any, style: str, **look: Any) -> None:
+    def line(panel: "Axes", name: str, where: Mask | bool, style: str, **look: Any) -> None:
         known = np.isfinite(curve[name]) & (curve["solved"] == 1) & where
         panel.plot(sw[known], curve[name][known], style, ms=4, **look)
 
@@ -147,21 +180,21 @@ def _draw_flows(path: Path, summary: Mapping[str, Any], curve: Columns) -> None:
         line(kr, "krw", sw == sw[-1], "o", color=BLUE, mfc="white", clip_on=False)
         line(kr, "krnw", True, "o:", color=RED, mfc="white")
         line(kr, "krnw", curve["resolved"] == 1, "o-", color=RED, label="Invading, krnw")
-        kr.axvspan(0, water_ends, label="Water not resolved", **SHADE)
+        kr.axvspan(0, water_ends, label="Water not resolved", **_SHADE)
         kr.axvline(summary["resolution_limit"]["sw"], color=AMBER, label="Throats' limit")
         kr.set(xlabel="Wetting saturation", ylabel="Relative permeability")
         kr.set(xlim=(0, 1.01), ylim=(-0.02, 1.02))
         kr.legend(loc="upper center")
         least = max(min(0.3, 0.8 * water_ends), 0.01)
         line(index, "resistivity_index", True, "o", color=BLUE, label="Whole sample")
-        for key, name, look in (
-            ("archie_n_if_uniform", "Their own slope", {"color": MUTED, "linestyle": "--"}),
-            ("archie_n", "Archie's n, layer by layer", {"color": INK}),
+        for exponent, name, colour, style in (
+            (summary["archie_n_if_uniform"], "Their own slope", MUTED, "--"),
+            (summary["archie_n"], "Archie's n, layer by layer", INK, "-"),
         ):
-            if exponent := summary[key]:
-                ends = np.array([water_ends, 1])
-                index.plot(ends, ends**-exponent, label=f"{name}: {exponent:.2f}", **look)
-        index.axvspan(least, water_ends, **SHADE)
+            if exponent:
+                ends, label = np.array([water_ends, 1]), f"{name}: {exponent:.2f}"
+                index.plot(ends, ends**-exponent, style, color=colour, label=label)
+        index.axvspan(least, water_ends, **_SHADE)
         index.set(xlabel="Wetting saturation", ylabel="Resistivity index")
         index.set(xscale="log", yscale="log", xlim=(least, 1.01))
         index.set_ylim(0.97, max(3, index.get_ylim()[1]))

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from rockct.flow.experiment import Flow
+from rockct.flow.summary import CheckFigures, DirectionFigures, Subvolume, TensorFigures
 from rockct.report.drawing import BLUE, GRID, RED, SERIES_COLOURS, rgb_of
 from rockct.report.page import write_page
 from rockct.report.sheet import WIDTH, Axis, Chart, Marker, frames_across, sheet
@@ -18,15 +19,23 @@ SPEED_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 """Evenly spaced along viridis."""
 
 
+class DrawnSummary(DirectionFigures, TensorFigures, CheckFigures):
+    """The part of the job's summary that the figures read. The page is given all of it."""
+
+    image: str
+    porosity: float
+
+
 def write_permeability_report(
-    folder: Path, summary: Mapping[str, Any], flows: Mapping[str, Flow], range_note: str
+    folder: Path, summary: DrawnSummary, flows: Mapping[str, Flow], range_note: str
 ) -> None:
+    """Draw the flows, their convergence, the tensor and the subvolumes, and write report.html."""
     moving = {name: flow for name, flow in flows.items() if flow.history}
     if moving:
         _draw_flows(folder / "flow.png", moving)
         _draw_convergence(folder / "convergence.png", moving, summary)
-    if summary["tensor_md"] and summary["principal_md"][0] > 0:
-        _draw_tensor(folder / "tensor.png", summary)
+    if (largest_md := max(summary["principal_md"] or [0])) > 0:
+        _draw_tensor(folder / "tensor.png", summary, largest_md)
     if summary["subvolumes"]:
         _draw_subvolumes(folder / "subvolumes.png", summary)
     title = f"Permeability: {summary['image']}"
@@ -69,7 +78,7 @@ def _coloured(shares: FloatArray) -> FloatArray:
     return rgb
 
 
-def _draw_convergence(path: Path, flows: Mapping[str, Flow], summary: Mapping[str, Any]) -> None:
+def _draw_convergence(path: Path, flows: Mapping[str, Flow], summary: DrawnSummary) -> None:
     iterations, k_md, percent = [], [], []
     for name, flow in flows.items():
         iteration, k_voxel2, error = np.transpose(flow.history)
@@ -91,10 +100,11 @@ def _draw_convergence(path: Path, flows: Mapping[str, Flow], summary: Mapping[st
         chart.legend([_label(name, flow.converged) for name, flow in flows.items()], SERIES_COLOURS)
 
 
-def _draw_tensor(path: Path, summary: Mapping[str, Any]) -> None:
+def _draw_tensor(path: Path, summary: DrawnSummary, largest_md: float) -> None:
+    """Draw k by direction in each plane of the image."""
     tensor, angles = np.array(summary["tensor_md"]), np.linspace(0, 2 * np.pi, 181)
     directions = np.array([np.cos(angles), np.sin(angles)])
-    reach = 1.1 * summary["principal_md"][0]
+    reach = 1.1 * largest_md
     solved = [axis for axis, name in enumerate("xyz") if name in summary["k_md"]]
     planes, side = list(combinations(solved, 2)), 315
     title = "" if summary["converged"] else "not converged"
@@ -112,15 +122,19 @@ def _draw_tensor(path: Path, summary: Mapping[str, Any]) -> None:
             chart.line(x, y, BLUE)
 
 
-def _draw_subvolumes(path: Path, summary: Mapping[str, Any]) -> None:
+def _draw_subvolumes(path: Path, summary: DrawnSummary) -> None:
     parts, axis = summary["subvolumes"], summary["checked_axis"]
-    whole = {
-        "side_voxels": parts[-1]["side_voxels"] / parts[-1]["fraction"],
-        "porosity": summary["porosity"],
-        "k_md": summary["k_md"][axis],
-        "converged": summary["converged_by_axis"][axis],
+    whole = Subvolume(
+        fraction=1,
+        side_voxels=parts[-1]["side_voxels"] / parts[-1]["fraction"],
+        porosity=summary["porosity"],
+        k_md=summary["k_md"][axis],
+        converged=summary["converged_by_axis"][axis],
+    )
+    labels: dict[Literal["porosity", "k_md"], str] = {
+        "porosity": "Porosity",
+        "k_md": f"k along {axis} (mD)",
     }
-    labels = {"porosity": "Porosity", "k_md": f"k along {axis} (mD)"}
     sides = Axis.holding("Side (voxels)", whole["side_voxels"], from_zero=True)
     with sheet(path, 390) as drawn:
         for frame, (key, label) in zip(frames_across(2, 12, 330), labels.items(), strict=True):

@@ -14,6 +14,7 @@ from rockct.volume import Image, Mask
 def draw_segmentation(
     path: Path, grey: Image, pores: Mask, outline: Mask | None, found: Segmentation | None
 ) -> None:
+    """Draw a slice beside its pores and, for a grey image, the histogram with its thresholds."""
     low, high = np.quantile(grey, [0.001, 0.99]).tolist()
     rgb = np.dstack([np.clip((grey - low) / (high - low or 1), 0, 1)] * 3)
     marked = tinted(rgb, pores, "#2f9bff", 0.85)
@@ -47,6 +48,7 @@ def _draw_histogram(drawn: Sheet, frame: Frame, found: Segmentation) -> None:
 
 
 def draw_pore_sizes(path: Path, sizes: PoreSizes, voxel_um: float | None) -> None:
+    """Draw the share of the pore volume that is wider than each diameter."""
     diameters, percent = sizes.diameters * (voxel_um or 1), 100 * sizes.share_wider
     with sheet(path, 390) as drawn:
         chart = Chart(

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,12 +19,15 @@ from numpy.typing import ArrayLike
 from rockct.report.drawing import GRID, INK, MUTED
 from rockct.volume import FloatArray
 
+if TYPE_CHECKING:
+    from PIL.ImageFont import FreeTypeFont, ImageFont
+
 WIDTH = 1300
 FINE = 2
 """Pillow draws jagged lines, so the sheet is drawn this many times too large and then reduced."""
 LABEL_SIZE, TICK_SIZE, TICK_LENGTH = 16, 14, 6
 MARGIN = 0.05
-"""Of an axis's span, left free beyond the values."""
+"""This share of an axis's span is left free beyond the values."""
 
 Frame = tuple[float, float, float, float]
 """Left, top, right and bottom."""
@@ -34,6 +37,8 @@ Marker = Literal["dot", "disc", "diamond", "cross"]
 
 @dataclass(frozen=True)
 class Axis:
+    """One axis of a chart: its label, its limits, and how its ticks are placed."""
+
     label: str
     low: float
     high: float
@@ -65,11 +70,10 @@ class Axis:
 
     def share(self, values: ArrayLike) -> FloatArray:
         """How far along the axis the values lie, from 0 to 1."""
-        scaled: Any = np.log10 if self.kind == "log" else np.asarray
-        share: FloatArray = (scaled(values) - scaled(self.low)) / (
-            scaled(self.high) - scaled(self.low)
-        )
-        return share
+        place, low, high = np.asarray(values), self.low, self.high
+        if self.kind == "log":
+            place, low, high = np.log10(place), np.log10(low), np.log10(high)
+        return np.asarray((place - low) / (high - low))
 
     def ticks(self) -> list[float]:
         """Round values within the axis."""
@@ -78,7 +82,9 @@ class Axis:
         if self.kind == "log":
             powers = range(math.ceil(math.log10(self.low)), math.floor(math.log10(self.high)) + 1)
             return [10.0**power for power in powers[:: 1 + len(powers) // (self.most_steps + 1)]]
-        least = max((self.high - self.low) / self.most_steps, self.kind == "whole")
+        least = (self.high - self.low) / self.most_steps
+        if self.kind == "whole":
+            least = max(least, 1)
         power = 10.0 ** math.floor(math.log10(least))
         step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
         first, last = math.ceil(self.low / step), math.floor(self.high / step)
@@ -86,6 +92,8 @@ class Axis:
 
 
 class Sheet:
+    """A white picture to draw on, with its origin at the top left."""
+
     def __init__(self, height: int) -> None:
         from PIL import Image, ImageDraw
 
@@ -95,11 +103,11 @@ class Sheet:
     def text(
         self, x: float, y: float, text: str, anchor: str, size: int = LABEL_SIZE, colour: str = INK
     ) -> None:
-        """`anchor` is Pillow's: `mm` centres the text, and `rm` ends it at the point."""
+        """Write text at a point. `anchor` is Pillow's: `mm` centres it, and `rm` ends it there."""
         self._pen.text((FINE * x, FINE * y), text, colour, _font(size), anchor)
 
     def upright_text(self, x: float, y: float, text: str) -> None:
-        """Centred on the point, and read from below."""
+        """Write text that is centred on the point, and reads from below."""
         from PIL import Image, ImageDraw
 
         font = _font(LABEL_SIZE)
@@ -113,7 +121,7 @@ class Sheet:
         self._pen.line(_fine(points), colour, round(FINE * width), "curve")
 
     def fill(self, points: ArrayLike, colour: str) -> None:
-        """A colour may end in two digits of opacity."""
+        """Fill a polygon. The colour may end in two digits of opacity."""
         self._pen.polygon(_fine(points), colour)
 
     def mark(self, x: float, y: float, marker: Marker, colour: str) -> None:
@@ -229,13 +237,13 @@ def _tick_text(value: float) -> str:
 
 
 @cache
-def _font(size: int) -> Any:
-    """matplotlib's own, so that all reports look alike. Finding it does not import matplotlib."""
-    from PIL import ImageFont
+def _font(size: int) -> "FreeTypeFont | ImageFont":
+    """Load matplotlib's own font, so that all reports look alike, without importing matplotlib."""
+    from PIL.ImageFont import Layout, load_default, truetype
 
     found = find_spec("matplotlib")
     if found and found.origin:
         path = Path(found.origin).parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
         if path.exists():
-            return ImageFont.truetype(path, FINE * size, layout_engine=ImageFont.Layout.BASIC)
-    return ImageFont.load_default(FINE * size)
+            return truetype(path, FINE * size, layout_engine=Layout.BASIC)
+    return load_default(FINE * size)

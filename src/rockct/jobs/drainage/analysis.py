@@ -6,21 +6,21 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.flow.compiling import compiling_shown
-from rockct.flow.experiment import Experiment, Flow, run_experiment
-from rockct.flow.two_fluids import TwoFluids, cementation_exponent, two_fluid_flows
-from rockct.io.capillary_table import LabCurve, read_lab_curve
-from rockct.io.memory import available_bytes
-from rockct.jobs.drainage.doubts import doubts
-from rockct.jobs.drainage.settings import DrainageSettings
-from rockct.jobs.drainage.summary import (
+from rockct.flow.drainage_summary import (
     CurveSummary,
-    DrainageSummary,
     FlowsSummary,
     FluidsSummary,
     LabSummary,
     Landmark,
     Point,
 )
+from rockct.flow.experiment import Experiment, Flow, run_experiment
+from rockct.flow.two_fluids import TwoFluids, cementation_exponent, two_fluid_flows
+from rockct.io.capillary_table import LabCurve, read_lab_curve
+from rockct.io.memory import available_bytes
+from rockct.jobs.drainage.doubts import doubts
+from rockct.jobs.drainage.settings import DrainageSettings
+from rockct.jobs.drainage.summary import DrainageSummary
 from rockct.jobs.pores.flows import AXES, check_memory
 from rockct.jobs.pores.pore_space import PoreSpace, crop_text, load_pore_space
 from rockct.jobs.pores.segment import measure_pores
@@ -42,21 +42,27 @@ from rockct.units import UM2_PER_MILLIDARCY
 from rockct.volume import FloatArray, Mask
 
 SHORTEST_SIDE = 4
+"""An image that is fewer voxels thick does not show how its pores join."""
 LANDMARKS = (0.1, 0.35, 0.5)
 """The invaded shares of the displacement pressure, of Winland's radius and of the median."""
 LATE_START = 1 / 3
-"""Of all that a laboratory's curve drains. With more gone at its first point, the entry is lost."""
+"""A laboratory's curve has lost its entry if this share of all that it drains is gone at its first
+point."""
 BYTES_PER_VOXEL, BYTES_PER_PORE = 7, 45
-"""Of the capillary curve, when all the pores fill in one step. The flows need more."""
+"""The capillary curve takes this memory when all the pores fill in one step. The flows need
+more."""
 
 Columns = dict[str, FloatArray]
+"""A table of numbers, as its columns by their headings."""
 
 
 @dataclass(frozen=True, eq=False)
 class DrainageResult:
-    """`summary` is what summary.json holds, and `curve`, `sizes` and `lab` are the tables.
+    """The capillary curve of a micro-CT image, with its relative permeability and resistivity.
 
-    A missing value in those is NaN. `invasion.invaded(row)` is the invading fluid at a row.
+    `summary` is what summary.json holds. `curve`, `sizes` and `lab` are the columns of
+    drainage.csv, sizes.csv and laboratory.csv, in which a missing value is NaN.
+    `invasion.invaded(row)` marks the invading fluid at a row of the curve.
     """
 
     settings: DrainageSettings
@@ -71,7 +77,11 @@ class DrainageResult:
 def analyse_drainage(
     settings: DrainageSettings, progress: Progress = no_progress
 ) -> DrainageResult:
-    """Drain `settings.image`, segmenting it first if it is grey."""
+    """Simulate the primary drainage of `settings.image`, segmenting it first if it is grey.
+
+    The rock is taken to be strongly wetted by the fluid that leaves, and its throats to be round.
+    No file is written.
+    """
     measured = settings.lab_curve and read_lab_curve(
         settings.lab_curve, settings.lab_sheet, settings.lab_fluids
     )
@@ -118,6 +128,7 @@ def analyse_drainage(
 
 
 def _check_image(space: PoreSpace, settings: DrainageSettings) -> None:
+    """Refuse an image that is too thin, has no throats, or would not fit in memory."""
     pores, count = space.pores, np.count_nonzero(space.pores)
     if min(pores.shape) < SHORTEST_SIDE:
         raise InputError(
@@ -154,6 +165,7 @@ def _axis(pores: Mask, given: Axis | None) -> tuple[Axis, float]:
 
 
 def _point(radius_voxels: float, sw: float, voxel_um: float, pair: FluidPair) -> Point:
+    """A point of the curve, with the pressure that Young and Laplace give for its radius."""
     radius_um = float(radius_voxels * voxel_um)
     return {
         "radius_um": radius_um,
@@ -180,6 +192,7 @@ def _curve_summary(
     lab: Columns | None,
     progress: Progress,
 ) -> CurveSummary:
+    """Read the entry pressure, its range and the other landmarks off the image's curve."""
     radii, sw, voxel_um = invasion.radii, invasion.sw, space.voxel_um or 1.0
 
     def landmark(invaded: float) -> Landmark:
@@ -197,8 +210,8 @@ def _curve_summary(
             *radii[step - 1 : step + 1],
             *_entry_radii_at_bounds(space, axis, settings, progress),
         ]
-        least, most = (pair.kpa_um / voxel_um / pick(spanned) for pick in (max, min))
-        entry_range = float(least), float(most)
+        kpa_voxels = pair.kpa_um / voxel_um
+        entry_range = float(kpa_voxels / max(spanned)), float(kpa_voxels / min(spanned))
     sw_at_limit = sw[invasion.is_resolved].min(initial=1)
     return {
         "fluids": _fluids_summary(pair),
@@ -216,9 +229,14 @@ def _curve_summary(
 def _entry_radii_at_bounds(
     space: PoreSpace, axis: Axis, settings: DrainageSettings, progress: Progress
 ) -> list[float]:
-    """In voxels, at both ends of the threshold's uncertainty. A closed path counts as 1 voxel."""
+    """The entry radius in voxels at both ends of the threshold's uncertainty.
+
+    A closed path counts as 1 voxel. An image that came segmented has no such ends.
+    """
+    if not space.doubtful:
+        return []
     radii = []
-    for wider in (False, True) if space.doubtful else ():
+    for wider in (False, True):
         pores = space.threshold_bound(wider=wider)
         if pores.any() and not pores.all():
             invasion = invade(pores, inlet_faces(AXES[axis], settings.inlet), progress)
@@ -227,11 +245,15 @@ def _entry_radii_at_bounds(
 
 
 def _lab_pair(measured: LabCurve, pair: FluidPair) -> FluidPair:
-    """A curve of the run's own fluids is not converted, whatever tension and angle those have."""
+    """The fluids in which a laboratory's curve was measured.
+
+    A curve of the run's own fluids is not converted, whatever tension and angle those have.
+    """
     return pair if pair.name == measured.fluids else PAIRS[measured.fluids]
 
 
 def _converted(measured: LabCurve, pair: FluidPair) -> Columns:
+    """Bring a laboratory's curve to the run's fluids, through the radii of its throats."""
     radius_um = _lab_pair(measured, pair).kpa_um / measured.pc_kpa
     return {
         "radius_um": radius_um,
@@ -255,6 +277,7 @@ def _lab_summary(measured: LabCurve, lab: Columns, pair: FluidPair, limit: Point
 def _flows(
     pores: Mask, invasion: Invasion, axis: Axis, settings: DrainageSettings, progress: Progress
 ) -> TwoFluids | None:
+    """Solve the flow in each fluid along the curve, or return None if no path crosses."""
     experiment = Experiment(
         axis=AXES[axis],
         boundary=settings.boundary,

@@ -11,20 +11,28 @@ from rockct.pores.invasion import RESOLVED_RADIUS, Invasion, SizeShares
 from rockct.volume import Mask
 
 MUCH_UNRESOLVED = 0.5
+"""A warning is due if the resolution ends with more than this share of the pores undrained."""
 MUCH_BEFORE_ENTRY = 0.25
 """In a plug, only a few per cent of the pores fill from the surface before the fluid crosses."""
 WIDE_RANGE = 1.5
+"""The entry pressure's range deserves a warning when its ends are in this ratio."""
 FAR_FROM_LAB = 2.0
-"""A ratio of pressures. Mistaken fluids make it 5 or more, and mistaken units 7 or more."""
+"""Image and laboratory disagree if their pressures are in this ratio. Mistaken fluids make it 5 or
+more, and mistaken units 7 or more."""
 SLIT_SHAPE = 1.5
 """Wall area times mean radius over pore volume: 1 in a slit, 2 in a tube, 1.6 to 2 in rock."""
 STRONGLY_WETTING_COSINE = 0.5
+"""Between 60 and 120 degrees, neither fluid keeps to the corners as the method assumes."""
 LEAST_USUAL_TENSION_MN_M = 1.0
+"""A lower tension was probably given in N/m."""
 MERCURY_ABOVE_MN_M, MERCURY_MOST_COSINE = 300.0, 0.95
 """No other fluid of a laboratory has such a tension, and its angle is not above 160 degrees."""
 FEW_ARCHIE_POINTS = 2
+"""Archie's n deserves a warning if it is fitted to no more saturations than this."""
 UNEVEN_ARCHIE = 1.2
-"""Of n as if the saturation were uniform, over n."""
+"""Drainage is uneven if taking the saturation as uniform would raise n by this factor."""
+RIGHT_ANGLE_DEG = 90
+"""A larger contact angle was measured through the fluid that does not wet the rock."""
 
 
 def doubts(
@@ -34,6 +42,7 @@ def doubts(
     invasion: Invasion,
     sizes: SizeShares,
 ) -> Iterator[str]:
+    """Warn of all that makes a drainage doubtful, from its fluids to its flows."""
     yield from _of_fluids(summary)
     yield from _of_curve(summary, settings, invasion)
     shape = summary["surface_per_voxel"] / summary["porosity"] * sizes.mean_pore_radius
@@ -66,7 +75,7 @@ def _of_fluids(summary: DrainageSummary) -> Iterator[str]:
             f"At {angle:g} degrees neither fluid wets the rock strongly, as this method assumes. "
             "The angle only scales the pressures, and they are likely too low."
         )
-    if angle > 90 and not is_mercury:
+    if angle > RIGHT_ANGLE_DEG and not is_mercury:
         yield (
             f"The angle of {angle:g} degrees was taken as measured through the invading fluid. "
             "Sw and krw are those of the fluid that wets the rock, even if that is the oil."
@@ -99,9 +108,10 @@ def _of_curve(
             "the fluid crosses it. Until then, Sw and krw are lower than in a plug, and the "
             "resistivity index is higher. One throat may decide the entry pressure."
         )
-    if (spanned := summary["entry_range_kpa"]) and spanned[1] > WIDE_RANGE * spanned[0]:
+    least, most = summary["entry_range_kpa"] or (0, 0)
+    if most > WIDE_RANGE * least:
         yield (
-            f"The entry pressure may be from {spanned[0]:.3g} to {spanned[1]:.3g} kPa, by the size "
+            f"The entry pressure may be from {least:.3g} to {most:.3g} kPa, by the size "
             "of the voxels and the uncertainty of the threshold."
         )
 

@@ -17,14 +17,14 @@ from rockct.jobs.pores.flows import AXES
 from rockct.jobs.pores.segment import write_pore_figures
 from rockct.progress import Progress, no_progress, tracked
 from rockct.report.drainage import write_drainage_report
-from rockct.volume import FloatArray
+from rockct.volume import FloatArray, Image
 
 
 @claims_out("drainage")
 def run_drainage(
     settings: DrainageSettings, out: str | PathLike[str], progress: Progress = no_progress
 ) -> DrainageResult:
-    """Drain `settings.image`, and write its curves to the folder `out`."""
+    """Simulate the primary drainage of `settings.image`, and write it to the folder `out`."""
     result = analyse_drainage(settings, progress)
     write_drainage(result, Path(out), progress)
     return result
@@ -33,7 +33,7 @@ def run_drainage(
 def write_drainage(
     result: DrainageResult, out: Path, progress: Progress = no_progress, attach: Iterable[Path] = ()
 ) -> None:
-    """The files in `attach` are copied into the results."""
+    """Write a drainage's tables, map and report. The files in `attach` are copied too."""
     with results_draft(out, "drainage", result.settings, attach) as draft:
         draft.summary = result.summary
         write_csv(draft.folder / "drainage.csv", result.curve)
@@ -51,16 +51,19 @@ def write_drainage(
 
 
 def _pressure_by_steps_full(result: DrainageResult) -> FloatArray:
+    """The pressure at which a voxel fills, by its `steps_full`. It is 0 for one that never does."""
     return np.append(0, result.curve["pc_kpa"][::-1])
 
 
 def _section(result: DrainageResult) -> FloatArray:
     """Filling pressures in a central plane, with the axis downward. Solid is NaN."""
     axis = AXES[result.summary["axis"]]
-    steps_full, pores = (
-        (along := np.moveaxis(image, axis, 0))[:, along.shape[1] // 2]
-        for image in (result.invasion.steps_full, result.space.pores)
-    )
+
+    def central_plane(image: Image) -> Image:
+        along = np.moveaxis(image, axis, 0)
+        return along[:, along.shape[1] // 2]
+
+    pores, steps_full = central_plane(result.space.pores), central_plane(result.invasion.steps_full)
     return np.where(pores, _pressure_by_steps_full(result)[steps_full], np.nan)
 
 

@@ -5,18 +5,25 @@ from collections.abc import Iterator
 from rockct.pores.segmentation import TRIAL_SHIFT, Segmentation
 
 DISAGREEMENT = 0.1
-"""Of the porosity. Near a porosity of 0.2, a tenth of it is about a third of k."""
+"""Two methods may differ by this share of the porosity. Near a porosity of 0.2, a tenth of it is
+about a third of k."""
 SENSITIVE = 0.15
-"""Of the porosity. Walls one voxel wide around pores of eight move it by half as much."""
-MUCH_GREY = 0.05
-"""Of the sample; or half the pores' volume, if that is less."""
+"""The trial shift of the threshold may change the porosity by this share of itself. Walls one voxel
+wide around pores of eight move it by half as much."""
+MUCH_GREY, SLIGHT_GREY = 0.05, 0.01
+"""A grey phase deserves a warning above the first share of the sample, or above half the pores'
+volume, but never below the second."""
 MANY_STRAYS = 0.1
+"""With more than this share of the pores' insides far from their grey, a mineral may be among
+them."""
 MANY_RIMS = 0.4
+"""With more than this share of the pores beside a heavy mineral, they may be its artefacts."""
 NOISY = 0.2
-"""Of the contrast: with more noise left than this, specks of each class appear in the other."""
+"""With noise above this share of the contrast left, specks of each class appear in the other."""
 
 
 def causes_of_doubt(found: Segmentation) -> Iterator[str]:
+    """Give a clause for each of its own checks that a segmentation has failed."""
     porosity, by_edges = found.porosity, found.porosity_by_edges
     if not 0 < porosity < 1:
         yield f"the whole sample came out as {'pore' if porosity else 'grain'}"
@@ -44,18 +51,21 @@ def causes_of_doubt(found: Segmentation) -> Iterator[str]:
             "(export the scan with a wider window)"
         )
     noise = found.filtering.noise_left
-    if found.levels and noise and noise > NOISY * abs(found.levels[1] - found.levels[0]):
-        hint = "" if found.filtering.kind == "auto" else " (try --filter auto)"
-        yield f"much noise is left after filtering{hint}"
+    if found.levels and noise:
+        pore, grain = found.levels
+        if noise > NOISY * abs(grain - pore):
+            hint = "" if found.filtering.kind == "auto" else " (try --filter auto)"
+            yield f"much noise is left after filtering{hint}"
 
 
 def doubts_about(found: Segmentation) -> Iterator[str]:
+    """Warn of a segmentation that is unsure, or that took much of a grey phase for solid."""
     if causes := list(causes_of_doubt(found)):
         yield (
             f"The segmentation is unsure: {'; and '.join(causes)}. Check the pores in the "
             "picture, and give --thresholds if they are wrong."
         )
-    if found.grey_phase_fraction > min(MUCH_GREY, max(found.porosity / 2, MUCH_GREY / 5)):
+    if found.grey_phase_fraction > min(MUCH_GREY, max(found.porosity / 2, SLIGHT_GREY)):
         yield (
             f"{found.grey_phase_fraction:.0%} of the sample has a grey between that of the pores "
             "and the main mineral, and was taken as solid: clay, or another mineral. If it is "
@@ -64,7 +74,10 @@ def doubts_about(found: Segmentation) -> Iterator[str]:
 
 
 def doubts_about_polarity(found: Segmentation) -> Iterator[str]:
-    """Nothing in the greys says which phase is pore, but few rocks are mostly pore."""
+    """Warn that pores and grains may be swapped.
+
+    Nothing in the greys says which phase is pore, but few rocks are mostly pore.
+    """
     if 0.5 < found.porosity < 1:
         yield (
             f"{found.porosity:.0%} of the sample was taken as pore, which is more than most rocks "
@@ -73,6 +86,7 @@ def doubts_about_polarity(found: Segmentation) -> Iterator[str]:
 
 
 def notes_about(found: Segmentation) -> Iterator[str]:
+    """Say what was measured in the greys, and which filter was applied."""
     if found.levels:
         yield "The pores read {:.5g}, and the main mineral {:.5g}.".format(*found.levels)
     filtering = found.filtering

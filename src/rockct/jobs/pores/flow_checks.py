@@ -7,14 +7,15 @@ import numpy as np
 
 from rockct.flow.checks import averaging_out, octant_boxes, representative_box, size_uncertainty
 from rockct.flow.experiment import Experiment, Flow
+from rockct.flow.summary import CheckFigures, Resolution, Subvolume
 from rockct.jobs.pores.flows import AXES, Trial, sample_along
-from rockct.jobs.pores.permeability_summary import CheckFigures, Resolution, Subvolume
 from rockct.jobs.pores.pore_space import PoreSpace, crop_text
 from rockct.pores.clusters import flowing_pores
 from rockct.pores.measures import throat_width
 from rockct.volume import Box, Mask
 
 RANGE_TOLERANCE = 1e-2
+"""The ends of a range differ by tens of per cent, so they need only rough solves."""
 SUBVOLUME_TOLERANCE = 5e-2
 """Subvolumes differ by tens of per cent, and at this tolerance the solver is within about 2."""
 MOST_HALVED_VOXELS = 200**3
@@ -38,9 +39,10 @@ class _RangePlan:
 
 
 def unchecked(flows: Mapping[str, Flow]) -> CheckFigures:
-    checked = max(
-        (name for name in "zyx" if name in flows), key=lambda name: flows[name].k_voxel2 > 0
-    )
+    """The figures of a run without checks, with the axis that would have been checked."""
+    solved = [name for name in "zyx" if name in flows]
+    flowing = [name for name in solved if flows[name].k_voxel2 > 0]
+    checked = (flowing or solved)[0]
     return {
         "checked_axis": checked,
         "subvolumes": [],
@@ -60,7 +62,11 @@ def check_flows(
     uncut: int | None,
     md_per_voxel2: float,
 ) -> CheckFigures:
-    """`main` gave `flows`. `uncut` is the axis across a fracture or a 2D image."""
+    """Find the range of k, the scatter among subvolumes, and how well the throats are resolved.
+
+    `main` holds the trials that gave `flows`, and `run` solves further ones. `uncut` is the axis
+    across a fracture or a 2D image, which is never divided.
+    """
     figures, pores, bounds = unchecked(flows), space.pores, space.threshold_bounds()
     checked = figures["checked_axis"]
     plans = {
@@ -112,7 +118,11 @@ def side_of(shape: tuple[int, ...], uncut: int | None) -> float:
 def _plan_range(
     name: str, main: Trial, flow: Flow, bounds: tuple[Mask, Mask] | None, uncut: int | None
 ) -> _RangePlan:
-    """Both walls; and the ends of the range, where the threshold errs the same way as they do."""
+    """Choose the solves that span one direction's range.
+
+    They are on both kinds of wall. A grey image adds its tighter pores on the staircase and its
+    wider ones on smooth walls, so that threshold and walls err the same way.
+    """
     title, axis = f"Range of k along {name}", main.experiment.axis
     stokes = Experiment(
         axis, main.experiment.boundary, tolerance=RANGE_TOLERANCE, with_velocity=False
@@ -153,6 +163,7 @@ def _plan_range(
 
 
 def _range_voxel2(flow: Flow, plan: _RangePlan, solved: Mapping[str, Flow]) -> tuple[float, float]:
+    """The least and the most k. Those of a crop are scaled by the result over its own k."""
     scale = flow.k_voxel2 / solved[plan.own].k_voxel2 if plan.crop else 1.0
     values = [flow.k_voxel2, *(scale * each.k_voxel2 for each in solved.values())]
     return 0.0 if plan.may_be_shut else min(values), max(values)
@@ -169,7 +180,7 @@ def _resolution(pores: Mask, axis: int, plan: _RangePlan, solved: Mapping[str, F
 
 
 def _subvolumes(pores: Mask, axis: int, uncut: int | None) -> dict[tuple[int, int], Trial]:
-    """Sealed and on staircase walls, by divisor and number."""
+    """Plan a solve in each subvolume, by divisor and number. All are sealed, on staircase walls."""
     experiment = Experiment(axis, tolerance=SUBVOLUME_TOLERANCE, with_velocity=False)
     can_quarter = bool(octant_boxes(pores.shape, 4, uncut))
     divisors = (8, 4) if pores.size > MOST_HALVED_VOXELS and can_quarter else (4, 2)
@@ -181,6 +192,8 @@ def _subvolumes(pores: Mask, axis: int, uncut: int | None) -> dict[tuple[int, in
 
 
 def _size_uncertainty(parts: list[Subvolume], pores: Mask, uncut: int | None) -> float | None:
+    """The relative scatter of k among samples of this size, from the halves or else the
+    quarters."""
     halves, quarters = (
         [part["k_md"] for part in parts if part["fraction"] == fraction] for fraction in (0.5, 0.25)
     )

@@ -13,17 +13,20 @@ from rockct.jobs.pores.thin_sample import thin_sample_warnings
 from rockct.volume import Mask
 
 NARROW_THROAT_VOXELS = 4.0
+"""In a narrower throat, one voxel more or less changes the flow too much for k to be trusted."""
 NOTABLE = 0.1
 """A relative change or uncertainty of k that deserves a warning."""
 WIDE_RANGE = 1.6
-"""Top over bottom. A clean scan with throats of 4 voxels gives up to about 1.5."""
+"""A range is wide if its ends are in this ratio. A clean scan with throats of 4 voxels gives up to
+about 1.5."""
 NEGLIGIBLE = 1e-3
-"""Of the largest principal value: a negative one this small is the solver's rounding."""
+"""A negative principal value under this share of the largest is the solver's rounding."""
 
 
 def flow_warnings(
     summary: PermeabilitySummary, pores: Mask, tensor: Tensor | None, fracture: Fracture | None
 ) -> Iterator[str]:
+    """Warn of all that makes a permeability doubtful, from the sample's shape to its checks."""
     if summary["porosity"] == 0:
         yield "The image has no pores, so k = 0. Check the pore value, the thresholds and the crop."
         return
@@ -60,6 +63,7 @@ def flow_warnings(
 
 
 def _of_the_shape(summary: PermeabilitySummary, fracture: Fracture | None) -> Iterator[str]:
+    """Say how an image that is all pore, 2D or one fracture was treated."""
     if summary["porosity"] == 1:
         yield "The image is all pore, so k is only that of its sealed sides. Check the pore value."
     if flat := summary["flat_axis"]:
@@ -86,6 +90,7 @@ def _of_the_shape(summary: PermeabilitySummary, fracture: Fracture | None) -> It
 
 
 def _of_the_checks(summary: PermeabilitySummary) -> Iterator[str]:
+    """Warn of a sample that is too small, a scan that is too coarse, and a wide range."""
     if (scatter := summary["size_uncertainty"] or 0) > NOTABLE:
         yield (
             f"The sample is small for its rock: its parts differ so much that another sample of "

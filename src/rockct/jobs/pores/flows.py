@@ -22,18 +22,23 @@ from rockct.progress import Progress
 from rockct.volume import Image, Mask
 
 AXES = {"x": 2, "y": 1, "z": 0}
+"""The array's axis for each name. Arrays are [z, y, x]."""
 TENSOR_TOLERANCE = 2e-5
 """Sideways terms have the solution's own error, not its square as k along the flow has."""
 BYTES_PER_PORE = {"stokes": 145, "lbm": 340, "without numba": 3000}
+"""The memory that a solve takes for each pore voxel."""
 BYTES_PER_NARROW_PORE = 110
-"""More, times the share of faces that are walls, since a multigrid merges narrow pores slowly."""
+"""A pore voxel takes this much more, times the share of its faces that are walls, since a multigrid
+merges narrow pores slowly."""
 BYTES_PER_VOXEL, LABELLING_BYTES_PER_VOXEL = 2, 6
+"""Every voxel takes the first during a solve, and the second while the clusters are labelled."""
 BYTES_PER_KEPT_FIELD = 22
+"""Each flow whose fields are kept holds this much for each pore voxel."""
 SMOOTHING_BYTES_PER_VOXEL, GRID_BYTES_PER_PORE = 20, 70
-"""Held while smooth walls are placed, which is before the solve takes its own."""
+"""These are held while smooth walls are placed, which is before the solve takes its own."""
 
 SIDE_BY_SIDE_SHARE = 1 / 4
-"""Of the main solve's memory: what the checks that run at once may take between them."""
+"""The checks that run at once may take this share of the main solve's memory between them."""
 SMALL_VOXELS = 100**3
 """Solves this small may always run at once."""
 
@@ -47,6 +52,8 @@ NamedWatch = Callable[[str, int, float, float], None]
 
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """One experiment on one image, with the title under which its progress is shown."""
+
     title: str
     pores: Mask
     experiment: Experiment
@@ -58,7 +65,8 @@ def check_memory(pores: Mask, settings: PermeabilitySettings) -> None:
     """Refuse a job that would not fit, before any of it is started."""
     per_pore = BYTES_PER_PORE[settings.solver if has_numba() else "without numba"]
     per_pore += round(BYTES_PER_NARROW_PORE * _share_of_walls(pores))
-    per_pore += 3 * BYTES_PER_KEPT_FIELD * (settings.fields and not settings.axis)
+    if settings.fields and not settings.axis:
+        per_pore += len(AXES) * BYTES_PER_KEPT_FIELD
     per_voxel = BYTES_PER_VOXEL + per_pore * int(np.count_nonzero(pores)) / pores.size
     per_voxel = max(per_voxel, LABELLING_BYTES_PER_VOXEL)
     if settings.walls == "smooth":
@@ -77,7 +85,7 @@ def check_memory(pores: Mask, settings: PermeabilitySettings) -> None:
 
 
 def _share_of_walls(pores: Mask) -> float:
-    """Among the pore voxels' faces, judged on some 30 planes."""
+    """The share of the pore voxels' faces that are walls, judged on some 30 planes."""
     step = 1 + len(pores) // 30
     seen, behind = pores[::step], pores[1::step]
     pairs = (
@@ -127,7 +135,10 @@ def run_trials(
     watch: NamedWatch | None = None,
     scheduler: str | None = None,
 ) -> dict[Key, Flow]:
-    """One after another here, or side by side on a Dask cluster, where nothing is watched."""
+    """Solve the trials one after another, or side by side on a Dask cluster.
+
+    On a cluster, `watch` is not called.
+    """
     if scheduler:
         return _run_on_cluster(trials, progress, scheduler)
 
@@ -148,7 +159,7 @@ def run_trials(
 def run_checks(
     trials: Mapping[Key, Trial], sample_voxels: int, progress: Progress, scheduler: str | None
 ) -> dict[Key, Flow]:
-    """As `run_trials`, but small ones run side by side, since each cannot keep all cores busy."""
+    """Solve the trials of the checks. Small ones run side by side, as none can fill all cores."""
     if scheduler:
         return _run_on_cluster(trials, progress, scheduler)
     most = max(SMALL_VOXELS, SIDE_BY_SIDE_SHARE * sample_voxels / thread_count())

@@ -23,11 +23,16 @@ from rockct.volume import Image, Mask
 
 LEAST_POROSITY_BESIDE_BLANKS = 0.01
 """With less than this, what looked blank is the pores, painted over by an earlier segmentation."""
+NOTABLE_BLANK = 0.001
+"""A blank that takes a smaller share of the sample gets a note, but no warning."""
 
 
 @dataclass(frozen=True, eq=False)
 class FoundPores:
-    """`outside` is what is not sample, and `basis` how the pores were told from the rest."""
+    """The pores of an image, and how they were found.
+
+    `outside` is what is not sample, and `basis` says how the pores were told from the rest.
+    """
 
     pores: Mask
     basis: str
@@ -42,6 +47,7 @@ class FoundPores:
 def find_pores(
     stack: Stack, voxels: Image, settings: SegmentSettings, progress: Progress
 ) -> FoundPores:
+    """Take the pores from the labels of a segmented image, or segment a grey one."""
     labels = None if settings.thresholds else find_labels(voxels)
     if labels and not (labels.kind == "blended" and settings.bright_pores):
         return _from_labels(stack, voxels, labels, settings)
@@ -68,6 +74,7 @@ def find_pores(
 def _from_labels(
     stack: Stack, voxels: Image, labels: Labels, settings: SegmentSettings
 ) -> FoundPores:
+    """Take the pores of a segmented image: the value that is given, or else the rarer of two."""
     given = stack.pore_value if settings.pore_value is None else settings.pore_value
     listed = ", ".join(f"{value:g}" for value in labels.values)
     if given is None and len(labels.values) == 1:
@@ -142,6 +149,7 @@ def _guess_warning(labels: Labels, value: float, share: float) -> str:
 def _from_greys(
     voxels: Image, blank: Blank | None, settings: SegmentSettings, progress: Progress
 ) -> FoundPores:
+    """Segment a grey image, leaving out what surrounds a cylinder and what is `blank`."""
     cylinder = _grey_cylinder(voxels, blank, settings) if settings.sample == "auto" else None
     outline = cylinder.outline if cylinder else None
     image = GreyImage(voxels, outline, settings.bright_pores, settings.by_slice, blank)
@@ -156,7 +164,7 @@ def _from_greys(
     if blank:
         around = cylinder.voxels if cylinder else voxels.size
         notes.append(f"The value {blank.value:g} was taken as blank, and left out.")
-        if (share := 1 - found.sample_voxels / around) > 0.001:
+        if (share := 1 - found.sample_voxels / around) > NOTABLE_BLANK:
             warnings.append(
                 f"{share:.1%} of the sample has the value {blank.value:g}, painted in and not "
                 "scanned. The porosity leaves it out, and flow takes it for solid, which lowers "

@@ -10,6 +10,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.flow.experiment import Flow, kozeny_carman_voxel2
 from rockct.flow.fracture import Fracture, find_fracture
+from rockct.flow.summary import DirectionFigures, FractureFigures, TensorFigures
 from rockct.flow.tensor import Tensor, from_six_directions, from_three_flows
 from rockct.flow.threads import has_numba
 from rockct.flow.walls import flat_axes
@@ -23,12 +24,7 @@ from rockct.jobs.pores.flows import (
     run_checks,
     run_trials,
 )
-from rockct.jobs.pores.permeability_summary import (
-    DirectionFigures,
-    FractureFigures,
-    PermeabilitySummary,
-    TensorFigures,
-)
+from rockct.jobs.pores.permeability_summary import PermeabilitySummary
 from rockct.jobs.pores.pore_space import PoreSpace, crop_text, load_pore_space
 from rockct.jobs.pores.segment import measure_pores
 from rockct.jobs.pores.segment_summary import SegmentSummary
@@ -39,11 +35,16 @@ from rockct.progress import Progress, no_progress
 from rockct.units import UM2_PER_MILLIDARCY
 
 SHORTEST_SIDE = 4
+"""Between sealed sides that are fewer voxels apart, the walls would decide k."""
 
 
 @dataclass(frozen=True, eq=False)
 class PermeabilityResult:
-    """`summary` is what summary.json holds. `flows` are by the name of their direction."""
+    """The permeability of a micro-CT image, with the pores and the flows that gave it.
+
+    `summary` is what summary.json holds. `space` has the pores that were solved, and `sizes` their
+    distribution of sizes. `flows` are by the name of their direction.
+    """
 
     settings: PermeabilitySettings
     summary: PermeabilitySummary
@@ -59,7 +60,11 @@ def analyse_permeability(
     *,
     scheduler: str | None = None,
 ) -> PermeabilityResult:
-    """Compute the permeability of `settings.image`, segmenting it first if it is grey."""
+    """Compute the permeability of `settings.image`, segmenting it first if it is grey.
+
+    No file is written. `watch` is told the direction, the iteration, k in voxel^2 and its estimated
+    error as each solve goes on. `scheduler` is the address of a Dask cluster on which to solve.
+    """
     space = load_pore_space(settings, progress, needs_voxel_size=True)
     is_cylinder, space = space.cylinder is not None, space.inside_cylinder()
     pores, voxel_um = space.pores, space.voxel_um or math.nan
@@ -132,7 +137,7 @@ def _flat_axis(space: PoreSpace, settings: PermeabilitySettings) -> int | None:
 
 
 def _is_too_thin(shape: tuple[int, ...]) -> bool:
-    """For sealed sides. A 2D image has none in front or behind."""
+    """Whether sealed sides would be too close together. A 2D image has none in front or behind."""
     thinnest, second, _ = sorted(shape)
     return (second if thinnest == 1 else thinnest) < SHORTEST_SIDE
 
@@ -174,6 +179,7 @@ def _by_direction(
 
 
 def _tensor(flows: Mapping[str, Flow], fracture: Fracture | None) -> Tensor | None:
+    """Combine the flows into a tensor, if there is more than one."""
     if len(flows) == 1:
         return None
     if flows.keys() - AXES.keys():

@@ -20,7 +20,9 @@ from rockct.volume import Box, FloatArray, Image, Mask, starting_at
 
 @dataclass(frozen=True, eq=False)
 class PoreSpace:
-    """`box` is the part of the file that `pores` covers, and `ijk_to_lps` its place in mm.
+    """The pores of an image, with where they lie and how they were found.
+
+    `box` is the part of the file that `pores` covers, and `ijk_to_lps` its place in mm.
 
     `segmentation` is None for an image that was already segmented, and `pore_value` for a grey one.
     """
@@ -46,7 +48,7 @@ class PoreSpace:
     """How the pores were told from the rest."""
 
     def sample_plane(self, index: int) -> Mask | None:
-        """What is sample in a slice; None if the whole image is."""
+        """Mark what is sample in a slice, or return None if the whole image is."""
         return ~self.outside.plane(index) if self.outside else None
 
     def sample_mask(self) -> Mask | None:
@@ -100,12 +102,18 @@ class PoreSpace:
 
 
 def crop_text(box: Box) -> str:
+    """Write a box as the setting `crop` takes it: z0:z1,y0:y1,x0:x1."""
     return ",".join(f"{part.start}:{part.stop}" for part in box)
 
 
 def load_pore_space(
     settings: SegmentSettings, progress: Progress, *, needs_voxel_size: bool
 ) -> PoreSpace:
+    """Read `settings.image`, find the rock in it, and find the pores in that.
+
+    This is the first step of every micro-CT job. With `needs_voxel_size`, an image whose voxel size
+    is not known is refused.
+    """
     if not settings.image:
         raise InputError("Give the image: a stack, a volume file, or a folder of slices.")
     stack = open_stack(settings.image, shape=settings.shape, dtype=settings.dtype)
@@ -124,7 +132,8 @@ def load_pore_space(
     shown = found.cylinder.inner_box()[0] if found.cylinder else slice(0, len(voxels))
     middle = (shown.start + shown.stop) // 2
     frame = np.eye(4) if stack.frame is None else stack.frame.copy()
-    frame[:3, :3] *= (voxel_um or 1e3) / 1e3 / np.linalg.norm(frame[:3, :3], axis=0)
+    voxel_mm = voxel_um / 1e3 if voxel_um else 1.0
+    frame[:3, :3] *= voxel_mm / np.linalg.norm(frame[:3, :3], axis=0)
     return PoreSpace(
         name=stack.name,
         pores=found.pores,

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,10 @@ def run_permeability(
     *,
     scheduler: str | None = None,
 ) -> PermeabilityResult:
-    """Compute the permeability of `settings.image`, and write it to the folder `out`."""
+    """Compute the permeability of `settings.image`, and write it to the folder `out`.
+
+    `scheduler` is the address of a Dask cluster on which to solve.
+    """
     result = analyse_permeability(settings, progress, scheduler=scheduler)
     write_permeability(result, Path(out), progress)
     return result
@@ -45,7 +47,7 @@ def write_permeability(
     progress: Progress = no_progress,
     attach: Iterable[Path] = (),
 ) -> None:
-    """The files in `attach` are copied into the results."""
+    """Write a permeability's tables, fields and report. The files in `attach` are copied too."""
     summary = result.summary
     with results_draft(out, "permeability", result.settings, attach) as draft:
         draft.summary = summary
@@ -61,8 +63,8 @@ def write_permeability(
         write_permeability_report(draft.folder, summary, result.flows, describe_range(summary))
 
 
-def direction_columns(summary: PermeabilitySummary) -> dict[str, list[Any]]:
-    """A row for each direction of flow."""
+def direction_columns(summary: PermeabilitySummary) -> dict[str, list[float | str | None]]:
+    """The columns of permeability.csv, with a row for each direction of flow."""
     names, ranges = list(summary["k_md"]), summary["k_range_md"] or {}
     apertures_um = summary["fracture"]["hydraulic_aperture_um"] if summary["fracture"] else {}
     figures: dict[str, Mapping[str, float | None]] = {
@@ -79,7 +81,7 @@ def direction_columns(summary: PermeabilitySummary) -> dict[str, list[Any]]:
     if apertures_um:
         figures["hydraulic_aperture_um"] = apertures_um
     return {
-        "axis": names,
+        "axis": [*names],
         "converged": ["yes" if each else "NO" for each in summary["converged_by_axis"].values()],
         **{column: [values.get(name) for name in names] for column, values in figures.items()},
     }
@@ -88,6 +90,7 @@ def direction_columns(summary: PermeabilitySummary) -> dict[str, list[Any]]:
 def _write_fields(
     folder: Path, name: str, fields: Fields, converged: bool, space: PoreSpace, progress: Progress
 ) -> None:
+    """Write the velocity in um/s and the pressure in Pa as volumes, a slice at a time."""
     voxel_um, shape, frame = space.voxel_um or 1.0, fields.shape, space.ijk_to_lps
     notes = {"conditions": "1 mPa s, 1 kPa/m", "converged": str(converged).lower()}
     with (

@@ -1,10 +1,9 @@
 """Find an image's pore space, and measure it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -29,7 +28,10 @@ from rockct.volume import Mask
 
 @dataclass(frozen=True, eq=False)
 class SegmentResult:
-    """`pores` is [z, y, x], and `summary` is what summary.json holds."""
+    """The pores of a micro-CT image.
+
+    `pores` is [z, y, x] and True in the pores. `summary` is what summary.json holds.
+    """
 
     pores: Mask
     summary: SegmentSummary
@@ -63,6 +65,7 @@ def run_segment(
 
 
 def measure_pores(space: PoreSpace) -> tuple[SegmentSummary, PoreSizes | None]:
+    """Measure porosity, surface and pore sizes. The caller fills in the connected porosity."""
     sample_voxels = space.sample_voxels
     surface = specific_surface(space.pores, space.sample_mask())
     sizes = pore_sizes(space.inside_cylinder().pores)
@@ -93,6 +96,7 @@ def measure_pores(space: PoreSpace) -> tuple[SegmentSummary, PoreSizes | None]:
 
 
 def threshold_check(space: PoreSpace) -> ThresholdCheck | None:
+    """Sum up how sure a segmentation is, or return None if the image came segmented."""
     if not (found := space.segmentation):
         return None
     pore_grey, grain_grey = found.levels or (None, None)
@@ -121,6 +125,7 @@ def _input_read(space: PoreSpace) -> InputRead:
 
 
 def write_pores(path: Path, space: PoreSpace, *, compress: bool = True) -> None:
+    """Save the pores as an NRRD volume in which 1 is pore."""
     notes = {PORE_VALUE_KEY: 1}
     with nrrd_writer(
         path, space.pores.shape, space.ijk_to_lps, np.uint8, compress=compress, notes=notes
@@ -130,6 +135,7 @@ def write_pores(path: Path, space: PoreSpace, *, compress: bool = True) -> None:
 
 
 def write_pore_figures(folder: Path, space: PoreSpace, sizes: PoreSizes | None) -> None:
+    """Draw the segmentation and, if there are `sizes`, write their figure and their table."""
     draw_segmentation(
         folder / "segmentation.png",
         space.middle_slice,
@@ -147,9 +153,10 @@ def write_pore_figures(folder: Path, space: PoreSpace, sizes: PoreSizes | None) 
         write_csv(folder / "pore-sizes.csv", columns)
 
 
-def describe_pores(summary: Mapping[str, Any]) -> Iterator[str]:
+def describe_pores(summary: SegmentSummary) -> Iterator[str]:
+    """Tell the result in a few lines. A summary in an old scene has no threshold check."""
     size = f" of {summary['voxel_um']:.4g} um" if summary["voxel_um"] else ""
-    where = ", inside a cylinder" * summary["cylinder"]
+    where = ", inside a cylinder" if summary["cylinder"] else ""
     yield f"{summary['image']}: {' x '.join(map(str, summary['shape'][::-1]))} voxels{size}{where}"
     connected = summary["connected_porosity"]
     part = "" if connected is None else f", connected {connected:.4f}"
@@ -158,6 +165,7 @@ def describe_pores(summary: Mapping[str, Any]) -> Iterator[str]:
 
 
 def describe_check(check: ThresholdCheck | None) -> Iterator[str]:
+    """Tell in one line how far a grey image's porosity hangs on its threshold."""
     if check:
         (least, most), by_edges = check["porosity_range"], check["porosity_by_edges"]
         second = "" if by_edges is None else f", and {by_edges:.4f} by the steepest edges"

@@ -23,7 +23,10 @@ class ThresholdCheck(TypedDict):
 
 
 class SegmentSummary(TypedDict):
-    """Shapes are z, y, x. What belongs to a grey image is None for a segmented one."""
+    """The measures of a pore space.
+
+    Shapes are z, y, x. What belongs to a grey image is None for a segmented one.
+    """
 
     image: str
     shape: tuple[int, ...]

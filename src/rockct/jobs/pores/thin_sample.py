@@ -8,14 +8,17 @@ from rockct.jobs.pores.segment_summary import SegmentSummary
 from rockct.volume import Mask
 
 FEWEST_PORES = 4
-"""Of a side, in hydraulic diameters. In a simulated rock, slabs of 3 had 2.5 times the k of the
-whole across them, and 0.6 times along them."""
+"""A side should be this many hydraulic diameters long. In a simulated rock, slabs of 3 had 2.5
+times the k of the whole across them, and 0.6 times along them."""
 
 
 def thin_sample_warnings(
     summary: SegmentSummary, pores: Mask, flowing: Collection[str]
 ) -> Iterator[str]:
-    """For a sample with sealed sides, which fluid crosses along the axes named in `flowing`."""
+    """Warn if a sample with sealed sides is only a few pores thick.
+
+    `flowing` names the axes along which fluid crosses it.
+    """
     if not (flowing and summary["surface_per_voxel"]):
         return
     diameter = 4 * summary["porosity"] / summary["surface_per_voxel"]

@@ -10,24 +10,36 @@ STATED_UM = (0.001, 300.0)
 ASSUMED_UM = (0.1, 200.0)
 """Beyond these, a number that is read as millimetres is more likely metres or micrometres."""
 USUAL_UM = (0.2, 100.0)
+"""Beyond these, a size in an assumed unit is still used, but with a warning."""
+SAME_SIZE = 0.01
+"""Sizes that differ by a smaller share are one size, rounded in two ways."""
+PLACEHOLDERS_UM = (1, 1e3)
+"""A slice distance of exactly 1 um or 1 mm is a placeholder, which a given size replaces."""
+LARGEST_IN_METRES = 1e-3
+"""A voxel size that is not in millimetres is in metres below this number, and else in
+micrometres."""
 
 
 def choose_voxel_um(
     stack: Stack, given: float | None, warnings: list[str], *, is_needed: bool
 ) -> float | None:
-    """The side of a voxel, if it is known. Doubts are added to `warnings`."""
+    """Choose the side of a voxel in micrometres: the given one, or the file's if it is credible.
+
+    Doubts are added to `warnings`. An unknown size is None, or an error if it `is_needed`.
+    """
     sides_um = stack.spacing_um
     listed = " x ".join(f"{side:.6g}" for side in sides_um[::-1])
     is_believed = _all_within(sides_um, STATED_UM if stack.is_unit_stated else ASSUMED_UM)
-    # A slice distance of exactly 1 mm or 1 um is a placeholder, which a given size replaces.
-    checked_um = sides_um[-2:] if given and sides_um and sides_um[0] in (1, 1e3) else sides_um
-    if checked_um and max(checked_um) > 1.01 * min(checked_um):
+    checked_um = sides_um
+    if given and sides_um and sides_um[0] in PLACEHOLDERS_UM:
+        checked_um = sides_um[-2:]
+    if checked_um and max(checked_um) > (1 + SAME_SIZE) * min(checked_um):
         raise InputError(
             f"The voxels of {stack.name} are {listed} um, and must be cubes. Resample it; or, "
             "if only the slice distance is a placeholder of 1, give --voxel-um."
         )
     if given:
-        if is_believed and not math.isclose(given, sides_um[-1], rel_tol=0.01):
+        if is_believed and not math.isclose(given, sides_um[-1], rel_tol=SAME_SIZE):
             warnings.append(f"The voxel size given, {given:g} um, replaces the file's {listed} um.")
         elif not is_believed and not _all_within((given,), ASSUMED_UM):
             warnings.append(
@@ -58,12 +70,16 @@ def choose_voxel_um(
 
 
 def _all_within(sides_um: tuple[float, ...], limits_um: tuple[float, float]) -> bool:
-    return bool(sides_um) and limits_um[0] <= min(sides_um) <= max(sides_um) <= limits_um[1]
+    least, most = limits_um
+    return bool(sides_um) and least <= min(sides_um) <= max(sides_um) <= most
 
 
 def _other_reading(stack: Stack) -> str:
+    """Say what the file's number would mean if it were not in millimetres."""
     number = stack.spacing_um[-1] / 1e3
     if stack.is_unit_stated or number == 1:
         return ""
-    unit, side_um = ("metres", 1e6 * number) if number < 1e-3 else ("micrometres", number)
+    unit, side_um = (
+        ("metres", 1e6 * number) if number < LARGEST_IN_METRES else ("micrometres", number)
+    )
     return f" In {unit}, its number would mean {side_um:.6g} um."
