@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 
 class Listed(NamedTuple):
-    """`adder` is the function, as "module:name" under `rockct.cli`, that adds its parser."""
+    """A command as `rockct --help` lists it.
+
+    `adder` is the function, as "module:name" under `rockct.cli`, that adds its parser.
+    """
 
     adder: str
     summary: str

@@ -1,7 +1,7 @@
 """What every command shares: its options for settings and results, and its warnings."""
 
 import sys
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from pathlib import Path
@@ -12,31 +12,43 @@ from rockct.cli.default_folder import default_folders, holds_another_input
 from rockct.cli.progress_bar import ProgressBar
 from rockct.io.results import set_aside_warnings
 from rockct.io.settings import read_settings
-from rockct.jobs.interval import Interval
 
 Settings = TypeVar("Settings")
+Commands = Any
+"""What `add_subparsers` returns. Its class is private to argparse."""
 Command = Callable[[Namespace, ProgressBar], int]
 
 
-def add_job(commands: Any, name: str, run: Command, description: str) -> ArgumentParser:
-    """A job's parser. An option that is left out does not override the settings file."""
+def add_job(commands: Commands, name: str, run: Command, description: str) -> ArgumentParser:
+    """Add a job's parser, with the options that every job takes.
+
+    An option that is left out does not override the settings file.
+    """
     parser: ArgumentParser = commands.add_parser(
         name, help=COMMANDS[name].summary, description=description, argument_default=SUPPRESS
     )
     parser.set_defaults(run=run, job=name)
     parser.add_argument(
-        "--out", type=Path, metavar="DIR", default=None, help=f"for the results (INPUT-{name})"
+        "--out",
+        type=Path,
+        metavar="DIR",
+        default=None,
+        help=f"The folder for the results. Default: INPUT-{name}.",
     )
     parser.add_argument(
-        "--settings", type=Path, metavar="FILE", default=None, help="TOML file; options override it"
+        "--settings",
+        type=Path,
+        metavar="FILE",
+        default=None,
+        help="A TOML file of settings, which the options override.",
     )
     return parser
 
 
 def add_scheduler(parser: ArgumentParser) -> None:
-    """No setting, so that a settings file can never send work over the network."""
+    """Add `--scheduler`. It is no setting, so that no file can send work over the network."""
     parser.add_argument(
-        "--scheduler", metavar="ADDRESS", default=None, help="of a Dask cluster to work on"
+        "--scheduler", metavar="ADDRESS", default=None, help="A Dask cluster to work on."
     )
 
 
@@ -54,7 +66,10 @@ def settings_from(arguments: Namespace, kind: type[Settings]) -> Settings:
 
 
 def out_folder(arguments: Namespace, settings: Any) -> Path:
-    """`--out`, or else a folder named after the input that holds no other input's results."""
+    """The folder for the results: `--out`, or else one named after the input.
+
+    A folder that holds another input's results is passed over.
+    """
     if arguments.out:
         return Path(arguments.out)
     folders = default_folders(arguments.job, settings, arguments.settings)
@@ -66,35 +81,10 @@ def out_folder(arguments: Namespace, settings: Any) -> Path:
     return out
 
 
-def pair_of(kind: Callable[[str], Any], example: str) -> Callable[[str], tuple[Any, Any]]:
-    """An option's type for two values with a colon between them."""
-
-    def parse(text: str) -> tuple[Any, Any]:
-        try:
-            first, second = map(kind, text.split(":"))
-        except ValueError:
-            raise ArgumentTypeError(f"'{text}' is not of the form {example}") from None
-        return first, second
-
-    return parse
-
-
-def depth_interval(text: str) -> Interval:
-    return Interval(*pair_of(float, "4553.2:4553.4")(text))
-
-
-def list_of(kind: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:
-    """An option's type for values with commas between them."""
-
-    def comma_separated_list(text: str) -> tuple[Any, ...]:
-        return tuple(kind(item.strip()) for item in text.split(","))
-
-    return comma_separated_list
-
-
 def print_result(
     progress: ProgressBar, warnings: Iterable[str], lines: Iterable[str], out: Path
 ) -> None:
+    """End a command: warnings on standard error, then its result and its report's path."""
     progress.close()
     for warning in (*warnings, *set_aside_warnings(out)):
         _warn(warning)

@@ -19,9 +19,11 @@ LISTED_IN_A_FILE = ("flood", "profile")
 
 
 def default_folders(job: str, settings: Any, settings_file: Path | None) -> Iterator[Path]:
-    """INPUT-job, then the names to try if that holds another input's results."""
-    named_after = [settings_file] if settings_file and job in LISTED_IN_A_FILE else []
-    first = next(iter(named_after or _subject(settings)), Path("rockct")).resolve()
+    """The folders to try in turn: INPUT-job, and then longer names."""
+    if settings_file and job in LISTED_IN_A_FILE:
+        first = settings_file.resolve()
+    else:
+        first = next(iter(_subject(settings)), Path("rockct")).resolve()
     name = safe_name(first.name if first.is_dir() else Path(first.name.removesuffix(".gz")).stem)
     yield Path(f"{name}-{job}")
     longer = f"{safe_name(first.parent.name)}-{name}-{job}"
@@ -30,7 +32,10 @@ def default_folders(job: str, settings: Any, settings_file: Path | None) -> Iter
 
 
 def holds_another_input(folder: Path, job: str, settings: Any) -> bool:
-    """Results whose settings cannot be read are taken for another input's."""
+    """Whether a folder holds the results of another input than these settings name.
+
+    Results whose settings cannot be read are taken for another input's.
+    """
     if not folder.is_dir():
         return False
     with holding(folder):
@@ -45,7 +50,9 @@ def holds_another_input(folder: Path, job: str, settings: Any) -> bool:
         if before and now and before != now:
             return True
     before, now = ({path.resolve() for path in _subject(each)} for each in (earlier, settings))
-    return not (before <= now or now <= before) if job in LISTED_IN_A_FILE else before != now
+    if job in LISTED_IN_A_FILE:
+        return not (before <= now or now <= before)
+    return before != now
 
 
 def _subject(settings: Any) -> list[Path]:

@@ -3,17 +3,24 @@
 import sys
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
 from rockct.cli.commands import COMMANDS
+from rockct.cli.console import Commands
 from rockct.cli.progress_bar import ProgressBar
 from rockct.jobs.demo import run_demo
 from rockct.jobs.demo_folder import EDITED_DATA
 
 
-def add_demo(commands: Any) -> None:
+def add_demo(commands: Commands) -> None:
+    """Add the command `demo`."""
     parser = commands.add_parser("demo", help=COMMANDS["demo"].summary)
-    parser.add_argument("--out", type=Path, metavar="DIR", default=Path("rockct-demo"))
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        default=Path("rockct-demo"),
+        help="The folder for the data and the results. Default: %(default)s.",
+    )
     parser.set_defaults(run=_demo)
 
 

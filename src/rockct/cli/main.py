@@ -20,7 +20,10 @@ OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Return the exit status: 0 done, 1 a check failed, 2 bad input, 130 interrupted."""
+    """Run the command that the words name, and return its exit status.
+
+    That is 0 when done, 1 if a check failed, 2 for bad input and 130 after an interrupt.
+    """
     if argv is None:  # the process is ours
         gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)  # spares a last search, which takes tenths of a second
@@ -51,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def build_parser(with_options: Container[str] = COMMANDS) -> ArgumentParser:
-    """Only the commands in `with_options` are imported. The others are just listed."""
+    """Build the parser. The commands in `with_options` are imported, and the rest only listed."""
     parser = ArgumentParser(prog="rockct", description="Petrophysics from CT scans of rock.")
     parser.add_argument("--version", action="version", version=f"rockct {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

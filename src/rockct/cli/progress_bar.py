@@ -5,6 +5,9 @@ from typing import Any
 
 from rockct.progress import COMPILING
 
+DELAY_SECONDS = 0.3
+"""A stage that is over sooner shows no bar, which would only flicker."""
+
 
 class ProgressBar:
     """A bar on standard error for each stage that lasts; silent when that is no terminal.
@@ -26,7 +29,9 @@ class ProgressBar:
             if stage.startswith(COMPILING) and not self._told_of_compiling:
                 print(f"{stage}...", file=sys.stderr)
                 self._told_of_compiling = True
-            self._bar = tqdm(desc=stage, total=total, leave=False, delay=0.3, disable=None, unit="")
+            self._bar = tqdm(
+                desc=stage, total=total, leave=False, delay=DELAY_SECONDS, disable=None, unit=""
+            )
         self._bar.update(done - self._bar.n)
 
     def close(self) -> None:

@@ -3,9 +3,11 @@
 import dataclasses
 import math
 import os
+import re
 import tomllib
 import types
 from collections.abc import Callable, Mapping
+from itertools import repeat
 from pathlib import Path
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -17,12 +19,18 @@ SETTINGS_FILE = "settings.toml"
 FOLDER_OF_THE_FILE = "folder of the file"
 """In a field's metadata, this makes the folder of the settings file the field's default."""
 Settings = TypeVar("Settings")
+Hint = object
+"""A type hint, such as `float | None`, looked at while the program runs."""
+SettingsTable = dict[str, Any]
+"""Settings as TOML or JSON holds them. The keys are the fields of whichever class they are for."""
 
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f]")
+"""What TOML makes of a backslash in a Windows path between double quotes."""
 _EXPECTED = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
 
 
 def read_settings(kind: type[Settings], path: str | os.PathLike[str]) -> Settings:
-    """Paths in the file are relative to it."""
+    """Read the settings of the class `kind` from a TOML file. Paths in it are relative to it."""
     path = Path(path)
     text = read_text(path)
     try:
@@ -32,6 +40,7 @@ def read_settings(kind: type[Settings], path: str | os.PathLike[str]) -> Setting
 
 
 def parse_settings(kind: type[Settings], text: str, folder: Path) -> Settings:
+    """The settings that some TOML describes. Paths in it lead from `folder`."""
     try:
         try:
             table = tomllib.loads(text)
@@ -50,7 +59,7 @@ def _own_folder(kind: Any) -> dict[str, str]:
     return {each.name: os.curdir for each in fields if each.metadata.get(FOLDER_OF_THE_FILE)}
 
 
-def from_table(kind: type[Settings], table: Mapping[str, Any], folder: Path) -> Settings:
+def from_table(kind: type[Settings], table: Mapping[str, object], folder: Path) -> Settings:
     """The settings that a TOML or JSON table describes."""
     entries = dict(table)
     if (found := entries.pop("format", FORMAT)) != FORMAT:
@@ -61,8 +70,11 @@ def from_table(kind: type[Settings], table: Mapping[str, Any], folder: Path) -> 
     return settings
 
 
-def to_table(settings: Any, folder: Path | None = None) -> dict[str, Any]:
-    """Plain values, less those that are None. Paths lead from `folder` where they can."""
+def to_table(settings: Any, folder: Path | None = None) -> SettingsTable:
+    """The settings as plain values, less those that are None.
+
+    Paths lead from `folder` where they can.
+    """
     return {"format": FORMAT, **plain(settings, folder)}
 
 
@@ -95,17 +107,27 @@ def write_settings(settings: Any, draft: Path, out: Path, command: str) -> None:
 
 
 def write_toml(path: Path, settings: Any, comment: str, folder: Path | None = None) -> None:
+    """Write a dataclass as TOML, under a line of comment."""
     import tomlkit
 
     path.write_text(f"# {comment}\n{tomlkit.dumps(to_table(settings, folder))}", encoding="utf-8")
 
 
+def hint_for(value: object, hint: Hint) -> Hint:
+    """The member of a union that a value is meant as: its tuple for a list, or else its first."""
+    if get_origin(hint) not in (Union, types.UnionType):
+        return hint
+    members = get_args(hint)
+    tuples = [each for each in members if get_origin(each) is tuple]
+    return tuples[0] if tuples and isinstance(value, list | tuple) else members[0]
+
+
 def _convert(kind: Any, value: Any, name: str, folder: Path) -> Any:
+    """A value from a file as the type `kind`. `name` is what a message calls it."""
+    if value is None and types.NoneType in get_args(kind):
+        return None
+    kind = hint_for(value, kind)
     origin, arguments = get_origin(kind), get_args(kind)
-    if origin in (Union, types.UnionType):
-        lists = [each for each in arguments if get_origin(each) is tuple]
-        chosen = lists[0] if lists and isinstance(value, list) else arguments[0]
-        return None if value is None else _convert(chosen, value, name, folder)
     if dataclasses.is_dataclass(kind):
         return _convert_table(kind, value, name, folder)
     if origin is tuple:
@@ -113,14 +135,15 @@ def _convert(kind: Any, value: Any, name: str, folder: Path) -> Any:
     if origin is Mapping:
         if not isinstance(value, Mapping):
             raise InputError(f"{name} must be a table, such as {{ a = 1, b = 2 }}, not {value!r}.")
-        return {k: _convert(arguments[1], item, f"{name}.{k}", folder) for k, item in value.items()}
+        _, item_kind = arguments
+        return {k: _convert(item_kind, item, f"{name}.{k}", folder) for k, item in value.items()}
     if origin is Literal:
         if str(value).strip().lower() not in arguments:
             raise InputError(f"{name} cannot be '{value}'. {suggestion(str(value), arguments)}")
         return str(value).strip().lower()
     if kind is Path:
         text = _convert(str, value, name, folder)
-        if any(ord(letter) < 32 for letter in text):
+        if _CONTROL_CHARACTER.search(text):
             raise InputError(
                 f"{name} has a backslash escape. Write paths with / or in 'single quotes'."
             )
@@ -135,9 +158,9 @@ def _convert(kind: Any, value: Any, name: str, folder: Path) -> Any:
     raise InputError(f"{name} must be {_EXPECTED[kind]}, not {found}.")
 
 
-def _convert_list(items: tuple[Any, ...], value: Any, name: str, folder: Path) -> tuple[Any, ...]:
+def _convert_list(items: tuple[Hint, ...], value: Any, name: str, folder: Path) -> tuple[Any, ...]:
     values = value if isinstance(value, list) else [value]
-    kinds = items[:1] * len(values) if items[-1] is Ellipsis else items
+    kinds = tuple(repeat(items[0], len(values))) if Ellipsis in items else items
     if len(values) != len(kinds):
         raise InputError(f"{name} must be a list of {len(kinds)} values, not {value!r}.")
     return tuple(
@@ -185,9 +208,10 @@ def _plain(value: Any, place: Callable[[Path], Path]) -> Any:
 
 
 def _seen_from(folder: Path, path: Path) -> Path:
-    """The way that climbs least, through links or not, so that it moves with the project.
+    """The path from `folder` that climbs least, through links or not.
 
-    It is absolute if it would climb off the folder's drive, or up to the root.
+    Such a path moves with the project. It is absolute if it would climb off the folder's drive,
+    or up to the root.
     """
     start, path = folder.resolve(), path.absolute()
     spellings = [part.resolve() / path.relative_to(part) for part in (*path.parents[::-1], path)]
@@ -196,14 +220,14 @@ def _seen_from(folder: Path, path: Path) -> Path:
             break
         for spelling in spellings:
             if spelling.is_relative_to(shared) and os.pardir not in spelling.parts:
-                return Path(*[os.pardir] * climbs, spelling.relative_to(shared))
+                return Path(*repeat(os.pardir, climbs), spelling.relative_to(shared))
         if os.path.ismount(shared):
             break
     return path.resolve()
 
 
 def _joined(folder: Path, path: Path) -> Path:
-    """Without `..` at the joint, since the names of folders may give a section's depths."""
+    """Join two paths with no `..` between them, since a folder's name may give its depths."""
     while path.parts[:1] == (os.pardir,):
         folder, path = folder.resolve().parent, Path(*path.parts[1:])
     return folder / path

@@ -2,13 +2,17 @@
 
 from dataclasses import fields
 from pathlib import Path
-from types import UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from rockct.errors import InputError, suggestion
+from rockct.io.settings import Hint, hint_for
+
+DENSEST_GRAINS = 10
+"""In g/cm3. No rock's grains are denser, so a larger figure is in kg/m3."""
 
 
 def require(condition: object, message: str) -> None:
+    """Refuse the input with this message, unless the condition holds."""
     if not condition:
         raise InputError(message)
 
@@ -17,21 +21,23 @@ def normalise(settings: Any) -> None:
     """Let Python callers give lists for tuples and text for paths, and check each choice."""
     hints = get_type_hints(type(settings))
     for field in fields(settings):
-        kind, value = hints[field.name], getattr(settings, field.name)
-        if value is None:
-            continue
-        if get_origin(kind) in (Union, UnionType):
-            lists = [each for each in get_args(kind) if get_origin(each) is tuple]
-            kind = lists[0] if lists and isinstance(value, list | tuple) else get_args(kind)[0]
-        if get_origin(kind) is Literal and value not in get_args(kind):
-            raise InputError(
-                f"{field.name} cannot be '{value}'. {suggestion(str(value), get_args(kind))}"
-            )
-        if get_origin(kind) is tuple:
-            items = value if isinstance(value, list | tuple) else [value]
-            length = len(items) if Ellipsis in get_args(kind) else len(get_args(kind))
-            require(
-                len(items) == length, f"{field.name} must have {length} values, not {len(items)}."
-            )
-            value = tuple(map(Path, items) if get_args(kind)[0] is Path else items)
-        object.__setattr__(settings, field.name, Path(value) if kind is Path else value)
+        value = getattr(settings, field.name)
+        if value is not None:
+            hint = hint_for(value, hints[field.name])
+            object.__setattr__(settings, field.name, _normalised(field.name, value, hint))
+
+
+def _normalised(name: str, value: Any, hint: Hint) -> object:
+    if get_origin(hint) is Literal:
+        choices = get_args(hint)
+        if value not in choices:
+            raise InputError(f"{name} cannot be '{value}'. {suggestion(str(value), choices)}")
+    if get_origin(hint) is tuple:
+        items = value if isinstance(value, list | tuple) else [value]
+        item_hints = get_args(hint)
+        require(
+            Ellipsis in item_hints or len(items) == len(item_hints),
+            f"{name} must have {len(item_hints)} values, not {len(items)}.",
+        )
+        return tuple(map(Path, items) if Path in item_hints else items)
+    return Path(value) if hint is Path else value

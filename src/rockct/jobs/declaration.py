@@ -6,13 +6,11 @@ from that declaration, and a test holds the manual's tables to it.
 
 from dataclasses import dataclass, field, fields, is_dataclass
 from types import NoneType, UnionType
-from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from rockct.io.settings import FOLDER_OF_THE_FILE
+from rockct.io.settings import FOLDER_OF_THE_FILE, Hint
 
 Value = TypeVar("Value")
-Hint = Any
-"""A type hint, such as `float | None`, looked at while the program runs."""
 OnCommandLine = Literal["option", "argument", "never"]
 
 _DECLARATION = "declaration"
@@ -55,8 +53,7 @@ def setting(
         "command_line": command_line,
     }
     metadata = {_DECLARATION: declaration, FOLDER_OF_THE_FILE: is_folder_of_the_file}
-    # As with `dataclasses.field`, type checkers are to see the value and not the field.
-    return cast("Value", field(default=default, metadata=metadata))
+    return field(default=default, metadata=metadata)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +83,7 @@ class Setting:
         return get_origin(self.hint) is tuple
 
     @property
-    def item_hint(self) -> Hint:
+    def item_hint(self) -> Any:
         """The type of each value of a list, or else of the one value."""
         return get_args(self.hint)[0] if self.is_list else self.hint
 
@@ -126,7 +123,7 @@ def declared(kind: type) -> dict[str, Setting]:
             raise TypeError(f"Declare {kind.__name__}.{each.name} with setting().")
         settings[each.name] = Setting(
             name=each.name,
-            hint=_less_none(hints[each.name]),
+            hint=less_none(hints[each.name]),
             default=each.default,
             **each.metadata[_DECLARATION],
         )
@@ -142,7 +139,8 @@ def markdown_table(kind: type) -> str:
     return "\n".join(lines)
 
 
-def _less_none(hint: Hint) -> Hint:
+def less_none(hint: Hint) -> Hint:
+    """`float` for `float | None`. Any other hint is returned as it is."""
     if get_origin(hint) not in (Union, UnionType):
         return hint
     others = [each for each in get_args(hint) if each is not NoneType]

@@ -1,6 +1,6 @@
-"""The settings of a core flood. docs/settings.md describes each."""
+"""The settings of a core flood."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -8,7 +8,11 @@ from rockct.flood.front import FrontMethod
 from rockct.flood.series import Injection
 from rockct.geometry.circles import Circle
 from rockct.jobs.checks import normalise, require
+from rockct.jobs.declaration import setting
 from rockct.units import AIR_HU
+
+WIDEST_BLOCK_PX = 64
+"""A wider block would cover much of a plug, and leave no map."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,12 +36,23 @@ class Fluids:
     A gas stands in the place of oil if no oil is named, and else in that of water if none is.
     """
 
-    oil_hu: float | None = None
-    gas_hu: float | None = None
-    water_hu: float | None = None
-    air_hu: float = AIR_HU
-    oil_region: FluidRegion | None = None
-    water_region: FluidRegion | None = None
+    oil_hu: float | None = setting(None, "The pure oil's CT number.", unit="HU")
+    gas_hu: float | None = setting(
+        None, "The gas's CT number, if gas takes part in the flood.", unit="HU"
+    )
+    water_hu: float | None = setting(None, "The pure water's CT number.", unit="HU")
+    air_hu: float = setting(
+        AIR_HU,
+        "What empty pores read in the dry scan. Inside rock and a metal holder it is more than "
+        "in open air.",
+        unit="HU",
+    )
+    oil_region: FluidRegion | None = setting(
+        None, "A circle of pure oil, in which its CT number is measured."
+    )
+    water_region: FluidRegion | None = setting(
+        None, "A circle of pure water, in which its CT number is measured."
+    )
 
     def __post_init__(self) -> None:
         require(self.oil_hu is None or not self.oil_region, "Give oil_hu or oil_region, not both.")
@@ -105,35 +120,79 @@ class TimedScan:
 
 @dataclass(frozen=True, kw_only=True)
 class FloodSettings:
-    """An experiment. With no `scans` it gives the plug's porosity alone."""
+    """The settings of a core flood that was scanned with CT.
 
-    name: str = ""
-    reverse: bool = False
-    register: bool = True
-    rim_mm: float = 2.0
-    slices: tuple[int, int] | None = None
-    regions: Path | None = None
-    front: FrontMethod = "space"
-    maps: bool = False
-    block_px: int = 1
-    lab_porosity: float | None = None
-    lab_pore_ml: float | None = None
-    fluids: Fluids = field(default_factory=Fluids)
-    references: ReferenceScans = field(default_factory=ReferenceScans)
-    cleaned: ReferenceScans | None = None
-    core: Circle | None = None
-    drift: Circle | None = None
-    injection: tuple[Injection, ...] = ()
-    scans: tuple[TimedScan, ...] = ()
+    With no timed `scans`, it gives the plug's porosity alone.
+    """
+
+    name: str = setting("", "The report's title.", command_line="never")
+    reverse: bool = setting(False, "The outlet was scanned first, and not the inlet.")
+    register: bool = setting(
+        True, "Correct the plug's movement, by registering every scan to the reference."
+    )
+    rim_mm: float = setting(
+        2.0, "The rim that is left out of the averages, but not of the volume.", unit="mm"
+    )
+    slices: tuple[int, int] | None = setting(
+        None,
+        "The first and the last slice to use, counted from 0.",
+        default_words="the plug's",
+        metavar="FIRST:LAST",
+    )
+    regions: Path | None = setting(
+        None, "The plug as a label map.", default_words="found", command_line="never"
+    )
+    front: FrontMethod = setting(
+        "space",
+        "The front is the steepest change along the core (space), or since the scan before (time).",
+    )
+    maps: bool = setting(
+        False, "Make maps of porosity and saturation, which are saved with their noise as NRRD."
+    )
+    block_px: int = setting(
+        1,
+        "The maps are averaged over squares this wide, to lower their noise.",
+        unit="pixels",
+        metavar="N",
+    )
+    lab_porosity: float | None = setting(
+        None,
+        "The laboratory's porosity. It then sets the volumes, and the fluids' CT numbers are "
+        "not needed.",
+        unit="fraction",
+        default_words="from the scans",
+    )
+    lab_pore_ml: float | None = setting(
+        None,
+        "The laboratory's pore volume, in place of its porosity.",
+        unit="mL",
+        default_words="from the scans",
+    )
+    fluids: Fluids = setting(Fluids(), "Each fluid's CT number, or where to measure it.")
+    references: ReferenceScans = setting(
+        ReferenceScans(), "Scans of the plug when dry or full of one fluid. Any two are enough."
+    )
+    cleaned: ReferenceScans | None = setting(
+        None, "Reference scans after cleaning, to map plugging or dissolution."
+    )
+    core: Circle | None = setting(None, "The plug as a circle, in pixels.", default_words="found")
+    drift: Circle | None = setting(
+        None, "A circle in a sealed vial, in pixels, which shows the scanner's drift."
+    )
+    injection: tuple[Injection, ...] = setting(
+        (), "The stages of injection, in order.", default_words="inferred from the scans"
+    )
+    scans: tuple[TimedScan, ...] = setting((), "The timed scans.")
 
     def __post_init__(self) -> None:
         normalise(self)
         require(self.rim_mm >= 0, "rim_mm cannot be negative.")
-        require(1 <= self.block_px <= 64, "block_px must be from 1 to 64.")
         require(
-            not self.slices or 0 <= self.slices[0] <= self.slices[1],
-            "slices must be the first and the last.",
+            1 <= self.block_px <= WIDEST_BLOCK_PX, f"block_px must be from 1 to {WIDEST_BLOCK_PX}."
         )
+        if self.slices:
+            first, last = self.slices
+            require(0 <= first <= last, "slices must be the first and the last.")
         require(
             not self.drift or self.drift.radius >= 1,
             "The drift vial's radius must be 1 pixel or more.",
@@ -147,6 +206,10 @@ class FloodSettings:
             self.lab_porosity is None or self.lab_pore_ml is None,
             "Give lab_porosity or lab_pore_ml, not both.",
         )
+        self._check_references()
+        self._check_times()
+
+    def _check_references(self) -> None:
         require(
             self.references.oil or not (self.references.gas and self.has_oil_and_gas),
             "With an oil and a gas under [fluids], a gas reference needs an oil one beside it.",
@@ -156,6 +219,8 @@ class FloodSettings:
             "An oil and a gas reference are for a plug without water. Leave out the water under "
             "[fluids], or give a water reference in place of the gas one.",
         )
+
+    def _check_times(self) -> None:
         for stage in self.injection:
             require(
                 stage.rate_ml_min is None or stage.rate_ml_min >= 0,
@@ -195,6 +260,7 @@ class FloodSettings:
 
     @property
     def input_paths(self) -> list[Path]:
+        """Every file and folder that the settings name."""
         regions = filter(None, [self.fluids.oil_region, self.fluids.water_region])
         groups = [*self.references.repeats_by_fill().values(), *(scan.paths for scan in self.scans)]
         if self.cleaned:

@@ -1,20 +1,25 @@
-"""The settings of a comparison of floods. docs/flood-comparison.md describes each."""
+"""The settings of a comparison of floods."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 from rockct.jobs.checks import normalise, require
+from rockct.jobs.declaration import setting
 
 
 @dataclass(frozen=True, kw_only=True)
 class CompareFloodsSettings:
-    """Each of `inputs` is a folder of a flood's results, or an experiment file.
+    """The settings for setting several core floods side by side."""
 
-    `names` has a label for each, and is empty to use the floods' own.
-    """
-
-    inputs: tuple[Path, ...] = ()
-    names: tuple[str, ...] = ()
+    inputs: tuple[Path, ...] = setting(
+        (),
+        "For each flood, a folder that rockct flood wrote, or an experiment file.",
+        metavar="RESULTS",
+        command_line="argument",
+    )
+    names: tuple[str, ...] = setting(
+        (), "A label for each flood, in order.", default_words="their own names", metavar="A,B"
+    )
 
     def __post_init__(self) -> None:
         normalise(self)

@@ -1,4 +1,4 @@
-"""The settings of a comparison. docs/comparison.md describes each."""
+"""The settings of a comparison of porosities."""
 
 import math
 from dataclasses import dataclass
@@ -6,15 +6,21 @@ from pathlib import Path
 
 from rockct.io.depth_logs.porosity import PorosityUnit
 from rockct.jobs.checks import normalise, require
+from rockct.jobs.declaration import setting
 from rockct.jobs.interval import Interval
 from rockct.units import DepthUnit
 
 ValueUnit = PorosityUnit
+TOLERANCE_MM = 150.0
+"""The usual step of a wireline log, within which two samples are of one depth."""
 
 
 @dataclass(frozen=True)
 class CompareTable:
-    """What cannot be told from a file. `shift` is added to its depths, in their own unit."""
+    """One table to compare, with what cannot be told from its file.
+
+    `shift` is added to its depths, in their own unit.
+    """
 
     path: Path
     columns: tuple[str, ...] = ()
@@ -42,18 +48,52 @@ class Zone(Interval):
 
 @dataclass(frozen=True, kw_only=True)
 class CompareSettings:
-    """docs/comparison.md describes each."""
+    """The settings for setting porosities by several methods side by side."""
 
-    columns: tuple[str, ...] = ()
-    unit: ValueUnit | None = None
-    porosity_unit: ValueUnit | None = None
-    depth_unit: DepthUnit | None = None
-    tolerance: float | None = None
-    apply_shift: bool = False
-    net_sand: bool = False
-    net_log: Path | None = None
-    tables: tuple[CompareTable, ...] = ()
-    zones: tuple[Zone, ...] = ()
+    columns: tuple[str, ...] = setting(
+        (),
+        "The columns to compare.",
+        default_words="those that look like porosities",
+        metavar="A,B",
+    )
+    unit: ValueUnit | None = setting(
+        None, "The unit of the results.", default_words="the first method's"
+    )
+    porosity_unit: ValueUnit | None = setting(
+        None,
+        "The unit, percent or fraction, of the columns whose unit a warning doubts.",
+        default_words="by the values",
+    )
+    depth_unit: DepthUnit | None = setting(
+        None,
+        "The unit of depth of the results, the zones, and tables that give none.",
+        default_words="the first table's",
+    )
+    tolerance: float | None = setting(
+        None,
+        "Samples this near in depth are paired. It is in the results' unit of depth.",
+        default_words=f"{TOLERANCE_MM / 1000:g} m",
+    )
+    apply_shift: bool = setting(
+        False, "Apply the core-to-log depth shift, which is otherwise only suggested."
+    )
+    net_sand: bool = setting(
+        False, "Compare in net sand only, by the column net of a well-log result among the tables."
+    )
+    net_log: Path | None = setting(
+        None,
+        "A well-log result, log.csv or log.las, that is not among the tables. Only its net sand "
+        "is compared.",
+    )
+    tables: tuple[CompareTable, ...] = setting(
+        (), "The tables or LAS files to compare.", metavar="TABLE", command_line="argument"
+    )
+    zones: tuple[Zone, ...] = setting(
+        (),
+        "Intervals of depth that are also compared by themselves.",
+        flag="--zone",
+        metavar="[NAME=]TOP:BASE",
+    )
 
     def __post_init__(self) -> None:
         normalise(self)

@@ -1,4 +1,4 @@
-"""The standards of a scanner profile. docs/profile.md describes each setting."""
+"""The settings of a scanner profile, and of each of its standards."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,28 +9,35 @@ import numpy as np
 from rockct.errors import InputError, suggestion
 from rockct.geometry.circles import Circle
 from rockct.jobs.checks import normalise, require
+from rockct.jobs.declaration import setting
 from rockct.jobs.scan_inputs import CoreScanFormat
 from rockct.jobs.static.settings import DEFAULT_RODS, RodSettings
 from rockct.static.calibration.properties import Conversion
 from rockct.static.materials import BUILT_IN, PoreFluid, canonical_name, pef_from_zeff
+from rockct.static.minerals import MINERALS
 from rockct.static.profile.standards import Make, compound, measured_rock
 
 MACOR = {"SiO2": 0.46, "MgO": 0.17, "Al2O3": 0.16, "K2O": 0.10, "B2O3": 0.07, "F2": 0.04}
 """Corning's nominal composition, by mass."""
 STANDARD_MATERIALS: dict[str, tuple[Mapping[str, float], float]] = {
     **{name: ({formula: 1.0}, density) for name, (formula, density) in BUILT_IN.items()},
-    "marble": ({"CaCO3": 1.0}, 2.70),
+    "marble": ({MINERALS["calcite"].formula: 1.0}, 2.70),
     "macor": (MACOR, 2.52),
 }
 """Composition, and usual density in g/cm3."""
 SUM_TOLERANCE = 0.03
 """An analysis seldom adds up exactly, but a larger gap is a forgotten part."""
+STANDARD_LIMITS = {"density": (0.5, 8), "pef": (0.05, 30), "zeff": (4, 26)}
+"""From light plastics to iron. A value beyond these is probably in another unit."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class StandardSettings(CoreScanFormat):
-    """One scan of a cylinder: a built-in `material`, a `formula` or a `composition` with its
-    `density`, or a rock with its measured `density` and `pef`."""
+    """Describes one standard of a scanner profile: the scan of a cylinder, and what it is made of.
+
+    That is a built-in `material`, a `formula` or a `composition` with its `density`, or a rock
+    with its measured `density` and `pef`. Densities are in g/cm3.
+    """
 
     scan: tuple[Path, ...]
     material: str = ""
@@ -58,7 +65,7 @@ class StandardSettings(CoreScanFormat):
         )
         place = [each is not None for each in (self.column, self.row, self.radius)]
         require(all(place) or not any(place), f"{standard} needs column, row and radius, or none.")
-        for name, least, most in (("density", 0.5, 8), ("pef", 0.05, 30), ("zeff", 4, 26)):
+        for name, (least, most) in STANDARD_LIMITS.items():
             value = getattr(self, name)
             require(
                 value is None or least <= value <= most,
@@ -90,7 +97,7 @@ class StandardSettings(CoreScanFormat):
         return self.pef is not None or self.zeff is not None
 
     def make(self) -> Make:
-        """Whatever is given overrides what a built-in name implies."""
+        """What the standard is made of. What is given overrides what a built-in name implies."""
         composition, density = STANDARD_MATERIALS.get(canonical_name(self.material), (None, None))
         if self.formula or self.composition or self.is_rock:
             composition, density = self.composition or {self.formula or "": 1.0}, None
@@ -111,10 +118,15 @@ class StandardSettings(CoreScanFormat):
 
 @dataclass(frozen=True, kw_only=True)
 class ProfileSettings:
-    """The scans to fit, and the rods that lie beside them if there are any."""
+    """The settings for fitting a scanner profile to scans of standards."""
 
-    standards: tuple[StandardSettings, ...] = ()
-    rods: tuple[RodSettings, ...] = DEFAULT_RODS
+    standards: tuple[StandardSettings, ...] = setting((), "The scans of cylinders of known make.")
+    rods: tuple[RodSettings, ...] = setting(
+        DEFAULT_RODS,
+        "The rods that lie beside the standards, if there are any.",
+        default_words=", ".join(rod.material for rod in DEFAULT_RODS),
+        command_line="never",
+    )
 
     def __post_init__(self) -> None:
         normalise(self)

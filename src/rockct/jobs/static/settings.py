@@ -1,16 +1,17 @@
-"""The settings of a core log. docs/settings.md describes each."""
+"""The settings of a core log."""
 
 import math
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from rockct.errors import InputError, suggestion
-from rockct.geometry.circles import Circle
 from rockct.io.depth_logs.porosity import PorosityUnit
-from rockct.jobs.checks import require
+from rockct.jobs.checks import DENSEST_GRAINS, require
+from rockct.jobs.declaration import setting
 from rockct.jobs.interval import Interval
 from rockct.jobs.scan_inputs import CoreScanFormat
+from rockct.jobs.static.circle_settings import CoreCircle
+from rockct.jobs.static.rod_settings import DEFAULT_RODS, RodSettings
 from rockct.static.interpretation.lithology import DEFAULT_LITHOLOGIES, Lithology
 from rockct.static.interpretation.lithotypes import Lithotype
 from rockct.static.interpretation.minerals import named_minerals
@@ -19,201 +20,253 @@ from rockct.static.interpretation.points import DensityScale
 from rockct.static.interpretation.rock_types import RockModel
 from rockct.static.materials import (
     BUILT_IN,
-    CONSTANT_HIGH_AND_LOW_HU,
-    DUALCAL_DENSITY_AND_PEF,
     FLUID_DENSITY,
     ConstantSet,
-    Material,
     Method,
     PoreFluid,
-    canonical_name,
-    classic_electron_density,
-    from_formula,
-    pef_from_zeff,
 )
 from rockct.static.regions.plan import Rod
 from rockct.static.regions.statistics import Statistic
 from rockct.units import DepthUnit
 
+__all__ = ["DEFAULT_RODS", "CoreCircle", "RodSettings", "StaticSettings"]
 
-@dataclass(frozen=True, kw_only=True)
-class CoreCircle:
-    """The core's region in pixels, from a slice until the next circle. Slices count from 0."""
-
-    column: float
-    row: float
-    radius: float
-    from_slice: int = 0
-
-    def __post_init__(self) -> None:
-        require(self.radius >= 1, f"The core's radius is {self.radius:g}; give 1 pixel or more.")
-        require(self.from_slice >= 0, "from_slice cannot be negative.")
-
-    @property
-    def circle(self) -> Circle:
-        return Circle(self.column, self.row, self.radius)
+DENSEST_FLUID = 2.5
+"""In g/cm3. A denser fluid could not be told from the grains."""
 
 
-@dataclass(frozen=True)
-class RodSettings:
-    """A built-in material's name is enough. Whatever else is given overrides what it implies."""
-
-    material: str
-    formula: str | None = None
-    density: float | None = None
-    electron_density: float | None = None
-    zeff: float | None = None
-    pef: float | None = None
-    column: float | None = None
-    row: float | None = None
-    radius: float | None = None
-    high_hu: float | None = None
-    low_hu: float | None = None
-    high_sd_hu: float | None = None
-    low_sd_hu: float | None = None
-
-    def __post_init__(self) -> None:
-        rod = f"The rod '{self.material}'"
-        for group in (
-            ("column", "row", "radius"),
-            ("high_hu", "low_hu"),
-            ("high_sd_hu", "low_sd_hu"),
-        ):
-            given = [getattr(self, name) is not None for name in group]
-            require(
-                all(given) or not any(given), f"{rod} needs all of {', '.join(group)}, or none."
-            )
-        require(self.zeff is None or self.pef is None, f"{rod} takes zeff or pef, not both.")
-        require(
-            self.radius is None or self.high_hu is None,
-            f"{rod} takes a circle or constants, not both.",
-        )
-        for name, least, most in (
-            ("density", 0.01, 25),
-            ("electron_density", 0.01, 25),
-            ("zeff", 1, 100),
-            ("pef", 0.001, 4000),
-            ("radius", 1, 10_000),
-            ("high_sd_hu", 0, 1000),
-            ("low_sd_hu", 0, 1000),
-        ):
-            value = getattr(self, name)
-            require(
-                value is None or least <= value <= most,
-                f"{rod} has {name} = {value}, which is outside {least:g} to {most:g}"
-                f"{' g/cm3' if 'density' in name else ''}.",
-            )
-
-    def resolve(self, method: Method, constants: ConstantSet | None) -> Rod:
-        circle, constant_hu = None, None
-        if self.column is not None and self.row is not None and self.radius is not None:
-            circle = Circle(self.column, self.row, self.radius)
-        elif self.high_hu is not None and self.low_hu is not None:
-            constant_hu = (self.high_hu, self.low_hu)
-        elif constants:
-            constant_hu = CONSTANT_HIGH_AND_LOW_HU[constants].get(canonical_name(self.material))
-            require(
-                constant_hu,
-                f"The {constants} constants lack '{self.material}'. Give its high_hu and low_hu.",
-            )
-        material = self._material(method)
-        # DualCal's values are too far from the truth to recognise a rod by.
-        has_formula = self.formula or canonical_name(self.material) in BUILT_IN
-        physical = self._material("composition") if has_formula else material
-        sd_hu = None if self.high_sd_hu is None else (self.high_sd_hu, self.low_sd_hu or 0.0)
-        require(
-            constant_hu or not sd_hu,
-            f"The rod '{self.material}' is measured in the scan, so its noise is too. Remove "
-            "high_sd_hu and low_sd_hu.",
-        )
-        return Rod(material, physical, circle, constant_hu, sd_hu)
-
-    def formula_and_density(self, method: Method) -> tuple[str | None, float | None]:
-        """As given, or else as the material's name implies; the density is in g/cm3."""
-        name = canonical_name(self.material)
-        formula, density = BUILT_IN.get(name, (None, None))
-        if self._is_dualcals(method):
-            density = DUALCAL_DENSITY_AND_PEF[name][0]
-        return self.formula or formula, self.density or density
-
-    def _is_dualcals(self, method: Method) -> bool:
-        is_listed = canonical_name(self.material) in DUALCAL_DENSITY_AND_PEF
-        return method == "classic" and not self.formula and is_listed
-
-    def _material(self, method: Method) -> Material:
-        name = canonical_name(self.material)
-        formula, density = self.formula_and_density(method)
-        electron_density = None
-        pef = DUALCAL_DENSITY_AND_PEF[name][1] if self._is_dualcals(method) else None
-        if formula:
-            per_gram = from_formula(self.material, formula, 1.0)
-            pef = pef or per_gram.pef
-            electron_density = density and density * per_gram.electron_density
-        if density and (method == "classic"):
-            electron_density = classic_electron_density(density)
-        electron_density = self.electron_density or electron_density
-        pef = self.pef or (pef_from_zeff(self.zeff) if self.zeff else pef)
-        if not electron_density or not pef:
-            raise InputError(
-                f"The rod '{self.material}' is not built in, so give its formula and density, or "
-                f"its electron_density and zeff. {suggestion(name, BUILT_IN)}"
-            )
-        # A given PEF or Zeff overrides the formula's cross-sections too.
-        formula = None if self.pef or self.zeff else formula
-        return Material(name if name in BUILT_IN else self.material, electron_density, pef, formula)
-
-
-DEFAULT_RODS = (RodSettings("quartz"), RodSettings("teflon"), RodSettings("water"))
+# The headings under which the command lists its options.
+THIS_SECTION = "this section"
+CALIBRATION = "calibration"
+DEPTH = "depth"
+REGIONS = "regions, found automatically unless given"
+INTERPRETATION = "interpretation"
+NAMES = "names for the report and the files"
 
 
 @dataclass(frozen=True, kw_only=True)
 class StaticSettings(CoreScanFormat):
-    """Everything that decides a core log. Only `inputs` has no useful default."""
+    """The settings of a core log from dual-energy CT. Only `inputs` has no useful default."""
 
-    inputs: tuple[Path, ...] = ()
-    series: tuple[int, ...] = ()
-    section: str | None = None
-    sheet: str | None = None
-    method: Method = "composition"
-    beam_hardening: bool = True
-    correction: Path | None = None
-    profile: Path | None = None
-    plugs: Path | None = None
-    plug_columns: tuple[str, ...] = ()
-    plug_shift: float | None = None
-    plug_well: str | None = None
-    plug_sheet: str | None = None
-    plug_porosity_unit: PorosityUnit | None = None
-    register: bool = True
-    minerals: tuple[str, ...] = ()
-    statistic: Statistic = "mean"
-    smoothing_mm: float = 25.0
-    constants: ConstantSet | None = None
-    pore_fluid: PoreFluid = "water"
-    fluid_density: float | None = None
-    top: float | None = None
-    base: float | None = None
-    depth_unit: DepthUnit = "ft"
-    reverse: bool = False
-    slices: tuple[int, int] | None = None
-    regions: Path | None = None
-    core_number: int | None = None
-    rim_mm: float = 3.0
-    min_rock_hu: float = 150.0
-    exclude_voids: bool = True
-    maps: bool = False
-    crop_maps: bool = False
-    cluster: bool = False
-    plug_diameter_mm: float = 25.4
-    plug_spacing_mm: float = 304.8
-    company: str = "Company"
-    project: str = "Project"
-    well: str = ""
-    core: tuple[CoreCircle, ...] = ()
-    exclude: tuple[Interval, ...] = ()
-    rods: tuple[RodSettings, ...] = DEFAULT_RODS
-    lithologies: tuple[Lithology, ...] = DEFAULT_LITHOLOGIES
-    lithotypes: tuple[Lithotype, ...] = ()
+    inputs: tuple[Path, ...] = setting(
+        (),
+        "One or two DICOM folders, volume files or stacks, or a table of CT numbers.",
+        metavar="INPUT",
+        command_line="argument",
+    )
+    series: tuple[int, ...] = setting(
+        (),
+        "The numbers of the two DICOM series, such as 2,3, if there are more than two.",
+        default_words="paired by kV",
+        metavar="N,N",
+    )
+    section: str | None = setting(
+        None,
+        "The section's core, tray, top and base, such as C2T03 4553-4555.",
+        default_words="the patient name",
+        group=THIS_SECTION,
+    )
+    sheet: str | None = setting(
+        None,
+        "The sheet of CT numbers, if the workbook holds several.",
+        metavar="NAME",
+        group=THIS_SECTION,
+    )
+    method: Method = setting(
+        "composition",
+        "With composition, each rod is known by its formula. With classic, the log matches "
+        "DualCal's.",
+        group=CALIBRATION,
+    )
+    beam_hardening: bool = setting(
+        True,
+        "Correct beam hardening, by as much as the core is cupped. The classic method never does.",
+        group=CALIBRATION,
+    )
+    correction: Path | None = setting(
+        None, "A laboratory's correction.toml, as rockct correction writes it.", group=CALIBRATION
+    )
+    profile: Path | None = setting(
+        None,
+        "A scanner's profile.toml for the same voltages and kernel, as rockct profile writes "
+        "it. Rods then only watch for drift, and are optional.",
+        group=CALIBRATION,
+    )
+    plugs: Path | None = setting(
+        None,
+        "A table of plugs to anchor the density to: depth and bulk density, or depth, porosity "
+        "and grain density.",
+        metavar="TABLE",
+        group=CALIBRATION,
+    )
+    plug_columns: tuple[str, ...] = setting(
+        (),
+        "The plugs' column of bulk density, or their columns of porosity and grain density.",
+        default_words="found by their headings",
+        metavar="A[,B]",
+        group=CALIBRATION,
+    )
+    plug_shift: float | None = setting(
+        None,
+        "What is added to the plugs' depths, in the log's unit. With 0 they stay as written.",
+        default_words="sought",
+        metavar="DEPTH",
+        group=CALIBRATION,
+    )
+    plug_well: str | None = setting(
+        None,
+        "The well whose plugs are used, if the table holds several.",
+        metavar="NAME",
+        group=CALIBRATION,
+    )
+    plug_sheet: str | None = setting(
+        None,
+        "The sheet of plugs, if the workbook holds several.",
+        metavar="NAME",
+        group=CALIBRATION,
+    )
+    plug_porosity_unit: PorosityUnit | None = setting(
+        None,
+        "The unit of the plugs' porosity.",
+        default_words="by the heading, or else by the values",
+        group=CALIBRATION,
+    )
+    register: bool = setting(
+        True,
+        "Align the two energies before measuring, in the plane and along the core.",
+        group=CALIBRATION,
+    )
+    minerals: tuple[str, ...] = setting(
+        (),
+        "The rock's one or two minerals, such as quartz,calcite. Porosity is then solved for "
+        "them and the fluid, and no longer from each lithology's grain density.",
+        metavar="A,B",
+        group=INTERPRETATION,
+    )
+    statistic: Statistic = setting(
+        "mean", "How a slice's CT number is taken, for the core and the rods.", group=CALIBRATION
+    )
+    smoothing_mm: float = setting(
+        25.0,
+        "The length over which the rods' values are averaged. With 0 they are not.",
+        unit="mm",
+        group=CALIBRATION,
+    )
+    constants: ConstantSet | None = setting(
+        None,
+        "Published CT numbers for a scan without rods. They hold only for the scanners that "
+        "they came from.",
+        group=CALIBRATION,
+    )
+    pore_fluid: PoreFluid = setting(
+        "water", "What fills the pores. Choose air for a dried core.", group=CALIBRATION
+    )
+    fluid_density: float | None = setting(
+        None,
+        "The pore fluid's density, for porosity.",
+        unit="g/cm3",
+        default_words="1 for water, 0 for air",
+        group=CALIBRATION,
+    )
+    top: float | None = setting(
+        None,
+        "The depth of the section's top.",
+        default_words="from the section's name",
+        group=THIS_SECTION,
+    )
+    base: float | None = setting(
+        None,
+        "The depth of the section's base, which is checked against the scanned length.",
+        default_words="from the section's name",
+        group=THIS_SECTION,
+    )
+    depth_unit: DepthUnit = setting("ft", "The unit of depth.", group=DEPTH)
+    reverse: bool = setting(False, "The base was scanned first, and not the top.", group=DEPTH)
+    slices: tuple[int, int] | None = setting(
+        None,
+        "The first and the last slice to log, counted from 0.",
+        default_words="all",
+        metavar="FIRST:LAST",
+        group=THIS_SECTION,
+    )
+    regions: Path | None = setting(
+        None,
+        "A label map of the core and the rods, such as the regions.nrrd written with the maps.",
+        group=THIS_SECTION,
+    )
+    core_number: int | None = setting(
+        None,
+        "Which of several cores side by side to log, from 1 at the left.",
+        default_words="the leftmost of the widest",
+        group=REGIONS,
+    )
+    rim_mm: float = setting(
+        3.0, "How much of the core's outside is left out.", unit="mm", group=REGIONS
+    )
+    min_rock_hu: float = setting(
+        150.0,
+        "A slice that reads below this is a gap. Raise it if mud fills the gaps.",
+        unit="HU",
+        group=REGIONS,
+    )
+    exclude_voids: bool = setting(
+        True,
+        "Leave out fractures and vugs, so that the log describes the matrix and not the whole "
+        "rock.",
+        group=REGIONS,
+    )
+    maps: bool = setting(
+        False, "Make voxel maps of density, Zeff and PEF, which are saved as NRRD."
+    )
+    crop_maps: bool = setting(False, "Crop the maps to the core.")
+    cluster: bool = setting(
+        False, "Use the lithotypes that clustering suggests.", group=INTERPRETATION
+    )
+    plug_diameter_mm: float = setting(
+        25.4,
+        "The diameter of a suggested plug, and the length of log that is averaged at a measured "
+        "one.",
+        unit="mm",
+        group=INTERPRETATION,
+    )
+    plug_spacing_mm: float = setting(
+        304.8,
+        "The least distance between suggested plugs, but for the first in each kind of rock.",
+        unit="mm",
+        group=INTERPRETATION,
+    )
+    company: str = setting(
+        "Company", "The company, for the report and the exported files.", group=NAMES
+    )
+    project: str = setting(
+        "Project", "The project, for the report and the exported files.", group=NAMES
+    )
+    well: str = setting("", "The well's name, for the report and the LAS header.", group=NAMES)
+    core: tuple[CoreCircle, ...] = setting(
+        (),
+        "The core as a circle in pixels, from a slice onward.",
+        default_words="found",
+        metavar="COLUMN,ROW,RADIUS[@SLICE]",
+        group=REGIONS,
+    )
+    exclude: tuple[Interval, ...] = setting(
+        (), "Intervals of depth that get no value.", metavar="TOP:BASE", group=REGIONS
+    )
+    rods: tuple[RodSettings, ...] = setting(
+        DEFAULT_RODS,
+        f"Three or more calibration rods. A name is enough for {', '.join(BUILT_IN)}.",
+        default_words=", ".join(rod.material for rod in DEFAULT_RODS),
+        metavar="A,B,C",
+        group=CALIBRATION,
+    )
+    lithologies: tuple[Lithology, ...] = setting(
+        DEFAULT_LITHOLOGIES,
+        "Lithology by rising PEF, and the grain density that gives porosity.",
+        default_words=", ".join(each.name for each in DEFAULT_LITHOLOGIES),
+    )
+    lithotypes: tuple[Lithotype, ...] = setting(
+        (), "Regions of the crossplot. A slice takes the first that holds it."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -242,20 +295,26 @@ class StaticSettings(CoreScanFormat):
                 "For a core that was scanned base first, reverse it.",
             )
         if self.slices:
+            first, last = self.slices
             require(
-                0 <= self.slices[0] <= self.slices[1],
+                0 <= first <= last,
                 "slices must be the first and the last slice, counted from 0.",
             )
         starts = [circle.from_slice for circle in self.core]
         require(
             len(set(starts)) == len(starts), "Two core circles start at one slice; see from_slice."
         )
+        self._check_rocks()
+        object.__setattr__(self, "minerals", tuple(each.name for each in self.rock_model.minerals))
+
+    def _check_rocks(self) -> None:
         require(
             all(one.max_pef < other.max_pef for one, other in pairwise(self.lithologies)),
             "List the lithologies in order of rising max_pef.",
         )
         require(
-            0 <= self.pore_fluid_density < 2.5, "fluid_density must be in g/cm3, from 0 to 2.5."
+            0 <= self.pore_fluid_density < DENSEST_FLUID,
+            f"fluid_density must be in g/cm3, from 0 to {DENSEST_FLUID}.",
         )
         require(
             self.plug_diameter_mm > 0 and self.plug_spacing_mm >= 0,
@@ -264,7 +323,8 @@ class StaticSettings(CoreScanFormat):
         rocks: list[Lithology | Lithotype] = [*self.lithologies, *self.lithotypes]
         for rock in rocks:
             require(
-                rock.grain_density is None or self.pore_fluid_density < rock.grain_density < 10,
+                rock.grain_density is None
+                or self.pore_fluid_density < rock.grain_density < DENSEST_GRAINS,
                 f"The grain density of {rock.name} must be in g/cm3 and above the fluid's.",
             )
         model = self.rock_model
@@ -274,10 +334,10 @@ class StaticSettings(CoreScanFormat):
             "scale. Leave one of them out.",
         )
         check_minerals(model.minerals, model.scale)
-        object.__setattr__(self, "minerals", tuple(each.name for each in model.minerals))
 
     @property
     def rock_model(self) -> RockModel:
+        """What the interpretation needs: the kinds of rock, the minerals and the fluid."""
         scale = DensityScale(
             self.method, self.pore_fluid, self.pore_fluid_density, self.plugs is not None
         )
@@ -289,7 +349,7 @@ class StaticSettings(CoreScanFormat):
 
     @property
     def corrects_hardening(self) -> bool:
-        """`classic` exists to match old logs, which were not corrected."""
+        """Whether beam hardening is corrected. It was not in the logs that `classic` matches."""
         return self.beam_hardening and self.method == "composition"
 
     @property

@@ -2,21 +2,37 @@
 
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
 
 from rockct.jobs.checks import require
+from rockct.jobs.declaration import setting
 from rockct.jobs.static.settings import StaticSettings
 from rockct.jobs.well.sections import Section
 
 OF_ONE_SECTION = ("section", "top", "base", "slices", "regions")
+OF_THE_WHOLE_WELL = (
+    "cluster",
+    "plugs",
+    "plug_columns",
+    "plug_shift",
+    "plug_well",
+    "plug_sheet",
+    "plug_porosity_unit",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class WellSettings(StaticSettings):
-    """`inputs` is the one folder that holds the sections."""
+    """The settings of one log from all the sections of a well. Each is logged as a core log is."""
 
-    depths: Path | None = None
-    wireline: Path | None = None
+    inputs: tuple[Path, ...] = setting(
+        (), "The one folder that holds the sections.", metavar="FOLDER", command_line="argument"
+    )
+    depths: Path | None = setting(
+        None,
+        "A table of each section's name, top and base. It is needed if their names give no depths.",
+        metavar="TABLE",
+    )
+    wireline: Path | None = setting(None, "A LAS file to lay over the log.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -27,12 +43,16 @@ class WellSettings(StaticSettings):
             )
 
     def of(self, section: Section) -> StaticSettings:
-        """Plugs are matched, and lithotypes clustered, over the whole well and not in a section."""
-        shared = {field.name: getattr(self, field.name) for field in fields(StaticSettings)}
-        own: dict[str, Any] = {"inputs": section.inputs, "section": section.name, "cluster": False}
+        """The settings of one section's log.
+
+        Plugs are matched, and lithotypes clustered, over the whole well and not in a section.
+        """
+        shared = {
+            field.name: getattr(self, field.name)
+            for field in fields(StaticSettings)
+            if field.name not in OF_THE_WHOLE_WELL
+        }
+        shared |= {"inputs": section.inputs, "section": section.name}
         if section.listed:
-            own |= {"top": section.listed.top, "base": section.listed.base}
-        no_plugs: dict[str, Any] = dict.fromkeys(
-            ("plugs", "plug_shift", "plug_well", "plug_sheet", "plug_porosity_unit")
-        ) | {"plug_columns": ()}
-        return StaticSettings(**shared | own | no_plugs)
+            shared |= {"top": section.listed.top, "base": section.listed.base}
+        return StaticSettings(**shared)
