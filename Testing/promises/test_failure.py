@@ -9,6 +9,7 @@ import numpy as np
 import pydicom
 import pytest
 from PIL import Image
+from support.folders import contents
 
 import rockct.jobs.static.run as static_run
 
@@ -25,10 +26,6 @@ from rockct.cli.main import main
 run.write_static_report = lambda *_, **__: os._exit(9)
 main(sys.argv[1:])
 """
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
 def test_a_full_disk_and_a_kill_change_nothing(rockct, small_scan, tmp_path, monkeypatch):

@@ -78,6 +78,7 @@ class Track:
 
 
 def check_circle(circle: Circle, shape: tuple[int, int], what: str) -> None:
+    """Refuse a circle that the user gave for `what`, if it reaches beyond the image."""
     if not circle.fits(shape):
         raise InputError(
             f"The circle of {what} (column {circle.column:g}, row {circle.row:g}, radius "

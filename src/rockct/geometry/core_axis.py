@@ -1,5 +1,6 @@
 """Find which of a stack's axes runs along the core, and cut slices across it."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -20,10 +21,18 @@ LIGHTEST_SOLID_HU = -300.0
 THINNEST_CORE_MM = 8.0
 """Barrels, trays and the table are thinner."""
 WIDEST_CORE_MM = 160.0
-ROUND_FILL = (0.68, 0.88)
+LEAST_ROUND_FILL, MOST_ROUND_FILL = 0.68, 0.88
 """A disc fills 0.785 of its box, and a cylinder seen from its side all of it."""
 ROUND_ASPECT, LONG_ASPECT = 1.25, 2.5
 TILTS_DEGREES = np.arange(-8, 9, 2)
+LESS_THAN_ROUND, LESS_THAN_OTHER = 0.5, 0.9
+"""Another axis wins with this share of the surface seen along z. A round z needs more to beat
+it."""
+CUT_AREA = 0.8
+"""An end slice with this share of the largest area lies within the body, and not at its side."""
+LEAST_DEPTH = 0.3
+"""The share of the longest column of solid that the core's has. Gaps leave it shorter than a
+rod's."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +48,12 @@ class _Outline:
 
     @property
     def is_round(self) -> bool:
-        return self.aspect < ROUND_ASPECT and ROUND_FILL[0] < self.fill < ROUND_FILL[1]
+        return self.aspect < ROUND_ASPECT and LEAST_ROUND_FILL < self.fill < MOST_ROUND_FILL
 
     @property
     def is_lengthwise(self) -> bool:
         """A strip that is longer than any core is wide."""
-        is_strip = self.aspect > LONG_ASPECT and self.fill > ROUND_FILL[1]
+        is_strip = self.aspect > LONG_ASPECT and self.fill > MOST_ROUND_FILL
         return is_strip and max(self.sides_mm) > WIDEST_CORE_MM
 
 
@@ -67,7 +76,7 @@ def find_axis(scan: Scan) -> Axis | None:
         along = 1 + int(np.argmax(seen.sides_mm))
         return AXES[along] if least == along and not _is_cut(solid) else None
     from_end = _outline(solid, sides_mm, least) if least else None
-    is_less = faces[least] < (0.5 if seen.is_round else 0.9) * faces[0]
+    is_less = faces[least] < (LESS_THAN_ROUND if seen.is_round else LESS_THAN_OTHER) * faces[0]
     return AXES[least] if from_end and from_end.is_round and is_less else "z"
 
 
@@ -116,7 +125,7 @@ def resliced(scan: Scan, axis: Axis, *, labels: bool = False) -> Scan:
 
 def _coarse(scan: Scan, slices: int) -> tuple[Mask, FloatArray]:
     """What is solid in a sample of the voxels, and the sides of the box that each stands for."""
-    stride = -(-max(scan.shape) // COARSE_PIXELS)
+    stride = math.ceil(max(scan.shape) / COARSE_PIXELS)
     images = [image[::stride, ::stride] for image in scan.spread_slices(slices).values()]
     hu = np.array(images) if images else np.full((1, 1, 1), AIR_HU)
     column_mm, row_mm = stride * np.linalg.norm(scan.frame[:3, :2], axis=0)
@@ -135,10 +144,11 @@ def _faces_mm2(solid: Mask, sides_mm: FloatArray) -> FloatArray:
 def _is_cut(solid: Mask) -> bool:
     """Whether the first or the last slice lies well within the body."""
     areas = solid.sum(axis=(1, 2))
-    return bool(min(areas[0], areas[-1]) > 0.8 * areas.max())
+    return bool(min(areas[0], areas[-1]) > CUT_AREA * areas.max())
 
 
 def _outline(solid: Mask, sides_mm: FloatArray, axis: int) -> _Outline | None:
+    """The shape of the largest thick body, as seen along an axis."""
     depth = solid.sum(axis=axis)
     down_mm, across_mm = np.delete(sides_mm, axis)
     pixel_mm = max(
@@ -151,12 +161,12 @@ def _outline(solid: Mask, sides_mm: FloatArray, axis: int) -> _Outline | None:
     )
     if not rows.size or not columns.size:
         return None
-    # Gaps leave the core's column shorter than that of a rod or a barrel.
-    seen = depth[np.ix_(rows, columns)] > 0.3 * depth.max()
+    seen = depth[np.ix_(rows, columns)] > LEAST_DEPTH * depth.max()
     labels, count = ndimage.label(without_thin_parts(seen, THINNEST_CORE_MM / 2 / pixel_mm))
     if not count:
         return None
     body = labels == 1 + np.bincount(labels.ravel())[1:].argmax()
+    # The rim as complex numbers, turned a little each way to find the tightest box around it.
     points = np.argwhere(body & ~ndimage.binary_erosion(body)) @ (1, 1j)
     turned = np.outer(np.exp(1j * np.radians(TILTS_DEGREES)), points)
     boxes = np.array([np.ptp(turned.real, axis=1), np.ptp(turned.imag, axis=1)]).T + 1

@@ -12,6 +12,9 @@ from rockct.volume import FloatArray, Mask, Scan
 CELLS_ACROSS = 32
 """About 3 mm each in a whole core: vugs and laminae remain, and most of the noise goes."""
 MARGIN_MM = 4.0
+"""Cells keep this far inside the core's surface, whose edge would outweigh any texture."""
+FEWEST_PIXELS = 50
+"""A core with fewer pixels in a preview has too few cells to be known by."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ def cells_over(pairs: list[SlicePair]) -> Cells | None:
         return None
     depth_mm = np.median([pair.depth_mm for pair in pairs], axis=0)
     core = depth_mm > min(MARGIN_MM, depth_mm.max() / 3)
-    if np.count_nonzero(core) < 50:
+    if np.count_nonzero(core) < FEWEST_PIXELS:
         return None
     places = np.argwhere(core)
     first, last = places.min(axis=0), places.max(axis=0)

@@ -11,7 +11,12 @@ from rockct.geometry.morphology import dilate, fill_between, without_thin_parts
 from rockct.geometry.preview import Preview
 from rockct.geometry.rock import rock_floor_hu
 from rockct.geometry.rods import RoundBody
-from rockct.geometry.survey import SMALLEST_CORE_RADIUS_MM, WIDEST_BREAK_MM, covered_by
+from rockct.geometry.survey import (
+    DENSE_QUANTILE,
+    SMALLEST_CORE_RADIUS_MM,
+    WIDEST_BREAK_MM,
+    covered_by,
+)
 from rockct.volume import Mask
 
 LEAST_WIDTH = 0.6
@@ -19,15 +24,23 @@ LEAST_WIDTH = 0.6
 SURELY_CORE_RADIUS_MM = 18.0
 """So is one wider than any rod."""
 SAME_WIDTH = 0.9
+"""Cores within this share of the widest count as equally wide."""
 LEAST_DISC_RADIUS_MM, DISC_SHARE = 12.0, 0.85
 """A body is several cores that touch if discs this large cover this much of it."""
 MOST_CONTACT = 0.35
 """Of the ring around such a disc, the share that is solid. In a slab it is over half."""
+RING_WIDTH = 0.15
+"""The width of that ring, as a share of the disc's radius."""
+LEAST_DISC_AREA = 0.1
+"""A disc with less than this share of the largest one's area is a corner of it, and no core."""
 
 
 @dataclass(frozen=True, eq=False)
 class CoreSeen:
-    """`circle` has the core's centre and area in the image's pixels, and `mask` is on previews."""
+    """One of several cores in a scan.
+
+    `circle` has the core's centre and area in the image's pixels, and `mask` is on previews.
+    """
 
     circle: Circle
     hu: float
@@ -44,7 +57,7 @@ def find_cores(
     thick = _thick(free & (hu > min_rock_hu), sample)
     if not thick.any():
         return []
-    floor_hu = max(min_rock_hu, rock_floor_hu(float(np.quantile(hu[thick], 0.9))))
+    floor_hu = max(min_rock_hu, rock_floor_hu(float(np.quantile(hu[thick], DENSE_QUANTILE))))
     dense = _thick(thick & (hu > floor_hu), sample)
     masks = _bodies(dense, sample)
     # What is lighter than the rock is a cradle, unless it is round and stands apart.
@@ -67,9 +80,12 @@ def find_cores(
 
 
 def usual_choice(cores: Sequence[CoreSeen]) -> int:
-    """The first of the widest, so that equal cores are chosen alike in every section."""
+    """The core to log unless the user names one.
+
+    It is the first of the widest, so that equal cores are chosen alike in every section.
+    """
     floor_hu = rock_floor_hu(max(core.hu for core in cores))
-    radii = [core.circle.radius * (core.hu > floor_hu) for core in cores]
+    radii = [core.circle.radius if core.hu > floor_hu else 0.0 for core in cores]
     return next(index for index, radius in enumerate(radii) if radius >= SAME_WIDTH * max(radii))
 
 
@@ -85,7 +101,10 @@ def _thick(solid: Mask, sample: Preview) -> Mask:
 
 
 def _bodies(solid: Mask, sample: Preview) -> list[Mask]:
-    """Pieces that lie together are one body, unless they are whole discs."""
+    """The separate bodies in a mask.
+
+    Pieces that lie together are one body, unless they are whole discs.
+    """
     if not solid.any():
         return []
     labels, count = ndimage.label(dilate(solid, WIDEST_BREAK_MM / 2 / sample.pixel_mm))
@@ -100,7 +119,7 @@ def _discs(body: Mask, sample: Preview) -> list[Mask]:
     left, discs = filled, []
     while np.count_nonzero(left) > (1 - DISC_SHARE) * np.count_nonzero(filled):
         circle = inscribed_circle(left)
-        around = circle.grown(0.15 * circle.radius).mask(whole) & ~circle.mask(whole)
+        around = circle.grown(RING_WIDTH * circle.radius).mask(whole) & ~circle.mask(whole)
         if (
             circle.radius * sample.pixel_mm < LEAST_DISC_RADIUS_MM
             or filled[around].mean() > MOST_CONTACT
@@ -109,7 +128,7 @@ def _discs(body: Mask, sample: Preview) -> list[Mask]:
         discs.append(circle.grown(1).mask(whole) & left)
         left = left & ~discs[-1]
     areas = [np.count_nonzero(disc) for disc in discs]
-    return discs if len(discs) > 1 and min(areas) > 0.1 * max(areas) else []
+    return discs if len(discs) > 1 and min(areas) > LEAST_DISC_AREA * max(areas) else []
 
 
 def _is_disc(mask: Mask) -> bool:
@@ -117,7 +136,7 @@ def _is_disc(mask: Mask) -> bool:
 
 
 def _in_order(cores: list[CoreSeen]) -> list[CoreSeen]:
-    """Cores whose centres are within a radius of one column lie above each other."""
+    """Sort cores from left to right, and downward where their centres share a column."""
 
     def place(core: CoreSeen) -> tuple[float, float]:
         own = core.circle

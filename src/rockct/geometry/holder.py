@@ -15,10 +15,14 @@ from rockct.volume import FloatArray, Mask
 ARC_RAYS = 28
 """140 degrees: less than a half-pipe leaves free, and more than a slab's inner circle touches."""
 ROUND_PX = 0.75
+"""A core's surface lies this near to its circle, in a preview's pixels."""
 NOTCHED_RAYS = 3
 """This many may end in a fracture or a chip."""
 EDGE_MM = 1.5
 SAMPLE_PX = 0.25
+LEAST_HOLDER, MOST_HOLDER = 0.02, 0.75
+"""A holder's share of the outline. Less is a rough surface, and more is other pieces of the
+core."""
 
 
 def find_holder(preview: Preview, outline: Mask, bore: Circle | None, rock_hu: float) -> Mask:
@@ -27,8 +31,8 @@ def find_holder(preview: Preview, outline: Mask, bore: Circle | None, rock_hu: f
     if core is None:
         return np.zeros_like(outline)
     beyond = outline & ~preview.mask_of(preview.to_original(core.grown(ROUND_PX)))
-    # Less is a rough surface, and more is other pieces of the core.
-    return beyond if 0.02 < beyond.sum() / outline.sum() < 0.75 else np.zeros_like(outline)
+    is_holder = LEAST_HOLDER < beyond.sum() / outline.sum() < MOST_HOLDER
+    return beyond if is_holder else np.zeros_like(outline)
 
 
 def _circle_of_free_arc(outline: Mask) -> Circle | None:

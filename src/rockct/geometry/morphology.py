@@ -9,6 +9,11 @@ import numpy as np
 
 from rockct.volume import Mask, Window
 
+LEVEL_SLOPE = 1e-9
+"""A side of a hull that slopes less runs along a row, and limits no column."""
+ROUNDING_PX = 1e-6
+"""A pixel this near to a side of a hull lies on it."""
+
 
 def erode(mask: Mask, radius_px: float) -> Mask:
     """Remove a layer of this thickness. What lies beyond the image counts as empty."""
@@ -34,6 +39,7 @@ def fill_between(mask: Mask) -> Mask:
 
 
 def convex_hull(mask: Mask) -> Mask:
+    """The smallest convex shape that holds a mask; empty if the mask is empty or a line."""
     from scipy.spatial import ConvexHull, QhullError
 
     rows = np.flatnonzero(mask.any(axis=1))
@@ -42,13 +48,17 @@ def convex_hull(mask: Mask) -> Mask:
         sides = ConvexHull(np.column_stack([np.r_[rows, rows], np.r_[first, last]])).equations
     except (QhullError, ValueError):  # nothing, or a line
         return np.zeros_like(mask)
-    limits = np.full((2, len(mask)), [[-np.inf], [np.inf]])
-    for along_rows, along_columns, offset in sides[np.abs(sides[:, 1]) > 1e-9]:
+    left, right = np.full(len(mask), -np.inf), np.full(len(mask), np.inf)
+    for along_rows, along_columns, offset in sides[np.abs(sides[:, 1]) > LEVEL_SLOPE]:
         column = -(along_rows * np.arange(len(mask)) + offset) / along_columns
-        side, pick = (1, np.minimum) if along_columns > 0 else (0, np.maximum)
-        limits[side] = pick(limits[side], column)
+        if along_columns > 0:
+            right = np.minimum(right, column)
+        else:
+            left = np.maximum(left, column)
     columns = np.arange(mask.shape[1])
-    hull: Mask = (columns >= limits[0, :, None] - 1e-6) & (columns <= limits[1, :, None] + 1e-6)
+    hull: Mask = (columns >= left[:, None] - ROUNDING_PX) & (
+        columns <= right[:, None] + ROUNDING_PX
+    )
     hull[: rows[0]] = hull[rows[-1] + 1 :] = False
     return hull
 
@@ -69,6 +79,7 @@ def _spans(mask: Mask, axis: int) -> Mask:
 
 
 def _sweep(mask: Mask, radius_px: float, combine: np.ufunc) -> Mask:
+    """Combine each pixel with all those in an octagon around it."""
     radius = round(radius_px)
     if radius < 1:
         return mask

@@ -26,6 +26,18 @@ EDGE_POINTS = 2000
 LEAST_CORRELATION = 0.6
 """An outline laid on another object's, which it can touch only along an arc, stays below this."""
 REFINEMENTS, SETTLED_PX = 8, 0.005
+LEAST_DENSE = 0.4
+"""With this share of the solid above `DENSE_HU`, that is the core. With less it is a barrel or
+rods."""
+MOSTLY_SOLID = 0.55
+"""Just over a half, so that a straight surface stays about where it is."""
+INNER_DEPTH = 0.6
+"""Deeper than this share of the greatest depth lies the core alone, without the rods that touch
+it."""
+FEWEST_EDGE_POINTS = 20
+"""Fewer are specks, and no outline."""
+LEAST_CURVED = 0.1
+"""How well edges must fix a shift in their worst direction, as a share of their best."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +55,7 @@ class SlicePair:
 
 @dataclass(frozen=True, eq=False)
 class OutlineShifts:
-    """Each is indexed [slice that matched, (row, column)], in mm."""
+    """How far the core and its surroundings moved, in mm: [slice that matched, (row, column)]."""
 
     core_mm: FloatArray
     surroundings_mm: FloatArray
@@ -65,7 +77,7 @@ def sample_pairs(one: Scan, other: Scan) -> list[SlicePair]:
         max(np.count_nonzero(first.hu > level_hu) for first, _ in previews)
         for level_hu in (DENSE_HU, LIGHT_HU)
     )
-    level_hu = DENSE_HU if dense > 0.4 * light else LIGHT_HU
+    level_hu = DENSE_HU if dense > LEAST_DENSE * light else LIGHT_HU
     pairs = [SlicePair(first, second, _depth_mm(first, level_hu)) for first, second in previews]
     largest = max(np.count_nonzero(pair.core) for pair in pairs)
     return [pair for pair in pairs if np.count_nonzero(pair.core) > largest / 2]
@@ -95,14 +107,16 @@ def _depth_mm(preview: Preview, level_hu: float) -> FloatArray:
     pixel_mm = 2 * preview.pixel_mm
     solid = np.pad(preview.hu[::2, ::2] > level_hu, 1)
     width = min(round(BRIDGED_MM / pixel_mm), min(solid.shape) // 8) | 1
-    inside = ndimage.distance_transform_edt(ndimage.uniform_filter(solid * 1.0, width) > 0.55)
+    inside = ndimage.distance_transform_edt(
+        ndimage.uniform_filter(solid * 1.0, width) > MOSTLY_SOLID
+    )
     if not inside.any():
         return np.full(preview.hu.shape, -np.inf)
-    # Growing the body back from its heart sheds the rods that touch it.
-    heart_px = 0.6 * inside.max()
-    hearts, _ = ndimage.label(inside > heart_px)
-    beyond_heart = ndimage.distance_transform_edt(hearts != hearts.flat[inside.argmax()])
-    depth_mm = (heart_px - beyond_heart[1:-1, 1:-1] + 0.5) * pixel_mm
+    # Growing the body back from its inner part sheds the rods that touch it.
+    inner_px = INNER_DEPTH * inside.max()
+    inner_parts, _ = ndimage.label(inside > inner_px)
+    beyond_inner = ndimage.distance_transform_edt(inner_parts != inner_parts.flat[inside.argmax()])
+    depth_mm = (inner_px - beyond_inner[1:-1, 1:-1] + 0.5) * pixel_mm
     rows, columns = preview.hu.shape
     return np.asarray(depth_mm.repeat(2, axis=0).repeat(2, axis=1)[:rows, :columns])
 
@@ -118,7 +132,7 @@ def _match(edges: Gradient, other: Gradient, region: Mask) -> FloatArray | None:
     chosen = region & (np.abs(edges) > WEAKEST_EDGE_HU)
     chosen[[0, -1]] = chosen[:, [0, -1]] = False
     points = np.argwhere(chosen)
-    if len(points) < 20:
+    if len(points) < FEWEST_EDGE_POINTS:
         return None
     correlation = fft.ifft2(fft.fft2(other) * fft.fft2(edges * chosen).conj()).real
     size = np.array(edges.shape)
@@ -136,7 +150,7 @@ def _match(edges: Gradient, other: Gradient, region: Mask) -> FloatArray | None:
     curvature = np.einsum("in,jn->ij", slopes, slopes.conj()).real
     # A straight edge, such as a table's, says nothing of a shift along itself.
     least, most = np.linalg.eigvalsh(curvature)
-    if least <= 0.1 * most:
+    if least <= LEAST_CURVED * most:
         return None
     for _ in range(REFINEMENTS):
         found = ndimage.map_coordinates(

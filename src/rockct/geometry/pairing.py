@@ -13,6 +13,8 @@ from rockct.volume import FloatArray, Image, Scan
 
 SAME_PLACE = 0.05
 """Slices or pixels nearer than this share of their spacing need no interpolation."""
+WIDEST_SPAN_STEPS = 2.5
+"""Slices farther apart lie either side of a hole in the scan, which is not interpolated across."""
 
 
 def on_grid_of(reference: Scan, scan: Scan, *, labels: bool = False) -> tuple[Scan, bool]:
@@ -50,9 +52,10 @@ def on_grid_of(reference: Scan, scan: Scan, *, labels: bool = False) -> tuple[Sc
         parts = [(image, weight) for image, weight in found if image is not None]
         if not parts or len(parts) < len(found):
             return None
-        image = parts[0][0]
+        image, weight = parts[0]
         if len(parts) == 2:
-            image = image * np.float32(parts[0][1]) + parts[1][0] * np.float32(parts[1][1])
+            following, its_weight = parts[1]
+            image = image * np.float32(weight) + following * np.float32(its_weight)
         if same_pixels:
             return image
         if only_shifted and not labels:
@@ -116,4 +119,6 @@ def _sources(
         return []
     span_mm = positions_mm[after] - positions_mm[after - 1]
     weight = (at_mm - positions_mm[after - 1]) / span_mm
-    return [(after - 1, 1 - weight), (after, weight)] if span_mm <= 2.5 * step_mm else []
+    if span_mm > WIDEST_SPAN_STEPS * step_mm:
+        return []
+    return [(after - 1, 1 - weight), (after, weight)]

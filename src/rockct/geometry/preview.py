@@ -10,12 +10,18 @@ from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Mask
 
 PIXEL_MM = 0.9
+"""Fine enough to show a rod, and coarse enough to be quick."""
 BLUR_MM = 0.9
+FEWEST_PIXELS = 64
+"""An image is not binned to fewer than this across."""
 
 
 @dataclass(frozen=True, eq=False)
 class Preview:
-    """`hu` has one pixel, `pixel_mm` wide, for each square of `binning` pixels of `original`."""
+    """A slice made small and smooth.
+
+    `hu` has one pixel, `pixel_mm` wide, for each square of `binning` pixels of `original`.
+    """
 
     original: Image
     hu: FloatArray
@@ -52,7 +58,8 @@ class Preview:
 
 
 def make_preview(image: Image, pixel_mm: float) -> Preview:
-    binning = max(1, min(round(PIXEL_MM / pixel_mm), min(image.shape) // 64))
+    """Bin a slice to pixels of about `PIXEL_MM`, and smooth it."""
+    binning = max(1, min(round(PIXEL_MM / pixel_mm), min(image.shape) // FEWEST_PIXELS))
     rows, columns = (size // binning for size in image.shape)
     whole = image[: rows * binning, : columns * binning].astype(np.float32)
     by_row = whole.reshape(rows, binning, -1).sum(axis=1)

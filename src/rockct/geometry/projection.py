@@ -17,7 +17,10 @@ _ANGLES = (np.arange(ANGLES) + 0.5) * np.pi / ANGLES
 
 
 class CoarseGrid:
-    """`GRID_PX` square pixels a side, over a window of an image. Beyond the image lies nothing."""
+    """A grid of `GRID_PX` square pixels a side, over a window of an image.
+
+    Beyond the image lies nothing.
+    """
 
     def __init__(self, window: Window, shape: tuple[int, int]) -> None:
         self.scale = max(part.stop - part.start for part in window) / GRID_PX
@@ -41,11 +44,12 @@ class CoarseGrid:
 
     def enlarge(self, coarse: FloatArray, window: Window) -> FloatArray:
         """A coarse image at the pixels of a window, interpolated linearly."""
-        rows, columns = (
-            np.maximum(0, 1 - np.abs(places[:, np.newaxis] - np.arange(GRID_PX)))
-            for part, start in zip(window, self._starts, strict=True)
-            for places in [(np.arange(part.start, part.stop) + 0.5 - start) / self.scale - 0.5]
-        )
+
+        def weights(part: slice, start: float) -> FloatArray:
+            places = (np.arange(part.start, part.stop) + 0.5 - start) / self.scale - 0.5
+            return np.asarray(np.maximum(0, 1 - np.abs(places[:, np.newaxis] - np.arange(GRID_PX))))
+
+        rows, columns = map(weights, window, self._starts)
         return np.asarray(rows @ coarse @ columns.T)
 
 
@@ -84,7 +88,10 @@ def _filtered(sums: FloatArray) -> FloatArray:
 
 @cache
 def _rays() -> Any:
-    """Each pixel is shared between the two rays nearest to it."""
+    """The projection as a sparse matrix [ray, pixel].
+
+    Each pixel is shared between the two rays nearest to it.
+    """
     y, x = np.indices((GRID_PX, GRID_PX)).reshape(2, -1, 1) - (GRID_PX - 1) / 2
     place = x * np.cos(_ANGLES) + y * np.sin(_ANGLES) + (RAYS - 1) / 2
     first, beyond = place.astype(np.int32) + RAYS * np.arange(ANGLES, dtype=np.int32), place % 1

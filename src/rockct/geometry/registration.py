@@ -24,10 +24,16 @@ LONGEST_SLIDE_MM = 60.0
 LEAST_CORRELATION, PLAIN_GAIN = 0.4, 0.05
 """A slide or a twist must make the textures correlate, and lower their mismatch by this share."""
 STRONGEST_LAYER_HU = 30.0
-BEYOND_FLUIDS_HU = (250.0, 275.0)
-"""A slice that differs from the plug by this much is an end piece. It weighs like texture."""
+BEYOND_FLUIDS_HU, END_WEIGHT_HU = 250.0, 25.0
+"""A slice that differs from the plug by the first is an end piece. It weighs up to the second."""
 TWIST, SLIDE = 2, 5
 """Places among an Euler transform's three angles and three shifts."""
+LEAST_GAIN = 0.005
+"""A mismatch that falls by less does so by chance, however small it was."""
+FEWEST_VOXELS = 4
+"""A volume with fewer binned voxels along a side is too thin to register."""
+UNMOVED_PX = 0.2
+"""A volume that has moved less than this anywhere would lose more by resampling than it gains."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,7 @@ def scene_shift(reference: Image, image: Image) -> FloatArray:
 
 
 def whole_pixel_shift(reference: Image, image: Image) -> tuple[int, int]:
+    """The `scene_shift`, rounded so that undoing it needs no interpolation."""
     rows, columns = scene_shift(reference, image).tolist()
     return round(rows), round(columns)
 
@@ -87,16 +94,14 @@ class Registration:
         beyond_mm = (
             np.hypot(columns - self.centre_mm[0], rows - self.centre_mm[1]) - plug.radius * pixel_mm
         )
-        self._heart = beyond_mm < -min(SURFACE_MM, plug.radius * pixel_mm / 3)
+        self._interior = beyond_mm < -min(SURFACE_MM, plug.radius * pixel_mm / 3)
         self._ring = np.broadcast_to(np.abs(beyond_mm) < SURFACE_MM, binned.shape)
         self._edges = self._without_background(binned)
         self._scales = self._curvatures()
 
         # Points lie off the grid, so that interpolation favours no fraction of a voxel.
-        rng, inside = (
-            np.random.default_rng(0),
-            np.argwhere(np.broadcast_to(self._heart, binned.shape)),
-        )
+        rng = np.random.default_rng(0)
+        inside = np.argwhere(np.broadcast_to(self._interior, binned.shape))
         points = rng.choice(inside, POINTS) + rng.uniform(-0.5, 0.5, (POINTS, 3))
         self._arms = self._arms_of(points)
         self._textures = {
@@ -105,8 +110,9 @@ class Registration:
         }
 
     def find(self, volume: Image) -> Movement:
+        """How the plug in a volume has moved: first by its surface, then by its texture."""
         binned = self._binned(volume)
-        if min(binned.shape) < 4:
+        if min(binned.shape) < FEWEST_VOXELS:
             return Movement()
         edges, textures = self._without_background(binned), self._textures_of(binned)
         found = self._match_surface(edges, np.zeros(6))
@@ -136,7 +142,7 @@ class Registration:
         farthest_mm = (
             movement.distance_mm + np.radians(movement.angle_degrees) * np.abs(self._arms).max()
         )
-        if farthest_mm < 0.2 * self._spacing[0]:
+        if farthest_mm < UNMOVED_PX * self._spacing[0]:
             return volume
         image, transform = _image(volume, self._spacing), self._transform(movement.parameters)
         return np.asarray(
@@ -148,7 +154,7 @@ class Registration:
         return np.array(self._transform(movement.parameters).TransformPoint(point_mm.tolist()))
 
     def _binned(self, volume: Image) -> Image:
-        """A missing slice takes its nearest neighbour's place."""
+        """The volume in working voxels, with its nearest neighbour in a missing slice's place."""
         import SimpleITK as sitk
 
         binned = sitk.GetArrayFromImage(sitk.BinShrink(_image(volume, self._spacing), self._bins))
@@ -168,27 +174,28 @@ class Registration:
 
     def _textures_of(self, binned: Image) -> dict[int, Image]:
         """Detail within the plug, its thin layers, and its ends, for a twist and for a slide."""
-        heart = self._heart.astype(np.float32)
-        detail = binned - self._background(binned * heart) / np.maximum(
-            self._background(heart), 1e-3
+        interior = self._interior.astype(np.float32)
+        detail = binned - self._background(binned * interior) / np.maximum(
+            self._background(interior), 1e-3
         )
-        levels = binned[:, self._heart].mean(axis=1)
-        ends = np.clip(np.abs(levels - np.median(levels)), *BEYOND_FLUIDS_HU) - BEYOND_FLUIDS_HU[0]
+        levels = binned[:, self._interior].mean(axis=1)
+        ends = np.clip(np.abs(levels - np.median(levels)) - BEYOND_FLUIDS_HU, 0, END_WEIGHT_HU)
         # A median keeps the step of a front, which so cancels, unless it is near an end.
         width, layers = round(4 * BACKGROUND_MM / self._sides[2]) | 1, np.zeros_like(levels)
         rock = levels[ends == 0]
         layers[ends == 0] = rock - ndimage.median_filter(rock, width, mode="nearest")
         layers = layers.clip(-STRONGEST_LAYER_HU, STRONGEST_LAYER_HU)
-        texture = (detail + (layers + ends)[:, np.newaxis, np.newaxis]) * heart
+        texture = (detail + (layers + ends)[:, np.newaxis, np.newaxis]) * interior
         texture = ndimage.gaussian_filter(texture, 0.9, truncate=2.5)
         # What all slices share, such as cupping, would match at any slide and so prove none.
         return {TWIST: texture, SLIDE: texture - np.median(texture, axis=0)}
 
     def _arms_of(self, points: Image) -> FloatArray:
+        """From the plug's centre to points [z, y, x] of the binned volume, as (x, y, z) in mm."""
         return np.asarray(points[:, ::-1] * self._sides + self._origin - self.centre_mm)
 
     def _curvatures(self) -> FloatArray:
-        """With these as scales, each step of a gradient descent is close to Newton's."""
+        """The scales of the six parameters, with which each step of descent is near Newton's."""
         slopes = [
             np.gradient(self._edges, axis=axis)[self._ring] / self._sides[0] for axis in (2, 1)
         ]
@@ -205,6 +212,7 @@ class Registration:
         return transform
 
     def _match_surface(self, edges: Image, start: FloatArray) -> FloatArray:
+        """Improve the tilt and the shift across the axis, leaving the twist and the slide."""
         import SimpleITK as sitk
 
         fixed, moving, ring = (
@@ -219,7 +227,13 @@ class Registration:
         method.SetMetricUseFixedImageGradientFilter(False)
         method.SetMetricUseMovingImageGradientFilter(False)
         method.SetInterpolator(sitk.sitkLinear)
-        method.SetOptimizerAsGradientDescent(0.7, 7, 0.0, 7, method.Never)
+        method.SetOptimizerAsGradientDescent(
+            learningRate=0.7,
+            numberOfIterations=7,
+            convergenceMinimumValue=0.0,
+            convergenceWindowSize=7,
+            estimateLearningRate=method.Never,
+        )
         method.SetOptimizerScales(self._scales.tolist())
         method.SetOptimizerWeights([float(place not in (TWIST, SLIDE)) for place in range(6)])
         method.SetInitialTransform(transform, inPlace=True)
@@ -229,6 +243,8 @@ class Registration:
     def _mismatch_along(
         self, texture: Image, found: FloatArray, place: int
     ) -> Callable[[float, int], float]:
+        """The textures' mismatch as a function of one parameter, and of the points used."""
+
         def mismatch(value: float, count: int) -> float:
             """One less the correlation, since the fluids change the texture's contrast."""
             parameters = np.where(np.arange(6) == place, value, found)
@@ -249,10 +265,8 @@ def _search(mismatch: Callable[[float, int], float], candidates: FloatArray) -> 
     """The best value among and between the candidates, or 0 if that is nearly as good."""
     from scipy.optimize import minimize_scalar
 
-    best, spacing = (
-        min(candidates, key=lambda value: mismatch(value, POINTS // 8)),
-        candidates[1] - candidates[0],
-    )
+    best = min(candidates, key=lambda value: mismatch(value, POINTS // 8))
+    spacing = candidates[1] - candidates[0]
     found = minimize_scalar(
         mismatch,
         bounds=(best - spacing, best + spacing),
@@ -260,7 +274,7 @@ def _search(mismatch: Callable[[float, int], float], candidates: FloatArray) -> 
         options={"xatol": spacing / 50},
     )
     is_plain = found.fun < min(
-        1 - LEAST_CORRELATION, (1 - PLAIN_GAIN) * mismatch(0.0, POINTS) - 0.005
+        1 - LEAST_CORRELATION, (1 - PLAIN_GAIN) * mismatch(0.0, POINTS) - LEAST_GAIN
     )
     return float(found.x) if is_plain else 0.0
 

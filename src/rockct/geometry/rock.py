@@ -21,6 +21,12 @@ VOID_CONTRAST = 0.10
 BLURRED_EDGE_MM = 1.0
 CERTAINLY_ROCK_HU = 700.0
 """About 1.5 g/cm3: above wax, water and most plastics."""
+FLOOR_SHARE = 0.7
+"""Beside a light rock, this share of its contrast with air stands for `CERTAINLY_ROCK_HU`."""
+VOID_CONTRAST_IN_SD = 4
+"""Smoothing goes on until a void's contrast is this many times the noise."""
+FEWEST_DIFFERENCES = 20
+"""Fewer do not tell the noise."""
 
 
 @dataclass(frozen=True)
@@ -51,17 +57,17 @@ def measure_noise(image: Image, rock: Mask) -> Noise:
                 (smooth[:, lag:] - smooth[:, :-lag])[rock[:, lag:] & rock[:, :-lag]],
             ]
         )
-        if len(differences) < 20:
+        if len(differences) < FEWEST_DIFFERENCES:
             break
         noise = Noise(box_px, robust_sd(differences) / np.sqrt(2))
-        if noise.sd_hu <= VOID_CONTRAST * contrast_hu / 4:
+        if noise.sd_hu <= VOID_CONTRAST * contrast_hu / VOID_CONTRAST_IN_SD:
             break
     return noise
 
 
 def rock_floor_hu(rock_hu: float) -> float:
-    """Below this, a region beside rock of the given CT number is not rock, whatever its shape."""
-    return min(AIR_HU + 0.7 * (rock_hu - AIR_HU), CERTAINLY_ROCK_HU)
+    """The CT number below which a region beside this rock is no rock, whatever its shape."""
+    return min(AIR_HU + FLOOR_SHARE * (rock_hu - AIR_HU), CERTAINLY_ROCK_HU)
 
 
 def find_outline(solid: Mask, pixel_mm: float) -> Mask:

@@ -21,6 +21,15 @@ SURFACE_MM = 4.5
 """From the region that is measured to just beyond the rod's surface."""
 NECK_MM = 8.0
 """The widest join between a rod and a touching core that reads the same."""
+LEAST_SEEN, LEAST_SEEN_OF_FEW = 0.25, 0.4
+"""The share of the slices that show a rod. It takes two at least, unless the slices are very
+few."""
+FLAT_SLOPE_PER_MM, FLAT_SLOPE_IN_NOISE = 0.05, 5
+"""A uniform patch slopes by less than this share of its contrast with air, or this many noises."""
+MOST_AREA = 1.5
+"""A round patch covers at most this many times the largest circle within it."""
+LEAST_MEASURED = 0.6
+"""The margin leaves a thin rod this share of its uniform radius."""
 
 
 @dataclass(frozen=True)
@@ -43,18 +52,22 @@ def find_round_bodies(previews: Mapping[int, Preview]) -> list[RoundBody]:
                     break
             else:
                 sightings.append({index: (circle, hu)})
+    needed = min(LEAST_SEEN_OF_FEW * len(previews), max(2, LEAST_SEEN * len(previews)))
     return [
         RoundBody(
             fit_track({index: circle for index, (circle, _) in seen.items()}),
             float(np.median([hu for _, hu in seen.values()])),
         )
         for seen in sightings
-        if len(seen) >= min(0.4 * len(previews), max(2, 0.25 * len(previews)))
+        if len(seen) >= needed
     ]
 
 
 def _round_patches(preview: Preview) -> list[tuple[Circle, float]]:
-    """Patches are bounded by edges, not by air: a rod may lie in a tube or touch its holder."""
+    """The round, uniform patches in a slice, each with its CT number.
+
+    Patches are bounded by edges, not by air: a rod may lie in a tube or touch its holder.
+    """
     hu = preview.hu
     solid = hu > LIGHTEST_ROD_HU
     if not solid.any():
@@ -63,7 +76,8 @@ def _round_patches(preview: Preview) -> list[tuple[Circle, float]]:
     slope_hu_mm = np.sqrt(along_rows**2 + along_columns**2)
     # Edges fill much of a thin body, so the noise is read from the quietest quarter.
     noise_hu_mm = np.quantile(slope_hu_mm[solid], 0.25)
-    flat = solid & (slope_hu_mm < np.maximum(0.05 * (hu - AIR_HU), 5 * noise_hu_mm))
+    flat_hu_mm = np.maximum(FLAT_SLOPE_PER_MM * (hu - AIR_HU), FLAT_SLOPE_IN_NOISE * noise_hu_mm)
+    flat = solid & (slope_hu_mm < flat_hu_mm)
     patches = _round_parts(preview, flat)
     for circle, level_hu in _round_parts(
         preview, without_thin_parts(flat, NECK_MM / 2 / preview.pixel_mm)
@@ -75,7 +89,7 @@ def _round_patches(preview: Preview) -> list[tuple[Circle, float]]:
 
 
 def _stands_in_air(preview: Preview, region: Circle) -> bool:
-    """Unlike a patch of rock between vugs."""
+    """Whether air lies around most of a region, as it does not around rock between vugs."""
     radius_px = region.radius + 1.5 * SURFACE_MM * preview.binning / preview.pixel_mm
     around = ndimage.map_coordinates(
         preview.original, region.rays(np.array([radius_px]), 24), order=0, mode="nearest"
@@ -94,9 +108,9 @@ def _round_parts(preview: Preview, flat: Mask) -> list[tuple[Circle, float]]:
             continue
         patch = ndimage.binary_fill_holes(labels[rows, columns] == label)
         inner = inscribed_circle(patch)
-        if inner.radius < smallest_px or patch.sum() > 1.5 * np.pi * inner.radius**2:
+        if inner.radius < smallest_px or patch.sum() > MOST_AREA * np.pi * inner.radius**2:
             continue
-        radius = max(inner.radius - MARGIN_MM / preview.pixel_mm, 0.6 * inner.radius)
+        radius = max(inner.radius - MARGIN_MM / preview.pixel_mm, LEAST_MEASURED * inner.radius)
         circle = Circle(inner.column + columns.start, inner.row + rows.start, radius)
         level_hu = float(np.median(hu.take(circle.pixels((hu.shape[0], hu.shape[1])))))
         if level_hu > LIGHTEST_ROD_HU:  # an empty tube is round too

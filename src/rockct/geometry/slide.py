@@ -38,11 +38,18 @@ GAINS = (0.5, 4.0)
 """A step at low energy over the same step at high energy: 1 for pores, up to 3 for minerals."""
 SHARED_SLICES = 3.0
 """Errors at slices nearer than this are taken to have one cause."""
+FEWEST_SLICES = 4
+"""A shorter scan has too few changes between slices to match."""
+RIVAL_SLACK, RIVAL_SHARE = 0.02, 0.7
+"""A rival leaves under twice as much unexplained, give or take the first, and has this share of the
+best correlation."""
+FARTHEST_SLICES = 1.5
+"""A refinement that leads farther than this from its whole lag contradicts it."""
 
 
 @dataclass(frozen=True)
 class Slide:
-    """The second scan shows at slice `n + slices` what the first shows at `n`."""
+    """How far a core has slid: the second scan shows at `n + slices` what the first does at `n`."""
 
     slices: float | None = None
     sd_slices: float = np.inf
@@ -52,7 +59,7 @@ class Slide:
 
 @dataclass(frozen=True, eq=False)
 class _Stretch:
-    """Signatures [slice, number]; `other` has `reach` more slices at each end."""
+    """The signatures [slice, number] of one place; `other` has `reach` more slices at each end."""
 
     one: FloatArray
     other: FloatArray
@@ -67,9 +74,9 @@ class _Stretch:
 
 def find_slide(one: Signatures, other: Signatures, reach: int) -> Slide:
     """The slide within `reach` slices either way. `one` is the scan at the higher energy."""
-    if len(one) < 4:
+    if len(one) < FEWEST_SLICES:
         return Slide()
-    places = _telling_places(one)
+    places = _places_of_change(one)
 
     def stretches(within: int) -> list[_Stretch]:
         wide = within + 1
@@ -85,7 +92,7 @@ def find_slide(one: Signatures, other: Signatures, reach: int) -> Slide:
     return _best_match(stretches(max(NEAR_SLICES, min(reach, len(one) - 3))), least=0.0)
 
 
-def _telling_places(scan: Signatures) -> list[range]:
+def _places_of_change(scan: Signatures) -> list[range]:
     """Stretches around the greatest changes, which halving finds between scouting slices."""
     if len(scan) <= SCOUTS + PLACES * 2 * AROUND:
         return [range(len(scan))]
@@ -110,6 +117,7 @@ def _telling_places(scan: Signatures) -> list[range]:
 
 
 def _best_match(stretches: list[_Stretch], least: float) -> Slide:
+    """The slide by the texture if that correlates by `least`, or else by the steps in the mean."""
     textures = [each.part(TEXTURE) for each in stretches]
     changes = np.concatenate([_changes(each.one) for each in textures])
     by_chance = CHANCE_SD / np.sqrt(1 + np.count_nonzero(changes))
@@ -173,7 +181,7 @@ def _shared_boundaries(steps_hu: FloatArray, other_steps_hu: FloatArray) -> int:
 
 
 def _changes(signatures: FloatArray) -> FloatArray:
-    """Across two slices, so that half a slice's slide still matches; 0 where one is missing."""
+    """The change across two slices, so that half a slice's slide matches; 0 if one is missing."""
     return np.nan_to_num(signatures[2:] - signatures[:-2])
 
 
@@ -204,8 +212,7 @@ def _whole_lag(stretches: list[_Stretch], least: float) -> int | None:
     best = correlations.max()
     if best < least:
         return None
-    # A rival leaves less than twice as much unexplained.
-    is_close = correlations >= max(2 * best - 1.02, 0.7 * best)
+    is_close = correlations >= max(1 - 2 * (1 - best) - RIVAL_SLACK, RIVAL_SHARE * best)
     around = np.pad(correlations, 1, constant_values=-1)
     is_peak = (correlations >= around[:-2]) & (correlations > around[2:])
     lags = np.flatnonzero(is_close & is_peak) - reach
@@ -220,7 +227,7 @@ def _refined(stretches: list[_Stretch], lag: int) -> Slide:
     direction = 1 if here.sum() > 0 else -1
     beside = _leads(stretches, lag + direction)
     slope = direction * (here.sum() - beside.sum())
-    if slope <= 0 or (share := abs(here.sum()) / slope) > 1.5:
+    if slope <= 0 or (share := abs(here.sum()) / slope) > FARTHEST_SLICES:
         return Slide()
     # What each place says against the result shows both noise and changes of mineral.
     left = (1 - share) * here + share * beside
@@ -243,7 +250,7 @@ def _leads(stretches: list[_Stretch], lag: int) -> FloatArray:
 
 
 def _noise_variance(stretches: list[_Stretch], lag: int) -> float:
-    """Of the sum of the leads, which a lone step cannot show by its own scatter."""
+    """The noise in the sum of the leads, which a lone step cannot show by its own scatter."""
     one = np.concatenate([np.diff(each.one, axis=0) for each in stretches])
     other = np.concatenate([np.diff(each.other_at(lag), axis=0) for each in stretches])
     is_known = np.isfinite(one + other).all(axis=1)

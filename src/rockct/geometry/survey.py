@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -26,6 +27,23 @@ MUD_MARGIN = 0.15
 LEAST_PIECES, SAME_ROCK = 4, 0.08
 """No set of rods has this many that read within this share of their contrast with air."""
 REMEDY = "Give the core's circle under [core] in the settings"
+DENSE_QUANTILE = 0.9
+"""Among all that is thick, this reads as the rock does, even beside a larger cradle."""
+LEAST_WITH_HOLDER = 0.25
+"""A holder runs along the core. An odd shape in a smaller share of the slices is the rock's own."""
+LEAST_ANNULUS = 0.005
+"""With less than this share of the core's area, the space in a barrel is all blurred edge."""
+LEAST_SEED, FARTHEST_SEED = 0.3, 1.5
+"""In radii of the best seed. What is smaller or farther is a tray or a wall, left in a gap."""
+PLAINLY_LARGER = 1.2
+"""A plug is this many times as wide as any rod, since the rods of a set are alike."""
+
+
+class SoundestRock(NamedTuple):
+    """The largest circle of unbroken rock that the survey saw, and the slice that it is in."""
+
+    slice_index: int
+    circle: Circle
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +53,7 @@ class Layout:
     footprint: Mask
     sections: dict[int, Circle]
     """For the slices surveyed, the circle with the centre and the area of the core."""
-    heart: tuple[int, Circle]
-    """The slice with the largest circle of unbroken rock, and that circle."""
+    heart: SoundestRock
     barrel: Track | None
     beside: list[RoundBody]
     """The round bodies outside the core."""
@@ -55,7 +72,10 @@ class Layout:
 def survey_core(
     previews: Mapping[int, Preview], bodies: Sequence[RoundBody], min_rock_hu: float
 ) -> Layout:
-    """The core is the thickest body of rock that is not one of the round `bodies`."""
+    """Find the core, and any barrel, holder and mud around it, from previews by slice index.
+
+    The core is the thickest body of rock that is not one of the round `bodies`.
+    """
     bodies = _without_rubble(bodies, previews)
     seeds = _seeds(previews, bodies, min_rock_hu)
     plug = _plug(bodies, min_rock_hu)
@@ -98,8 +118,7 @@ def survey_core(
         with_rock = {index: previews[index] for index in seeds if levels_hu[index] > mud_limit_hu}
         return replace(survey_core(with_rock, bodies, mud_limit_hu), mud_limit_hu=mud_limit_hu)
 
-    # A holder runs along the core; an odd shape in a slice or two is the rock's own.
-    if len(holders) < 0.25 * len(outlines):
+    if len(holders) < LEAST_WITH_HOLDER * len(outlines):
         holders = {}
     for index, holder in holders.items():
         outlines[index] &= ~holder
@@ -109,7 +128,7 @@ def survey_core(
         for index, outline in outlines.items()
     }
     beside = [body for body in bodies if not _is_within(body, best, sample, footprint)]
-    heart = (best, sample.to_original(seeds[best]))
+    heart = SoundestRock(best, sample.to_original(seeds[best]))
     # Widened to take in the holder's blurred edge.
     holders = {index: sample.enlarged(dilate(holder, 1)) for index, holder in holders.items()}
     return Layout(sample.enlarged(footprint), sections, heart, barrel, beside, holders)
@@ -118,7 +137,7 @@ def survey_core(
 def _without_rubble(
     bodies: Sequence[RoundBody], previews: Mapping[int, Preview]
 ) -> list[RoundBody]:
-    """Several round bodies of rock that read alike and lie together are pieces of the core."""
+    """The round bodies less pieces of the core: several of rock that read alike, in a heap."""
     index, preview = next(iter(previews.items()))
     apart_px = (2 * SURFACE_MM + WIDEST_BREAK_MM) * preview.binning / preview.pixel_mm
 
@@ -148,7 +167,7 @@ def _mud_hu(
         preview = previews[index]
         blur_px = max(1.0, BLURRED_EDGE_MM / preview.pixel_mm)
         annulus = erode(preview.mask_of(barrel.at(index)) & ~outline, blur_px)
-        if annulus.sum() > 0.005 * outline.sum():
+        if annulus.sum() > LEAST_ANNULUS * outline.sum():
             fills_hu.append(float(np.median(preview.original[preview.enlarged(annulus)])))
     mud_hu = float(np.median(fills_hu)) if fills_hu else AIR_HU
     limit_hu = mud_hu + MUD_MARGIN * (mud_hu - AIR_HU)
@@ -177,25 +196,26 @@ def _seeds(
         thick = without_thin_parts(solid, smallest_px)
         if thick.any():
             # A plastic cradle can be thicker than a small core, but not as dense.
-            dense_hu = float(np.quantile(preview.hu[thick], 0.9))
+            dense_hu = float(np.quantile(preview.hu[thick], DENSE_QUANTILE))
             dense = thick & (preview.hu > rock_floor_hu(dense_hu))
             seeds[index] = inscribed_circle(dense)
     if not seeds:
         return {}
-    # In a gap, the thickest thing left is a tray or a wall.
     best = max(seeds.values(), key=lambda seed: seed.radius)
     return {
         index: seed
         for index, seed in seeds.items()
-        if seed.radius > 0.3 * best.radius and seed.distance_px(best) < 1.5 * best.radius
+        if seed.radius > LEAST_SEED * best.radius
+        and seed.distance_px(best) < FARTHEST_SEED * best.radius
     }
 
 
 def _plug(bodies: Sequence[RoundBody], min_rock_hu: float) -> RoundBody | None:
-    """A narrow core is a round body too: the one that is plainly the largest."""
+    """The round body that may be a narrow core: the one that is plainly the largest."""
     dense = [body for body in bodies if body.hu > min_rock_hu]
     dense.sort(key=lambda body: body.track.start.radius, reverse=True)
-    if len(dense) > 1 and dense[0].track.start.radius < 1.2 * dense[1].track.start.radius:
+    radii = [body.track.start.radius for body in dense]
+    if len(dense) > 1 and radii[0] < PLAINLY_LARGER * radii[1]:
         return None
     return dense[0] if dense else None
 
@@ -237,6 +257,9 @@ def _around(body: RoundBody, index: int, preview: Preview) -> Mask:
 
 
 def _is_within(body: RoundBody, index: int, preview: Preview, footprint: Mask) -> bool:
-    """Judged by its surroundings, since a nodule at the rim leaves a bite in the footprint."""
+    """Whether a round body lies inside the core.
+
+    It is judged by its surroundings, since a nodule at the rim leaves a bite in the footprint.
+    """
     around = _around(body, index, preview)
     return bool((footprint & around).sum() > around.sum() / 3)

@@ -15,7 +15,10 @@ OUTERMOST_RING = 0.85
 
 @dataclass(frozen=True)
 class TextureMatch:
-    """`contrast_hu` is the texture's standard deviation in the first scan, with its noise."""
+    """How alike a core's texture is in two scans, as it lies and at the best turn.
+
+    `contrast_hu` is the texture's standard deviation in the first scan, with its noise.
+    """
 
     contrast_hu: float
     gain: float

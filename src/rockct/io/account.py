@@ -4,8 +4,11 @@ from typing import TypedDict
 
 
 class InputRead(TypedDict):
-    """`notes` are short sentences: the form of the file, the columns and units taken, what was
-    guessed, and what was left out."""
+    """How one input was read.
+
+    `notes` are short sentences: the form of the file, the columns and units taken, what was
+    guessed, and what was left out.
+    """
 
     file: str
     notes: list[str]

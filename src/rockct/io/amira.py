@@ -10,7 +10,7 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.io.arrays import read_bytes
-from rockct.io.memory import available_bytes
+from rockct.io.memory import require_room_to_unpack
 from rockct.units import UM_PER_UNIT
 from rockct.volume import Image
 
@@ -22,7 +22,10 @@ _FIELD = r"Lattice\s*\{\s*(\w+)\s+\w+\s*\}\s*=?\s*@1(?:\(\s*(\w+)\s*,\s*\d+\s*\)
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """`spacing` is z, y, x as far as it is known, in a unit of `unit_um` if the file names one."""
+    """An Amira file's image.
+
+    `spacing` is z, y, x as far as it is known, in a unit of `unit_um` if the file names one.
+    """
 
     voxels: Image
     spacing: tuple[float, ...]
@@ -30,6 +33,7 @@ class Lattice:
 
 
 def read_amira(path: Path) -> Lattice:
+    """Read a file's one lattice, whether it is text, plain bytes or compressed."""
     data = read_bytes(path)
     start = re.search(rb"\n@1[ \t]*\r?\n", data[:HEADER_BYTES].tobytes())
     head = data[: start.start() if start else 0].tobytes()
@@ -43,16 +47,17 @@ def read_amira(path: Path) -> Lattice:
             "short. Export the image as a TIFF stack."
         )
     shape = tuple(map(int, lengths.groups()))[::-1]
+    type_name, compression = field.groups()
     form = header.partition("\n")[0]
-    kind = np.dtype(("<" if "LITTLE-ENDIAN" in form else ">") + TYPES[field[1]])
+    kind = np.dtype(("<" if "LITTLE-ENDIAN" in form else ">") + TYPES[type_name])
     needed, body = math.prod(shape) * kind.itemsize, data[start.end() :]
-    if field[2] and needed > available_bytes():
-        raise InputError(f"{path} unpacks to {needed / 1e9:.1f} GB, more than is free.")
+    if compression:
+        require_room_to_unpack(path, needed)
     try:
         if "ASCII" in form:
             values = np.array(body.tobytes().split()[: math.prod(shape)], float).astype(kind)
         else:
-            values = _unpacked(body, field[2], needed)[:needed].view(kind)
+            values = _unpacked(body, compression, needed)[:needed].view(kind)
         voxels = values.reshape(shape)
         spacing = _spacing(header, shape)
     except (ValueError, zlib.error) as error:
@@ -62,7 +67,7 @@ def read_amira(path: Path) -> Lattice:
 
 
 def _spacing(header: str, shape: tuple[int, ...]) -> tuple[float, ...]:
-    """The bounding box runs from the first voxel's centre to the last one's."""
+    """The voxel's sides, from a box that runs from the first voxel's centre to the last one's."""
     box = re.search(r"\bBoundingBox((?:\s+[-+.\deE]+){6})", header)
     if not box:
         return ()

@@ -14,12 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rockct.errors import InputError
-from rockct.io.memory import available_bytes
+from rockct.io.memory import available_bytes, require_room_to_unpack
 from rockct.volume import Image
 
 UNPACKERS: dict[str, Callable[[Path], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 CHUNK_BYTES = 1 << 24
 DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+MOST_TIMES_SMALLER = 10
+"""An array that is smaller still than the largest is a note on the image, and no second image."""
 
 
 def read_bytes(path: Path) -> NDArray[np.uint8]:
@@ -45,8 +47,7 @@ def read_npz(path: Path) -> tuple[str, Image]:
     try:
         with zipfile.ZipFile(path) as archive:
             needed = sum(member.file_size for member in archive.infolist())
-        if needed > available_bytes():
-            raise InputError(f"{path} unpacks to {needed / 1e9:.1f} GB, more than is free.")
+        require_room_to_unpack(path, needed)
         with np.load(path, allow_pickle=False) as file:
             arrays = {name: np.asarray(file[name]) for name in file.files}
     except InputError:
@@ -78,9 +79,14 @@ def read_mat(path: Path) -> tuple[str, Image]:
 
 
 def _only_image(path: Path, shapes: Mapping[str, tuple[int, ...]]) -> str:
-    """Small arrays beside the image, such as its spacing, are passed over."""
+    """The name of the one image among some arrays.
+
+    Small arrays beside the image, such as its spacing, are passed over.
+    """
     sizes = {name: math.prod(shape) for name, shape in shapes.items() if len(shape) > 1}
-    images = [name for name, size in sizes.items() if 10 * size > max(sizes.values())]
+    images = [
+        name for name, size in sizes.items() if MOST_TIMES_SMALLER * size > max(sizes.values())
+    ]
     if len(images) != 1:
         held = f"several images: {', '.join(images)}" if images else "no image"
         raise InputError(f"{path} holds {held}. Save the one to use in a file of its own.")

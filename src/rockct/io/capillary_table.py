@@ -9,17 +9,20 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.io.account import InputRead
 from rockct.io.cells import Row, counted, lines_of, quoted
-from rockct.io.headings import Heading, column_headings, heads, is_units_row
-from rockct.io.table_rows import check_widths, without_summaries
+from rockct.io.headings import (
+    Heading,
+    column_headings,
+    heads,
+    is_units_row,
+    possible_headings,
+    starts_of_numbers,
+)
+from rockct.io.lab_units import KPA_PER_UNIT, unit_in
+from rockct.io.table_rows import rows_of_numbers
 from rockct.io.tables import Table, plain_words, read_table
 from rockct.pores.fluids import PAIRS
 from rockct.volume import FloatArray
 
-KPA_PER_UNIT = {
-    **dict.fromkeys(("psi", "psia", "psig"), 6.894757),
-    **dict.fromkeys(("bar", "bara", "barg", "bars"), 100.0),
-    **{"pa": 1e-3, "hpa": 0.1, "kpa": 1.0, "mpa": 1e3, "mbar": 0.1, "atm": 101.325},
-}
 PRESSURE = {"pressure", "pressures", "press", "pc", "pcap", "p", "presion", "pression", "druck"}
 OTHER_PRESSURE = {"confining", "overburden", "net", "pore", "entry", "threshold", "height", "log"}
 WETTING = {"sw", "wetting", "water", "brine", "agua", "mojante"}
@@ -38,12 +41,14 @@ SCATTER = 0.02
 """Of saturation: how far a measured curve may turn back, or pass 0 and 1."""
 FALL_THAT_ENDS_A_RUN = 0.1
 """A porosimeter's pressure dips a little between its two stations."""
-LEAST_POINTS, MOST_HEADING_ROWS = 3, 4
+LEAST_POINTS = 3
+SURELY_PERCENT = 10
+"""A saturation that passes 1 but not this may be a mistyped fraction, and is not guessed at."""
 
 
 @dataclass(frozen=True, eq=False)
 class LabCurve:
-    """By rising pressure, as measured with the pair of `fluids`."""
+    """A laboratory's drainage curve by rising pressure, as measured with the pair of `fluids`."""
 
     pc_kpa: FloatArray
     sw: FloatArray
@@ -54,6 +59,8 @@ class LabCurve:
 
 @dataclass(frozen=True)
 class _Layout:
+    """A table's heading, and the columns in it that may be pressures and saturations."""
+
     heading: list[Row]
     columns: list[Heading]
     pressures: list[int]
@@ -68,16 +75,17 @@ class _Layout:
 
 
 def read_lab_curve(path: Path, sheet: str | None = None, fluids: str | None = None) -> LabCurve:
-    """`fluids` names the pair that it was measured with, if the file does not."""
+    """Read the first drainage in a table of capillary pressure, in whatever units it has.
+
+    `fluids` names the pair that it was measured with, if the file does not.
+    """
     table = read_table(path, sheet=sheet, fits=_find_layout)
     if not (layout := _find_layout(table)):
         raise InputError(
             f"{path} needs a column of pressure and one of saturation, under headings such as "
             "'Pressure (psi)' and 'Sw'."
         )
-    rows = [row for row in table.rows if row.line > layout.heading[-1].line and row.number_count]
-    rows = without_summaries(table, rows)
-    check_widths(table, layout.heading, rows)
+    rows = rows_of_numbers(table, layout.heading)
     pressure, saturation = _pressure_column(table, layout, fluids), layout.saturations[0]
     fluids = _fluids(table, layout, pressure, fluids)
     pc_kpa = np.array([table.number(row, pressure) for row in rows])
@@ -100,29 +108,29 @@ def _words(heading: Heading) -> set[str]:
 
 
 def _is_share_of_pores(words: set[str]) -> bool:
-    """Such as 'Intrusion (% PV)': a saturation by another name, which need not end at 1."""
+    """Whether a heading is a saturation by another name, such as 'Intrusion (% PV)'.
+
+    Such a column need not end at 1.
+    """
     return bool(words & {"pv", "pore"} and words & SHARE)
 
 
 def _find_layout(table: Table) -> _Layout | None:
-    """The heading is the text just above a row of numbers."""
-    rows = table.rows
-    for end in range(1, len(rows)):
-        if rows[end - 1].number_count or not rows[end].number_count:
-            continue
+    """The first heading that names a pressure and a saturation, just above a row of numbers."""
+    for end in starts_of_numbers(table.rows):
         found = None
-        for start in range(end - 1, max(end - MOST_HEADING_ROWS, 0) - 1, -1):
-            below = rows[start + 1]
-            if found and not (is_units_row(below) or heads(rows[start], below)):
+        for heading in possible_headings(table.rows, end):
+            # Once the columns are named, a row above is taken only if it is no title.
+            if found and not (is_units_row(heading[1]) or heads(heading[0], heading[1])):
                 break
-            found = _layout(list(rows[start:end])) or found
+            found = _layout(heading) or found
         if found:
             return found
     return None
 
 
 def _layout(heading: list[Row]) -> _Layout | None:
-    columns = column_headings(heading, max(len(row.cells) for row in heading))
+    columns = column_headings(heading)
     words = list(enumerate(map(_words, columns)))
     pressures = [
         n
@@ -141,6 +149,7 @@ def _layout(heading: list[Row]) -> _Layout | None:
 
 
 def _pairs_in(text: str) -> set[str]:
+    """The pairs of fluids that a text names."""
     words = " ".join(plain_words(text))
     found = {name for name, pattern in FLUID_NAMES.items() if re.search(pattern, words)}
     if found and "reservoir" in words.split() and "mercury" not in found:
@@ -149,7 +158,7 @@ def _pairs_in(text: str) -> set[str]:
 
 
 def _pressure_column(table: Table, layout: _Layout, fluids: str | None) -> int:
-    """A report often adds the pressure as converted to other fluids."""
+    """Choose the pressure as measured, since a report often adds it as converted to others."""
     named = {n: _pairs_in(layout.text(n)) for n in layout.pressures}
     fitting = [n for n in named if fluids in named[n]]
     unconverted = [n for n in named if not named[n]] if fluids else []
@@ -160,6 +169,7 @@ def _pressure_column(table: Table, layout: _Layout, fluids: str | None) -> int:
 
 
 def _fluids(table: Table, layout: _Layout, pressure: int, given: str | None) -> str:
+    """The pair of fluids: as given, or else as the headings, the title or the file's name say."""
     own = _pairs_in(layout.text(pressure))
     if given and own and given not in own:
         raise InputError(
@@ -189,14 +199,13 @@ def _fluids(table: Table, layout: _Layout, pressure: int, given: str | None) -> 
 
 
 def _kpa_per_unit(table: Table, layout: _Layout, column: int) -> float:
-    units = layout.words(column) & KPA_PER_UNIT.keys()
-    if len({KPA_PER_UNIT[unit] for unit in units}) != 1:
+    if not (unit := unit_in(layout.words(column), KPA_PER_UNIT)):
         raise InputError(
             f"{table.path}: '{layout.text(column)}' names no unit of pressure that is known. Put "
             "one in the heading: psi, kPa, MPa, Pa, bar, mbar or atm."
         )
-    table.notes.append(f"'{layout.text(column)}' is the capillary pressure, in {min(units)}.")
-    return KPA_PER_UNIT[min(units)]
+    table.notes.append(f"'{layout.text(column)}' is the capillary pressure, in {unit}.")
+    return KPA_PER_UNIT[unit]
 
 
 def _shares(table: Table, rows: list[Row], column: int) -> FloatArray:
@@ -233,7 +242,10 @@ def _drainage_run(table: Table, rows: list[Row], pc: FloatArray, values: FloatAr
 def _wetting_share(
     table: Table, layout: _Layout, column: int, values: FloatArray, rows: list[Row]
 ) -> FloatArray:
-    """Whose saturation it is shows in the way that it moves. Its name must agree."""
+    """The wetting fluid's saturation as a fraction, from a column of either fluid.
+
+    Whose saturation it is shows in the way that it moves. Its name must agree.
+    """
     name, words, rises = layout.text(column), layout.words(column), values[-1] > values[0]
     is_volume = bool(words & VOLUME)
     is_percent = "%" in name + rows[0].cell(column) or words & {"percent", "pct"}
@@ -241,7 +253,7 @@ def _wetting_share(
         shares, scale = values / values.max(), "as a share of its largest value"
     elif values.max() > 1 + SCATTER:
         shares, scale = values / 100, "in per cent"
-        if values.max() < 10 and not is_percent:
+        if values.max() < SURELY_PERCENT and not is_percent:
             raise InputError(
                 f"{table.path}: '{name}' reaches {values.max():g}, which is too much for a "
                 "fraction. Correct it, or put % in the heading."
@@ -271,7 +283,7 @@ def _wetting_share(
 def _note_other_saturations(
     table: Table, layout: _Layout, rows: list[Row], values: FloatArray
 ) -> None:
-    """The other fluid's saturation says nothing new. Another sample's does."""
+    """Say which saturations were not read, with a warning if one is another sample's."""
     for column in layout.saturations[1:]:
         sentence = f"'{layout.text(column)}' was not read."
         try:

@@ -25,6 +25,8 @@ _PLAIN_LETTERS = {
 
 @dataclass(frozen=True)
 class Row:
+    """A row of cells, with the number of its line in the file, counted from 1."""
+
     line: int
     cells: tuple[str, ...]
 
@@ -53,7 +55,7 @@ class Sheet:
 
 
 def clean(cell: str) -> str:
-    """Without stray spaces. Letters stay as they are, and a raised digit is never a decimal."""
+    """A cell without stray spaces. Letters stay as they are, and a raised digit is no decimal."""
     plain = cell if cell.isascii() else normalize("NFC", cell).translate(_PLAIN_LETTERS)
     return " ".join(plain.split())
 
@@ -68,10 +70,12 @@ def is_not_measured(cell: str) -> bool:
 
 
 def counted(count: int, thing: str) -> str:
+    """A count with its noun, as in '1 row' and '2 rows'."""
     return f"{count} {thing}{'' if count == 1 else 's'}"
 
 
 def listed(items: Iterable[object], most: int = MOST_LISTED) -> str:
+    """The first few items for a message, and how many more there are."""
     names = list(map(str, items))
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
@@ -82,4 +86,5 @@ def quoted(names: Iterable[str], most: int = MOST_LISTED) -> str:
 
 
 def lines_of(rows: Sequence[Row]) -> str:
-    return f"line{'s' * (len(rows) > 1)} {listed(row.line for row in rows)}"
+    """Where some rows are, as in 'line 3' and 'lines 3, 7'."""
+    return f"{'lines' if len(rows) > 1 else 'line'} {listed(row.line for row in rows)}"

@@ -27,13 +27,14 @@ _LENGTHS = re.compile(r"pos\w*|location|distanc\w+|z|length|offset")
 
 @dataclass(frozen=True, eq=False)
 class Positions:
-    """`mm` is down from the top, for each row. `top_mm` is the top's depth, if the table has it."""
+    """Where each row lies, in `mm` down from the top; and the top's depth, if the table has it."""
 
     mm: FloatArray
     top_mm: float | None = None
 
 
 def read_positions(table: Table, rows: Sequence[Row], column: int, heading: Heading) -> Positions:
+    """Read a column as distances from the section's top, noting how it was understood."""
     cells = [split_depth(row.cell(column)) for row in rows]
     units = {unit for _, unit in cells if unit}
     stated = {*units, heading.unit} - {""}
@@ -54,11 +55,8 @@ def read_positions(table: Table, rows: Sequence[Row], column: int, heading: Head
         table.notes.append("They fall below 0, and are counted from the first row as the top.")
         return Positions(mm[0] - mm)
     start = float(mm.min())
-    if (
-        is_depth
-        and start > 0
-        and (unit_mm >= MM_PER_DEPTH_UNIT["ft"] or start > LONGEST_SECTION_MM)
-    ):
+    is_on_wells_scale = unit_mm >= MM_PER_DEPTH_UNIT["ft"] or start > LONGEST_SECTION_MM
+    if is_depth and start > 0 and is_on_wells_scale:
         table.notes.append(f"They are depths in the well, from {written.min():.10g} {unit}.")
         return Positions(mm - start, start)
     if is_falling and start > 0:
@@ -80,7 +78,7 @@ def _unit(table: Table, heading: Heading) -> tuple[str, float]:
     if any(map(_MICRONS.fullmatch, words)):
         return "\N{MICRO SIGN}m", 0.001
     if scale := find_depth_scale(heading.unit or heading.name):
-        return scale.written, scale.factor * MM_PER_DEPTH_UNIT[scale.unit]
+        return scale.written, scale.mm
     is_length = depth_role(heading.name) or any(map(_LENGTHS.fullmatch, words))
     if not is_length and any(map(_COUNTS.fullmatch, words)):
         raise InputError(
@@ -97,6 +95,7 @@ def _unit(table: Table, heading: Heading) -> tuple[str, float]:
 
 
 def _check_millimetres(table: Table, mm: FloatArray, called: str, is_depth: bool) -> None:
+    """Refuse positions without a unit that cannot be mm, and warn of slice numbers."""
     steps = np.diff(np.sort(mm))
     if (len(steps) and np.median(steps) < FINEST_STEP_MM) or (
         is_depth and mm.min() > LONGEST_SECTION_MM

@@ -27,12 +27,18 @@ SYNONYMS = {
 }
 ENERGIES = ("high", "low")
 TUBE_KV = range(40, 451)
+MOST_TITLE_TEXTS, MOST_TITLE_CELLS = 2, 4
+"""A title is a label and its value at most. A heading may repeat 'high' and 'low', in more
+cells."""
 Synonyms = dict[str, str]
 
 
 @dataclass(frozen=True, eq=False)
 class CtTable:
-    """`top_mm` is the depth of position 0, if the table gives depths in the well."""
+    """A table's readings, and how they were read.
+
+    `top_mm` is the depth of position 0, if the table gives depths in the well.
+    """
 
     readings: Readings
     top_mm: float | None
@@ -61,7 +67,7 @@ def open_ct_table(
         raise InputError(f"{path} has no rows of CT numbers. Check that it is the right file.")
     _check_widths(table, rows)
     width = max(map(last_filled, rows))
-    headings = [row for row in above if len(set(row.filled)) > 2 or len(row.filled) > 4]
+    headings = [row for row in above if not _is_title(row)]
     synonyms = SYNONYMS | _voltages(headings)
     titles = _column_titles(headings, width, materials, synonyms)
     columns = _named_columns(titles, materials)
@@ -78,27 +84,35 @@ def open_ct_table(
     positions = read_positions(table, rows, columns[0], heading)
     order = np.argsort(positions.mm)
     values = np.array([[table.number(row, column) for column in columns[1:]] for row in rows])
-    pairs = values[order].reshape(len(rows), -1, 2)
+    by_material = values[order].reshape(len(rows), len(materials), len(ENERGIES))
+    rock_hu, rods_hu = by_material[:, 0], by_material[:, 1:]
 
     readings = Readings.blank(np.arange(len(rows)), positions.mm[order], len(rod_names))
-    readings.high_hu[:], readings.low_hu[:] = pairs[:, 0].T
-    readings.rods.high_hu[:], readings.rods.low_hu[:] = pairs[:, 1:].transpose(2, 0, 1)
-    is_missing = np.isnan(pairs[:, 0]).any(axis=1)
+    readings.high_hu[:], readings.low_hu[:] = rock_hu.T
+    readings.rods.high_hu[:], readings.rods.low_hu[:] = rods_hu.transpose(2, 0, 1)
+    is_missing = np.isnan(rock_hu).any(axis=1)
     readings.flags[is_missing] = Flag.MISSING
     lacking = f", {is_missing.sum()} with no value for the rock" if is_missing.any() else ""
     table.notes.append(f"It has {counted(len(rows), 'slice')}{lacking}.")
     return CtTable(readings, positions.top_mm, table.input_read(), table.warnings)
 
 
+def _is_title(row: Row) -> bool:
+    return len(set(row.filled)) <= MOST_TITLE_TEXTS and len(row.filled) <= MOST_TITLE_CELLS
+
+
 def _is_data(row: Row) -> bool:
-    """Mostly numbers will do, so that a mistyped first row is an error and not a heading."""
+    """Whether a row holds CT numbers.
+
+    Mostly numbers will do, so that a mistyped first row is an error and not a heading.
+    """
     cells = [cell for cell in row.filled if not is_not_measured(cell) and cell[0] != "="]
     is_voltages = len(cells) > 3 and len(set(cells) - {cells[0]}) <= 2 and all(map(_kv, cells[1:]))
     return 2 * row.number_count > len(cells) and len(row.filled) > 1 and not is_voltages
 
 
 def _check_widths(table: Table, rows: Sequence[Row]) -> None:
-    """A remark may follow a row, but no number may be added or lacking."""
+    """Refuse a row with a number too many or too few. A remark may follow a row."""
     usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     needed = max(last_filled(row) for row in rows if len(row.cells) == usual)
     for row in rows:
@@ -143,7 +157,10 @@ def _column_titles(
 
 
 def _position_heading(headings: Sequence[Row], column: int, width: int) -> Heading:
-    """Empty if the rows above the numbers are a title, or leave this column out."""
+    """The name and the unit above the positions.
+
+    Empty if the rows above the numbers are a title, or leave this column out.
+    """
     rows = [row for row in headings if not column or last_filled(row) <= width]
     full = [row for row in rows if last_filled(row) >= width - 1] or rows[-1:]
     return column_headings(full, column + 1)[column]
@@ -167,7 +184,9 @@ def _named_columns(titles: list[list[str]], materials: list[str]) -> list[int]:
 
 def _check_none_lacking(path: Path, titles: list[list[str]], materials: list[str]) -> None:
     """In a table that is too narrow, name the energy that a material lacks."""
-    for material in materials if len(titles) <= 2 * len(materials) else ():
+    if len(titles) > 2 * len(materials):
+        return
+    for material in materials:
         found = {word for title in titles if material in title for word in title}
         lacking = [energy for energy in ENERGIES if energy not in found]
         if len(lacking) == 1:
@@ -185,6 +204,7 @@ def _check_usual_layout(
     spare_rods: int,
     synonyms: Synonyms,
 ) -> None:
+    """Refuse a table whose width or headings contradict the usual order of its columns."""
     expected = 1 + 2 * len(materials)
     layout = (
         f"position in mm, then high and low energy for {', '.join(materials)}. For other rods, or "

@@ -20,6 +20,7 @@ Span = tuple[int, int]
 
 
 def read_delimited(path: Path) -> Sheet:
+    """Read a text file as a table, split at the separator that parts it most cleanly."""
     text, encoding = read_text_and_encoding(path)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
         raise InputError(
@@ -73,7 +74,10 @@ def _holds_several(cell: str, separator: str) -> bool:
 
 
 def _split_at_spaces(text: str) -> list[Row]:
-    """Names may hold spaces, and cells may be empty if the columns are aligned."""
+    """Split a table that has only spaces between its cells.
+
+    Names may hold spaces, and cells may be empty if the columns are aligned.
+    """
     lines = dict(enumerate(text.expandtabs().split("\n"), start=1))
     rows = {n: _row(n, _WORD.findall(line)) for n, line in lines.items()}
     data = [n for n, row in rows.items() if 2 * row.number_count >= len(row.cells) > 1]
@@ -82,8 +86,9 @@ def _split_at_spaces(text: str) -> list[Row]:
         return list(rows.values())
     width = widths.most_common(1)[0][0]
     spans = _aligned_columns([lines[n] for n in data]) if len(widths) > 1 else []
-    for n in data if spans else ():
-        rows[n] = _row(n, [lines[n][start:end] for start, end in spans])
+    if spans:
+        for n in data:
+            rows[n] = _row(n, [lines[n][start:end] for start, end in spans])
     for n in lines.keys() - data:
         rows[n] = _row(n, _names(lines[n], len(spans) or width))
     return list(rows.values())

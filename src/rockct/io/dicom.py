@@ -17,6 +17,11 @@ from rockct.progress import Progress, no_progress, tracked
 from rockct.volume import FloatArray, Image, Scan, usual_step_mm
 
 MOST_SLICES = 200_000
+"""A stray position far from the rest must not make millions of missing slices."""
+OFF_GRID_STEPS = 0.1
+"""Rounded positions lie this near to whole steps. Farther off, the spacing is uneven."""
+LEAST_TILT_DEGREES = 0.5
+"""A smaller tilt comes from the rounding of positions and orientations."""
 
 
 def is_dicom_file(path: Path) -> bool:
@@ -47,7 +52,7 @@ def group_series(paths: Sequence[Path], progress: Progress = no_progress) -> lis
 
 
 def choose_series(found: Sequence[DicomSeries], numbers: Sequence[int]) -> list[DicomSeries]:
-    """Those with the given series numbers, or else the scanner's own stacks of CT numbers."""
+    """The series with the given numbers, or else the scanner's own stacks of CT numbers."""
     if missing := set(numbers) - {series.key.number for series in found}:
         raise InputError(f"There is no series {min(missing)}. Choose from:{listing(found)}")
     if numbers:
@@ -61,6 +66,7 @@ def choose_series(found: Sequence[DicomSeries], numbers: Sequence[int]) -> list[
 
 
 def listing(found: Iterable[DicomSeries]) -> str:
+    """One indented line for each series, from which the user can choose."""
     return "".join(f"\n  {series.listing}" for series in found)
 
 
@@ -93,7 +99,7 @@ def open_slices(series: DicomSeries) -> tuple[Scan, list[str]]:
     row_mm, column_mm = series.key.spacing_mm
     frame[:3] = np.column_stack([along_row * column_mm, along_column * row_mm, axis, corners_mm[0]])
     slots, positions_mm, warnings = _with_missing_slices(series, headers, positions_mm)
-    if (tilt := np.degrees(np.arccos(min(1.0, abs(axis @ normal))))) > 0.5:
+    if (tilt := np.degrees(np.arccos(min(1.0, abs(axis @ normal))))) > LEAST_TILT_DEGREES:
         warnings.append(
             f"The gantry was tilted by {tilt:.1f} degrees in {series.name}. Positions follow the "
             "table, and each slice cuts the core obliquely."
@@ -126,7 +132,11 @@ def _notes(series: DicomSeries) -> tuple[str, ...]:
 
 
 def runs_backward(headers: Sequence[SliceHeader]) -> bool:
-    """By the clock where it tells the ends apart; helical scans often give all slices one time."""
+    """Whether the last of these slices was scanned first.
+
+    The clock decides where it tells the ends apart. Helical scans often give all slices one time,
+    and then their numbers do.
+    """
     first, last = headers[0], headers[-1]
     if first.acquired and last.acquired and first.acquired != last.acquired:
         return last.acquired < first.acquired
@@ -136,7 +146,9 @@ def runs_backward(headers: Sequence[SliceHeader]) -> bool:
 def _refuse_repeats(
     series: DicomSeries, headers: Sequence[SliceHeader], positions_mm: FloatArray
 ) -> None:
-    for index in np.flatnonzero(np.diff(positions_mm) < SAME_POSITION_MM)[:1]:
+    repeats = np.flatnonzero(np.diff(positions_mm) < SAME_POSITION_MM)
+    if repeats.size:
+        index = repeats[0]
         raise InputError(
             f"{headers[index].path} and {headers[index + 1].path} are different slices at one "
             f"position in {series.name}. Keep one pass of the scanner in a series."
@@ -149,7 +161,11 @@ def _with_missing_slices(
     """Give each slice that an even scan lacks its place, so that the log shows the hole."""
     steps = np.diff(positions_mm) / usual_step_mm(positions_mm)
     whole = np.rint(steps).astype(int)
-    if np.any(np.abs(steps - whole) > 0.1) or np.any(whole < 1) or whole.sum() > MOST_SLICES:
+    if (
+        np.any(np.abs(steps - whole) > OFF_GRID_STEPS)
+        or np.any(whole < 1)
+        or whole.sum() > MOST_SLICES
+    ):
         spacing_mm = np.diff(positions_mm)
         uneven = (
             f"The slices of {series.name} are unevenly spaced, {spacing_mm.min():.3g} to "
@@ -160,8 +176,7 @@ def _with_missing_slices(
     slots: list[SliceHeader | None] = [None] * (int(places[-1]) + 1)
     for place, header in zip(places, headers, strict=True):
         slots[place] = header
-    lacking = len(slots) - len(headers)
-    warnings = [f"{lacking} of the {len(slots)} slices of {series.name} are missing."] * bool(
-        lacking
-    )
+    warnings = []
+    if lacking := len(slots) - len(headers):
+        warnings.append(f"{lacking} of the {len(slots)} slices of {series.name} are missing.")
     return slots, np.interp(np.arange(len(slots)), places, positions_mm), warnings

@@ -50,7 +50,10 @@ def read_pixels(header: SliceHeader) -> Image:
 
 
 def _rescale(stored: Image, encoding: Encoding) -> Image:
-    """Stay in 16 bits where they suffice, which halves the time of everything that follows."""
+    """Turn stored values into HU, in 16 bits where they suffice.
+
+    That halves the time of everything that follows.
+    """
     intercept = encoding.intercept
     if encoding.slope == 1 and intercept.is_integer() and stored.dtype in (np.int16, np.uint16):
         if intercept == 0 and stored.dtype == np.int16:
@@ -79,7 +82,10 @@ def _decode(header: SliceHeader) -> Image:
 
 @lru_cache(maxsize=2)
 def _whole_file(path: Path, modified_ns: int) -> tuple[pydicom.Dataset, list[bytes]]:
-    """A file, and its frames if they are compressed one by one."""
+    """A file, and its frames if they are compressed one by one.
+
+    `modified_ns` keeps the cache from serving a file that has since been replaced.
+    """
     dataset = pydicom.dcmread(path, force=True)
     if not dataset["PixelData"].is_undefined_length:
         return dataset, []

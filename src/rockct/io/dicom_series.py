@@ -17,7 +17,9 @@ SAME_POSITION_MM = 1e-4
 SAME_COSINE = 1e-3
 """Turns the edge of a 512-pixel slice by a quarter of a pixel. Scanners round less than that."""
 SAME_SPACING = 1e-4
+"""As a share of a pixel's side, which exports round to four or five digits."""
 LEAST_NUMBERED_SLICES = 3
+"""With this many series of one slice each, they are taken to be one stack that was split."""
 MOST_OVERLAP = 0.25
 """Two passes overlap by less than this share of the shorter. More, and they show one stretch."""
 OFF_LINE_PX = 0.25
@@ -40,8 +42,9 @@ class DicomSeries:
     def name(self) -> str:
         key = self.key
         number = "" if key.number is None else f" {key.number}"
-        energy = f" ({key.kev:g} keV)" if key.kev else f" ({key.kv:g} kV)" if key.kv else ""
-        return f"series{number}{energy}"
+        if key.kev:
+            return f"series{number} ({key.kev:g} keV)"
+        return f"series{number} ({key.kv:g} kV)" if key.kv else f"series{number}"
 
     @property
     def listing(self) -> str:
@@ -57,7 +60,7 @@ class DicomSeries:
 
     @property
     def seems_a_map(self) -> bool:
-        """By its description, which is all that some makers give to a map of Zeff or iodine."""
+        """Whether it is described as a map of Zeff or iodine. Some makers give no other sign."""
         words = self.key.description.replace("_", " ")
         return not (self.key.is_original or self.key.kev) and bool(MAP_WORDS.search(words))
 
@@ -80,13 +83,15 @@ class DicomSeries:
     @property
     def clock_seconds(self) -> float | None:
         """When the scan began, by the scanner's clock; since midnight if there is no date."""
+        acquired, _number = self.started
         found = re.fullmatch(
-            r"(\d{8})?(\d\d)(\d\d)(\d\d(?:\.\d*)?)?([+-]\d{4})?", self.started[0].replace(":", "")
+            r"(\d{8})?(\d\d)(\d\d)(\d\d(?:\.\d*)?)?(?:[+-]\d{4})?", acquired.replace(":", "")
         )
         if not found:
             return None
-        day = date.fromisoformat(found[1]).toordinal() if found[1] else 0
-        return 86_400 * day + 3600 * int(found[2]) + 60 * int(found[3]) + float(found[4] or 0)
+        day, hours, minutes, seconds = found.groups()
+        days = date.fromisoformat(day).toordinal() if day else 0
+        return 86_400 * days + 3600 * int(hours) + 60 * int(minutes) + float(seconds or 0)
 
 
 def whole_series(parts: Iterable[DicomSeries]) -> list[DicomSeries]:
@@ -138,10 +143,12 @@ def _joined(
 
 
 def _end_to_end(family: Sequence[DicomSeries], overlap: float) -> DicomSeries | None:
+    """One series of several that follow each other, or None if they overlap or lie out of line."""
     first = family[0]
-    placed = sorted(((each.places_mm, each) for each in family), key=lambda pair: pair[0].min())
-    headers = list(placed[0][1].headers)
-    for (before_mm, _), (places_mm, series) in pairwise(placed):
+    placed = sorted(family, key=lambda series: series.places_mm.min())
+    headers = list(placed[0].headers)
+    for before, series in pairwise(placed):
+        before_mm, places_mm = before.places_mm, series.places_mm
         is_beyond = places_mm > before_mm.max() + SAME_POSITION_MM
         if np.count_nonzero(~is_beyond) > overlap * min(len(before_mm), len(places_mm)):
             return None
@@ -149,8 +156,8 @@ def _end_to_end(family: Sequence[DicomSeries], overlap: float) -> DicomSeries | 
     # Passes that were reconstructed about different centres share no grid.
     corners_mm = np.array([header.position_mm for header in headers])
     offsets_mm = corners_mm - corners_mm.mean(axis=0)
-    if np.sqrt(max(0, np.linalg.eigvalsh(offsets_mm.T @ offsets_mm)[1]) / len(headers)) > (
-        OFF_LINE_PX * min(first.key.spacing_mm)
-    ):
+    _, across_mm2, _along_mm2 = np.linalg.eigvalsh(offsets_mm.T @ offsets_mm)
+    off_line_mm = np.sqrt(max(0, across_mm2) / len(headers))
+    if off_line_mm > OFF_LINE_PX * min(first.key.spacing_mm):
         return None
     return DicomSeries(first.key, tuple(headers), sum(each.parts for each in family))

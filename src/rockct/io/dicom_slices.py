@@ -16,6 +16,7 @@ from rockct.errors import InputError
 
 LARGEST_SIDE_PX = 16384
 LEAST_FRAME_BYTES = 16
+"""No frame is compressed to less, so a file that claims more frames than that allows is damaged."""
 UNCOMPRESSED = (pydicom.uid.ImplicitVRLittleEndian, pydicom.uid.ExplicitVRLittleEndian)
 PIXEL_DATA_TAG = b"\xe0\x7f\x10\x00"
 IMAGE_CLASSES = "1.2.840.10008.5.1.4.1.1.2"
@@ -25,6 +26,10 @@ HOUNSFIELD = re.compile(r"|H\.?U\.?|HOUNS.*|CT.*|US|UNSPEC.*|UNKNOWN|NONE", re.I
 """The values of RescaleType that CT numbers have. Many exports leave it unspecified."""
 MAP_TYPES = re.compile(r"EFF_ATOMIC_NUM|ELECTRON_DENSITY|MAT_\w+|Z_?EFF|RHO|VNC|IODINE")
 """The values of ImageType that mark a map worked out from two energies."""
+PLAIN_BITS = 16
+"""Uncompressed pixels of this size are read straight from the file, without pydicom."""
+PREAMBLE_BYTES = 128
+"""The mark DICM follows these. Old files have neither, and start with a tag of group 2 or 8."""
 
 Lookup = Callable[[str], Any]
 
@@ -67,6 +72,8 @@ class SeriesKey:
 
 @dataclass(frozen=True, slots=True)
 class SliceHeader:
+    """What is known of one slice before its pixels are read, which lie at `offset` in its file."""
+
     path: Path
     frame: int | None
     series: SeriesKey
@@ -80,11 +87,15 @@ class SliceHeader:
 
 
 def read_headers(path: Path) -> list[SliceHeader]:
-    """Nothing for a scout, a report, a DICOMDIR or a file that is not DICOM."""
+    """The header of each CT slice in a file.
+
+    A scout, a report, a DICOMDIR or a file that is not DICOM has none.
+    """
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # scanners bend the standard in fields that we never use
-        start = file.read(132)
-        if start[128:] != b"DICM" and start[:2] not in (b"\x08\x00", b"\x02\x00"):
+        start = file.read(PREAMBLE_BYTES + len(b"DICM"))
+        is_marked = start[PREAMBLE_BYTES:] == b"DICM"
+        if not is_marked and start[:2] not in (b"\x08\x00", b"\x02\x00"):
             return []
         file.seek(0)
         try:
@@ -92,7 +103,7 @@ def read_headers(path: Path) -> list[SliceHeader]:
         except (InputError, MemoryError):
             raise
         except Exception as error:  # pydicom raises many kinds on a damaged file
-            if start[128:] != b"DICM":
+            if not is_marked:
                 return []
             raise damaged(path) from error
 
@@ -108,7 +119,10 @@ _tag: Callable[[str], BaseTag] = lru_cache(maxsize=None)(Tag)
 
 @lru_cache(maxsize=512)
 def _converted(tag: int, vr: str | None, value: bytes, implicit: bool, little: bool) -> Any:
-    """Most values repeat in every file, and converting them costs more than reading them."""
+    """A tag's value from its bytes.
+
+    Most values repeat in every file, and converting them costs more than reading them.
+    """
     raw = RawDataElement(BaseTag(tag), vr, len(value), value, 0, implicit, little)
     return convert_raw_data_element(raw).value
 
@@ -130,7 +144,10 @@ def _plain_lookup(dataset: pydicom.Dataset) -> Lookup:
 
 
 def _frame_lookup(dataset: pydicom.Dataset, frame: int) -> Lookup:
-    """A multi-frame file keeps each value in a group of the frame's, or in a shared one."""
+    """Look up tags for one frame.
+
+    A multi-frame file keeps each value in a group of the frame's, or in a shared one.
+    """
     groups = [
         *dataset.get("PerFrameFunctionalGroupsSequence", [])[frame : frame + 1],
         *dataset.get("SharedFunctionalGroupsSequence", []),
@@ -194,6 +211,7 @@ _shared: Callable[[Any], Any] = lru_cache(maxsize=64)(lambda value: value)
 
 
 def _header(path: Path, get: Lookup, frame: int | None, storage: _Storage) -> SliceHeader | None:
+    """One slice's header, or None for a picture that has no place in the scanner."""
     position, spacing = get("ImagePositionPatient"), get("PixelSpacing")
     image_type = get("ImageType") or ()
     if not position and get("SliceLocation") not in (None, ""):
@@ -217,7 +235,7 @@ def _header(path: Path, get: Lookup, frame: int | None, storage: _Storage) -> Sl
         slope=float(get("RescaleSlope") or 1),
         intercept=float(get("RescaleIntercept") or 0),
         padding=padding,
-        dtype=dtype if storage.is_plain and bits == 16 else None,
+        dtype=dtype if storage.is_plain and bits == PLAIN_BITS else None,
         unused_bits=bits - int(get("BitsStored") or bits),
         is_lossy=storage.is_lossy,
     )
@@ -258,7 +276,7 @@ def _header(path: Path, get: Lookup, frame: int | None, storage: _Storage) -> Sl
 
 
 def _kev(get: Lookup) -> float | None:
-    """Tag (0018,937C), which a single-frame file keeps in a sequence."""
+    """The energy of a monoenergetic image. A single-frame file keeps its tag in a sequence."""
     keyword = "MonoenergeticEnergyEquivalent"
     items = get("MultienergyCTCharacteristicsSequence")
     return float((items[0].get(keyword) if items else get(keyword)) or 0) or None
@@ -272,6 +290,9 @@ def _quantity(rescale_type: str, image_type: tuple[str, ...]) -> str:
 
 
 def _kernel_name(value: Any) -> str:
-    """Some makers give the strength of an iterative reconstruction as a second value."""
+    """The kernel's name.
+
+    Some makers give the strength of an iterative reconstruction as a second value.
+    """
     parts = [value] if isinstance(value, str) else value or ()
     return " ".join(str(part).strip() for part in parts)

@@ -15,7 +15,7 @@ INTERCEPT_HU = -1024
 def write_series(
     folder: Path, scan: Scan, *, number: int, patient: str, progress: Progress = no_progress
 ) -> list[Path]:
-    """One file for each slice. Series with one patient name belong to one study."""
+    """Write a scan as one file for each slice. Series with one patient name share a study."""
     folder.mkdir(parents=True, exist_ok=True)
     sides_mm = np.linalg.norm(scan.frame[:3, :2], axis=0)
     dataset = Dataset()

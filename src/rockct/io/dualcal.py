@@ -15,7 +15,10 @@ MISSING = -999.0
 def write_dualcal_log(
     folder: Path, log: CoreLog, section: SectionName, scale: DepthScale, company: str, project: str
 ) -> None:
-    """Its Depth is the position in mm; the section's top and base are in the file's name."""
+    """Write a section's log as DualCal did.
+
+    Its Depth is the position in mm; the section's top and base are in the file's name.
+    """
     core, tray = f"C{section.core:03d}", f"T{section.tray:03d}"
     interval = f"{round(scale.top, 3):.10g}-{round(scale.base, 3):.10g}"
     name = f"{safe_name(company)}_{safe_name(project)}_{core}_{tray}_{interval}_Log.txt"

@@ -11,13 +11,14 @@ from scipy import ndimage
 from rockct.units import AIR_HU
 from rockct.volume import Image, Mask, Scan
 
-USUAL_PADDING_HU = (-3100.0, -900.0)
+LEAST_PADDING_HU, MOST_PADDING_HU = -3100.0, -900.0
 """Corners within this range are air, or a scanner's padding, which is measured as air is."""
 LEAST_SHARE = 0.02
 """Of a slice, for the fill and for what it leaves."""
 SHARP_EDGE_HU = 50.0
 """A mask cuts through matter. A background that is merely even fades into what lies beside it."""
 NEAR_ZERO_HU = 100.0
+"""Noise and an offset of 1000 or 1024 leave air this near to 0."""
 CHECKED_SLICES = 8
 
 
@@ -74,7 +75,7 @@ def has_sharp_edge(image: Image, value: float) -> bool:
 
 def _could_be_fill(image: Image) -> bool:
     value = corner_value(image)
-    return value is not None and not USUAL_PADDING_HU[0] <= value <= USUAL_PADDING_HU[1]
+    return value is not None and not LEAST_PADDING_HU <= value <= MOST_PADDING_HU
 
 
 def _shows_fill(image: Image) -> bool:
@@ -88,12 +89,15 @@ def _shows_fill(image: Image) -> bool:
 
 
 def _may_be_offset(values: Image) -> bool:
-    """Numbers that were stored 1000 too high have their air near 0, and nothing below it."""
+    """Whether numbers seem to be stored 1000 too high: with air near 0, and nothing below it."""
     return bool(values.min() > -NEAR_ZERO_HU and np.quantile(values, 0.1) < NEAR_ZERO_HU)
 
 
 def _reaching_edge(mask: Mask) -> Mask:
-    """Rock may read what the fill does, but is not joined to the image's edge by it."""
+    """The parts of a mask that touch the image's edge.
+
+    Rock may read what the fill does, but is not joined to the image's edge by it.
+    """
     labels, count = ndimage.label(mask)
     reaches = np.zeros(count + 1, dtype=bool)
     reaches[labels[[0, -1]]] = reaches[labels[:, [0, -1]]] = True

@@ -6,11 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from rockct.errors import InputError, suggestion
-from rockct.io.capillary_table import KPA_PER_UNIT
 from rockct.io.cells import counted, quoted
 from rockct.io.lab_table import (
-    MINUTES_PER_UNIT,
-    ML_PER_UNIT,
+    FLUID_WORDS,
     PERCENT,
     SATURATION,
     SPREAD,
@@ -18,10 +16,11 @@ from rockct.io.lab_table import (
     LabTable,
     Words,
     fluid_in,
+    mean_at_each,
     read_lab_table,
-    unit_in,
 )
 from rockct.io.lab_times import FloodClock, read_minutes, time_column
+from rockct.io.lab_units import KPA_PER_UNIT, MINUTES_PER_UNIT, ML_PER_UNIT, unit_in
 from rockct.io.tables import Table
 from rockct.relperm.experiment import TimeLog
 from rockct.volume import FloatArray
@@ -71,7 +70,10 @@ class ProductionLogs:
 
 @dataclass(frozen=True)
 class SteadySteps:
-    """One entry for each step, in the order run. `share` is that of `shared_fluid` in the rate."""
+    """The steps of a steady flood, in the order run.
+
+    `share` is that of `shared_fluid` in the rate.
+    """
 
     shared_fluid: Fluid
     share: FloatArray
@@ -82,10 +84,12 @@ class SteadySteps:
 
 
 def is_pressure_log(lab: LabTable) -> bool:
+    """Whether a table has a time and a pressure."""
     return time_column(lab) is not None and bool(lab.columns(_names_pressure))
 
 
 def is_production_log(lab: LabTable) -> bool:
+    """Whether a table has a time, and a volume produced or a mean saturation."""
     amounts = lab.columns(_names_volume) or _mean_saturation_columns(lab)
     return time_column(lab) is not None and bool(amounts)
 
@@ -105,7 +109,10 @@ def read_pressure_log(path: Path, clock: FloodClock, choice: PressureChoice) -> 
 
 
 def read_production_logs(path: Path, clock: FloodClock, pore_ml: float) -> ProductionLogs:
-    """`pore_ml` converts a production that is given in pore volumes."""
+    """Read each fluid's cumulative production, and any mean saturation, against time.
+
+    `pore_ml` converts a production that is given in pore volumes.
+    """
     lab = read_lab_table(path, is_production_log)
     if not is_production_log(lab) and time_column(lab) is not None:
         raise lab.lacks("production", "'oil_produced_ml', 'Water produced (cc)' or 'mean_sw'")
@@ -125,7 +132,7 @@ def read_production_logs(path: Path, clock: FloodClock, pore_ml: float) -> Produ
 
 
 def read_steady_steps(path: Path, choice: PressureChoice) -> SteadySteps:
-    """Each row is a step that ran until it was steady."""
+    """Read the fractional flow, the rate and the pressure drop of each steady step, one a row."""
     lab = read_lab_table(path, lambda lab: lab.columns(names_share) or lab.columns(_names_rate))
     rates = {fluid_in(lab.words[n]): _rates_ml_min(lab, n) for n in lab.columns(_names_rate)}
     total = rates.pop(None, None)
@@ -137,7 +144,7 @@ def read_steady_steps(path: Path, choice: PressureChoice) -> SteadySteps:
         share = lab.fractions([column])[:, 0]
         lab.table.notes.append(f"'{lab.names[column]}' is the share of {fluid} in the rate.")
     elif rates and total is not None:
-        fluid = "water" if "water" in rates else "oil" if "oil" in rates else "gas"
+        fluid = next(each for each in FLUID_WORDS if each in rates)
         share = rates[fluid] / np.where(total > 0, total, np.nan)
     else:
         raise lab.lacks("fractional flow", "'water_fraction', or give each fluid's rate")
@@ -169,7 +176,7 @@ def _names_volume(words: Words) -> bool:
 
 
 def _mean_saturation_columns(lab: LabTable) -> list[int]:
-    """In a table of profiles a saturation is that of one place."""
+    """The columns of the whole plug's saturation. A table of profiles has none."""
     if lab.columns(lambda words: words & POSITION):
         return []
     return lab.columns(lambda words: words & SATURATION and fluid_in(words) and not words & SPREAD)
@@ -219,7 +226,7 @@ def _rates_ml_min(lab: LabTable, column: int) -> FloatArray:
 
 
 def _pressure_drop(lab: LabTable, choice: PressureChoice) -> FloatArray:
-    """A column of the drop itself is preferred to the difference of two gauges."""
+    """The pressure drop in kPa, from a column of its own or else from two gauges."""
     table, pressures = lab.table, lab.columns(_names_pressure)
     drops = [n for n in pressures if lab.words[n] & DROP]
     inlets = [n for n in pressures if lab.words[n] & INLET]
@@ -251,7 +258,7 @@ def _pressure_drop(lab: LabTable, choice: PressureChoice) -> FloatArray:
 
 
 def _column_named(lab: LabTable, name: str) -> int:
-    """The unit in brackets may be left off."""
+    """The column that the user names, with or without its unit in brackets."""
     asked = name.strip().casefold()
     for column, heading in enumerate(lab.names):
         if asked in (heading.casefold(), heading.partition(" (")[0].casefold()):
@@ -273,7 +280,7 @@ def _kpa(lab: LabTable, column: int, choice: PressureChoice, what: str) -> Float
 
 
 def _time_log(lab: LabTable, minutes: FloatArray, values: FloatArray, what: str) -> TimeLog:
-    """By rising time, with the readings of one moment averaged."""
+    """A column's values by rising time, with the readings of one moment averaged."""
     known = np.flatnonzero(np.isfinite(minutes) & np.isfinite(values))
     if not known.size:
         raise InputError(f"{lab.table.path} has no row with both a time and the {what}.")
@@ -287,5 +294,4 @@ def _time_log(lab: LabTable, minutes: FloatArray, values: FloatArray, what: str)
             f"{lab.table.path}, line {line}: the time turns back. If the logger was restarted, "
             "make its times run on; otherwise sort the rows by time."
         )
-    times, moment = np.unique(minutes[known], return_inverse=True)
-    return TimeLog(times, np.bincount(moment, values[known]) / np.bincount(moment))
+    return TimeLog(*mean_at_each(minutes[known], values[known]))

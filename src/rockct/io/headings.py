@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -34,10 +34,14 @@ _FACT = re.compile(r":|\d\s*-\s*\d|depths? (units?|ref|datum|shift|in\b)", re.IG
 """What a title says of the whole table."""
 MOST_WORDS_IN_GROUP = 5
 """A longer cell above the heading is a title."""
+MOST_HEADING_ROWS = 4
+"""A group, a name, a condition and a unit. Text above those is a title."""
 
 
 @dataclass(frozen=True)
 class Heading:
+    """What stands above one column: its name, and its unit if one is given."""
+
     name: str
     unit: str
 
@@ -53,6 +57,7 @@ def is_unit(text: str) -> bool:
 
 
 def is_units_row(row: Row) -> bool:
+    """Whether half of a row's cells or more are units, or stand in brackets."""
     cells = [cell for cell in row.filled if not is_not_measured(cell)]
     units = [cell for cell in cells if is_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)]
     return 2 * len(units) >= len(cells)
@@ -82,8 +87,24 @@ def is_caption(row: Row, heading: Row) -> bool:
     return len(set(row.filled)) == 1 and bool(row.cell(heading.cells.index(heading.filled[0])))
 
 
-def column_headings(rows: Sequence[Row], width: int) -> list[Heading]:
-    """Names are joined downward. Brackets are a unit, unless they tell two names apart."""
+def possible_headings(rows: Sequence[Row], end: int) -> Iterator[list[Row]]:
+    """The rows that may make a heading which stops before `end`, the fewest first."""
+    for count in range(1, min(end, MOST_HEADING_ROWS) + 1):
+        yield list(rows[end - count : end])
+
+
+def starts_of_numbers(rows: Sequence[Row]) -> list[int]:
+    """The indices of the rows that hold numbers, and lie just under a row that holds none."""
+    return [n for n in range(1, len(rows)) if rows[n].number_count and not rows[n - 1].number_count]
+
+
+def column_headings(rows: Sequence[Row], width: int | None = None) -> list[Heading]:
+    """A name and a unit for each of `width` columns, or for as many as the widest row has.
+
+    Names are joined downward. Brackets are a unit, unless they tell two names apart.
+    """
+    if width is None:
+        width = max(len(row.cells) for row in rows)
     grid = [[row.cell(column) for column in range(width)] for row in rows]
     for upper, lower in pairwise(grid):
         for column in range(1, width):
@@ -123,7 +144,8 @@ def _heading(cells: list[str], in_units_row: list[bool]) -> Heading:
             name, found = cell, ""
         elif unit and found and unit != found:
             parts.append(f"({unit})")
-        parts += [name] if name else []
+        if name:
+            parts.append(name)
         unit = found or unit
     return Heading(" ".join(parts), unit)
 

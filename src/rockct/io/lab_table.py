@@ -1,7 +1,7 @@
 """A laboratory's table of a flood: its headings as words, and its columns as numbers."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -9,27 +9,17 @@ from typing import Literal
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.capillary_table import KPA_PER_UNIT
 from rockct.io.cells import Row, is_not_measured, lines_of, looks_like_number, quoted
 from rockct.io.choices import chosen_with
-from rockct.io.headings import column_headings, heads
-from rockct.io.table_rows import check_widths, without_summaries
+from rockct.io.headings import MOST_HEADING_ROWS, column_headings, heads
+from rockct.io.lab_units import KPA_PER_UNIT, MINUTES_PER_UNIT, ML_PER_UNIT, MM_PER_UNIT
+from rockct.io.table_rows import checked_rows
 from rockct.io.tables import Table, plain_words, read_table
 from rockct.volume import FloatArray
 
 Fluid = Literal["water", "oil", "gas"]
 Words = frozenset[str]
 
-MINUTES_PER_UNIT = {
-    **dict.fromkeys(("ms", "msec", "milliseconds"), 1 / 60_000),
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "seg", "segundos"), 1 / 60),
-    **dict.fromkeys(("min", "mins", "minute", "minutes", "minutos", "minuten"), 1.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "horas"), 60.0),
-    **dict.fromkeys(("d", "day", "days"), 1440.0),
-}
-MM_PER_UNIT = {"um": 1e-3, "mm": 1.0, "cm": 10.0, "m": 1e3, "in": 25.4, "inch": 25.4}
-MM_PER_UNIT |= {"inches": 25.4, "ft": 304.8}
-ML_PER_UNIT = {"ml": 1.0, "cc": 1.0, "cm3": 1.0, "l": 1e3, "mm3": 1e-3, "ul": 1e-3, "m3": 1e6}
 PERCENT = frozenset({"percent", "pct", "pu"})
 UNIT_WORDS = frozenset(
     {*MINUTES_PER_UNIT, *MM_PER_UNIT, *ML_PER_UNIT, *KPA_PER_UNIT, *PERCENT}
@@ -44,7 +34,6 @@ SATURATION = frozenset({"sw", "so", "sg", "sco2", "saturation", "saturations", "
 SPREAD = frozenset({"sd", "std", "stdev", "error", "err", "uncertainty", "sigma", "noise"})
 """Such a column is the error of another."""
 AXIS_WORDS = frozenset({"position", "distance", "x", "z", "time", "minutes", "hours", "mm", "cm"})
-MOST_HEADING_ROWS = 4
 MOST_BLOCKS = 8
 """A logger's remarks split its rows into many blocks, and the heading is above an early one."""
 LARGEST_FRACTION = 1.5
@@ -78,7 +67,10 @@ class LabTable:
         ]
 
     def numbers(self, column: int) -> FloatArray:
-        """NaN where nothing was measured. A cell may repeat the unit of its heading."""
+        """A column's values, with NaN where nothing was measured.
+
+        A cell may repeat the unit of its heading.
+        """
 
         def number(row: Row) -> float:
             cell = row.cell(column).rstrip("% ")
@@ -109,6 +101,7 @@ class LabTable:
         return values / 100
 
     def lacks(self, what: str, examples: str) -> InputError:
+        """The error to raise for a column that was not found, with headings that would do."""
         return InputError(
             f"{self.table.path} has no values of {what} under its headings "
             f"{quoted(filter(None, self.names))}. Head them as in {examples}."
@@ -124,15 +117,16 @@ def words_of(text: str) -> Words:
     return frozenset(plain_words(re.sub(r"(?i)[ _]in[ _](?=\w)", " ", apart)))
 
 
-def unit_in(words: Words, units: Mapping[str, float]) -> str | None:
-    """The unit that a heading names, unless it names none or several that differ."""
-    named = sorted(words & units.keys())
-    return named[0] if len({units[unit] for unit in named}) == 1 else None
-
-
 def fluid_in(words: Words) -> Fluid | None:
+    """The fluid that a heading names, unless it names none or several."""
     named = [fluid for fluid, names in FLUID_WORDS.items() if words & names]
     return named[0] if len(named) == 1 else None
+
+
+def mean_at_each(places: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The distinct times or positions in rising order, and the mean of the values at each."""
+    distinct, place = np.unique(places, return_inverse=True)
+    return distinct, np.bincount(place, values) / np.bincount(place)
 
 
 def is_time_stamp(cell: str) -> bool:
@@ -158,8 +152,7 @@ def read_lab_table(path: Path, fits: Callable[[LabTable], object]) -> LabTable:
     below = (row for row in table.rows if row.line > block.heading[-1].line)
     if remarks := [row for row in below if row.line not in lines]:
         table.notes.append(f"Left out, as text: {lines_of(remarks)}.")
-    rows = without_summaries(table, block.rows)
-    check_widths(table, block.heading, rows)
+    rows = checked_rows(table, block.heading, block.rows)
     return LabTable(table, block.heading, block.names, block.words, rows)
 
 
@@ -185,7 +178,10 @@ def _blocks(table: Table) -> list[LabTable]:
 
 
 def _is_readings(row: Row) -> bool:
-    """A fact such as 'Length, 50' has one number, and a wide table's heading names an axis."""
+    """Whether a row holds readings.
+
+    A fact such as 'Length, 50' has one number, and a wide table's heading names an axis.
+    """
     first = row.cell(0)
     values = row.number_count + sum(is_time_stamp(cell) for cell in row.cells if ":" in cell)
     if all(cell[0].isdigit() for cell in row.filled):
@@ -206,7 +202,7 @@ def _continues(rows: Sequence[Row], start: int) -> bool:
 
 
 def _block(table: Table, heading: list[Row], rows: list[Row]) -> LabTable:
-    headings = column_headings(heading, max(len(row.cells) for row in heading))
+    headings = column_headings(heading)
     names = [
         f"{each.name} ({each.unit})" if each.unit and each.unit not in each.name else each.name
         for each in headings

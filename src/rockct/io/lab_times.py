@@ -9,7 +9,8 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.io.cells import is_not_measured
-from rockct.io.lab_table import MINUTES_PER_UNIT, LabTable, Words, is_time_stamp, unit_in
+from rockct.io.lab_table import LabTable, Words, is_time_stamp
+from rockct.io.lab_units import MINUTES_PER_UNIT, unit_in
 from rockct.io.tables import Table
 from rockct.volume import FloatArray
 
@@ -24,6 +25,8 @@ MIDNIGHT_FALL_MINUTES = 720.0
 """A clock that falls by more than half a day has passed midnight."""
 SPREADSHEET_DAY_ZERO = date(1899, 12, 31).toordinal()
 """A spreadsheet shows a duration of over a day as a date in 1900."""
+LONGEST_DURATION_DAYS = 365
+"""A date later than this after the spreadsheet's day zero is a real one."""
 
 _DATE = r"(?P<date>\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4})"
 _STAMP = re.compile(
@@ -59,12 +62,15 @@ class FloodClock:
 
 
 def names_time(words: Words) -> bool:
-    """True of 'Time (s)', 't_min' and 'minutes', but not of 'ml/min' or 'T (°C)'."""
+    """Whether a heading is a time's, as 'Time (s)' and 't_min' are, and 'ml/min' is not."""
     return bool(words & TIME) or (bool(words) and words - {"t"} <= MINUTES_PER_UNIT.keys())
 
 
 def time_column(lab: LabTable) -> int | None:
-    """Elapsed time is preferred to a clock, and a time with a unit to one without."""
+    """The column of times, if there is one.
+
+    Elapsed time is preferred to a clock, and a time with a unit to one without.
+    """
     stamped = [
         column
         for column in range(len(lab.names))
@@ -108,6 +114,7 @@ def in_minutes(
 
 
 def _read_stamps(lab: LabTable, column: int, clock: FloodClock) -> FloatArray:
+    """Each row's minute of the flood, from a column of a clock's or a stopwatch's readings."""
     table, name, words = lab.table, lab.names[column], lab.words[column]
     filled = [n for n, row in enumerate(lab.rows) if not is_not_measured(row.cell(column))]
     stamps = [_stamp(lab, n, column) for n in filled]
@@ -164,7 +171,7 @@ def _minutes_of_day(stamp: re.Match[str]) -> float:
 
 
 def _date_beside(lab: LabTable, row: int) -> str:
-    """A logger may keep the date in a column of its own."""
+    """The date that a logger keeps in a column of its own, or nothing."""
     for column in lab.columns(lambda words: words & {"date", "fecha", "datum"}):
         if found := re.match(_DATE, lab.rows[row].cell(column)):
             return found["date"]
@@ -179,7 +186,10 @@ def _day_number(text: str, style: str) -> int | None:
 
 
 def _day_numbers(lab: LabTable, dates: list[str], clock: FloodClock) -> FloatArray:
-    """Where 01/02 may be either day, the order is taken that keeps the flood's days together."""
+    """Each date as a count of days.
+
+    Where 01/02 may be either day, the order is taken that keeps the flood's days together.
+    """
     distinct = set(dates) - {""}
     anchor = [clock.zero // DAY_MINUTES] if clock.zero and clock.has_date else []
     readings = []
@@ -195,6 +205,6 @@ def _day_numbers(lab: LabTable, dates: list[str], clock: FloodClock) -> FloatArr
     days = min(readings, key=lambda each: float(np.ptp([*each.values(), *anchor])))
     if all(dates):
         return np.array([days[text] for text in dates], dtype=float)
-    if max(days.values()) - SPREADSHEET_DAY_ZERO > 365:
+    if max(days.values()) - SPREADSHEET_DAY_ZERO > LONGEST_DURATION_DAYS:
         raise InputError(f"{lab.table.path}: some times have a date and some have none.")
     return np.array([days[text] - SPREADSHEET_DAY_ZERO if text else 0.0 for text in dates])

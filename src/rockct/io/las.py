@@ -23,6 +23,8 @@ Parameters = Mapping[str, tuple[str | float, str]]
 
 @dataclass(frozen=True, eq=False)
 class LasCurve:
+    """One curve to be written, with NaN where it has no value."""
+
     mnemonic: str
     unit: str
     description: str
@@ -31,7 +33,10 @@ class LasCurve:
 
 @dataclass(frozen=True, eq=False)
 class _Rows:
-    """`grid` is None where the depths are uneven. `note` says how the rows were changed."""
+    """The rows of one file.
+
+    `grid` is None where the depths are uneven. `note` says how the rows were changed.
+    """
 
     depth: FloatArray
     curves: Sequence[LasCurve]
@@ -61,7 +66,7 @@ def write_las(
     else:
         is_beside = keep_rows and bool(regular.note)
         target = path.with_stem(f"{path.stem}-regular") if is_beside else path
-        files = {path: own} | {target: regular}
+        files = {path: own, target: regular} if is_beside else {path: regular}
         said = [f"{target.name}: {regular.note}"] if regular.note else []
     changed = {mnemonic: text for mnemonic, text in well.items() if not text.isascii()}
     kept = [f"{mnemonic} {AS_WRITTEN} {json.dumps(text)}" for mnemonic, text in changed.items()]
@@ -75,7 +80,10 @@ def write_las(
 
 
 def _regular(depth: FloatArray, curves: Sequence[LasCurve], unit: DepthUnit | None) -> _Rows | None:
-    """None if a regular grid would be nearly all empty rows. The first of equal depths is kept."""
+    """The curves on a regular grid, or None if that would be nearly all empty rows.
+
+    The first of equal depths is kept.
+    """
     rising, rows = np.unique(depth, return_index=True)
     notes = ["Rows that repeat a depth are left out."] if len(rows) < len(depth) else []
     if grid := own_grid(rising, MM_PER_DEPTH_UNIT[unit or "m"]):
@@ -97,12 +105,14 @@ def _regular(depth: FloatArray, curves: Sequence[LasCurve], unit: DepthUnit | No
         )
     else:
         return None
-    order = slice(None, None, -1 if depth[-1] < depth[0] else 1)
+    is_falling = depth[-1] < depth[0]
+    order = slice(None, None, -1 if is_falling else 1)
     placed = [replace(curve, values=row[order]) for curve, row in zip(curves, table, strict=True)]
     return _Rows(grid.depths()[order], placed, grid, " ".join(notes))
 
 
 def _is_code(curve: LasCurve) -> bool:
+    """Whether a curve holds classes or flags, which cannot be interpolated."""
     known = curve.values[np.isfinite(curve.values)]
     return not curve.unit and bool((known == known.round()).all())
 
@@ -155,7 +165,10 @@ def _write(
 
 
 def _header_text(text: str) -> str:
-    """LAS is ASCII, and gives meaning to line ends, colons and a leading tilde."""
+    """Text that a header can hold.
+
+    LAS is ASCII, and gives meaning to line ends, colons and a leading tilde.
+    """
     if not text.isascii():
         from anyascii import anyascii
 

@@ -21,6 +21,13 @@ MOST_EMPTY_ROWS = 100_000
 MOST_ROWS_PER_ROW = 5
 """Filling the gaps may add so many rows, or lengthen the file so many times, if that is more."""
 MOST_PADDING = 12
+"""The most rows that are added at an end, and the most steps that are tried, to suit checkers."""
+SAME_DEPTH = 1e-9
+"""Depths nearer than this differ only by the arithmetic that made them."""
+SAME_STEP = 0.2
+"""Steps within this share of the median are one step, rounded. Others are gaps or insertions."""
+MOST_DECIMALS = 8
+"""Depths with more were computed, and never rounded."""
 
 
 @dataclass(frozen=True)
@@ -54,15 +61,14 @@ def own_grid(depth: FloatArray, unit_mm: float) -> Grid | None:
     counts = np.rint(steps / usual)
     if counts.min() < 1 or _is_too_long(counts.sum() + 1, len(depth)):
         return None
-    places = np.r_[0, np.cumsum(counts)][: len(depth)] + np.rint(
-        depth[0] / (steps.sum() / counts.sum())
-    )
+    mean_step = steps.sum() / counts.sum()
+    places = np.r_[0, np.cumsum(counts)][: len(depth)] + np.rint(depth[0] / mean_step)
     fitted = float(places @ depth / (places @ places)) if places.any() else usual
     most = MOST_ROUNDING_STEPS * usual
     tolerance = min(ROUNDING_MM / unit_mm, most)
     # Steps of 0.152 and 0.153 show that the depths were rounded from a step between them.
-    is_rounded = np.ptp(steps[counts == 1]) > 1e-9
-    rounding = min(0.51 * 10.0**-written, most) if is_rounded else 1e-9
+    is_rounded = np.ptp(steps[counts == 1]) > SAME_DEPTH
+    rounding = min(0.51 * 10.0**-written, most) if is_rounded else SAME_DEPTH
     first, last = int(places[0]), int(places[-1])
     finest = max(1, MOST_DIGITS - len(str(int(np.abs(depth).max()))))
 
@@ -87,7 +93,7 @@ def own_grid(depth: FloatArray, unit_mm: float) -> Grid | None:
 def new_grid(depth: FloatArray) -> Grid | None:
     """A grid at about the usual step of distinct, rising depths, to interpolate them to."""
     usual = _usual_step(np.diff(depth)) if len(depth) > 1 else 0.0
-    if usual < 1e-9 or _is_too_long(float(np.ptp(depth)) / usual, len(depth)):
+    if usual < SAME_DEPTH or _is_too_long(float(np.ptp(depth)) / usual, len(depth)):
         return None
     decimals = max(1, 3 - int(np.floor(np.log10(usual))))  # four digits, as in 0.1524
     for ticks in islice(count(round(usual * 10**decimals), -1), MOST_PADDING):
@@ -100,11 +106,15 @@ def new_grid(depth: FloatArray) -> Grid | None:
 
 def _usual_step(steps: FloatArray) -> float:
     middle = np.quantile(steps, 0.5, method="lower")
-    return float(steps[np.abs(steps - middle) <= 0.2 * middle].mean())
+    return float(steps[np.abs(steps - middle) <= SAME_STEP * middle].mean())
 
 
 def _decimals(depth: FloatArray) -> int:
-    return next((n for n in range(8) if np.abs(depth.round(n) - depth).max() < 1e-9), 8)
+    """How many decimals the depths were written with."""
+    for decimals in range(MOST_DECIMALS):
+        if np.abs(depth.round(decimals) - depth).max() < SAME_DEPTH:
+            return decimals
+    return MOST_DECIMALS
 
 
 def _is_too_long(rows: float, own_rows: int) -> bool:
@@ -123,7 +133,7 @@ def _divides(ticks: int, decimals: int, *places: int) -> bool:
 
 
 def _padded(ticks: int, decimals: int, first: int, last: int) -> Grid | None:
-    """With as few empty rows added at each end as make the step divide both."""
+    """A grid with as few empty rows added at each end as make the step divide both."""
 
     def ends(start: int, direction: int) -> Iterator[int]:
         places = range(start, start + direction * MOST_PADDING, direction)

@@ -17,7 +17,7 @@ HELD_BY_ANOTHER = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Refuse at once if another process or thread has the folder. No file is left behind."""
+    """Hold a folder's lock, or refuse at once if another has it. No file is left behind."""
     path = folder / LOCK_FILE
     descriptor = _acquire(path)
     try:

@@ -25,7 +25,7 @@ def read_log(
     continuous: bool = False,
     prefer: Preference | None = None,
 ) -> Log:
-    """The rows that have a depth, in order of depth.
+    """Read a file of values against depth, keeping the rows that have one, by rising depth.
 
     `well` and `sheet` choose among several in one file; a frame of DLIS and a data section of LAS
     count as sheets, and of those the one that `prefer` rates highest is read if none is named.

@@ -4,6 +4,14 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from rockct.errors import InputError
+
+
+def require_room_to_unpack(path: Path, needed_bytes: int) -> None:
+    """Refuse a compressed file that would unpack to more than the free memory."""
+    if needed_bytes > available_bytes():
+        raise InputError(f"{path} unpacks to {needed_bytes / 1e9:.1f} GB, more than is free.")
+
 
 def available_bytes() -> float:
     """What the machine has free, or less if this process or its container is limited."""
@@ -12,7 +20,8 @@ def available_bytes() -> float:
     limits = [float(psutil.virtual_memory().available)]
     if sys.platform == "linux":
         process = psutil.Process()
-        if (address_space := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        address_space, _hard_limit = process.rlimit(psutil.RLIMIT_AS)
+        if address_space > 0:
             limits.append(address_space - process.memory_info().vms)
         with suppress(OSError, ValueError):  # no such file, or "max"
             limits.append(

@@ -18,6 +18,8 @@ _TYPE_NAMES = {"float32": "float", "float64": "double"}
 NAME_KEY = "volume name"
 """In a header: the percent-encoded name of the volume in Slicer that the file was saved from."""
 HEADER_BYTES = 4096
+VECTOR_DIMENSIONS = 4
+"""Slices, rows, columns, and the vector in each voxel."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class ScanTags:
 
     @property
     def notes(self) -> dict[str, str]:
-        """For `nrrd_writer`. Names are percent-encoded, since a header is lines of ASCII."""
+        """The tags as `nrrd_writer` takes them: percent-encoded, since a header is ASCII."""
         known = {"kv": self.kv and f"{self.kv:g}", "kernel": self.kernel, "scanner": self.scanner}
         known["kev"] = self.kev and f"{self.kev:g}"
         return {key: quote(text, safe=" /,+()") for key, text in known.items() if text}
@@ -69,19 +71,22 @@ def nrrd_writer(
 
     A fourth length is that of a vector in each voxel. `notes` go into the header.
     """
-    is_vector = len(shape) == 4
     stored = np.dtype(dtype).newbyteorder("<")
     *directions, origin = (
         "(" + ",".join(f"{value:.12g}" for value in column) + ")" for column in ijk_to_lps[:3].T
     )
+    kinds = ["domain", "domain", "domain"]
+    if len(shape) == VECTOR_DIMENSIONS:
+        directions.insert(0, "none")
+        kinds.insert(0, "vector")
     header = [
         "NRRD0004",
         f"type: {_TYPE_NAMES.get(stored.name, stored.name)}",
         f"dimension: {len(shape)}",
         "space: left-posterior-superior",
         f"sizes: {' '.join(map(str, reversed(shape)))}",
-        f"space directions: {'none ' * is_vector}{' '.join(directions)}",
-        f"kinds: {'vector ' * is_vector}domain domain domain",
+        f"space directions: {' '.join(directions)}",
+        f"kinds: {' '.join(kinds)}",
         "endian: little",
         f"encoding: {'gzip' if compress else 'raw'}",
         f"space origin: {origin}",
@@ -131,6 +136,7 @@ class RawNrrd:
 def write_nrrd(
     path: Path, voxels: NDArray[Any], ijk_to_lps: FloatArray, *, compress: bool = True
 ) -> None:
+    """Write a whole volume [z, y, x] that is already in memory."""
     with nrrd_writer(path, voxels.shape, ijk_to_lps, voxels.dtype, compress=compress) as append:
         for image in voxels:
             append(image)

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from rockct.errors import InputError
@@ -45,13 +45,14 @@ class Record:
         return known is not None and not path.is_symlink() and known == checksum(path)
 
     def is_edited(self, path: Path) -> bool:
+        """Whether a file has changed since it was written: by its checksum, or else by its time."""
         if self.checksums:
             return not self.vouches_for(path)
         return is_newer(path, self.path)  # the summary was written last
 
 
 def read_record(path: Path) -> Record | None:
-    """None if the file is missing, damaged or another program's."""
+    """Read a summary's list of its files; None if it is missing, damaged or another program's."""
     try:
         summary = json.loads(path.read_text(encoding="utf-8-sig"))
         job, files = summary["job"], summary["files"]
@@ -116,7 +117,7 @@ def check_room(
     if foreign:
         raise InputError(
             f"The results would replace {', '.join(foreign)} in {out}, which no earlier run of "
-            f"rockct {job} lists as its own. Move {'them' if foreign[1:] else 'it'} away, or "
+            f"rockct {job} lists as its own. Move {'them' if len(foreign) > 1 else 'it'} away, or "
             f"{ELSEWHERE}."
         )
     return record
@@ -125,7 +126,8 @@ def check_room(
 def name_for_edited(path: Path) -> Path:
     """A free name beside the file: log.edited.csv, then log.edited-2.csv."""
     taken = {folded(each.name) for each in path.parent.iterdir()}
-    names = (f"{path.stem}.edited{f'-{n}' * (n > 1)}{path.suffix}" for n in count(1))
+    numbers = chain([""], (f"-{n}" for n in count(2)))
+    names = (f"{path.stem}.edited{number}{path.suffix}" for number in numbers)
     return path.with_name(next(name for name in names if folded(name) not in taken))
 
 
@@ -144,5 +146,5 @@ def is_among(path: Path, others: Iterable[Path]) -> bool:
 
 
 def folded(name: str) -> str:
-    """The same for two names that Windows or macOS takes for one."""
+    """A file's name in a form that is the same for two that Windows or macOS takes for one."""
     return unicodedata.normalize("NFC", name).casefold()

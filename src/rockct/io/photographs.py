@@ -13,15 +13,19 @@ from rockct.volume import Image, Mask
 SENSOR_BITS = (8, 10, 12, 14, 16)
 PNG_DEPTH_AND_COLOUR = slice(24, 26)
 """In a PNG's header. Colour types 2 and 6 are RGB and RGBA."""
+LEAST_ERASED = 0.02
+"""A smaller transparent share of a picture is the rim of a screenshot."""
+WHITE_QUANTILE = 0.9999
+"""The brightest value is judged from this, since a hot pixel may have any."""
 
 
 def read_photograph(path: Path) -> Image:
-    """[y, x, RGB] in 8 bits."""
+    """Read a photograph as [y, x, RGB] in 8 bits."""
     return read_photograph_and_notes(path)[0]
 
 
 def read_photograph_and_notes(path: Path) -> tuple[Image, list[str]]:
-    """The notes say what was done to the stored values."""
+    """Read a photograph, with notes that say what was done to its stored values."""
     pixels, notes = _deep_colour(path), []
     if pixels is None:
         pixels = read_picture(path)
@@ -40,7 +44,7 @@ def read_photograph_and_notes(path: Path) -> tuple[Image, list[str]]:
 
 
 def _has_more_pages(path: Path) -> bool:
-    """Other than thumbnails, and the pages that hold one picture's colours."""
+    """Whether a TIFF holds other pictures, apart from thumbnails and one picture's colours."""
     if path.suffix.lower() not in TIFF_SUFFIXES:
         return False
     import tifffile
@@ -78,7 +82,8 @@ def _deep_tiff(path: Path) -> Image | None:
             if series.keyframe.compression in tifffile.TIFF.DECOMPRESSORS:
                 planes = [series.axes.index(axis) for axis in ("Y", "X", channels)]
                 pages: Image = np.moveaxis(series.asarray(), planes, (-3, -2, -1))
-                return np.asarray(pages[(0,) * (pages.ndim - 3)][..., :3])
+                first_page = pages.reshape(-1, *pages.shape[-3:])[0]
+                return np.asarray(first_page[..., :3])
     except MemoryError:
         raise
     except Exception:  # each codec has its own, and read_picture words the refusal
@@ -98,11 +103,14 @@ def _read_with_itk(path: Path) -> Image:
 
 
 def _in_eight_bits(pixels: Image) -> tuple[Image, str]:
-    """Cameras put 10, 12 or 14 bits in a 16-bit file without stretching them."""
+    """Scale a picture to 8 bits, and say how.
+
+    Cameras put 10, 12 or 14 bits in a 16-bit file without stretching them.
+    """
     values = np.nan_to_num(pixels[::3, ::3], posinf=0, neginf=0).ravel()
-    # A scale bar may be drawn in the file's own white, and a hot pixel may have any value.
+    # A scale bar may be drawn in the file's own white.
     values = values[values != 2**16 - 1]
-    highest = float(np.quantile(values, 0.9999)) if len(values) else 2**16 - 1
+    highest = float(np.quantile(values, WHITE_QUANTILE)) if len(values) else 2**16 - 1
     if pixels.dtype.kind == "f" and highest < 2:
         white, note = 1.0, "Values from 0 to 1."
     else:
@@ -124,6 +132,6 @@ def _transparent(path: Path) -> Mask | None:
     ):
         if picture.has_transparency_data:
             is_erased: Mask = np.asarray(picture.convert("RGBA").getchannel("A")) == 0
-            if 0.02 < is_erased.mean() < 1:
+            if LEAST_ERASED < is_erased.mean() < 1:
                 return is_erased
     return None

@@ -14,16 +14,21 @@ from rockct.volume import Image, Mask
 TIFF_SUFFIXES = (".tif", ".tiff")
 PICTURE_SUFFIXES = (*TIFF_SUFFIXES, ".png", ".jpg", ".jpeg", ".bmp")
 MOST_PIXELS = 170_000_000
+GREY_WITHIN = 2
+"""Compression leaves the channels of a grey picture this many levels apart."""
 
 
 def natural_order(path: Path) -> list[tuple[str, int]]:
-    """Sorts slice2 before slice10."""
+    """A key that sorts slice2 before slice10."""
     parts = re.findall(r"(\D*)(\d*)", path.as_posix().lower())
     return [(text, int(digits or -1)) for text, digits in parts]
 
 
 def pictures_in(folder: Path, *, recursive: bool = False) -> list[Path]:
-    """RockCT's results and hidden files, such as macOS's `._` companions, are passed over."""
+    """The pictures in a folder, in natural order.
+
+    RockCT's results and hidden files, such as macOS's `._` companions, are passed over.
+    """
     paths = folder.rglob("*") if recursive else folder.iterdir()
     found = (
         path
@@ -36,16 +41,18 @@ def pictures_in(folder: Path, *, recursive: bool = False) -> list[Path]:
 
 
 def read_picture(path: Path) -> Image:
-    """[y, x] or [y, x, RGB], as stored: a palette is looked up, and transparency dropped."""
+    """Read a picture as it is stored, [y, x] or [y, x, RGB].
+
+    A palette is looked up, and transparency is dropped.
+    """
     from PIL import Image as Pillow
 
     try:
         with warnings.catch_warnings(action="ignore"), Pillow.open(path) as picture:
             if picture.width * picture.height > MOST_PIXELS:
                 raise Pillow.DecompressionBombError
-            is_plain = picture.mode in ("1", "L", "I", "F", "RGB") or picture.mode.startswith(
-                "I;16"
-            )
+            mode = picture.mode
+            is_plain = mode in ("1", "L", "I", "F", "RGB") or mode.startswith("I;16")
             pixels = np.asarray(picture if is_plain else picture.convert("RGB"))
     except Pillow.DecompressionBombError as error:
         raise InputError(f"{path} has over {MOST_PIXELS / 1e6:g} megapixels. Split it.") from error
@@ -64,7 +71,7 @@ def write_picture(path: Path, pixels: Image) -> None:
 
 
 def read_mask(path: Path, shape: tuple[int, ...]) -> Mask:
-    """Whatever is not black."""
+    """Read a mask drawn on a photograph: all that is over half as bright as its brightest."""
     require_path(path)
     pixels = read_picture(path)
     if pixels.shape[:2] != shape[:2]:
@@ -78,10 +85,10 @@ def read_mask(path: Path, shape: tuple[int, ...]) -> Mask:
 
 
 def as_grey(pixels: Image, path: Path) -> Image:
-    """Colour that is really grey."""
+    """The one channel of a picture that is grey, even if saved in colour. Colour is refused."""
     if pixels.ndim == 2:
         return pixels
     colours = pixels[..., :3] if pixels.shape[-1] > 2 else pixels[..., :1]
-    if np.ptp(colours, axis=-1).max() > 2:
+    if np.ptp(colours, axis=-1).max() > GREY_WITHIN:
         raise InputError(f"{path} is in colour. Export the scan in grey, without overlays.")
     return pixels[..., 0]

@@ -12,19 +12,18 @@ from rockct.errors import InputError
 from rockct.io.cells import counted, looks_like_number
 from rockct.io.flood_logs import POSITION, names_share
 from rockct.io.lab_table import (
-    MINUTES_PER_UNIT,
-    MM_PER_UNIT,
     SATURATION,
     SPREAD,
     Fluid,
     LabTable,
     Words,
     fluid_in,
+    mean_at_each,
     read_lab_table,
-    unit_in,
     words_of,
 )
 from rockct.io.lab_times import FloodClock, in_minutes, read_minutes, time_column
+from rockct.io.lab_units import MINUTES_PER_UNIT, MM_PER_UNIT, unit_in
 from rockct.io.tables import Table
 from rockct.relperm.experiment import AlongPlug
 from rockct.volume import FloatArray
@@ -43,7 +42,10 @@ _NUMBER_IN_HEADING = re.compile(r"(?<![\d.,])(?<!co)(?<!\bn)-?\d+(?:[.,]\d+)?", 
 
 @dataclass(frozen=True)
 class ProfileTable:
-    """One entry in each array for each point of each scan. `fluid` is None if it is not named."""
+    """Saturation profiles, with one entry in each array for each point of each scan.
+
+    `fluid` is None if the table does not name it.
+    """
 
     labelled_by: ScanLabel
     label: FloatArray
@@ -96,8 +98,7 @@ def read_porosity_table(path: Path, length_mm: float) -> tuple[AlongPlug, Table]
     if not known.any() or not np.all((porosity[known] > 0) & (porosity[known] < 1)):
         raise InputError(f"{path}: every porosity must be above 0 and below 1, or 100 %.")
     lab.table.notes.append(f"'{lab.names[columns[0]]}' is the porosity.")
-    places, place = np.unique(position_mm[known], return_inverse=True)
-    return AlongPlug(places, np.bincount(place, porosity[known]) / np.bincount(place)), lab.table
+    return AlongPlug(*mean_at_each(position_mm[known], porosity[known])), lab.table
 
 
 def _names_position(words: Words) -> bool:
@@ -118,12 +119,14 @@ def _label_columns(lab: LabTable) -> list[int]:
 
 
 def _is_long(lab: LabTable) -> bool:
+    """Whether the table has a row for each point of each scan."""
     has_label = time_column(lab) is not None or _label_columns(lab)
     saturations = set(lab.columns(_names_saturation)) - set(_numbered(lab))
     return bool(has_label and set(lab.columns(_names_position)) - saturations and saturations)
 
 
 def _is_wide(lab: LabTable) -> bool:
+    """Whether the table has a column for each scan, or for each position."""
     numbered = _numbered(lab)
     axes = {*lab.columns(_names_position), time_column(lab)} - {None, *numbered}
     return len(numbered) >= LEAST_WIDE_COLUMNS and bool(axes)
@@ -197,7 +200,10 @@ def _read_wide(lab: LabTable, length_mm: float, clock: FloodClock | None) -> Pro
 def _headed_minutes(
     lab: LabTable, times: FloatArray, headings: list[Words], clock: FloodClock
 ) -> FloatArray:
-    """Each heading may have its own unit, as '30 min' and '2 h' have."""
+    """The minutes of the scans that head the columns.
+
+    Each heading may have its own unit, as '30 min' and '2 h' have.
+    """
     if any("pv" in words for words in headings) or any(":" in name for name in lab.names[1:]):
         raise InputError(f"{lab.table.path}: head each scan with its time, as in '30 min'.")
     units = [unit for words in headings if (unit := unit_in(words, MINUTES_PER_UNIT))]
@@ -209,7 +215,7 @@ def _headed_minutes(
 
 
 def _fluid_elsewhere(lab: LabTable) -> Fluid | None:
-    """A table that does not name the fluid above its values may do so in its title or its name."""
+    """The fluid that the table's corner, its title or its file's name gives the saturation of."""
     for text in (lab.names[0], lab.title, lab.table.path.stem):
         named = re.findall(
             r"\bs[wog]\b|(?:water|brine|oil|gas) saturation", text.lower().replace("_", " ")
@@ -233,7 +239,10 @@ def _positions_mm(lab: LabTable, length_mm: float) -> FloatArray:
 def _in_mm(
     table: Table, name: str, positions: FloatArray, words: Words, length_mm: float
 ) -> FloatArray:
-    """Without a unit, that is taken in which the positions best span the plug."""
+    """Convert positions to mm.
+
+    Without a unit, that is taken in which the positions best span the plug.
+    """
     if unit := unit_in(words, MM_PER_UNIT):
         table.notes.append(f"The position is {name}, in {unit}.")
         return positions * MM_PER_UNIT[unit]

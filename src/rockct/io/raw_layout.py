@@ -12,12 +12,20 @@ from rockct.volume import Image
 Shape = tuple[int, int, int]
 
 TYPES_BY_SIZE = {2: ("<i2", "<u2", ">i2", ">u2"), 4: ("<f4", "<i4", ">f4", ">i4")}
-"""In which CT numbers are saved, likeliest first."""
+"""The types in which CT numbers are saved, by the bytes in a voxel and likeliest first."""
 SAMPLE_VOXELS = 200_000
 CLEARLY_SMOOTHER = 0.7
+"""Another reading wins only if it leaves less than this share of the roughness."""
 LIKE_THE_ROWS = 1.3
-PLAUSIBLE_SIZES = (1.0, 1e6)
-"""Of a typical CT number. Bytes of another type, read as a float, lie far outside."""
+"""Cubic voxels differ between rows and slices by at most this many times what they do in a row."""
+LEAST_PLAUSIBLE, MOST_PLAUSIBLE = 1.0, 1e6
+"""The size of a typical CT number. Bytes of another type, read as a float, lie far outside."""
+FAR_MORE_OBLONG = 10
+"""Slices this many times as oblong as those of another order have their lengths mixed up."""
+UNRELATED_SHARE = 0.382
+"""Voxels this share of the file apart are unrelated: as a golden section, it matches no period."""
+ABSURD_DIFFERENCE = 1e12
+"""Only bytes of another type, read as floats, differ by this much."""
 
 
 def raw_layout(path: Path, shape: Shape, dtype: str | None) -> tuple[Shape, str]:
@@ -55,7 +63,10 @@ def describe_type(dtype: str) -> str:
 
 
 def _check_order(path: Path, voxels: Image, shape: Shape) -> None:
-    """A voxel is like the one a row on, and the one a slice on, only if their lengths are right."""
+    """Refuse a shape whose lengths make a smoother image in another order.
+
+    A voxel is like the one a row on, and the one a slice on, only if their lengths are right.
+    """
 
     def roughness(order: tuple[int, ...]) -> tuple[float, float]:
         return _roughness(voxels, order[2]), _roughness(voxels, order[1] * order[2])
@@ -68,7 +79,7 @@ def _check_order(path: Path, voxels: Image, shape: Shape) -> None:
     best = min(others, key=lambda order: (roughness(order), oblong(order)))
     own, its = roughness(shape), roughness(best)
     step = 0 if best[2] != shape[2] else 1
-    if its[step] < CLEARLY_SMOOTHER * own[step] or oblong(shape) > 10 * oblong(best):
+    if its[step] < CLEARLY_SMOOTHER * own[step] or oblong(shape) > FAR_MORE_OBLONG * oblong(best):
         raise InputError(
             f"{path} is scrambled with the shape {','.join(map(str, shape))}, which is read as "
             f"slices, rows, columns. Give --shape {','.join(map(str, best))}."
@@ -96,7 +107,7 @@ def check_cubic_order(path: Path, voxels: Image) -> list[str]:
             f"{path} is scrambled with the shape {given}, which is read as slices, rows, "
             f"columns. Give --shape {','.join(map(str, best))}."
         )
-    unrelated = _difference(flat, int(0.382 * flat.size))
+    unrelated = _difference(flat, int(UNRELATED_SHARE * flat.size))
     if own > max(2 * along_rows, CLEARLY_SMOOTHER * unrelated):
         return [
             f"With the shape {given}, neighbouring rows or slices of {path.name} are not alike, "
@@ -110,8 +121,8 @@ def smoothest_type(data: Image, kinds: tuple[str, ...]) -> str:
 
     def roughness(kind: str) -> float:
         values = data.view(kind)
-        unrelated = _difference(values, int(0.382 * values.size))
-        return _difference(values, 1) / unrelated if 0 < unrelated < 1e12 else math.inf
+        unrelated = _difference(values, int(UNRELATED_SHARE * values.size))
+        return _difference(values, 1) / unrelated if 0 < unrelated < ABSURD_DIFFERENCE else math.inf
 
     found = {kind: roughness(kind) for kind in kinds}
     best = next(kind for kind in kinds if CLEARLY_SMOOTHER * found[kind] <= min(found.values()))
@@ -119,16 +130,13 @@ def smoothest_type(data: Image, kinds: tuple[str, ...]) -> str:
         return best
     # Read with the wrong sign, the values wrap around, and spread over the whole range.
     step = data.size // SAMPLE_VOXELS | 1
-    spans = [np.ptp(data.view(kind)[::step].astype(float)) for kind in (best, signed)]
-    return (
-        signed
-        if spans[1] < CLEARLY_SMOOTHER * spans[0] and _passes_zero(data.view(signed)[::step])
-        else best
-    )
+    as_unsigned, as_signed = (data.view(kind)[::step].astype(float) for kind in (best, signed))
+    is_narrower = np.ptp(as_signed) < CLEARLY_SMOOTHER * np.ptp(as_unsigned)
+    return signed if is_narrower and _passes_zero(as_signed) else best
 
 
 def _passes_zero(values: Image) -> bool:
-    """Not so a mask of 0 and 65535, which would read as 0 and -1."""
+    """Whether values lie on both sides of 0, unlike a mask of 0 and 65535 read as 0 and -1."""
     return bool(values.min() < 0 < values.max())
 
 
@@ -141,7 +149,7 @@ def _difference(voxels: Image, lag: int) -> float:
 
 
 def _roughness(voxels: Image, lag: int) -> float:
-    """The mean difference between voxels this far apart in the file."""
+    """The mean difference between voxels this far apart; infinite unless they are CT numbers."""
     if lag >= len(voxels):
         return 0.0
     # An odd stride does not keep to the same few columns.
@@ -150,6 +158,6 @@ def _roughness(voxels: Image, lag: int) -> float:
         one, other = voxels[places].astype(float), voxels[places + lag].astype(float)
         known = np.isfinite(one + other)
         sizes = np.abs(one[known & (one != 0)])
-        if not sizes.size or not PLAUSIBLE_SIZES[0] <= np.median(sizes) <= PLAUSIBLE_SIZES[1]:
+        if not sizes.size or not LEAST_PLAUSIBLE <= np.median(sizes) <= MOST_PLAUSIBLE:
             return math.inf
         return float(np.abs(one - other)[known].mean())

@@ -42,7 +42,7 @@ class Draft:
     """A hidden folder in which to write, and the summary that will go with its files."""
 
     folder: Path
-    summary: Mapping[str, Any] = field(default_factory=dict)
+    summary: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass
@@ -52,7 +52,7 @@ class _Fates:
     leaving: list[str] = field(default_factory=list)
     set_aside: dict[str, str] = field(default_factory=dict)
     still_listed: dict[str, str] = field(default_factory=dict)
-    """With their checksums."""
+    """The results that stay because they are inputs, with their checksums."""
 
 
 @contextmanager
@@ -77,14 +77,14 @@ def holding(out: Path) -> Iterator[None]:
                 folder.rmdir()
 
 
-def check_folder(out: Path, job: str, settings: Any, patterns: Iterable[str]) -> None:
+def check_folder(out: Path, job: str, settings: object, patterns: Iterable[str]) -> None:
     """Refuse if files with such names would replace an input, or anything but earlier results."""
     check_room(out, job, patterns, paths_in(settings), _masks(settings))
 
 
 @contextmanager
 def results_draft(
-    out: Path, job: str, settings: Any, attach: Iterable[Path] = ()
+    out: Path, job: str, settings: object, attach: Iterable[Path] = ()
 ) -> Iterator[Draft]:
     """Move the draft into `out` if the block ends well, and otherwise leave `out` as it was.
 
@@ -112,13 +112,14 @@ def set_aside_warnings(out: Path) -> list[str]:
     ]
 
 
-def write_json(path: Path, content: Mapping[str, Any]) -> None:
+def write_json(path: Path, content: Mapping[str, object]) -> None:
+    """Write JSON that every program reads: arrays as lists, and NaN as null."""
     text = json.dumps(_json_ready(content), indent=2, ensure_ascii=False, allow_nan=False)
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def replace_json(path: Path, content: Mapping[str, Any]) -> None:
-    """A reader finds the old file or the whole new one."""
+def replace_json(path: Path, content: Mapping[str, object]) -> None:
+    """Write JSON so that a reader finds the old file or the whole new one."""
     partial = path.with_name(f".{path.name}.partial")
     write_json(partial, content)
     partial.replace(path)
@@ -130,6 +131,7 @@ def safe_name(text: str) -> str:
 
 
 def _recover(out: Path) -> None:
+    """Put right what a killed run left in the folder."""
     settle(out)
     for draft in out.glob(f"{DRAFT_PREFIX}*"):
         shutil.rmtree(draft, ignore_errors=True)
@@ -142,11 +144,12 @@ def _recover(out: Path) -> None:
         )
 
 
-def _masks(settings: Any) -> list[Path]:
+def _masks(settings: object) -> list[Path]:
     return paths_in([getattr(settings, name, None) for name in MASK_SETTINGS])
 
 
-def _publish(draft: Draft, out: Path, job: str, settings: Any, attached: list[Path]) -> None:
+def _publish(draft: Draft, out: Path, job: str, settings: object, attached: list[Path]) -> None:
+    """Add the summary to a finished draft, and exchange it for the earlier results."""
     # An export's settings name its attachments where they will lie.
     arriving = {path.resolve() for path in attached}
     inputs, masks = (
@@ -161,14 +164,17 @@ def _publish(draft: Draft, out: Path, job: str, settings: Any, attached: list[Pa
     record = check_room(out, job, map(glob.escape, checksums), inputs, [])
     fates = _fates(record, draft.folder, inputs, type(settings)) if record else _Fates()
     checksums = dict(sorted((checksums | fates.still_listed).items()))
-    summary = {"format": FORMAT, "job": job, "rockct_version": __version__, **draft.summary}
-    summary |= {"files": list(checksums), "checksums": checksums, "set_aside": fates.set_aside}
-    write_json(draft.folder / SUMMARY, summary)
+    heading = {"format": FORMAT, "job": job, "rockct_version": __version__}
+    listing = {"files": list(checksums), "checksums": checksums, "set_aside": fates.set_aside}
+    write_json(draft.folder / SUMMARY, {**heading, **draft.summary, **listing})
     swap(out, draft.folder, fates.leaving, fates.set_aside)
 
 
 def _fates(record: Record, draft: Path, inputs: list[Path], kind: type) -> _Fates:
-    """Also drops from the draft each file of settings that says what the user's copy does."""
+    """Decide what becomes of each earlier result.
+
+    Also drops from the draft each file of settings that says what the user's copy does.
+    """
     fates = _Fates()
     new = {folded(path.name): path for path in draft.iterdir()}
     for path in filter(record.name_of, sorted(record.path.parent.iterdir())):
@@ -186,6 +192,7 @@ def _fates(record: Record, draft: Path, inputs: list[Path], kind: type) -> _Fate
 
 
 def _is_users_wording(path: Path, successor: Path, record: Record, kind: type) -> bool:
+    """Whether the user has edited a file of settings without changing what it means."""
     if path.suffix != ".toml" or record.vouches_for(path):
         return False
     try:

@@ -38,7 +38,7 @@ _DEPTHS = re.compile(r"(?<=\d)[ _^]+\d{3,}(?:[.,]\d+)? *(?:ft|')? *[-_] *\d{3,}.
 
 @dataclass(frozen=True)
 class SectionDepth:
-    """`top` and `base` are in the unit that was asked for."""
+    """Where one section lies in the well, in the unit that was asked for."""
 
     name: str
     top: float
@@ -47,17 +47,25 @@ class SectionDepth:
 
 @dataclass(frozen=True, eq=False)
 class SectionDepths:
+    """A table's sections, and how it was read."""
+
     rows: Mapping[tuple[str, ...], SectionDepth]
     account: InputRead
     warnings: tuple[str, ...]
 
     def of(self, name: str) -> SectionDepth | None:
-        """Case, separators, leading zeros, and an energy or depths in the name do not matter."""
+        """The section of this name, if the table lists it.
+
+        Case, separators, leading zeros, and an energy or depths in the name do not matter.
+        """
         return self.rows.get(_key(name)) or self.rows.get(_key(_DEPTHS.sub("", name)))
 
 
 def read_section_depths(path: Path, unit: DepthUnit) -> SectionDepths:
-    """Depths whose headings give no unit are taken to be in `unit` already."""
+    """Read the name, the top and any base of each section, with the depths in `unit`.
+
+    Depths whose headings give no unit are taken to be in `unit` already.
+    """
     table = read_table(path, fits=_heading)
     heading = _heading(table)
     top = _column(heading, TOP_WORDS) if heading else None
@@ -74,9 +82,7 @@ def read_section_depths(path: Path, unit: DepthUnit) -> SectionDepths:
     units = body.pop(0) if has_units and not body[0].cell(names[0]).strip("-") else None
     stated = [_unit(path, heading, units, column) for column in depths]
     taken = [each or next(filter(None, stated), DepthScale(unit)) for each in stated]
-    scales = [
-        each.factor * MM_PER_DEPTH_UNIT[each.unit] / MM_PER_DEPTH_UNIT[unit] for each in taken
-    ]
+    scales = [each.mm / MM_PER_DEPTH_UNIT[unit] for each in taken]
     rows, lacking = _rows(table, body, names, dict(zip(depths, scales, strict=True)))
 
     headings = ", ".join(f"'{heading.cells[column]}'" for column in [*names, *depths])
@@ -162,5 +168,6 @@ def _words(text: str) -> list[str]:
 
 
 def _key(name: str) -> tuple[str, ...]:
+    """A section's name as its runs of letters and of digits, without any energy."""
     text = _ENERGY.sub("", normalize("NFKC", name).casefold())
     return tuple(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", text))

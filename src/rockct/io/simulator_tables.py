@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rockct.io.capillary_table import KPA_PER_UNIT
+from rockct.io.lab_units import KPA_PER_UNIT
 from rockct.volume import FloatArray, Mask
 
 UNIT_SYSTEMS = {"metric": "bar", "field": "psi"}
@@ -26,7 +26,10 @@ REMARK_WIDTH = 96
 
 @dataclass(frozen=True)
 class SimulatorCurves:
-    """By rising wetting saturation. Pc is the other fluid's pressure less the wetting one's."""
+    """The curves to be written, by rising wetting saturation.
+
+    Pc is the other fluid's pressure less the wetting one's.
+    """
 
     sw: FloatArray
     krw: FloatArray
@@ -44,7 +47,10 @@ class _Row(NamedTuple):
 
 
 def write_swof(path: Path, curves: SimulatorCurves, units: str, remarks: Sequence[str]) -> None:
-    """Water and oil, from the connate water to Sw = 1. Past residual oil the curves are level."""
+    """Write water and oil's table, from the connate water to Sw = 1.
+
+    Past residual oil the curves are level.
+    """
     rows, scaling = _lawful_rows(curves)
     if rows[-1].saturation < 1:
         rows.append(rows[-1]._replace(saturation=1.0, is_constrained=False))
@@ -52,7 +58,7 @@ def write_swof(path: Path, curves: SimulatorCurves, units: str, remarks: Sequenc
 
 
 def write_sgof(path: Path, curves: SimulatorCurves, units: str, remarks: Sequence[str]) -> None:
-    """Gas and the wetting liquid, from Sg = 0 to where the liquid stops flowing."""
+    """Write the table of gas and the wetting liquid, from Sg = 0 to where the liquid stops."""
     by_liquid, scaling = _lawful_rows(curves)
     rows = [
         row._replace(saturation=1 - row.saturation, own_kr=row.oil_kr, oil_kr=row.own_kr)

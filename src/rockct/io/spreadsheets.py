@@ -20,7 +20,7 @@ from rockct.io.cells import (
     lines_of,
     looks_like_number,
 )
-from rockct.io.text import LARGEST_TEXT_MB, packed
+from rockct.io.text import LARGEST_TEXT_BYTES, LARGEST_TEXT_MB, packed
 
 ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 Place = tuple[int, int]
@@ -28,7 +28,10 @@ Place = tuple[int, int]
 
 @dataclass
 class _Grid:
-    """Rows and columns count from 0. A merged block is its first and its last place."""
+    """A worksheet as either library reads it.
+
+    Rows and columns count from 0. A merged block is its first and its last place.
+    """
 
     name: str
     is_hidden: bool
@@ -39,11 +42,12 @@ class _Grid:
 
 
 def is_spreadsheet(path: Path) -> bool:
-    """By its content: instruments write plain text under the name .xls."""
+    """Whether a file is a workbook, by its content: instruments write text under the name .xls."""
     return path.is_file() and _mark(path) in (ZIP_MARK, XLS_MARK)
 
 
 def read_sheets(path: Path) -> list[Sheet]:
+    """Read every sheet of a workbook, without its hidden rows and columns."""
     read: Callable[[Path], list[_Grid]] = _xls_grids if _mark(path) == XLS_MARK else _xlsx_grids
     try:
         grids = read(path)
@@ -72,7 +76,11 @@ def _sheet(grid: _Grid) -> Sheet:
             across = range(left, left + 1 if looks_like_number(text) else min(right + 1, width))
             down = [row for row in lines if top <= row <= bottom] if bottom > top else [top]
             cells.update({(row, column): text for row in down for column in across})
-    cells = {place: text for place, text in cells.items() if place[1] not in grid.hidden_columns}
+    cells = {
+        (row, column): text
+        for (row, column), text in cells.items()
+        if column not in grid.hidden_columns
+    }
     rows = [
         Row(row + 1, tuple(cells.get((row, column), "") for column in range(width)))
         for row in lines
@@ -91,7 +99,10 @@ def _sheet(grid: _Grid) -> Sheet:
 
 
 def _shown(value: object, number_format: str) -> str:
-    """A number keeps all its digits, and takes its scale and its unit from its format."""
+    """A cell's value as text.
+
+    A number keeps all its digits, and takes its scale and its unit from its format.
+    """
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else clean(str(value))
     scale, suffix, digits = _format_of(number_format)
@@ -116,7 +127,7 @@ def _xlsx_grids(path: Path) -> list[_Grid]:
     import openpyxl
 
     with ZipFile(path) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > LARGEST_TEXT_MB * 1e6:
+        if sum(entry.file_size for entry in archive.infolist()) > LARGEST_TEXT_BYTES:
             raise InputError(f"{path} unpacks to over {LARGEST_TEXT_MB} MB, too large for a table.")
         names = archive.namelist()
         if "content.xml" in names or "xl/workbook.bin" in names:

@@ -18,11 +18,15 @@ STACK_SUFFIXES = (*RAW_SUFFIXES, *TIFF_SUFFIXES, ".npy")
 USUAL_OFFSETS_HU = (0, -1000, -1024, -32768, -32768 - 1024)
 """What programs leave to be added: nothing, or what they took to make CT numbers unsigned."""
 AIR_WITHIN_HU = 100.0
+"""Noise and a scanner's calibration leave air this near to its true value."""
 ABOVE_AIR_HU = 800.0
+"""What reads this far above air is solid, or at least as dense as oil."""
 LEAST_AIR, LEAST_SOLID = 0.05, 0.005
 """The shares of a slice that air, and what reads well above it, cover if air can be recognised."""
 MOST_ROCK_HU = 10_000.0
-PIXEL_LIMITS_MM = (0.001, 5.0)
+"""No rock reads more, so larger numbers are not HU."""
+LEAST_PIXEL_MM, MOST_PIXEL_MM = 0.001, 5.0
+"""A pixel beyond these is no scanner's, but a default that some program wrote."""
 
 
 def is_stack_file(path: Path) -> bool:
@@ -37,7 +41,7 @@ def open_stack_scan(
     spacing_mm: tuple[float, float, float] | None,
     hu_offset: float | None,
 ) -> tuple[Scan, list[str]]:
-    """The scan and warnings. `shape` and `spacing_mm` are as z, y, x."""
+    """Open a stack as a scan in HU, with warnings. `shape` and `spacing_mm` are as z, y, x."""
     notes = []
     if path.is_file() and path.suffix.lower() not in (*TIFF_SUFFIXES, ".npy"):
         if not shape:
@@ -87,7 +91,7 @@ def with_offset(scan: Scan, offset_hu: float) -> Scan:
 
 def _own_spacing_mm(path: Path, stack: Stack) -> tuple[float, ...]:
     spacing_mm = tuple(side_um / 1e3 for side_um in stack.spacing_um)
-    if len(spacing_mm) < 3 or not PIXEL_LIMITS_MM[0] <= spacing_mm[2] <= PIXEL_LIMITS_MM[1]:
+    if len(spacing_mm) < 3 or not LEAST_PIXEL_MM <= spacing_mm[2] <= MOST_PIXEL_MM:
         raise InputError(
             f"{path} does not say how large its voxels are. Give --spacing-mm Z,Y,X: the distance "
             "between slices, and then between rows and between columns."

@@ -26,7 +26,7 @@ from rockct.volume import Box, FloatArray, Image, is_even
 LONGEST_SIDE = 60_000
 PORE_VALUE_KEY = "rockct_pore_value"
 RAW_TYPES = {1: ("u1",), 2: ("<u2", ">u2", "<i2", ">i2"), 4: ("<f4", ">f4"), 8: ("<f8", ">f8")}
-"""By the bytes in a voxel, likeliest first."""
+"""The types that raw data may have, by the bytes in a voxel and likeliest first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +61,7 @@ class Stack:
         return plane
 
     def read(self, box: Box, progress: Progress = no_progress) -> Image:
+        """Read a part of the image into memory, unless there is too little free."""
         first = self.plane(box[0].start)[box[1:]]
         indices = range(box[0].start, box[0].stop)
         if (needed := len(indices) * first.nbytes) > available_bytes():
@@ -82,7 +83,10 @@ def open_stack(
     dtype: str | None = None,
     has_cubic_voxels: bool = True,
 ) -> Stack:
-    """`shape`, as z, y, x, and `dtype` describe a raw file. With cubic voxels they are checked."""
+    """Open an image file or a folder of slices, of any format that RockCT reads.
+
+    `shape`, as z, y, x, and `dtype` describe a raw file. With cubic voxels they are checked.
+    """
     require_path(path)
     suffix = path.suffix.lower()
     if path.is_dir():
@@ -223,7 +227,7 @@ def _dicom(path: Path) -> Stack:
 
 
 def _folder(folder: Path, files: list[Path]) -> Stack:
-    """The slices are the largest family of names that differ only in their numbers."""
+    """A folder's slices: the largest family of names that differ only in their numbers."""
     families: dict[str, list[Path]] = {}
     for file in files:
         families.setdefault(re.sub(r"\d+", "#", file.name.lower()), []).append(file)

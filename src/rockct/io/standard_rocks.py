@@ -8,8 +8,8 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.io.account import InputRead
 from rockct.io.cells import Row, counted, lines_of
-from rockct.io.headings import Heading, column_headings
-from rockct.io.table_rows import check_widths, without_summaries
+from rockct.io.headings import Heading, column_headings, possible_headings, starts_of_numbers
+from rockct.io.table_rows import rows_of_numbers
 from rockct.io.tables import Table, plain_words, read_table
 from rockct.volume import FloatArray
 
@@ -20,11 +20,15 @@ QUANTITIES = {
 CT_WORDS = {"ct", "tc", "tac", "rockct", "dualcal"}
 OTHER_WORDS = {"grain", "grano", "electron", "error", "sd", "difference"}
 POSSIBLE = {"rhob": (0.5, 8.0), "pef": (0.05, 300.0)}
+"""The least and the most of any rock or ore. Beyond them, the unit or the column is wrong."""
 
 
 @dataclass(frozen=True, eq=False)
 class Standards:
-    """`values` has each quantity as measured and as CT gave it, with densities in g/cm3."""
+    """The standard rocks of one table.
+
+    `values` has each quantity as measured and as CT gave it, with densities in g/cm3.
+    """
 
     names: list[str]
     values: dict[str, tuple[FloatArray, FloatArray]]
@@ -34,7 +38,7 @@ class Standards:
 
 @dataclass(frozen=True)
 class _Layout:
-    """`places` has the column of each quantity, as measured and from CT."""
+    """A table's heading, with the two columns of each quantity: as measured, and from CT."""
 
     heading: list[Row]
     columns: list[Heading]
@@ -42,15 +46,13 @@ class _Layout:
 
 
 def read_standards(path: Path, sheet: str | None = None) -> Standards:
+    """Read the rocks' names, and their density and PEF as measured and as CT gave them."""
     table = read_table(path, sheet=sheet, fits=_find_layout)
     if not (layout := _find_layout(table)):
         raise InputError(
             f"{path} needs one column each named rhob_measured, rhob_ct, pef_measured and pef_ct."
         )
-    rows = [row for row in table.rows if row.line > layout.heading[-1].line and row.number_count]
-    rows = without_summaries(table, rows)
-    check_widths(table, layout.heading, rows)
-    names, rows = _named_rows(table, layout, rows)
+    names, rows = _named_rows(table, layout, rows_of_numbers(table, layout.heading))
     values = {}
     for quantity, places in layout.places.items():
         measured, ct = (_values(table, rows, n, layout.columns[n], quantity) for n in places)
@@ -64,20 +66,20 @@ def read_standards(path: Path, sheet: str | None = None) -> Standards:
 
 
 def _find_layout(table: Table) -> _Layout | None:
-    """The heading is the text just above a row of numbers, with as few rows as name all four."""
-    rows = table.rows
-    for end in range(1, len(rows) + 1):
-        if rows[end - 1].number_count or (end < len(rows) and not rows[end].number_count):
-            continue
-        for start in range(end - 1, max(end - 4, -1), -1):
-            heading = list(rows[start:end])
-            columns = column_headings(heading, max(len(row.cells) for row in heading))
+    """The first heading above a row of numbers, with as few rows as name all four columns."""
+    ends = starts_of_numbers(table.rows)
+    if not table.rows[-1].number_count:  # a heading with no rocks under it is still a heading
+        ends.append(len(table.rows))
+    for end in ends:
+        for heading in possible_headings(table.rows, end):
+            columns = column_headings(heading)
             if places := _places(columns):
                 return _Layout(heading, columns, places)
     return None
 
 
 def _places(columns: list[Heading]) -> dict[str, tuple[int, int]]:
+    """The two columns of each quantity, or nothing unless each is there exactly once."""
     words = [set(plain_words(f"{column.name} {column.unit}")) for column in columns]
     places = {}
     for quantity, names in QUANTITIES.items():
@@ -90,7 +92,10 @@ def _places(columns: list[Heading]) -> dict[str, tuple[int, int]]:
 
 
 def _named_rows(table: Table, layout: _Layout, rows: list[Row]) -> tuple[list[str], list[Row]]:
-    """Where every other rock has a name, a last row without one sums them up."""
+    """The rocks' names and their rows.
+
+    Where every other rock has a name, a last row without one sums them up.
+    """
     if any(0 in places for places in layout.places.values()):
         return [f"line {row.line}" for row in rows], rows
     if len(rows) > 1 and not rows[-1].cell(0) and all(row.cell(0) for row in rows[:-1]):

@@ -60,6 +60,7 @@ def settle(out: Path) -> None:
 
 
 def _undo(out: Path, old: Record | None, new: Record) -> None:
+    """Remove the new files that arrived unedited, and bring back the earlier ones."""
     earlier = out / EARLIER
     waiting = [path for path in earlier.iterdir() if path.name not in (SUMMARY, NEXT_SUMMARY)]
     for path in (out / name for name in new.files):

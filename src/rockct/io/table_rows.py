@@ -18,6 +18,20 @@ _MAYBE_SUMMARY = re.compile(r"media|total(s|es)?|suma?|min|max|count|sd|std|n|av
 _GRADE = re.compile(r"(very )?(good|fair|poor|high|low)|buen[oa]|mal[oa]|regular|fin[oa]|grues[oa]")
 """Among these, average is a grade."""
 MOST_LABEL_WORDS = 5
+"""A longer cell is a remark, even if it speaks of an average."""
+
+
+def rows_of_numbers(table: Table, heading: Sequence[Row]) -> list[Row]:
+    """The measurements under a heading: its `checked_rows`, of those that hold a number."""
+    below = [row for row in table.rows if row.line > heading[-1].line and row.number_count]
+    return checked_rows(table, heading, below)
+
+
+def checked_rows(table: Table, heading: Sequence[Row], rows: Sequence[Row]) -> list[Row]:
+    """The rows less any summaries. A row that does not fit under the heading is refused."""
+    kept = without_summaries(table, rows)
+    _check_widths(table, heading, kept)
+    return kept
 
 
 def without_summaries(table: Table, rows: Sequence[Row]) -> list[Row]:
@@ -70,6 +84,7 @@ def without_summaries(table: Table, rows: Sequence[Row]) -> list[Row]:
 
 
 def _label_kind(cell: str) -> str:
+    """Whether a cell labels a summary: 'sure', 'maybe', or nothing if it does not."""
     if not cell or looks_like_number(cell):
         return ""
     words = plain_words(cell)
@@ -78,8 +93,8 @@ def _label_kind(cell: str) -> str:
     return "maybe" if _MAYBE_SUMMARY.fullmatch(" ".join(words)) else ""
 
 
-def check_widths(table: Table, heading: Sequence[Row], rows: Sequence[Row]) -> None:
-    """In text, a cell too many or too few would put values under the wrong names."""
+def _check_widths(table: Table, heading: Sequence[Row], rows: Sequence[Row]) -> None:
+    """Refuse a row of text with a cell too many or too few, whose values would be misnamed."""
     if not table.separator:
         return
     width = max(len(row.cells) for row in heading)

@@ -27,6 +27,7 @@ from rockct.io.spreadsheets import is_spreadsheet, read_sheets
 from rockct.io.text import require_path
 
 MISSING_NUMBERS = (-999.0, -999.25, -9999.0, -999.99, -9999.25, -99999.0)
+"""The numbers that laboratories and logging programs write for no value."""
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,11 @@ class Table:
         return value if math.isfinite(value) and value not in MISSING_NUMBERS else math.nan
 
     def where(self, row: Row, column: int) -> str:
+        """A cell's place and text, with which to begin an error."""
         return f"{self.path}, line {row.line}, column {self.places[column]}: '{row.cell(column)}'"
 
     def warn(self, sentence: str) -> None:
+        """Tell the user something both in the report's notes and as a warning."""
         self.notes.append(sentence)
         self.warnings.append(f"{self.path.name}: {sentence}")
 
@@ -158,14 +161,15 @@ def _table(path: Path, sheet: Sheet) -> Table:
 
 
 def write_csv(path: Path, columns: Mapping[str, Iterable[Any]]) -> None:
-    """Numbers keep ten digits, and a missing value is an empty cell."""
+    """Write named columns as CSV. Numbers keep ten digits, and a missing value is an empty cell."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_cell, columns))
         writer.writerows(zip(*(map(_cell, column) for column in columns.values()), strict=True))
 
 
-def by_column(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+def by_column(rows: Sequence[Mapping[str, object]]) -> dict[str, list[Any]]:
+    """Turn rows that share their keys into named columns."""
     return {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
 
 

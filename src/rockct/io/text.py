@@ -7,6 +7,8 @@ from pathlib import Path
 from rockct.errors import InputError
 
 LARGEST_TEXT_MB = 500
+"""No table is this large, and a scan that was named by mistake would fill the memory."""
+LARGEST_TEXT_BYTES = LARGEST_TEXT_MB * 10**6
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,6 +30,7 @@ def require_path(path: Path) -> None:
 
 
 def packed(path: Path) -> InputError:
+    """The error to raise for an archive that was given in place of a file in it."""
     return InputError(f"{path} is a compressed archive. Unpack it, and give the file inside.")
 
 
@@ -37,11 +40,14 @@ def read_text(path: Path) -> str:
 
 
 def read_text_and_encoding(path: Path) -> tuple[str, str]:
-    """What is not Unicode is read as Windows-1252, unless its words show another code page."""
+    """The file's text, and the name of its encoding.
+
+    What is not Unicode is read as Windows-1252, unless its words show another code page.
+    """
     require_path(path)
     if path.is_dir():
         raise InputError(f"{path} is a folder, where a text file was expected.")
-    if path.stat().st_size > LARGEST_TEXT_MB * 1e6:
+    if path.stat().st_size > LARGEST_TEXT_BYTES:
         raise InputError(f"{path} is over {LARGEST_TEXT_MB} MB, too large for a table or settings.")
     data = path.read_bytes()
     if data.startswith(_ARCHIVE_MARKS):
@@ -54,10 +60,12 @@ def read_text_and_encoding(path: Path) -> tuple[str, str]:
 
 def _decode(data: bytes, path: Path) -> tuple[str, str]:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    # Without its mark, UTF-16 shows by the zero in each Latin letter.
     if encoding is None and data.count(0) > len(data) / 3:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
-        return data.decode(encoding or "utf-8"), (encoding or "utf-8")[:6].rstrip("-").upper()
+        codec = encoding or "utf-8"
+        return data.decode(codec), re.sub("-(sig|le|be)$", "", codec).upper()
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{path} is not a text file, or is cut short.") from error

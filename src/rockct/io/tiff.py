@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.memory import available_bytes
+from rockct.io.memory import require_room_to_unpack
 from rockct.io.pictures import as_grey
 from rockct.units import UM_PER_UNIT
 from rockct.volume import Image
@@ -25,7 +25,7 @@ PRINTERS_DPI = (72, 96, 120, 144, 150, 200, 300, 600, 1200)
 
 @dataclass(frozen=True, eq=False)
 class Tiff:
-    """`spacing_um` is z, y, x as far as it is known."""
+    """A TIFF file's image, with its `spacing_um` as z, y, x as far as that is known."""
 
     voxels: Image
     spacing_um: tuple[float, ...]
@@ -33,7 +33,7 @@ class Tiff:
 
 
 def read_tiff(path: Path) -> Tiff:
-    """The numbers as they are stored, mapped from the file if it is not compressed."""
+    """Read a TIFF's numbers as they are stored, mapped from the file if it is not compressed."""
     import tifffile
 
     with _refusing_damage(path), tifffile.TiffFile(path) as file:
@@ -43,9 +43,7 @@ def read_tiff(path: Path) -> Tiff:
             kind = np.dtype(file.byteorder + series.dtype.char)
             voxels: Image = np.memmap(path, kind, "r", series.dataoffset, series.shape)
         else:
-            needed = sum(each.nbytes for each in file.series)
-            if needed > available_bytes():
-                raise InputError(f"{path} unpacks to {needed / 1e9:.1f} GB, more than is free.")
+            require_room_to_unpack(path, sum(each.nbytes for each in file.series))
             voxels = _decode(file, path, is_one_series)
         if series.axes.endswith("S"):
             voxels = as_grey(voxels, path)
@@ -118,7 +116,10 @@ def _ome_spacing_um(description: str) -> tuple[float, ...]:
 
 @contextmanager
 def _refusing_damage(path: Path) -> Iterator[None]:
-    """tifffile only logs a broken chain of pages, and returns the slices before the break."""
+    """Turn what tifffile raises or logs into an error that names the file.
+
+    tifffile only logs a broken chain of pages, and returns the slices before the break.
+    """
     complaints: list[str] = []
 
     def note(record: logging.LogRecord) -> bool:

@@ -31,7 +31,8 @@ def stated_units_um(path: Path) -> tuple[float, ...] | None:
     for key in ("space units", "units", "sample units"):
         names = fields.get(key, "").replace('"', " ").lower().split()
         if names and all(name in UM_PER_UNIT for name in names):
-            return tuple(UM_PER_UNIT[name] for name in (names + names[-1:] * 2)[:3])
+            # The last unit that is named holds for the axes after it.
+            return tuple(UM_PER_UNIT[name] for name in [*names, names[-1], names[-1]][:3])
     return None
 
 
@@ -103,7 +104,7 @@ def _is_one_file(name: str) -> bool:
 
 
 def _data_file(header: Path, name: str) -> Path:
-    """Where the header says; or compressed since; or beside it, when both were moved."""
+    """The file that a header points to: where it says, or compressed since, or beside it."""
     written = header.parent / name.replace("\\", "/")
     for file in (written, Path(f"{written}.gz"), header.parent / written.name):
         if file.is_file():
@@ -127,5 +128,5 @@ def _fields(path: Path) -> dict[str, str]:
 
 
 def _entry(line: str) -> tuple[str, str]:
-    key, value, *_ = [*re.split(r"[:=]", line, maxsplit=1), ""]
-    return key.strip().lower(), value.strip()
+    key, *value = re.split(r"[:=]", line, maxsplit=1)
+    return key.strip().lower(), "".join(value).strip()

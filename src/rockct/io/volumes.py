@@ -21,6 +21,7 @@ from rockct.volume import FloatArray, Image, Scan, scan_from_array
 VOLUME_SUFFIXES = (".nrrd", ".nhdr", ".mha", ".mhd", ".nii", ".nii.gz")
 MOST_VOXELS = 2**33
 BEST_DEFLATION = 1032
+"""Deflate, the compression of these formats, packs at most this many bytes into one."""
 MISSING_HU = -3000
 """Fills a slice that a volume lacks."""
 
@@ -74,7 +75,7 @@ def _read(path: Path, source: Path) -> tuple[Image, FloatArray, dict[str, str]]:
 
 
 def _check_size(path: Path, reader: Any) -> None:
-    """Before SimpleITK allocates what the header claims."""
+    """Refuse a size that the file or the memory cannot hold, before SimpleITK allocates it."""
     import SimpleITK as sitk
 
     voxel_bytes = sitk.Image([1, 1], reader.GetPixelID()).GetSizeOfPixelComponent()
@@ -89,7 +90,7 @@ def _check_size(path: Path, reader: Any) -> None:
 
 
 def _check_nifti_length(path: Path, reader: Any) -> None:
-    """SimpleITK would fill the missing end with zeros."""
+    """Refuse a NIfTI file that is cut short, whose end SimpleITK would fill with zeros."""
     voxel_bytes = int(reader.GetMetaData("bitpix")) // 8
     needed = (
         int(float(reader.GetMetaData("vox_offset"))) + math.prod(reader.GetSize()) * voxel_bytes
@@ -104,7 +105,7 @@ def _check_nifti_length(path: Path, reader: Any) -> None:
 
 
 def read_volume_scan(path: Path) -> Scan:
-    """The voxels as they are. The file's first slice counts as scanned first."""
+    """Read a volume file as a scan, with its voxels as they are and its first slice first."""
     voxels, ijk_to_lps, header = read_volume(path)
     tags = ScanTags.from_header(header)
     scan = scan_from_array(voxels, ijk_to_lps, name=shown_name(path), kv=tags.kv)

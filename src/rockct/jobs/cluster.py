@@ -30,6 +30,8 @@ BYTES_PER_WORKER, MOST_LOCAL_WORKERS = 1e9, 8
 
 
 class Cluster:
+    """A connection to Dask's workers, which `open_cluster` makes."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
         self._address = client.scheduler.address
@@ -108,7 +110,10 @@ class Cluster:
 
 @contextmanager
 def open_cluster(scheduler: str | None, workers: int | None = None) -> Iterator[Cluster]:
-    """Without a scheduler's address, start workers that only this computer can reach."""
+    """Connect to a scheduler or, without its address, start workers on this computer.
+
+    Only this computer can reach the workers that are started.
+    """
     from distributed import Client, LocalCluster
 
     if workers is not None and workers < 1:
@@ -142,7 +147,7 @@ def open_cluster(scheduler: str | None, workers: int | None = None) -> Iterator[
 
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
-    """The client logs a traceback for each broken link, which `Cluster` reports in words."""
+    """Silence the traceback that Dask logs for a broken link, which `Cluster` puts in words."""
     with ExitStack() as stack:
         for logger in map(logging.getLogger, LINK_LOGGERS):
             stack.callback(logger.setLevel, logger.level)
@@ -156,6 +161,7 @@ def _close(client: Any) -> None:
 
 
 def _checked(call: Callable[[], Value], version: str) -> Value:
+    """Make a call on a worker, if that has the same version of RockCT."""
     if version != __version__:
         raise InputError(f"A worker has RockCT {__version__}, not {version}. Install one version.")
     return call()

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from rockct.jobs.checks import require
 from rockct.volume import FloatArray, Mask
 
+ROUNDING = 1e-9
+"""A depth that arithmetic has left this far outside an interval is on its end."""
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -20,4 +23,5 @@ class Interval:
         )
 
     def holds(self, depth: FloatArray) -> Mask:
-        return (depth >= self.top - 1e-9) & (depth <= self.base + 1e-9)
+        """Which of these depths lie in the interval, with both of its ends."""
+        return (depth >= self.top - ROUNDING) & (depth <= self.base + ROUNDING)

@@ -37,7 +37,8 @@ NAMES = {
     "well-log": "log.csv log.las log.png sands.csv",
     "compare": "statistics.csv pairs.csv depths.png distributions.png pair-[0-9].png",
 }
-"""As patterns. DualCal's log is not here: its name comes from the scan, and is checked last."""
+"""The files of each job, as patterns with spaces between them. DualCal's log is not here: its
+name comes from the scan, and is checked last."""
 NAMES_BY_SETTING = {
     ("static", "maps"): "regions.nrrd rhob.nrrd zeff.nrrd pef.nrrd",
     ("static", "plugs"): "anchor.csv anchor.png",
@@ -53,7 +54,7 @@ NAMES_BY_SETTING = {
     ("drainage", "maps"): "filling-pressure.nrrd",
     ("permeability", "fields"): "velocity-[xyz].nrrd pressure-[xyz].nrrd",
 }
-"""Those written only when a setting is given."""
+"""The files that a job writes only when a setting is given."""
 NAMES_FROM_IMAGES = "plugs.csv surface.png regions.png"
 """A core log from a table, which takes no time, has neither figure and may have no plugs."""
 
@@ -83,7 +84,10 @@ def claimed(out: Path, job: str, settings: Any, also: Iterable[str] = ()) -> Ite
 def claimed_for_export(
     out: str, job: str, settings: Any, work: Path, also: Iterable[str] = ()
 ) -> AbstractContextManager[None]:
-    """The inputs that were saved from the scene to the folder `work` go with the results."""
+    """Claim a folder for an export from Slicer.
+
+    The inputs that were saved from the scene to the folder `work` go with the results.
+    """
     saved = [path.name for path in paths_in(settings) if path.parent == work]
     return claimed(Path(out), job, settings, [*saved, *also])
 

@@ -11,6 +11,7 @@ MOST_NOTES = 12
 
 
 def scan_read(scan: Scan, *more: str) -> InputRead:
+    """The account of one scan: `more` sentences, then its grid, its kernel and its own notes."""
     rows, columns = scan.shape
     slices = f"{len(scan)} slices, {scan.step_mm:.4g} mm apart," if len(scan) > 1 else "One slice"
     grid = f"{slices} of {columns} x {rows} pixels of {scan.pixel_mm:.4g} mm."

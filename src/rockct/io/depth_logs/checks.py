@@ -12,6 +12,8 @@ EVEN_SHARE = 0.8
 """With this share of equal steps the rows are a log, and not samples taken here and there."""
 MANY_REPEATS = 1 / 3
 """Plugs are now and then cut in pairs. More repeats than this suggest two wells or two runs."""
+SAME_STEP = 0.1
+"""Steps within this share of the median are equal, but for rounding."""
 MOST_LISTED = 3
 
 
@@ -38,7 +40,7 @@ def _is_mostly_even(distinct: FloatArray) -> bool:
     steps = np.diff(distinct)
     if len(steps) < 3:
         return False
-    return bool(np.mean(np.isclose(steps, np.median(steps), rtol=0.1)) >= EVEN_SHARE)
+    return bool(np.mean(np.isclose(steps, np.median(steps), rtol=SAME_STEP)) >= EVEN_SHARE)
 
 
 def _disorder(depth: FloatArray, repeated: FloatArray, unit: str) -> Iterator[str]:

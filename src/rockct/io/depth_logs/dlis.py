@@ -27,7 +27,7 @@ def is_dlis(path: Path) -> bool:
 
 @contextmanager
 def dlis_parts(path: Path) -> Iterator[list[Part]]:
-    """The parts can be read while the block lasts."""
+    """Open a DLIS file and give its frames as parts, which can be read while the block lasts."""
     try:
         from dlisio import common, dlis
     except ImportError as error:
@@ -123,7 +123,7 @@ def _column(path: Path, name: str, channel: Any, samples: Any) -> Column:
 
 
 def _parameters(file: Any) -> Iterator[tuple[str, Parameter]]:
-    """Those that are one number."""
+    """The file's parameters that are one number, by name."""
     for each in file.parameters:
         if "VALUES" in each.attic.keys():  # noqa: SIM118 - not a dict
             held = each.attic["VALUES"]

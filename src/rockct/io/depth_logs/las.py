@@ -59,7 +59,10 @@ class _Header:
         if not item.description:  # with no colon, the label follows the name
             before = re.sub(r"\s{2,}WELL( NAME)?$", "", before)
         is_old = self.word("VERS").startswith("1")
-        names = [item.description, before] if is_old else [before, item.description * bool(before)]
+        if is_old:
+            names = [item.description, before]
+        else:
+            names = [before, item.description] if before else []
         return next((name for name in names if not _WELL_LABEL.fullmatch(name)), "")
 
 
@@ -91,6 +94,7 @@ def las_parts(path: Path, text: str) -> list[Part]:
 
 
 def _definition(data: Section, definitions: list[Section]) -> list[Item]:
+    """The curves that a section of data has: those that it names, or else the last defined."""
     named = re.search(r"\|\s*(\S+)", data.rest)
     wanted = named[1] if named else re.sub(r"(?i)_data", "_definition", data.title)
     chosen = [each for each in definitions if each.title.upper() == wanted.upper()]
@@ -101,7 +105,7 @@ def _definition(data: Section, definitions: list[Section]) -> list[Item]:
 
 
 def _with_unit(curve: Item) -> Item:
-    """A curve's unit may stand apart from its dot, or hold a space, as `0.1 in` does."""
+    """A curve with its whole unit, which may stand apart from its dot or hold a space."""
     word = next(iter(curve.value.split()), "")
     if re.fullmatch(r"[\d.]*", curve.unit) and re.match(r"[^\W\d]|%", word):
         is_unit = curve.unit or word == curve.value
@@ -119,7 +123,8 @@ def _read_section(path: Path, header: _Header, curves: list[Item], data: Section
         raise InputError(f"{path} is damaged ({error}). Copy or export it again.") from error
     names = numbered([item.mnemonic or f"curve {n}" for n, item in enumerate(curves, start=1)])
     at = depth_index(path, [(item.mnemonic, item.unit) for item in curves])
-    declared = [value for value in [_number(header.word("NULL"))] if value is not None]
+    null = _number(header.word("NULL"))
+    declared = [] if null is None else [null]
     columns = []
     for index, (name, item, cells) in enumerate(
         zip(names, curves, zip(*rows, strict=True), strict=True)
@@ -162,12 +167,13 @@ def _rows(
     if count := len(data.lines) - len(lines):
         log.notes.append(f"{count} lines of text before or after the data are left out.")
     layout = find_layout(lines, len(curves))
-    is_wrapped = layout.width != len(curves) and (
-        header.word("WRAP").upper().startswith("Y")
-        or len(layout.split(lines[0].text)) == 1 < len(layout.split(lines[len(lines) > 1].text))
-    )
+    first_width, *next_width = (len(layout.split(line.text)) for line in lines[:2])
+    is_depth_alone = first_width == 1 and any(width > 1 for width in next_width)
+    says_wrapped = header.word("WRAP").upper().startswith("Y")
+    is_wrapped = layout.width != len(curves) and (says_wrapped or is_depth_alone)
     version = f"LAS {header.word('VERS')}".strip()
-    log.notes.append(f"{version}, {'wrapped, ' * is_wrapped}separated by {layout.delimiter}.")
+    form = f"{version}, wrapped" if is_wrapped else version
+    log.notes.append(f"{form}, separated by {layout.delimiter}.")
     if is_wrapped:
         return curves, *wrapped_rows(log.path, lines, layout, len(curves))
     labels = re.findall(r"[^\s,;]+", data.lines[0].text if numeric[0] else data.rest)
@@ -193,13 +199,15 @@ def _labelled(curves: list[Item], labels: list[str]) -> list[Item] | None:
 
 
 def _number(cell: str) -> float | None:
-    """A comma is a decimal mark, unless it groups the digits before a point."""
+    """A cell's number, if it is one.
+
+    A comma is a decimal mark, unless it groups the digits before a point.
+    """
     text = cell.strip('"').replace("\N{MINUS SIGN}", "-")
     is_grouped = re.fullmatch(r"[-+]?\d{1,3}(,\d{3})+\.\d*", text)
+    text = text.replace(",", "" if is_grouped else ".")
     try:
-        return float(
-            re.sub(r"(?<=\d)[dD](?=[-+]\d)", "e", text).replace(",", "." * (not is_grouped))
-        )
+        return float(re.sub(r"(?<=\d)[dD](?=[-+]\d)", "e", text))  # Fortran's exponent is a D
     except ValueError:
         return None
 
@@ -223,6 +231,7 @@ def _values(
 
 
 def _scale(log: Log, depth: Column, start: Item | None) -> DepthScale | None:
+    """The unit of the depths: that of their curve, or else that of STRT."""
     own = stated_depth_scale(depth.unit, log.path) or find_depth_scale(depth.name)
     if not start or not start.value:
         return own
@@ -239,6 +248,7 @@ def _scale(log: Log, depth: Column, start: Item | None) -> DepthScale | None:
 
 
 def _check_ends(log: Log, header: _Header, depth: FloatArray, scale: DepthScale | None) -> None:
+    """Warn if the data does not reach the STOP in the header, as in a file that was cut short."""
     stop, known = _number(header.word("STOP")), depth[np.isfinite(depth)]
     if stop is None or stop in (0, *NULLS) or len(known) < 2:
         return

@@ -28,7 +28,7 @@ _NONE_FITS = (
 
 @dataclass(frozen=True)
 class Layout:
-    """`width` is the commonest number of values on a line."""
+    """How the data lines are written: their delimiter, and the commonest number of values."""
 
     delimiter: str
     width: int
@@ -64,7 +64,9 @@ def find_layout(lines: list[Line], curves: int) -> Layout:
         is_clean = not any(re.search(marks, cell) for cell in rows[0] if cell[:1] != '"')
         whole = sum(len(_trimmed(row, curves)) == curves for row in rows)
         numbers = sum(bool(re.fullmatch(r"[-+]?\d*[.,]?\d+", cell)) for cell in rows[0])
-        return is_clean and whole > 0, whole, numbers + 2 * (delimiter == "spaces" and numbers > 1)
+        if delimiter == "spaces" and numbers > 1:
+            numbers += 2  # so that spaces, the standard's delimiter, win a near tie
+        return is_clean and whole > 0, whole, numbers
 
     delimiter = max(_SPLITTERS, key=fitness)
     widths = Counter(len(_trimmed(_SPLITTERS[delimiter](text), curves)) for text in tried)
@@ -128,7 +130,7 @@ def wrapped_rows(
 
 
 def _trimmed(cells: list[str], width: int) -> list[str]:
-    """Without the empty cells that a delimiter at the end of a line leaves."""
+    """A row without the empty cells that a delimiter at the end of its line leaves."""
     return cells[:width] if len(cells) > width and not any(cells[width:]) else cells
 
 

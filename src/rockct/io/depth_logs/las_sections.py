@@ -36,10 +36,9 @@ class Section:
     def kind(self) -> str:
         """V, W, P, O, C for the definition of any data, A for any data, or nothing."""
         name = re.sub(r"\[\d+\]$", "", self.title).upper()
+        is_named_by_start = name.startswith(("WELL", "PARAM", "CURVE"))
         for ending, kind in (("_DEFINITION", "C"), ("_DATA", "A"), ("_PARAMETER", "P")):
-            if re.search(f"{ending}(_|$)", name) and not name.startswith(
-                ("WELL", "PARAM", "CURVE")
-            ):
+            if re.search(f"{ending}(_|$)", name) and not is_named_by_start:
                 return kind
         if "|" in self.rest and re.search(r"\|\s*(\w+_definition|curve)", self.rest, re.I):
             return "A"
@@ -48,7 +47,7 @@ class Section:
 
     @property
     def is_log(self) -> bool:
-        """LAS 3.0 also holds cores, tops, tests and the like, each with its parameters."""
+        """Whether it belongs to the log, and not to the cores, tops or tests that LAS 3.0 holds."""
         return self.title.upper().startswith(("A", "LOG", "PAR")) or self.title.upper() == "P"
 
     def items(self) -> list[Item]:
@@ -56,7 +55,7 @@ class Section:
 
 
 def split_sections(text: str) -> list[Section]:
-    """Empty lines and comments are dropped."""
+    """Take a file's text apart at its tildes, without empty lines and comments."""
     sections: list[Section] = []
     for number, line in enumerate(text.replace("\ufeff", "").split("\n"), start=1):
         start = line.lstrip()[:1]
@@ -70,12 +69,13 @@ def split_sections(text: str) -> list[Section]:
 
 
 def _is_stray(section: Section, before: list[Section]) -> bool:
-    """Some programs repeat the heading ~Well between ~Curve and its curves."""
+    """Whether a heading is the ~Well that some programs repeat between ~Curve and its curves."""
     kinds = [each.kind for each in before]
     return section.kind == "W" and kinds[-2:] == ["W", "C"] and not before[-1].lines
 
 
 def parse_item(line: str) -> Item:
+    """Take a line of a header apart, whether or not it has its dot and its colon."""
     # A colon after a space is the delimiter, since times and names may hold others.
     colon = re.search(r"\s:", line) or re.search(r"(?<!\d):|:(?!\d\d)", line)
     head, description = (line[: colon.start()], line[colon.end() :]) if colon else (line, "")

@@ -16,6 +16,8 @@ DEPTH_WORDS = {"depth", "dept", "md", "profundidad", "prof"}
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One quantity of a log, with NaN where it has no value."""
+
     name: str
     unit: str
     values: FloatArray
@@ -28,6 +30,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Parameter:
+    """A number in a file's header, with its unit."""
+
     value: float
     unit: str
 
@@ -59,6 +63,7 @@ class Log:
         return matches[0] if matches else None
 
     def column(self, name: str) -> Column:
+        """The column that `find` finds, or else an error that suggests a name."""
         if not (column := self.find(name)):
             names = [each.name.lower() for each in self.columns]
             raise InputError(f"{self.path} has no column '{name}'. {suggestion(name, names)}")
@@ -76,7 +81,7 @@ class Log:
         return self._times(scale.factor, scale.unit, scale.note)
 
     def in_unit(self, unit: DepthUnit | None) -> "Log":
-        """Converted to this unit, or taken to be in it if the file gave none."""
+        """The log converted to this unit, or taken to be in it if the file gave none."""
         if not unit or unit == self.depth_unit:
             return self
         if not self.depth_unit:

@@ -6,7 +6,7 @@ from rockct.io.depth_logs.log import Column, Log, name_words
 
 
 def named_column(log: Log, name: str) -> Column | None:
-    """A name may be given with its unit."""
+    """The column of this name, which may be given with its unit."""
     headed = (c for c in log.columns if name_words(f"{c.name} {c.unit}") == name_words(name))
     return log.find(name) or next((log.column(column.name) for column in headed), None)
 

@@ -29,7 +29,10 @@ Preference = Callable[[Log], float]
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Parts of one `group` were recorded together. A `spare` one is read only if it is named."""
+    """A frame or a section of data that has not been read yet.
+
+    Parts of one `group` were recorded together. A `spare` one is read only if it is named.
+    """
 
     name: str
     well: str
@@ -39,6 +42,7 @@ class Part:
 
 
 def without_nulls(values: FloatArray, nulls: Sequence[float]) -> FloatArray:
+    """The values with NaN for each mark of no value, also as 32 bits have rounded it."""
     is_null = np.isin(values, nulls) | np.isin(values, np.array(nulls, dtype=np.float32))
     return np.where(is_null | ~(np.abs(values) < HUGE), np.nan, values)
 
@@ -65,7 +69,7 @@ def depth_index(path: Path, names_and_units: Sequence[tuple[str, str]]) -> int:
 
 
 def numbered(names: Sequence[str]) -> list[str]:
-    """Curves of one name become GR:1, GR:2 and so on."""
+    """Tell curves of one name apart, as GR:1, GR:2 and so on."""
     keys = [name.casefold() for name in names]
     return [
         f"{name}:{keys[: index + 1].count(key)}" if keys.count(key) > 1 else name
@@ -122,6 +126,7 @@ def _bulk(log: Log) -> float:
 
 
 def _with_other(log: Log, name: str, other: Log, *, joins: bool) -> Log:
+    """Add another part's curves to the log if it `joins`, and say what is left out."""
     depth = other.top
     if log.depth_unit and other.depth_unit:
         depth = depth * MM_PER_DEPTH_UNIT[other.depth_unit] / MM_PER_DEPTH_UNIT[log.depth_unit]

@@ -21,12 +21,13 @@ CLEAR_OF_ZERO = 0.02
 """Measured porosities come down to zero by degrees. One that lies this far below all the others
 is more likely a mark for no value."""
 LARGEST_FRACTION, LEAST_MIXED = 0.5, 3
+"""In a column of per cent, this many values at or below that fraction suggest two units."""
 
 _POROSITY = re.compile(
     r"\w*poros\w*|porøs\w*|(core|log|[a-z]{0,3})(phi|por)([a-z]{0,3}|core|log)\d*|[φøɸ∅][a-z]{0,3}|"
     r"пористост\w+|кп[оэ]?|\w*孔隙[度率]\w*"
 )
-_ONLY_ALIKE = re.compile(r"\w*(pores?|ports?|phic|phide|phite|phile)|vapor|poros|porc|porous")
+_NO_POROSITY = re.compile(r"\w*(pores?|ports?|phic|phide|phite|phile)|vapor|poros|porc|porous")
 _ABOUT_POROSITY = re.compile(
     r"(phi|por)\w?_?(sd|err)|"
     r"class|type|tipo|flag|cutoff|sd|std|stdev|err|error|uncertainty|fractures?|microfractures?|"
@@ -50,10 +51,11 @@ _VOLUME_RATIO = re.compile(r"(c?m3|ft3|cc|vol) \1")
 
 
 def is_porosity(column: Column) -> bool:
+    """Whether a column's name is a porosity's, and its unit does not say otherwise."""
     words = name_parts(column.name)
     # Alone, the Spanish "por" is a porosity; between other words it is "by" or "per".
     words = [word for n, word in enumerate(words) if word != "por" or not 1 < n < len(words) - 1]
-    is_named = any(_POROSITY.fullmatch(word) and not _ONLY_ALIKE.fullmatch(word) for word in words)
+    is_named = any(_POROSITY.fullmatch(word) and not _NO_POROSITY.fullmatch(word) for word in words)
     return (
         (is_named or "∅" in column.name)
         and not any(map(_ABOUT_POROSITY.fullmatch, words))
@@ -82,6 +84,7 @@ def stated_unit(column: Column) -> PorosityUnit | None:
 
 
 def is_unusually_porous(fractions: FloatArray) -> bool:
+    """Whether so many values are over half pores that their unit is in doubt."""
     known = fractions[np.isfinite(fractions)]
     return bool(known.size) and bool(np.mean(known > UNUSUAL_POROSITY) > UNUSUAL_SHARE)
 

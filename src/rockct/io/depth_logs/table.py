@@ -19,7 +19,7 @@ from rockct.io.depth_logs.table_depths import (
 from rockct.io.depth_logs.table_layout import Layout, data_rows, find_layout, holds_depth
 from rockct.io.depth_logs.table_wells import rows_of_well, well_columns, well_label
 from rockct.io.headings import Heading, is_unit
-from rockct.io.table_rows import check_widths, without_summaries
+from rockct.io.table_rows import checked_rows
 from rockct.io.tables import Table, read_table
 
 OWN_DEPTHS_SHARE = 0.9
@@ -27,6 +27,7 @@ OWN_DEPTHS_SHARE = 0.9
 
 
 def read_log_table(path: Path, *, well: str | None = None, sheet: str | None = None) -> Log:
+    """Read one well's rows from a table with a column of depths, or of tops and bases."""
     table = read_table(path, sheet=sheet, fits=find_layout)
     layout = find_layout(table)
     depths = layout and choose_depth_columns(layout)
@@ -37,8 +38,7 @@ def read_log_table(path: Path, *, well: str | None = None, sheet: str | None = N
     rows = data_rows(table, layout, depths.top)
     if not well_columns(layout):
         rows = [row for row in rows if not well_label(row)]
-    rows = without_summaries(table, rows)
-    check_widths(table, layout.heading, rows)
+    rows = checked_rows(table, layout.heading, rows)
     name, rows = rows_of_well(table, layout, rows, well)
     top, base, scale = read_depths(table, layout, rows, depths)
     columns = _columns(table, layout, rows, depths)
@@ -104,7 +104,10 @@ def _table_beside(layout: Layout, rows: list[Row], depths: DepthColumns) -> int:
 
 
 def _holds_values(rows: Sequence[Row], column: int) -> bool:
-    """Not names or remarks. An empty column counts, so that it can be called empty."""
+    """Whether a column holds numbers, and not names or remarks.
+
+    An empty column counts, so that it can be called empty.
+    """
     cells = [cell for row in rows if not is_not_measured(cell := row.cell(column))]
     numbers = sum(bool(re.match(r"[<>=~+-]?\s*[.,]?\d|=", cell)) for cell in cells)
     with_digits = sum(bool(re.search(r"\d", cell)) for cell in cells)
@@ -120,7 +123,8 @@ def _column(
     for n, row in enumerate(rows):
         text, unit = _split_value(cell := row.cell(column))
         if not re.search(r"\d|^=", cell) or cell[0] in "<>≤≥#":
-            marks += [cell] if cell else []
+            if cell:
+                marks.append(cell)
             continue
         values[n] = table.number(row, column, text)
         if np.isfinite(values[n]) and (unit or values[n]):

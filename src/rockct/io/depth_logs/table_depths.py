@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,6 @@ from rockct.io.depth_logs.table_layout import (
 from rockct.io.results import SUMMARY
 from rockct.io.tables import Table
 from rockct.porosity.names import parse_interval
-from rockct.units import MM_PER_DEPTH_UNIT
 from rockct.volume import FloatArray
 
 _OTHER_UNITS = {"yd", "yds", "yards", "fathom", "fathoms", "ms", "sec", "px", "pixels"}
@@ -33,7 +33,10 @@ _VERTICAL = {"tvd", "tvdss", "ss", "subsea", "vertical"}
 
 @dataclass(frozen=True)
 class DepthColumns:
-    """`top` and `base` are one column unless the table has intervals. `others` are not used."""
+    """A table's columns of depth.
+
+    `top` and `base` are one column unless the table has intervals. `others` are not used.
+    """
 
     top: int
     base: int
@@ -41,7 +44,10 @@ class DepthColumns:
 
 
 def choose_depth_columns(layout: Layout) -> DepthColumns | None:
-    """A measured depth comes before a vertical one, and the plainest name before the others."""
+    """Choose the depth, or the top and the base, among a table's columns.
+
+    A measured depth comes before a vertical one, and the plainest name before the others.
+    """
     found: dict[Role, list[int]] = {"depth": [], "top": [], "base": []}
     for n, column in enumerate(layout.columns):
         role = depth_role(f"{column.name} {column.unit}") if column.name else None
@@ -70,6 +76,7 @@ def choose_depth_columns(layout: Layout) -> DepthColumns | None:
 
 
 def tell_depth_columns(table: Table, layout: Layout, chosen: DepthColumns) -> None:
+    """Note which columns were taken as depths, with a warning if another was as likely."""
     top, base = (layout.columns[n].name for n in (chosen.top, chosen.base))
     if chosen.top != chosen.base:
         table.notes.append(f"Each row is an interval, from '{top}' to '{base}'.")
@@ -77,7 +84,11 @@ def tell_depth_columns(table: Table, layout: Layout, chosen: DepthColumns) -> No
         table.notes.append(f"The depth is '{top}'.")
     others = [layout.columns[n].name for n in chosen.others]
     rivals = [name for name in others if depth_role(name) == "depth" and _rank(name) == _rank(top)]
-    if chosen.top == chosen.base and _rank(top) == (False, True) and rivals:
+    if (
+        chosen.top == chosen.base
+        and _rank(top) == _Rank(is_vertical=False, is_qualified=True)
+        and rivals
+    ):
         table.warn(
             f"'{top}' is taken as the depth, and not {quoted(rivals)}. To use another, name it "
             "just 'Depth', with its unit."
@@ -90,24 +101,27 @@ def read_depths(
     table: Table, layout: Layout, rows: Sequence[Row], chosen: DepthColumns
 ) -> tuple[FloatArray, FloatArray, DepthScale | None]:
     """Each row's top and base in the file's own numbers, and their unit if anything states it."""
-    scales = [_scale(table, layout, rows, n) for n in (chosen.top, chosen.base)]
+    top_scale, base_scale = (_scale(table, layout, rows, n) for n in (chosen.top, chosen.base))
     top, base = _numbers(table, rows, chosen.top)
     if chosen.base != chosen.top:
-        base = _numbers(table, rows, chosen.base)[1]
-        if scales[0] and scales[1]:
-            base = base * _mm(scales[1]) / _mm(scales[0])
+        _, base = _numbers(table, rows, chosen.base)
+        if top_scale and base_scale:
+            base = base * base_scale.mm / top_scale.mm
         base = np.where(np.isnan(base), top, base)
-    scale = scales[0] or scales[1] or _unit_in_title(layout) or _unit_of_our_own(table.path)
+    scale = top_scale or base_scale or _unit_in_title(layout) or _unit_of_our_own(table.path)
     return np.minimum(top, base), np.maximum(top, base), scale
 
 
-def _rank(name: str) -> tuple[bool, bool]:
+class _Rank(NamedTuple):
+    """Sorts the names of depths, with the one to prefer first."""
+
+    is_vertical: bool
+    is_qualified: bool
+
+
+def _rank(name: str) -> _Rank:
     words = [word for word in name_parts(name) if not find_depth_scale(word)]
-    return bool(_VERTICAL.intersection(words)), len(words) > 1
-
-
-def _mm(scale: DepthScale) -> float:
-    return scale.factor * MM_PER_DEPTH_UNIT[scale.unit]
+    return _Rank(bool(_VERTICAL.intersection(words)), len(words) > 1)
 
 
 def _scale(table: Table, layout: Layout, rows: Sequence[Row], column: int) -> DepthScale | None:
@@ -117,7 +131,7 @@ def _scale(table: Table, layout: Layout, rows: Sequence[Row], column: int) -> De
     unknown = " ".join(_OTHER_UNITS.intersection(words)) or heading.name.partition(",")[2]
     in_name = find_depth_scale(heading.name) or find_depth_scale(" ".join(words))
     scale = stated_depth_scale(heading.unit or unknown, table.path) or in_name
-    if scale and in_name and f"({in_name.written})" in heading.name and _mm(scale) != _mm(in_name):
+    if scale and in_name and f"({in_name.written})" in heading.name and scale.mm != in_name.mm:
         raise InputError(
             f"{table.path}: the heading of the depths gives both {in_name.written} and "
             f"{scale.written} as their unit. Remove the wrong one."
@@ -126,7 +140,7 @@ def _scale(table: Table, layout: Layout, rows: Sequence[Row], column: int) -> De
         unit = split_depth(row.cell(column))[1]
         if unit and (own := find_depth_scale(unit)):
             scale = scale or own
-            if _mm(own) != _mm(scale):
+            if own.mm != scale.mm:
                 raise InputError(
                     f"{table.where(row, column)} is in {unit}, but the column is in "
                     f"{scale.written}. Give all its depths, and its heading, one unit."
@@ -135,6 +149,8 @@ def _scale(table: Table, layout: Layout, rows: Sequence[Row], column: int) -> De
 
 
 def _numbers(table: Table, rows: Sequence[Row], column: int) -> tuple[FloatArray, FloatArray]:
+    """The two ends of each cell in a column, which are equal unless it holds an interval."""
+
     def ends(row: Row) -> tuple[float, float]:
         text = split_depth(row.cell(column))[0]
         if not re.search(r"\d|^=", text):
@@ -160,7 +176,7 @@ def _unit_in_title(layout: Layout) -> DepthScale | None:
 
 
 def _unit_of_our_own(path: Path) -> DepthScale | None:
-    """RockCT's tables have their depth unit in the summary beside them."""
+    """The unit of a table that RockCT wrote, from the summary beside it."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         summary = json.loads((path.parent / SUMMARY).read_text(encoding="utf-8"))
         if path.name in summary["files"]:

@@ -14,6 +14,7 @@ from rockct.porosity.names import parse_interval
 
 Role = Literal["depth", "top", "base"]
 MOST_HEADING_ROWS = 6
+"""The most rows of a heading above the one that names the depth, and from it downward."""
 ROWS_SOUGHT_FOR_DEPTH = 30
 """How far under a heading its first depth may stand."""
 
@@ -34,7 +35,7 @@ _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+\.?|')")
 
 @dataclass(frozen=True)
 class Layout:
-    """`body` is all that follows the heading, with its notes and summaries."""
+    """The parts of a table. `body` is all that follows the heading, with notes and summaries."""
 
     title: Sequence[Row]
     heading: Sequence[Row]
@@ -145,7 +146,10 @@ def _starts_data(row: Row, depth_at: int) -> bool:
 
 
 def _is_outranked(upper: Row, between: Sequence[Row]) -> bool:
-    """A title may speak of depth too, and a block of statistics may have the table's heading."""
+    """Whether a row between this one and the data is the likelier heading.
+
+    A title may speak of depth too, and a block of statistics may have the table's heading.
+    """
     for n, row in enumerate(between):
         is_fuller = len(set(row.filled)) > len(set(upper.filled))
         if _depth_places(row) and (is_fuller or any(each.number_count for each in between[:n])):
@@ -163,8 +167,9 @@ def _layout(rows: Sequence[Row], named: int, first: int) -> Layout:
         if not row.number_count and (is_units_row(row) or not is_label):
             end = n + 1
     heading = list(rows[start:end])
+    # Some forms number their columns 1, 2, 3 in a row under the heading.
     numbering = [str(n) for n in range(1, len(rows[named].filled) + 1)]
     if len(numbering) > 3 and rows[end].filled[: len(numbering)] == numbering:
         end += 1
-    columns = column_headings(heading, max(len(row.cells) for row in heading))
+    columns = column_headings(heading)
     return Layout(rows[:start], heading, columns, rows[end:])

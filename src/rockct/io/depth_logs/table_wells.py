@@ -20,6 +20,8 @@ _WELL_LABEL = re.compile(
 
 
 def well_columns(layout: Layout) -> list[int]:
+    """The columns that name a row's well. A column of hole sizes is not one."""
+
     def is_hole_size(name: str, column: int) -> bool:
         sizes = (re.fullmatch(r"\d+[.,]\d+", row.cell(column)) for row in layout.body)
         return name.endswith("hole") and any(sizes)
@@ -65,7 +67,10 @@ def _from_columns(layout: Layout, rows: Sequence[Row]) -> list[str]:
 
 
 def _filled_down(cells: list[str]) -> list[str]:
-    """A name is often written only on its first row, and not always in the same case."""
+    """A name for every row.
+
+    A name is often written only on its first row, and not always in the same case.
+    """
     spellings: dict[str, str] = {}
     names, name = [], "unnamed"
     for cell in cells:
