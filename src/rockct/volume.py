@@ -18,6 +18,9 @@ Window = tuple[slice, slice]
 Box = tuple[slice, slice, slice]
 """A part of a volume, [z, y, x]."""
 
+POSITION_ROUNDING = 0.05
+"""Of a step. Files give positions to a few digits, which moves them by less than this."""
+
 
 @dataclass(frozen=True, eq=False)
 class Scan:
@@ -109,7 +112,7 @@ def is_even(positions: FloatArray) -> bool:
     if len(positions) < 3:
         return True
     grid, step = np.linspace(positions[0], positions[-1], len(positions), retstep=True)
-    return bool(np.abs(positions - grid).max() <= 0.05 * abs(step))
+    return bool(np.abs(positions - grid).max() <= POSITION_ROUNDING * abs(step))
 
 
 def starting_at(ijk_to_lps: FloatArray, start_zyx: Sequence[int]) -> FloatArray:

@@ -17,10 +17,15 @@ from rockct.volume import FloatArray, Image, Mask, Scan, starting_at
 MARGIN_MM = 9.0
 """Kept around the plug: its sleeve, and room for the filters and for a tilt."""
 LEAST_OVERLAP = 0.3
+"""Scans that share fewer of their slices than this were not meant to be compared."""
 MOST_DRIFT_HU = 200.0
 """A vial that changes by more is not the same vial."""
 GOOD_MATCH, CLEARLY_BETTER = 0.15, 0.6
 """A texture with more mismatch is tried end for end, which must lower that to this share."""
+FEWEST_TO_TRIM = 8
+"""A plug of no more slices than this cannot spare two at each end."""
+FEWEST_TO_TURN = 8
+"""Voxels along each axis. A smaller scan has too little texture to show which way it lay."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +43,15 @@ class Aligned:
     is_turned_round: bool = False
     """Whether the plug lay end for end."""
 
+    @property
+    def has_slid(self) -> bool:
+        """Whether the plug had moved along its axis."""
+        *_, along_mm = self.movement.shift_mm
+        return bool(along_mm)
+
     def without_blurred_ends(self, plug: PlugRegion) -> Image:
-        """Undoing a slide mixes the end pieces into the plug's end slices, so those are dropped."""
-        if self.movement.shift_mm[2] and len(plug.slices) > 8:
+        """The voxels, less the plug's end slices if undoing a slide mixed the end pieces in."""
+        if self.has_slid and len(plug.slices) > FEWEST_TO_TRIM:
             for end, inward in ((plug.slices[0], 1), (plug.slices[-1], -1)):
                 if 0 < end < len(self.voxels) - 1:
                     self.voxels[[end, end + inward]] = np.nan
@@ -122,13 +133,13 @@ class Frame:
     def find_plug(
         self, others: Sequence[Aligned], rim_px: float, *, circle_is_given: bool
     ) -> PlugRegion:
-        """Find it by the aligned reference that differs most from the first."""
+        """Find the plug by the aligned reference that differs most from the first."""
         rows, columns = self.voxels.shape[1:]
         inside = self.circle.mask((slice(0, rows), slice(0, columns)))
         other = max(
             others, key=lambda each: abs(np.nanmedian((each.voxels - self.voxels)[:, inside]))
         )
-        change, has_slid = other.voxels - self.voxels, bool(other.movement.shift_mm[2])
+        change, has_slid = other.voxels - self.voxels, other.has_slid
         slices = plug_slices(change, self.voxels, self.circle, has_slid=has_slid)
         track = Track(self.circle)
         if not circle_is_given:
@@ -138,7 +149,7 @@ class Frame:
     def _turned_round(self, voxels: Image, found: Movement) -> tuple[Image, Movement] | None:
         """The scan end for end and the movement left in it, if its texture then matches."""
         registration = self._registration
-        if not registration or min(voxels.shape) < 8:
+        if not registration or min(voxels.shape) < FEWEST_TO_TURN:
             return None
         if (mismatch := registration.mismatch(voxels, found)) < GOOD_MATCH:
             return None
@@ -150,7 +161,7 @@ class Frame:
         return (turned, movement) if is_better else None
 
     def _steadiest_vial(self, placed: Placed, fixed: Circle, moved: Circle) -> VialLevel:
-        """The vial may be fixed to the table or to the holder; the steadier reading tells."""
+        """Read the vial where it is steadier, since it may be fixed to the table or the holder."""
         levels = [self._read_vial(placed.as_scanned, fixed)]
         if moved != fixed or placed.lean.any():
             levels.append(self._read_vial(placed.straight, moved))

@@ -27,6 +27,8 @@ LEAST_GRAIN_CONTRAST_HU = 500.0
 """Between grains and fill. With less, hardening and the kind of deposit decide the sign."""
 GRAIN_ERROR = 0.25
 """Of a change seen with one fill: what came or went need not read as the plug's mean grain does."""
+REMOUNTED_MM = 0.5
+"""A plug that lay farther than this from where it was had been taken out of its holder."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,8 @@ def porosity_change(
     noise = 2 * float(np.linalg.norm(profile.sd[is_known])) / is_known.sum()
 
     misplaced = np.zeros(len(slices))
-    has_moved = any(s.movement.distance_mm > 0.5 for each in after.values() for s in each.states)
+    moves = [state.movement for scans in after.values() for state in scans.states]
+    has_moved = any(move.distance_mm > REMOUNTED_MM for move in moves)
     if has_moved and len(slices) > 1:
         first = np.asarray(sum(w * study.slices.means[n] for n, w in weights.items()))
         misplaced = MISPLACED_SLICES * np.nan_to_num(np.gradient(first))

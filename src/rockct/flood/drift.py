@@ -10,6 +10,8 @@ from rockct.volume import FloatArray, Image
 
 ABSENT_HU = 100.0
 """A slice that reads this far from the rest is beyond the vial's end."""
+BUBBLE_SD, ROUNDING_HU = 3.5, 0.5
+"""A pixel farther from the rest than so many deviations, and rounding, is a bubble or a wall."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +24,12 @@ class VialLevel:
 
 
 def vial_level(pixels: Image) -> VialLevel:
-    """From the vial's pixels [slice, pixel], in order of rows; NaN is a missing slice.
+    """The vial's CT number along the scan.
 
-    A slice's level is the mean of the pixels around the commonest value, which passes over a
-    bubble as the mode does, with less noise. Differences between slices are kept as far as they
-    exceed the noise, or a small vial would add more error than it removes.
+    `pixels` is [slice, pixel], in order of rows, with NaN for a missing slice. A slice's level is
+    the mean of the pixels around the commonest value, which passes over a bubble as the mode does,
+    with less noise. Differences between slices are kept as far as they exceed the noise, or a
+    small vial would add more error than it removes.
     """
     pixels = pixels.astype(float)
     is_known = np.isfinite(pixels).all(axis=1)
@@ -37,7 +40,7 @@ def vial_level(pixels: Image) -> VialLevel:
         raise InputError("The drift vial is not in one of the scans. Check its circle.")
     deviations = (pixels - centres[:, np.newaxis])[is_known]
     scatter = robust_sd(deviations)
-    deviations[np.abs(deviations) > 3.5 * scatter + 0.5] = 0
+    deviations[np.abs(deviations) > BUBBLE_SD * scatter + ROUNDING_HU] = 0
     levels = centres[is_known] + deviations.mean(axis=1)
     upper, lower = (half.mean(axis=1) for half in np.array_split(deviations, 2, axis=1))
     noise, spread = float(np.var(upper - lower)) / 4, float(np.var(levels))

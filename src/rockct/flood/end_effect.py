@@ -14,6 +14,7 @@ from rockct.flood.steps import Stage, Step
 from rockct.volume import FloatArray
 
 LEAST_SLICES = 8
+"""Fewer cannot show both a trend and an outlet that departs from it."""
 UPSTREAM = (0.1, 0.6)
 """The part of the length that shows the plug's own trend and scatter, clear of the inlet's jet."""
 OUTLET_SHARE = 0.03
@@ -50,7 +51,7 @@ RECENT = (0.5, 0.9)
 
 @dataclass(frozen=True)
 class EndEffect:
-    """`plateau_so` is None if the profile levels off nowhere. `length_mm` is the zone's."""
+    """A zone at the outlet that holds fluid back, and the plateau before it if there is one."""
 
     plateau_so: float | None
     outlet_so: float

@@ -11,11 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, stats
 
+from rockct.flood.plug import inner_part
 from rockct.geometry.circles import Circle, fit_circle
+from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Mask
 
 RAYS, SAMPLE_PX = 72, 0.25
 SOLID_HU = -500.0
+"""Half way between air and water."""
 BLUR_PX = 2.5
 """An edge has no effect this far from it."""
 PLATEAU_PX = 1.5
@@ -36,6 +39,10 @@ DENSE_HU, LEAST_VOXELS = 500.0, 200
 """A part that is to show the voltage must be this dense and this large."""
 END_PIECE_HU = 250.0
 """Slices at the end of a scan that read this much more than the plug are of an end piece."""
+STRAY_MISSES, STRAY_FLOOR_PX = 3.0, 0.05
+"""A ray that misses the circle by so many medians, and this much more, met something else."""
+TRIMMED = 0.25
+"""Of the rays at each extreme, which may pass through the table or a tube."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +66,10 @@ class WallChange:
 
 @dataclass(frozen=True, eq=False)
 class Holder:
-    """The outermost ring around the plug. `rays` is [slice, ray, radius] in the first reference."""
+    """The outermost ring around the plug, as the first reference shows it.
+
+    `rays` is its CT numbers, [slice, ray, radius].
+    """
 
     outer: Circle
     radii_px: FloatArray
@@ -97,7 +107,7 @@ class Holder:
         pairs = (changes[:, : RAYS // 2] + changes[:, RAYS // 2 :]) / 2
         radii, outer_px = self.radii_px, self.outer.radius
         is_air = radii > outer_px + BLUR_PX
-        air_hu = stats.trim_mean(pairs[..., is_air].mean(axis=2), 0.25, axis=1)
+        air_hu = stats.trim_mean(pairs[..., is_air].mean(axis=2), TRIMMED, axis=1)
         offsets_hu = air_hu if vial_hu is None else vial_hu[shared]
         if self.rays[..., is_air].std(axis=0).mean() == 0:  # masked or clipped, so it cannot drift
             air_hu = offsets_hu
@@ -112,7 +122,7 @@ class Holder:
             is_read = ~is_air & (radii >= (middle_px if is_refilled else 0))
         in_wall = is_read & (radii >= self.inner_px - 1)
         whole_hu = np.maximum(np.median(self.rays, axis=(0, 1))[in_wall], 0).sum()
-        gains = stats.trim_mean(pairs[..., is_read].sum(axis=2), 0.25, axis=1) / whole_hu
+        gains = stats.trim_mean(pairs[..., is_read].sum(axis=2), TRIMMED, axis=1) / whole_hu
         gains += (air_hu - offsets_hu) / self.level_hu
         peak_hu = np.median(pairs[..., np.abs(radii - middle_px).argmin()])
         if vial_hu is not None:
@@ -150,7 +160,7 @@ def find_holder(images: Mapping[int, Image], plug: Circle, pixel_mm: float) -> H
     profile = np.median(_sampled(image, outer, inward), axis=0)
     skin = profile[: round(BLUR_PX / SAMPLE_PX) + 1]
     level_hu, top = float(skin.max()), int(skin.argmax())
-    departs = np.abs(profile[top:] - level_hu) > WALL_EVENNESS * (level_hu + 1000)
+    departs = np.abs(profile[top:] - level_hu) > WALL_EVENNESS * (level_hu - AIR_HU)
     inner_px = float(inward[top + departs.argmax()] if departs.any() else inward[-1])
     if level_hu < LEAST_WALL_HU:
         return None
@@ -167,8 +177,8 @@ def solid_parts(voxels: Image, plug: Circle) -> list[Mask]:
     They can show another voltage, though too roughly to correct a drift.
     """
     window = (slice(0, voxels.shape[1]), slice(0, voxels.shape[2]))
-    heart = plug.grown(-0.3 * plug.radius).mask(window)
-    levels = np.median(voxels[:, heart], axis=1)
+    inner = inner_part(plug).mask(window)
+    levels = np.median(voxels[:, inner], axis=1)
     is_metal = levels > np.nanmedian(levels) + END_PIECE_HU
     is_end = np.logical_and.accumulate(is_metal) | np.logical_and.accumulate(is_metal[::-1])[::-1]
     image = np.nan_to_num(voxels[~is_end]).mean(axis=0)
@@ -176,7 +186,7 @@ def solid_parts(voxels: Image, plug: Circle) -> list[Mask]:
     is_even = (least > DENSE_HU) & (most < (1 + WALL_EVENNESS) * least)
     around = is_even & ~plug.grown(PLATEAU_PX).mask(window)
     ends = is_end[:, np.newaxis, np.newaxis]
-    return [part for part in (ends & heart, ~ends & around) if part.sum() >= LEAST_VOXELS]
+    return [part for part in (ends & inner, ~ends & around) if part.sum() >= LEAST_VOXELS]
 
 
 def _sampled(image: Image, centre: Circle, radii_px: FloatArray) -> FloatArray:
@@ -202,6 +212,6 @@ def _outer_edge(image: Image, near: Circle, pixel_mm: float) -> Circle:
         near = fit_circle(rows, columns)
         for _ in range(3):  # without the rays that met the table or a vial
             misses = np.abs(np.hypot(rows - near.row, columns - near.column) - near.radius)
-            is_close = misses <= 3 * np.median(misses) + 0.05
+            is_close = misses <= STRAY_MISSES * np.median(misses) + STRAY_FLOOR_PX
             near = fit_circle(rows[is_close], columns[is_close])
     return near

@@ -23,6 +23,8 @@ SURFACE_MM = 2.0
 """This much of the sleeve is matched with the plug, so that the edge between them counts."""
 LEAST_LIKENESS, CLEARLY_BETTER = 0.5, 1.25
 """A plug has left its holder's axis if it correlates this well elsewhere, and this much better."""
+FEWEST_FOR_LEAN = 4
+"""With fewer slices, one that is misplaced would pass for a lean."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,7 @@ def plug_shift(first: Image, image: Image, plug: Circle, pixel_mm: float) -> tup
 
 def _lean(scan: Scan) -> FloatArray:
     images = overview_slices(scan)
-    if len(images) < 4:
+    if len(images) < FEWEST_FOR_LEAN:
         return np.zeros(2)
     middle = list(images.values())[len(images) // 2]
     shifts = np.array([scene_shift(middle, image) for image in images.values()])

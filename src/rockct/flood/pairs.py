@@ -19,6 +19,7 @@ Pair = tuple[str, str]
 OIL_AND_WATER = ("oil", "water")
 PAIRS = (OIL_AND_WATER, ("dry", "water"), ("dry", "oil"))
 HIGHEST_POROSITY = 0.75
+"""Even diatomite has less."""
 WEAK_CONTRAST_HU = 100.0
 """Between fills that differ by less, as air and a gas do, 1 HU of drift is a point of porosity."""
 DOPED_HU = 100.0
@@ -36,6 +37,8 @@ LIGHTEST_OIL_HU = -300.0
 """Decane in a vial. An oil that reads more may be denser, or may have been read inside rock."""
 EXPLAINED_SHARE = 0.25
 """Of a disagreement that hardening explains, this much may yet be a reference that is not full."""
+MOST_DISAGREEMENT, SLACK_POROSITY = 1.6, 0.01
+"""Hardening does not part two pairs' porosities by more than this factor, and this much more."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,8 @@ def pair_references(
 
 
 def _contrast_hu(pair: Pair, fills_hu: Mapping[str, float]) -> float:
-    return abs(fills_hu[pair[0]] - fills_hu[pair[1]])
+    one, other = pair
+    return abs(fills_hu[one] - fills_hu[other])
 
 
 def _dopant_share(pair: Pair, fills_hu: Mapping[str, float]) -> float:
@@ -141,7 +145,7 @@ def _porosities(means_hu: Mapping[str, float], fills_hu: Mapping[str, float]) ->
                 f"{stated}. Check the fluids' CT numbers, and that no references are swapped."
             )
         found[one, other] = porosity
-    if found and max(found.values()) > 1.6 * min(found.values()) + 0.01:
+    if found and max(found.values()) > MOST_DISAGREEMENT * min(found.values()) + SLACK_POROSITY:
         listed = ", ".join(f"{a} and {b} {porosity:.3f}" for (a, b), porosity in found.items())
         raise InputError(
             f"The references disagree on the porosity ({listed}). Two of them are swapped, or a "

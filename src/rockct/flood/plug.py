@@ -15,13 +15,17 @@ from rockct.geometry.circles import (
     inscribed_circle,
 )
 from rockct.geometry.morphology import erode, without_thin_parts
+from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, IntArray, Mask
 
 SMALLEST_RADIUS_MM = 4.0
+"""Of any plug. What changes over less is a tube, or an edge that did not line up."""
 THICKEST_WALL_MM = 15.0
+"""Of any holder, which is how a dense wall is told from a dense plug."""
 LEAST_PLUG_CHANGE_HU = 15.0
 """A solid rod changes by less between two references, whatever their drift."""
 CLEAR_EDGE_HU = 150.0
+"""A sleeve that differs from the rock by more shows the plug's surface sharply."""
 LIKE_ROCK = 0.25
 """Rock reads within this share of the plug's attenuation; sleeves and fluids mostly do not."""
 LIKE_PORES = 0.6
@@ -39,11 +43,23 @@ NO_DIFFERENCE = (
     "The references do not differ anywhere, so no plug was found. Check that they are scans of "
     "the plug with different fluids in it. A dry plug and one full of gas read alike."
 )
+RIM_SHARE = 0.3
+"""Of the radius. Within so wide a rim, a rough circle holds nothing but plug."""
+LEAST_CHANGE_HU = 2.0
+"""References that differ nowhere by more than this hold the same fluid."""
+EDGE_SHARE = 0.4
+"""The plug ends where the change has fallen to this share. Under half, so tight rims are kept."""
+TIGHT_LAYER = 0.3
+"""A slice that changes by this share of the usual is still plug. Metal does not change at all."""
+BLUR_PX, THINNEST_RING_PX = 1.5, 3.5
+"""An edge's blur, and the least ring that has a pixel clear of the blur on both its sides."""
+FAR_BEYOND = 2.0
+"""No part of the plug changes this many times as much as its middle, but a bare fluid does."""
 
 
 @dataclass(frozen=True, eq=False)
 class PlugRegion:
-    """Masks [z, y, x] of the whole plug and of what is averaged, and each slice's full area."""
+    """Where the plug is: masks [z, y, x] of all of it and of what is averaged, and its areas."""
 
     whole: Mask
     used: Mask
@@ -75,6 +91,11 @@ class PlugRegion:
         return np.flatnonzero(self.area_px)
 
 
+def inner_part(plug: Circle) -> Circle:
+    """The part of a plug's section that is clear of its sleeve, even if the circle is rough."""
+    return plug.grown(-RIM_SHARE * plug.radius)
+
+
 def rough_circle(change: Image, pixel_mm: float) -> Circle:
     """The plug in a mean image of the difference between two references."""
     smooth = ndimage.gaussian_filter(change, max(1.0, 1 / pixel_mm))
@@ -82,9 +103,9 @@ def rough_circle(change: Image, pixel_mm: float) -> Circle:
     size = 2 * round(SMALLEST_RADIUS_MM / pixel_mm) + 1
     # Edges that did not quite line up are thin, and vanish from this.
     level = float(ndimage.minimum_filter(smooth, size).max())
-    if level < 2:
+    if level < LEAST_CHANGE_HU:
         raise InputError(NO_DIFFERENCE)
-    body = without_thin_parts(smooth > 0.4 * level, SMALLEST_RADIUS_MM / pixel_mm)
+    body = without_thin_parts(smooth > EDGE_SHARE * level, SMALLEST_RADIUS_MM / pixel_mm)
     return inscribed_circle(ndimage.binary_fill_holes(body))
 
 
@@ -92,7 +113,7 @@ def densest_body(image: Image, pixel_mm: float) -> Circle:
     """The densest thing in an image that is thicker than a holder's wall: mostly the plug."""
     smooth = ndimage.gaussian_filter(image, max(1.0, 1 / pixel_mm))
     level = float(ndimage.minimum_filter(smooth, round(THICKEST_WALL_MM / pixel_mm) | 1).max())
-    return inscribed_circle(smooth >= level - LIKE_ROCK * abs(level + 1000))
+    return inscribed_circle(smooth >= level - LIKE_ROCK * abs(level - AIR_HU))
 
 
 def changed_plug(change: Image, reference: Image, body: Circle, pixel_mm: float) -> Circle:
@@ -120,41 +141,39 @@ def _within_confining_fluid(
     change, reference = (ndimage.gaussian_filter(each, 0.7) for each in (change, reference))
     usual_change, usual_level = np.median(change[middle]), np.median(reference[middle])
     is_like = (np.abs(change - usual_change) < LIKE_PORES * abs(usual_change)) & (
-        np.abs(reference - usual_level) < LIKE_ROCK * (usual_level + 1000)
+        np.abs(reference - usual_level) < LIKE_ROCK * (usual_level - AIR_HU)
     )
-    parts, count = ndimage.label(without_thin_parts(is_like & outer.mask(window), 1.5))
+    parts, count = ndimage.label(without_thin_parts(is_like & outer.mask(window), BLUR_PX))
     overlaps = np.bincount(parts[middle], minlength=count + 1)[1:]
     if not overlaps.any():
         return None
     body = ndimage.binary_fill_holes(parts == overlaps.argmax() + 1)
     inner = equivalent_circle(*np.nonzero(body))
     # Between the two circles lies more than the blurred edge of the plug.
-    ring = outer.grown(-1.5).mask(window) & ~inner.grown(1.5).mask(window)
-    if inner.radius > outer.radius - 3.5 or is_like[ring].mean() > RING_SHARE:
+    ring = outer.grown(-BLUR_PX).mask(window) & ~inner.grown(BLUR_PX).mask(window)
+    if inner.radius > outer.radius - THINNEST_RING_PX or is_like[ring].mean() > RING_SHARE:
         return None
     return inner.grown(0.3)
 
 
 def plug_slices(change: Image, reference: Image, circle: Circle, *, has_slid: bool) -> range:
-    """From the first slice to the last that changes, and reads, like the rest of the plug."""
-    heart = circle.grown(-0.3 * circle.radius).mask(
-        (slice(0, change.shape[1]), slice(0, change.shape[2]))
-    )
+    """The plug's slices: from the first to the last that changes, and reads, like the rest."""
+    inner = inner_part(circle).mask((slice(0, change.shape[1]), slice(0, change.shape[2])))
     changes, levels = (
-        np.nan_to_num(np.median(each[:, heart], axis=1)) for each in (change, reference)
+        np.nan_to_num(np.median(each[:, inner], axis=1)) for each in (change, reference)
     )
     changes *= np.sign(changes.sum())
-    is_changed = changes > 0.3 * np.quantile(changes, 0.8)
+    is_changed = changes > TIGHT_LAYER * np.quantile(changes, 0.8)
     if not is_changed.any():
         raise InputError(NO_DIFFERENCE)
     usual_change, usual_level = np.median(changes[is_changed]), np.median(levels[is_changed])
     # Fluid in an end piece changes much more than rock, and metal not at all.
-    is_plug = (changes > 0.3 * usual_change) & (
-        np.abs(levels - usual_level) < LIKE_ROCK * (usual_level + 1000)
+    is_plug = (changes > TIGHT_LAYER * usual_change) & (
+        np.abs(levels - usual_level) < LIKE_ROCK * (usual_level - AIR_HU)
     )
     first, last = np.flatnonzero(is_plug)[[0, -1]].tolist()
     departures = np.abs(levels - usual_level)
-    is_unseen = np.asarray(np.isnan(change[:, heart]).any(axis=1))
+    is_unseen = np.asarray(np.isnan(change[:, inner]).any(axis=1))
     interior = departures[first + MIXED_SLICES : last + 1 - MIXED_SLICES]
     if not interior.size:
         return range(first, last + 1)
@@ -209,7 +228,7 @@ def plug_track(
         share, circle = difference / (np.median(inside) or 1), rough
         if _is_ringed(share, rough):
             # Only the first fall counts. A rise far beyond the plug's own change is one too.
-            likeness = share.clip(0, 1) - (share - 2).clip(0, 1)
+            likeness = share.clip(0, 1) - (share - FAR_BEYOND).clip(0, 1)
             for _ in range(2):
                 circle, _step = _edge(likeness, circle, near_px, first_fall=True)
         else:
@@ -227,7 +246,9 @@ def _is_ringed(share: Image, plug: Circle) -> bool:
     around = ndimage.map_coordinates(share, plug.rays(radii, RAYS), order=1, mode="nearest")
     shares = np.quantile(np.abs(around), 0.75, axis=0)
     has_ended = np.logical_or.accumulate(shares < LIKE_PORES)
-    return bool(not has_ended.any() or shares[has_ended].max() > LIKE_PORES or shares.max() > 2)
+    return bool(
+        not has_ended.any() or shares[has_ended].max() > LIKE_PORES or shares.max() > FAR_BEYOND
+    )
 
 
 def _edge(

@@ -4,6 +4,7 @@ A voxel's CT number is linear in that of its pore fluid, so any two references a
 numbers give the scan for any other fluid. Gas may stand for oil throughout.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -61,7 +62,7 @@ class SaturationScale:
 
     @classmethod
     def of(cls, pair: tuple[str, str], fills_hu: Mapping[str, float]) -> "SaturationScale":
-        """Oil and water references need no fluid's CT number."""
+        """The scale that a pair of references gives. Oil and water need no fluid's CT number."""
         if pair == ("oil", "water"):
             return cls(pair, 0.0, 1.0)
         first, second = (fills_hu[name] for name in pair)
@@ -69,11 +70,14 @@ class SaturationScale:
         return cls(pair, water, oil)
 
     def span_hu(self, averages: Averages) -> FloatArray:
-        """Ro - Rw."""
+        """The plug full of oil less the plug full of water, Ro - Rw."""
         return averages.difference(self.pair, self.oil_weight - self.water_weight).value
 
     def oil_saturation(self, ct_hu: FloatArray, averages: Averages, repeats: int = 1) -> Estimate:
-        """(CT - Rw) / (Ro - Rw), not clipped, of the mean of some repeated scans."""
+        """Oil's share of the pores, (CT - Rw) / (Ro - Rw), in the mean of some repeated scans.
+
+        It is not clipped, so that noise does not bias a mean near 0 or 1.
+        """
         first, second = (averages.means[name] for name in self.pair)
         span = self.span_hu(averages)
         span = np.where(span == 0, np.nan, span)
@@ -85,6 +89,7 @@ class SaturationScale:
 
 
 def slice_means(volume: Image, used: Mask) -> FloatArray:
+    """Each slice's mean over its used pixels, or NaN if it has none."""
     counts = np.count_nonzero(used, axis=(1, 2))
     sums = np.array(
         [plane[mask].sum(dtype=float) for plane, mask in zip(volume, used, strict=True)]
@@ -104,9 +109,8 @@ def block_means(volume: Image, used: Mask, side: int) -> tuple[FloatArray, Float
         return np.asarray(by_row.reshape(slices, rows, columns, side).sum(axis=3))
 
     counts = summed(used)
-    return summed(np.where(used, volume, 0)) / np.where(
-        2 * counts >= side**2, counts, np.nan
-    ), counts
+    is_half_used = 2 * counts >= side**2
+    return summed(np.where(used, volume, 0)) / np.where(is_half_used, counts, np.nan), counts
 
 
 def is_cupped(scan: Image, plug: PlugRegion, other: Image) -> bool:
@@ -140,7 +144,8 @@ def reference_noise(
         n for n in plug.slices if all(np.isfinite(s[n][plug.used[n]]).all() for s in scans.values())
     ]
     lag = min(2, len(indices) - 1)
-    chosen = np.array(indices[: len(indices) - lag])[:: -(-len(indices) // NOISE_SLICES)]
+    stride = math.ceil(len(indices) / NOISE_SLICES)
+    chosen = np.array(indices[: len(indices) - lag])[::stride]
     later = np.array(indices)[np.searchsorted(indices, chosen) + lag]
     region = plug.used[chosen] & plug.used[later]
     # Between slices, cupping and the fluids' levels cancel.
@@ -150,5 +155,5 @@ def reference_noise(
     for detail, name in zip(details, scans, strict=True):
         detail *= np.sqrt(repeats[name])
         detail -= np.nan_to_num(slice_means(detail, region))[:, np.newaxis, np.newaxis]
-    quietest = np.linalg.eigh(np.cov(details[:, region]))[1][:, 0]
+    quietest = np.linalg.eigh(np.cov(details[:, region])).eigenvectors[:, 0]
     return noise_of(np.tensordot(quietest, details, 1), region)

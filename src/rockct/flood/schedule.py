@@ -7,6 +7,8 @@ from typing import Literal
 from rockct.errors import InputError
 
 Fluid = Literal["water", "oil", "gas"]
+IMBALANCE, IMBALANCE_PORE_VOLUMES = 0.1, 0.02
+"""Two volumes disagree if they differ by this share, and by this much of the pores."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +92,12 @@ def entered_ml(injections: Sequence[Injection], minutes: float) -> float | None:
             return None
         pumped_ml += injection.rate_ml_min * (min(end, minutes) - injection.start_minutes)
     return max(0.0, pumped_ml - injections[0].dead_volume_ml)
+
+
+def volumes_disagree(found_ml: float, expected_ml: float, pore_ml: float) -> bool:
+    """Whether two measures of one volume differ by more than pumps and scans usually do."""
+    allowed_ml = max(IMBALANCE * expected_ml, IMBALANCE_PORE_VOLUMES * pore_ml)
+    return abs(found_ml - expected_ml) > allowed_ml
 
 
 def _what_is_injected(injection: Injection) -> str:

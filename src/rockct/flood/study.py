@@ -59,7 +59,7 @@ class Study:
         block_px: int,
         lab_porosity: float | None = None,
     ) -> None:
-        """`scans` are the aligned references, and `fills_hu` the CT number in each one's pores."""
+        """Pair the aligned references `scans`, given the CT number in each one's pores."""
         self.plug, self.block_px, self.repeats = plug, block_px, repeats
         self.picture_px = max(1, round(PICTURE_MM / pixel_mm))
         self._scans = scans
@@ -90,8 +90,9 @@ class Study:
         self._block_pores = np.maximum(self._relative(self._coarse).value[plug.slices], 0)
 
     def difference_hu(self, pair: Pair) -> float:
-        """Between the plug's means in two references."""
-        return self.means_hu[pair[0]] - self.means_hu[pair[1]]
+        """The plug's mean in the first of two references, less that in the second."""
+        first, second = pair
+        return self.means_hu[first] - self.means_hu[second]
 
     @property
     def scale(self) -> SaturationScale:
@@ -125,7 +126,8 @@ class Study:
         """The figures of a scan, or of the mean of some repeats, and its map of oil saturation."""
         saturation, used, slices = self.scale.oil_saturation, self.plug.used, self.plug.slices
         so = saturation(slice_means(voxels, used)[slices], self.slices, repeats)
-        so_map = saturation(block_means(voxels, used, self.block_px)[0], self._blocks, repeats)
+        blocks_hu, _ = block_means(voxels, used, self.block_px)
+        so_map = saturation(blocks_hu, self._blocks, repeats)
         outside = np.count_nonzero((so_map.value < 0) | (so_map.value > 1))
         fraction = outside / max(1, int(np.isfinite(so_map.value).sum()))
 

@@ -11,6 +11,8 @@ from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Scan, scan_from_array
 
 GRAIN_HU, SLEEVE_HU, HOLDER_HU = 1850.0, 130.0, 2100.0
+PLAIN_RIM_MM = 4.0
+"""The rim has no texture, so that leaving it out of an average changes nothing."""
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ class SyntheticFlood:
         coarse = np.random.default_rng(7).standard_normal((24, 24, 24))
         shape = (len(self.positions_mm), self.pixels, self.pixels)
         texture = ndimage.zoom(ndimage.gaussian_filter(coarse, 0.8), np.divide(shape, 24), order=1)
-        texture *= np.clip((self.radius_mm - 4 - self._distance_mm()) / 3, 0, 1)
-        inner = self._distance_mm() < self.radius_mm - 4
+        texture *= np.clip((self.radius_mm - PLAIN_RIM_MM - self._distance_mm()) / 3, 0, 1)
+        inner = self._distance_mm() < self.radius_mm - PLAIN_RIM_MM
         texture[:, inner] -= texture[:, inner].mean(axis=1, keepdims=True)
         layers = 0.02 * np.sin(self.positions_mm / 7)[:, np.newaxis, np.newaxis]
         return np.asarray(0.21 + layers + 0.1 * texture, dtype=np.float32)
@@ -57,7 +59,7 @@ class SyntheticFlood:
     @property
     def pores_ml(self) -> FloatArray:
         """Each slice's pore volume."""
-        porosity = self.porosity[:, self._distance_mm() < self.radius_mm - 4].mean(
+        porosity = self.porosity[:, self._distance_mm() < self.radius_mm - PLAIN_RIM_MM].mean(
             axis=1, dtype=float
         )
         return np.asarray(porosity * np.pi * self.radius_mm**2 * self.step_mm / 1000)

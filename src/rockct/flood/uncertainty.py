@@ -129,20 +129,19 @@ def flood_errors(
         porosity = float(study.mean_porosity * (with_bulk if is_lab_volume else share))
         pore_ml = float(study.mean_porosity * bulk_ml * (share if is_lab_volume else with_bulk))
 
-    ends, midway, own = [0.0, 0.0], 0.0, []
+    at_water, at_oil, midway, own = 0.0, 0.0, 0.0, []
     if scans:
         scale, span_hu = study.scale, study.span_hu
         first_hu, second_hu = (doubts_hu[name] for name in scale.pair)
-        for end, (weight, unsure) in enumerate(
-            [
-                (scale.water_weight, study.pairing.water_end_error),
-                (scale.oil_weight, study.pairing.oil_end_error),
-            ]
-        ):
+
+        def end_error(weight: float, of_pairing: float) -> float:
             read = np.hypot(weight * first_hu, (1 - weight) * second_hu) / span_hu
-            ends[end] = float(np.linalg.norm([read, unsure, LEAST_END_ERROR]))
+            return float(np.linalg.norm([read, of_pairing, LEAST_END_ERROR]))
+
+        at_water = end_error(scale.water_weight, study.pairing.water_end_error)
+        at_oil = end_error(scale.oil_weight, study.pairing.oil_end_error)
         midway = BEND_PER_HU * span_hu
-        common = np.linalg.norm([*ends, midway])
+        common = np.linalg.norm([at_water, at_oil, midway])
         for each in scans:
             read = np.hypot(noise_hu / np.sqrt(each.repeats), each.drift_hu) / span_hu
             # What a third fluid adds to the common errors is not shared with the other scans.
@@ -152,8 +151,8 @@ def flood_errors(
     return FloodErrors(
         porosity=porosity,
         pore_ml=pore_ml,
-        at_water=ends[0],
-        at_oil=ends[1],
+        at_water=at_water,
+        at_oil=at_oil,
         midway=midway,
         so=tuple(each.so for each in scans),
         own=tuple(own),

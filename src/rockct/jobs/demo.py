@@ -2,7 +2,6 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -57,7 +56,10 @@ DEMO_JOBS = {job: job for job in NAMES if job != "segment"} | {"flood-2": "flood
 
 
 def run_demo(out: str | PathLike[str], progress: Progress = no_progress) -> dict[str, Path]:
-    """Return each job's report by title, and the page that links them under `Index`."""
+    """Generate data for every job, and run each into a folder of its own under `out`.
+
+    Returns each job's report by title, and the page that links them under `Index`.
+    """
     folder = Path(out)
     with demo_folder(folder, DEMO_JOBS):
         reports = _run_jobs(folder, progress)
@@ -114,7 +116,7 @@ def _well(folder: Path, scans: list[Scan], progress: Progress) -> Path:
 def _correction(folder: Path, log: CoreLog, truth: dict[str, FloatArray]) -> Path:
     """The sample core's beds serve as the standard rocks."""
     path = folder / "data" / "standards.csv"
-    columns: dict[str, Any] = {"rock": [f"simulated {bed.name}" for bed in BEDS]}
+    columns: dict[str, list[str] | FloatArray] = {"rock": [f"simulated {bed.name}" for bed in BEDS]}
     for name, by_ct in (("rhob", log.rhob), ("pef", log.pef)):
         columns[f"{name}_measured"] = bed_means(truth[name]).round(3)
         columns[f"{name}_ct"] = bed_means(by_ct).round(3)
@@ -124,8 +126,10 @@ def _correction(folder: Path, log: CoreLog, truth: dict[str, FloatArray]) -> Pat
 
 
 def _water_check(folder: Path, progress: Progress) -> Path:
-    is_air = np.hypot(*(np.indices((128, 128)) - 63.5)) > 50
-    hu = np.random.default_rng(0).normal(AIR_HU * is_air, 4, (8, 128, 128))
+    side_px, phantom_radius_px = 128, 50
+    from_middle_px = np.indices((side_px, side_px)) - (side_px - 1) / 2
+    is_air = np.hypot(*from_middle_px) > phantom_radius_px
+    hu = np.random.default_rng(0).normal(np.where(is_air, AIR_HU, 0), 4, (8, side_px, side_px))
     path = folder / "data" / "simulated-water.nrrd"
     write_nrrd(path, hu.astype(np.float32), np.diag([1.8, 1.8, 5, 1]))
     run_water_check(WaterCheckSettings(inputs=(path,)), folder / "water-check", progress)

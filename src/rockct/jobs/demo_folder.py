@@ -49,7 +49,7 @@ def _check(out: Path) -> None:
     if taken and not is_demos:
         raise InputError(
             f"The demo would write over {' and '.join(taken)} in {out}, which it did not make. "
-            f"Move {'them' if taken[1:] else 'it'} away, or {ELSEWHERE}."
+            f"Move {'them' if len(taken) > 1 else 'it'} away, or {ELSEWHERE}."
         )
 
 

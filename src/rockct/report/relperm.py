@@ -1,8 +1,8 @@
 """The report of a fit of relative permeability. What the data do not constrain is shaded."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -23,6 +23,16 @@ PC_ENDS = 3
 """Pc runs off to great values in this many rows at each end, which do not set the axis."""
 WIDE_RANGE = 20
 """A pressure drop that varies by more than this factor is drawn on a logarithmic axis."""
+CROWDED_POINTS = 40
+"""More points than this would overlap, and get smaller markers."""
+
+
+class ReportedFit(TypedDict):
+    """The keys of the job's summary that the figures need. The page shows the rest too."""
+
+    name: str
+    fluids: Literal["oil-water", "gas-water", "gas-oil"]
+    has_times: bool
 
 
 class Labels(NamedTuple):
@@ -41,7 +51,7 @@ LABELS = {
 
 
 def write_relperm_report(
-    folder: Path, summary: Mapping[str, Any], fit: RelpermFit, stages: Sequence[RateStage]
+    folder: Path, summary: ReportedFit, fit: RelpermFit, stages: Sequence[RateStage]
 ) -> None:
     """Draw the figures and write report.html."""
     labels, curves = LABELS[summary["fluids"]], fit.curves
@@ -160,7 +170,7 @@ def _draw_history(path: Path, fit: RelpermFit, timeline: _Timeline, labels: Labe
         panel: "Axes", measured: TimeLog, simulated: FloatArray, name: str, colour: str
     ) -> None:
         places = timeline.place(measured.minutes)
-        size = 3 if len(places) > 40 else 5
+        size = 3 if len(places) > CROWDED_POINTS else 5
         panel.plot(
             places, measured.value, "o", color=colour, markersize=size, alpha=0.6, label=name
         )

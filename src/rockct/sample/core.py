@@ -41,7 +41,7 @@ STANDARD_DIAMETERS_MM, STANDARD_SLICES = (64, 100), 3
 
 @dataclass(frozen=True)
 class Bed:
-    """`laminae`, `mottles` and `grain` are standard deviations of the porosity."""
+    """One layer of the core. `laminae`, `mottles` and `grain` are deviations of its porosity."""
 
     name: str
     mineral: Substance
@@ -79,14 +79,17 @@ def bed_means(curve: FloatArray) -> FloatArray:
 
 
 class ScannedCore(NamedTuple):
-    """`truth` has each slice's `rhob`, `pef` and `porosity` between the voids; NaN in the gap."""
+    """The core's two scans, and what a perfect log of it would read.
+
+    `truth` has each slice's `rhob`, `pef` and `porosity` between the voids, and NaN in the gap.
+    """
 
     scans: list[Scan]
     truth: dict[str, FloatArray]
 
 
 def scan_core(progress: Progress = no_progress) -> ScannedCore:
-    """High energy first. Vugs and the fracture have drained, and hold air."""
+    """Scan the core, at the high energy first. Its vugs and its fracture hold air."""
     progress("Laying down the rock", 0, 1)
     rock = _rock()
     clamps = np.zeros((SLICES, SCANNER.pixels, SCANNER.pixels), dtype="f4")
@@ -133,8 +136,10 @@ def _rock() -> dict[Substance, FloatArray]:
     )
     for seed, bed in enumerate(BEDS):
         # A bed is laid over the foot of the one before it, unless it begins a piece of core.
-        overlap = CONTACT_SLICES * any(each.slices.stop == bed.slices.start for each in BEDS)
-        runs_on = CONTACT_SLICES * any(each.slices.start == bed.slices.stop for each in BEDS)
+        has_bed_above = any(each.slices.stop == bed.slices.start for each in BEDS)
+        has_bed_below = any(each.slices.start == bed.slices.stop for each in BEDS)
+        overlap = CONTACT_SLICES if has_bed_above else 0
+        runs_on = CONTACT_SLICES if has_bed_below else 0
         slices = slice(bed.slices.start - overlap, bed.slices.stop + runs_on)
         fabric = Fabric(np.arange(SLICES)[slices] * STEP_MM, across_mm, seed)
         below_mm = fabric.z - bed.slices.start * STEP_MM + 0.04 * fabric.x + fabric.swell()

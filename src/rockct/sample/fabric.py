@@ -7,7 +7,7 @@ from rockct.volume import FloatArray
 
 
 class Fabric:
-    """Each call draws a new texture, [z, y, x]. The axes are in mm, with z down the core."""
+    """Draws a new random texture, [z, y, x], at each call. Axes are in mm, with z down the core."""
 
     def __init__(self, z_mm: FloatArray, across_mm: FloatArray, seed: int) -> None:
         axes = (z_mm.astype("f4"), across_mm.astype("f4"), across_mm.astype("f4"))

@@ -16,7 +16,7 @@ from rockct.progress import Progress, no_progress, tracked
 from rockct.sample.substances import ALUMINIUM, WATER, Substance
 from rockct.sample.tube import detected_spectrum
 from rockct.units import AIR_HU
-from rockct.volume import FloatArray, Image, Scan
+from rockct.volume import FloatArray, Image, Mask, Scan
 
 NAME = "SIMULATED"
 """Of the scanner and its kernel, so that its profile is refused for any real scan."""
@@ -34,7 +34,7 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True)
 class Scanner:
-    """`photons` reach the middle channel in one view through air."""
+    """Turns substances into CT images. `photons` reach the middle channel in a view through air."""
 
     pixels: int
     pixel_mm: float
@@ -59,7 +59,7 @@ class Scanner:
         return [(each, self._lengths_mm(at)) for each, at in tracked(parts, "Projecting", progress)]
 
     def images(self, paths: Paths, kv: float, seed: int, progress: Progress = no_progress) -> Image:
-        """CT numbers in HU, [z, y, x]."""
+        """Scan and reconstruct, which gives CT numbers in HU, [z, y, x]."""
         water_mm = self._water_mm(paths, kv, np.random.default_rng([seed, round(kv)]), progress)
         channels, _, slices = water_mm.shape
         filtered = (self._filter @ water_mm.reshape(channels, -1)).reshape(-1, slices)
@@ -111,8 +111,8 @@ class Scanner:
         return np.linspace(0, np.pi, self.views, endpoint=False, dtype="f4")
 
     @cached_property
-    def _in_view(self) -> Any:
-        return self.disc((0, 0), self.pixels * self.pixel_mm / 2)[0] >= 0.5
+    def _in_view(self) -> Mask:
+        return np.asarray(self.disc((0, 0), self.pixels * self.pixel_mm / 2)[0] >= 0.5)
 
     @cached_property
     def _crossing(self) -> Any:

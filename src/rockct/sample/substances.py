@@ -11,6 +11,8 @@ from rockct.volume import FloatArray
 
 @dataclass(frozen=True)
 class Substance:
+    """A chemical formula at a density."""
+
     formula: str
     density_g_cm3: float
 

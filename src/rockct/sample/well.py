@@ -20,6 +20,8 @@ HYDROGEN_INDEX = {QUARTZ: 0, FELDSPAR: 0, CALCITE: 0.02, ILLITE: 0.3, BRINE: 0.9
 """As a neutron tool on a sandstone scale reads each, clay's hydroxyl included."""
 SHALE = {ILLITE: 0.58, QUARTZ: 0.32, BRINE: 0.1}
 FELDSPAR_OF_GRAINS = 0.07
+SURELY_SHALE = 0.7
+"""A bed with this much shale throughout is net sand by no one's cut-off."""
 
 
 class Bed(NamedTuple):
@@ -106,7 +108,7 @@ def misses(column: Callable[[str], FloatArray]) -> list[str]:
                 found.append(f"the porosity of {name} is off by {off:+.3f}")
             if not (net == 1).all():
                 found.append(f"{name} is clean sand, and not all net")
-        elif min(bed.shale_at_top, bed.shale_at_base) >= 0.7 and not (net == 0).all():
+        elif min(bed.shale_at_top, bed.shale_at_base) >= SURELY_SHALE and not (net == 0).all():
             found.append(f"{name} is shale, and partly net")
         if not (column("bad_hole")[rows] == bool(bed.washout_inches)).all():
             found.append(f"the hole is misjudged in {name}")

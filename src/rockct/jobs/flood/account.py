@@ -8,6 +8,7 @@ from rockct.jobs.flood.analysis import FloodResult
 
 
 def inputs_read(result: FloodResult) -> list[InputRead]:
+    """For each reference and for the timed scans, what was read and what was taken for granted."""
     settings, base = result.settings, result.setup.frame.base
     found = []
     for fill, paths in settings.references.repeats_by_fill().items():

@@ -50,7 +50,10 @@ class ScanRecord:
 
 @dataclass(frozen=True, eq=False)
 class FloodResult:
-    """`measured` and `steps` have an entry for each timed scan, and arrays one for each slice."""
+    """All that was found in a flood.
+
+    `measured` and `steps` have an entry for each timed scan, and arrays one for each slice.
+    """
 
     settings: FloodSettings
     setup: Setup

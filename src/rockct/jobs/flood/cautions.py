@@ -13,14 +13,17 @@ from rockct.jobs.flood.settings import FloodSettings
 from rockct.volume import Scan
 
 NOTED_MOVE_MM, NOTED_TURN_DEGREES = 0.5, 1.0
-NOTED_POROSITY = 0.01
-NOTED_SHARE = 0.1
-NOTED_END_ERROR = 0.05
+"""A plug that has moved less than this was not touched, and is not worth a warning."""
+NOTED_POROSITY, NOTED_SHARE, NOTED_END_ERROR = 0.01, 0.1, 0.05
+"""Doubts that a laboratory would want to hear of: in porosity, as a share of it, in saturation."""
+REPEATS_SD = 5.0
+"""The range of a few repeats stays within so many times their noise."""
 REPEATS_AGREE = 0.03
 """Repeated scans agree within this share of the difference between the plug's two fills."""
 LAB_AGREES = 0.1
 """Scans and laboratory agree within this share of the porosity."""
 KV_ROUNDING = 0.5
+"""Headers may give one voltage with or without decimals."""
 
 
 def require_one_energy(scan: Scan, first: Scan) -> None:
@@ -56,7 +59,7 @@ def require_usable(settings: FloodSettings, study: Study) -> None:
 
 
 def state_warnings(state: ScanState, first: Scan, *, energy_is_stated: bool) -> Iterator[str]:
-    """Of one scan's movement and of what its holder shows. Another voltage is refused."""
+    """Warn of one scan's movement and of what its holder shows. Another voltage is refused."""
     movement, wall = state.movement, state.wall
     if state.is_other_voltage and wall:
         found = f"The holder's wall reads {wall.gain:+.1%} in {state.name}, against {first.name}"
@@ -105,13 +108,14 @@ def repeats_differ(scans: Steadied, study: Study) -> float | None:
     """The spread of repeated scans as a saturation, if it is more than noise and drift give."""
     span_hu = study.span_hu if study.pairing.saturation else study.difference_hu(study.pore_pair)
     noise_hu = np.linalg.norm(study.slices.noise_hu) / len(study.plug.slices)
-    allowed_hu = 5 * noise_hu + max(state.doubt_hu for state in scans.states)
+    allowed_hu = REPEATS_SD * noise_hu + max(state.doubt_hu for state in scans.states)
     if scans.spread_hu > max(REPEATS_AGREE * abs(span_hu), allowed_hu):
         return scans.spread_hu / abs(span_hu)
     return None
 
 
 def repeat_warnings(scans: Steadied, study: Study) -> Iterator[str]:
+    """Say if scans that were averaged show the plug in different states."""
     if spread := repeats_differ(scans, study):
         names = " and ".join(state.name for state in scans.states)
         yield (
@@ -121,6 +125,7 @@ def repeat_warnings(scans: Steadied, study: Study) -> Iterator[str]:
 
 
 def drift_warnings(settings: FloodSettings, states: Sequence[ScanState]) -> Iterator[str]:
+    """Say how far the scanner's drift went uncorrected, if no vial was given."""
     if settings.drift:
         return
     if any(state.wall_drift_hu for state in states):
@@ -137,7 +142,7 @@ def pair_name(pair: Pair, names: Mapping[str, str]) -> str:
 
 
 def reference_warnings(settings: FloodSettings, study: Study) -> Iterator[str]:
-    """Of the references' disagreement, and of the hardening that they cannot get round."""
+    """Warn of the references' disagreement, and of the hardening that they cannot get round."""
     pairing, names = study.pairing, settings.fill_names
     is_lab = bool(settings.lab_porosity or settings.lab_pore_ml)
     porosities = list(pairing.porosity_by_pair.values())

@@ -18,6 +18,11 @@ from rockct.progress import Progress, tracked
 from rockct.volume import Scan
 
 LEAST_FLUID_CONTRAST_HU = 10.0
+"""Fluids that differ by less change a plug by under 3 HU, which a scanner's drift does too."""
+DAY_SECONDS = 86_400
+REGION_SLICES = 32
+MIXED_REGION_HU = 300.0
+"""A fluid's region whose pixels spread over more than this takes in a wall or some air."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +94,9 @@ def require_distinct(repeats: Sequence[Path]) -> None:
 
 def clock_minutes(seconds: list[float]) -> list[float]:
     """Minutes since the first. Times of day with no date are taken to be listed in order."""
-    if max(seconds) < 86_400:
-        seconds = (
-            np.array(seconds) + 86_400 * np.cumsum(np.diff(seconds, prepend=0) < -43_200)
-        ).tolist()
+    if max(seconds) < DAY_SECONDS:
+        passes_midnight = np.diff(seconds, prepend=0) < -DAY_SECONDS / 2
+        seconds = (np.array(seconds) + DAY_SECONDS * np.cumsum(passes_midnight)).tolist()
     return [round((each - min(seconds)) / 60, 3) for each in seconds]
 
 
@@ -110,9 +114,8 @@ def fills_hu(
             scan = Source.at(region.scan).open(warnings) if region.scan else references.get(name)
             found[name] = _measure(region, scan or next(iter(references.values())), name, warnings)
     known = {name: hu for name, hu in found.items() if hu is not None}
-    if {"oil", "water"} <= known.keys() and abs(
-        known["oil"] - known["water"]
-    ) < LEAST_FLUID_CONTRAST_HU:
+    has_both = {"oil", "water"} <= known.keys()
+    if has_both and abs(known["oil"] - known["water"]) < LEAST_FLUID_CONTRAST_HU:
         raise InputError(
             f"The fluids read {known['oil']:g} and {known['water']:g} HU, too alike to tell apart. "
             "One of them must be doped."
@@ -134,11 +137,11 @@ def _measure(region: FluidRegion, scan: Scan, name: str, warnings: list[str]) ->
         raise InputError(
             f"The {name} region's slices are not among the 0 to {len(scan) - 1} of {scan.name}."
         )
-    images = scan.spread_slices(32, range(first, last + 1)).values()
+    images = scan.spread_slices(REGION_SLICES, range(first, last + 1)).values()
     low, middle, high = np.quantile(
         [image.take(circle.pixels(scan.shape)) for image in images], [0.1, 0.5, 0.9]
     )
-    if high - low > 300:
+    if high - low > MIXED_REGION_HU:
         warnings.append(
             f"The {name} region reads from {low:.0f} to {high:.0f} HU. Is it all fluid?"
         )

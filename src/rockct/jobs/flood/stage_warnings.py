@@ -5,14 +5,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from rockct.flood.phases import Basis
+from rockct.flood.schedule import volumes_disagree
 from rockct.flood.series import CLEAR_CHANGE
 from rockct.flood.steps import Stage
 from rockct.jobs.flood.analysis import FloodResult
 from rockct.jobs.flood.fluids import displaced_fluid, roles_of
 from rockct.jobs.flood.shapes import Shapes
 
-IMBALANCE, IMBALANCE_PORE_VOLUMES = 0.1, 0.02
-"""Two volumes disagree when they differ by these shares of the volume and of the pores."""
 FAR_OUTSIDE = 0.05
 """A mean saturation this far outside 0 to 1 is no noise."""
 LONG_GAP = 0.1
@@ -22,6 +21,7 @@ FILLED, UNFILLED_SHARE = 0.1, 0.25
 
 
 def flood_warnings(result: FloodResult, shapes: Shapes) -> Iterator[str]:
+    """A sentence for each reason to doubt the course of a flood, with what to do about it."""
     yield from _gas_warnings(result)
     yield from _step_warnings(result)
     yield from _schedule_warnings(result)
@@ -83,8 +83,7 @@ def _step_warnings(result: FloodResult) -> Iterator[str]:
 def _imbalance(
     result: FloodResult, at: str, displaced_ml: float, volume_ml: float, what: str
 ) -> Iterator[str]:
-    slack_ml = max(IMBALANCE_PORE_VOLUMES * (result.pore_ml or 0), IMBALANCE * volume_ml)
-    if abs(displaced_ml - volume_ml) > slack_ml:
+    if volumes_disagree(displaced_ml, volume_ml, result.pore_ml or 0):
         yield (
             f"{at} the scans show {displaced_ml:.2f} ml displaced, but {volume_ml:.2f} ml was "
             f"{what}. Check the rate, the dead volume and the fluids' CT numbers."

@@ -9,6 +9,8 @@ from rockct.io.account import InputRead
 
 
 class FloodRow(TypedDict):
+    """One flood's figures, as a row of the table that sets them side by side."""
+
     name: str
     displaced_fluid: str
     porosity: float | None

@@ -26,10 +26,12 @@ def with_tables_found(settings: RelpermSettings, notes: list[str]) -> RelpermSet
     if not folder.is_dir():
         raise InputError(f"{folder} is no folder. Check the setting 'folder'.")
     pressure, production, steps = settings.pressure, settings.production, settings.steps
+    if not (pressure or steps) and (settings.stages or settings.flood):
+        pressure = _named(folder, "pressure")
+    if not (pressure or steps or settings.flood):
+        steps = _named(folder, "steps")
     if not (pressure or steps):
-        pressure = _named(folder, "pressure") if settings.stages or settings.flood else None
-        steps = None if pressure or settings.flood else _named(folder, "steps")
-        pressure = pressure if steps else pressure or _only_pressure_log(folder, notes)
+        pressure = _only_pressure_log(folder, notes)
     found = replace(settings, find_tables=False, pressure=pressure, steps=steps)
     if not settings.flood:
         found = replace(
@@ -51,7 +53,7 @@ def _tables(settings: RelpermSettings) -> list[Path]:
 
 
 def _tables_in(folder: Path) -> list[Path]:
-    """Without results that a run wrote there, and the hidden files of office programs."""
+    """The user's own tables: neither a run's results, nor office programs' hidden files."""
     record = read_record(folder / SUMMARY)
     return [
         path

@@ -28,7 +28,7 @@ class Account:
     warnings: list[str] = field(default_factory=list)
 
     def inputs_read(self) -> list[InputRead]:
-        """A file that was read for two things is listed once."""
+        """How each file was read. One that was read for two things is listed once."""
         notes = {"The case": list(self.notes)}
         for table in self.tables:
             notes.setdefault(table.path.name, []).extend(table.notes)
@@ -61,6 +61,7 @@ class FloodCase:
 
 
 def needed(value: float | None, name: str) -> float:
+    """A setting that this case cannot do without."""
     if value is None:
         raise InputError(f"Give {name}, in the case file or as --{name.replace('_', '-')}.")
     return value

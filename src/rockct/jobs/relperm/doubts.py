@@ -24,7 +24,8 @@ def fit_warnings(
     if not summary["constrained_sw"]:
         yield (
             "The data constrain the curves at no saturation, so these are only one set of many "
-            "that match. More rates, or more scans before breakthrough, would help."
+            "that match. More rates would help, and so would saturation profiles, above all "
+            "before breakthrough."
         )
     residual = summary["residual"]
     if not residual["is_measured"] and residual["reached"] - residual["value"] < NEAR_RESIDUAL:

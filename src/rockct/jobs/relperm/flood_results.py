@@ -3,7 +3,6 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from rockct.io.ownership import SUMMARY
 from rockct.io.settings import SETTINGS_FILE, read_settings
 from rockct.io.tables import read_table
 from rockct.io.text import read_text
+from rockct.jobs.flood.summary_types import FloodSummary, StageSummary
 from rockct.jobs.relperm.case import Account
 from rockct.jobs.relperm.flood_stages import FloodStage, chosen_stages, inlet_schedule
 from rockct.jobs.relperm.settings import FluidPairName, RelpermSettings
@@ -44,7 +44,10 @@ class FloodResults:
 
 
 def read_flood_results(path: Path, settings: RelpermSettings, account: Account) -> FloodResults:
-    """`path` is a folder of results, or a file X-summary.json with X-profiles.csv beside it."""
+    """Read what a fit needs of a flood's results, which may be those of an earlier release.
+
+    `path` is a folder of results, or a file X-summary.json with X-profiles.csv beside it.
+    """
     summary_file = path / SUMMARY if path.is_dir() else path
     if not summary_file.name.endswith(SUMMARY) or not summary_file.is_file():
         raise InputError(f"{path} holds no results. Give the folder that `rockct flood` wrote.")
@@ -58,7 +61,7 @@ def read_flood_results(path: Path, settings: RelpermSettings, account: Account) 
 
 
 def _results(summary_file: Path, settings: RelpermSettings, account: Account) -> FloodResults:
-    summary = json.loads(read_text(summary_file))
+    summary: FloodSummary = json.loads(read_text(summary_file))
     columns = _columns(_beside(summary_file, "profiles.csv"), "minutes position_mm porosity so")
     if not np.isfinite(columns["minutes"] + columns["so"]).any():
         raise InputError(f"The flood in {summary_file.parent} has no timed scans to fit.")
@@ -131,7 +134,7 @@ def _columns(path: Path, names: str) -> dict[str, FloatArray]:
     }
 
 
-def _fluid_pair(summary: Any) -> FluidPairName:
+def _fluid_pair(summary: FloodSummary) -> FluidPairName:
     phases = set(summary.get("phases") or ["water", summary["displaced_fluid"]])
     if "water" not in phases:
         return "gas-oil"
@@ -139,7 +142,7 @@ def _fluid_pair(summary: Any) -> FluidPairName:
 
 
 def _stages(
-    summary: Any, summary_file: Path, fluids: FluidPairName, last_scan_minutes: float
+    summary: FloodSummary, summary_file: Path, fluids: FluidPairName, last_scan_minutes: float
 ) -> list[FloodStage]:
     entries = summary["stages"]
     if entries and "rate_ml_min" not in entries[0]:
@@ -168,15 +171,15 @@ def _stages(
     return stages
 
 
-def _with_recorded_rates(entries: Any, settings_file: Path) -> Any:
-    """Earlier releases kept the rates in the flood's settings alone."""
+def _with_recorded_rates(entries: list[StageSummary], settings_file: Path) -> list[StageSummary]:
+    """Add the stages' rates, which earlier releases kept in the flood's settings alone."""
     from rockct.jobs.flood.settings import FloodSettings
 
     injections = read_settings(FloodSettings, settings_file).injection
     if len(injections) != len(entries):
         return entries
     return [
-        entry | {"rate_ml_min": each.rate_ml_min, "dead_volume_ml": each.dead_volume_ml}
+        {**entry, "rate_ml_min": each.rate_ml_min, "dead_volume_ml": each.dead_volume_ml}
         for entry, each in zip(entries, injections, strict=True)
     ]
 

@@ -19,7 +19,7 @@ FLUIDS_OF_PAIR: dict[FluidPairName, tuple[Fluid, Fluid]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class FluidSystem:
-    """The fit calls the `wetting` fluid water, and the `other` oil.
+    """A flood's two fluids. The fit calls the `wetting` one water, and the `other` oil.
 
     Where gas displaces oil, the wetting saturation includes the immobile `connate_sw`.
     """
@@ -45,7 +45,7 @@ class FluidSystem:
 def fluid_system(
     settings: RelpermSettings, of_flood: FluidPairName | None, notes: list[str]
 ) -> FluidSystem:
-    """The pair is the one that is named, or the flood's, or that of the viscosities given."""
+    """The two fluids: those named, or the flood's, or those whose viscosities are given."""
     name = settings.fluids or of_flood or _pair_by_viscosities(settings, notes)
     other, wetting = FLUIDS_OF_PAIR[name]
     if settings.connate_sw and name != "gas-oil":

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rockct.errors import InputError
+from rockct.flood.schedule import volumes_disagree
 from rockct.io.cells import listed
 from rockct.io.flood_logs import ProductionLogs
 from rockct.io.lab_table import Fluid
@@ -34,14 +35,12 @@ SATURATION_SLACK = 0.15
 """Noise and calibration take a saturation less than this beyond 0 and 1."""
 LARGEST_FALL = 0.3
 """Of its greatest value: a cumulative volume that falls by more is not cumulative."""
-IMBALANCE, IMBALANCE_PORE_VOLUMES = 0.1, 0.02
-"""Two volumes disagree if they differ by this share, and by this much of the pores."""
 
 
 def plug_porosity(
     settings: RelpermSettings, scanned: AlongPlug | None, length_mm: float, account: Account
 ) -> AlongPlug:
-    """A profile gives the shape. A porosity that the user states gives the pore volume."""
+    """The porosity along the plug: a profile's shape, scaled to the mean that the user states."""
     profile, porosity = scanned, settings.porosity
     if settings.porosity_profile:
         read, table = read_porosity_table(settings.porosity_profile, length_mm)
@@ -175,11 +174,6 @@ def mean_sw_from(
 
 def _is_saturation(values: FloatArray) -> bool:
     return bool(np.all(np.abs(values - 0.5) <= 0.5 + SATURATION_SLACK))
-
-
-def volumes_disagree(found_ml: float, expected_ml: float, pore_ml: float) -> bool:
-    allowed_ml = max(IMBALANCE * expected_ml, IMBALANCE_PORE_VOLUMES * pore_ml)
-    return abs(found_ml - expected_ml) > allowed_ml
 
 
 def _check_total(logs: ProductionLogs, experiment: FloodExperiment, account: Account) -> None:

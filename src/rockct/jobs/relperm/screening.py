@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rockct.errors import InputError
+from rockct.flood.schedule import volumes_disagree
 from rockct.io.cells import listed
 from rockct.jobs.relperm.case import (
     Account,
@@ -19,7 +20,6 @@ from rockct.jobs.relperm.case import (
     scan_means,
     scans_of,
 )
-from rockct.jobs.relperm.plug_tables import volumes_disagree
 from rockct.jobs.relperm.settings import FitTo, RelpermSettings
 from rockct.relperm.experiment import AlongPlug, FloodExperiment, TimeLog
 from rockct.units import UM2_PER_MILLIDARCY
@@ -95,7 +95,7 @@ def _check_one_direction(case: FloodCase, sign: int) -> None:
             f"{goes}, but on the way it turns back by {retreat:.2f}. Drainage and imbibition have "
             "different curves, so give the stages of one direction."
         )
-    if gain[1] - gain[-1] > TURNS_BACK:
+    if sign * (means.value[0] - means.value[-1]) > TURNS_BACK:
         raise InputError(
             f"{goes}, but its first reading is {means.value[0]:.2f}. Check initial_sw, and whose "
             "saturation the tables hold."

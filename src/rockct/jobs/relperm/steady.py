@@ -43,7 +43,10 @@ ML_MIN_PER_MM2_AT_1_M_S = 60.0
 
 
 def read_steady_case(path: Path, settings: RelpermSettings, account: Account) -> FloodCase:
-    """Each reading is put at the end of its step. A step without times runs until it is steady."""
+    """Read a flood that is given as a table of steady steps.
+
+    Each reading is put at the end of its step. A step without times runs until it is steady.
+    """
     if settings.production:
         raise InputError(
             f"{settings.production} cannot be used with steady steps. Give the mean saturation "
