@@ -30,6 +30,7 @@ from rockct.jobs.flood.analysis import analyse_flood
 from rockct.jobs.flood.summary import channel_map, summarise
 from rockct.volume import scan_from_array
 
+STUDY = pytest.mark.study
 FLOOD = SyntheticFlood(pixels=72, slices=40, step_mm=2.0)
 QUIET = replace(FLOOD, noise_hu=0)
 PORE_ML = FLOOD.pores_ml.sum()
@@ -76,7 +77,9 @@ def edited(scan, edit):
     )
 
 
-@pytest.mark.parametrize("left_out", [None, "dry", "oil", "water"])
+@pytest.mark.parametrize(
+    "left_out", [None, *(pytest.param(each, marks=STUDY) for each in ("dry", "oil", "water"))]
+)
 def test_the_reference_experiment(shared, rockct, tmp_path, left_out):
     folder = shared / "data" / "flood"
     if left_out:
@@ -97,7 +100,7 @@ def test_the_reference_experiment(shared, rockct, tmp_path, left_out):
 
 
 @pytest.mark.parametrize("references", [("oil", "water"), ("dry", "water"), ("dry", "oil")])
-@pytest.mark.parametrize("doped", ["water", "oil"])
+@pytest.mark.parametrize("doped", ["water", pytest.param("oil", marks=STUDY)])
 def test_noise_free_data_comes_back_exactly(experiment, references, doped):
     flood = QUIET if doped == "water" else replace(QUIET, oil_hu=900, water_hu=0)
     timed = water_flood([0, 5, 10])
@@ -128,6 +131,7 @@ def test_predicted_noise_matches_repeated_trials(experiment, references, blur_px
         assert predicted == pytest.approx(scatter, rel=0.2)
 
 
+@pytest.mark.study
 def test_drainage_then_a_water_flood(experiment):
     timed = {at: FLOOD.swept(0.5 * at, 0.0, 0.75) for at in (5, 15, 60, 80)}
     timed |= {100 + at: FLOOD.swept(0.4 * at, 0.75, 0.3) for at in (5, 12, 50, 70)}
@@ -172,7 +176,12 @@ def test_movement_is_found_and_undone(experiment, move, shift_mm, twist):
 
 
 @pytest.mark.parametrize(
-    "flood", [FLOOD, SyntheticFlood(noise_hu=30), SyntheticFlood(end_slices=0)]
+    "flood",
+    [
+        FLOOD,
+        pytest.param(SyntheticFlood(noise_hu=30), marks=STUDY),
+        pytest.param(SyntheticFlood(end_slices=0), marks=STUDY),
+    ],
 )
 def test_a_front_is_not_taken_for_movement_wherever_it_is(experiment, flood):
     arrival = 0.5 * flood.pores_ml.sum() / 0.4
@@ -212,6 +221,7 @@ def test_a_dry_and_a_saturated_scan_alone_give_porosity(experiment, tmp_path):
     assert len(read_csv(tmp_path / "out" / "profiles.csv")) == 34
 
 
+@pytest.mark.study
 def test_averaging_comes_before_clipping(experiment, tmp_path):
     api.run_flood(experiment({0: 0.02}, maps=True), tmp_path / "out")
     (row,) = read_csv(tmp_path / "out" / "series.csv")
@@ -231,6 +241,7 @@ def test_a_channel_shows_on_the_map(experiment):
     assert abs(np.nanmedian(channels)) < 0.08
 
 
+@pytest.mark.study
 def test_reversing_the_inlet(experiment):
     timed = {at: so[::-1] for at, so in water_flood([0, 5, 10]).items()}
     assert any(

@@ -250,6 +250,7 @@ def scanned_flood(folder, last_so, seed):
     return folder / "results"
 
 
+@pytest.mark.study
 def test_a_better_agent_is_told_from_a_repeat_of_the_same_flood(tmp_path, rockct):
     first = scanned_flood(tmp_path / "first", 0.3, seed=0)
     better = scanned_flood(tmp_path / "better", 0.2, seed=100)

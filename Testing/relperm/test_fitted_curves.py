@@ -76,9 +76,10 @@ def check_waterflood(name, fit, experiment, truth, last_mean_sw):
     assert (np.diff(fit.curves.pc_kpa.value) <= 0).all()
 
 
+@study
 @pytest.mark.parametrize(
     ("name", "form"),
-    [pytest.param("simulated-let", "let", marks=study), ("simulated-bumpy", "flexible")],
+    [("simulated-let", "let"), ("simulated-bumpy", "flexible")],
 )
 def test_a_waterflood_gives_its_curves_in_the_simplest_form_that_fits(shared, name, form):
     experiment, measurements, truth = simulated_case(shared, name)

@@ -28,6 +28,7 @@ Y_MM, X_MM = (np.indices((SIZE, SIZE)) + 0.5) * PIXEL_MM - FOV_MM / 2
 FROM_CORE_MM = np.hypot(X_MM, Y_MM + 18)
 
 
+@pytest.mark.study
 def test_water_reads_zero_air_minus_1000_and_rock_is_cupped():
     core = Core(beds=(Bed("water", WATER, 1, ""), BEDS[-1]), slices_per_bed=1)
     for scan in scans_of(IDEAL, core):

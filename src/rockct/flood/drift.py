@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.geometry.rock import robust_sd
+from rockct.geometry.noise import robust_sd
 from rockct.volume import FloatArray, Image
 
 ABSENT_HU = 100.0

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from rockct.geometry.noise import robust_sd_about_zero
 from rockct.relperm.experiment import FloodExperiment, Measurements, SaturationProfiles, TimeLog
 from rockct.relperm.mesh import Mesh, mesh_of
 from rockct.volume import FloatArray, IntArray
@@ -20,11 +21,11 @@ LEAST_SATURATION_NOISE, LEAST_PRESSURE_NOISE = 0.003, 0.005
 USUAL_SATURATION_NOISE, USUAL_PRESSURE_NOISE = 0.01, 0.02
 """Taken where there are too few points to tell the noise from."""
 FEWEST_FOR_NOISE = 12
+"""The median of fewer deviations is itself uncertain by over a third."""
 POSITION_NOISE = 0.005
 """Of the plug's length. It is how well a front is placed, and adds noise on a steep profile."""
 MOST_CORRELATION = 0.85
 """Between neighbours, so that a dozen points count as one at least."""
-SD_PER_MEDIAN_DEVIATION = 1.4826
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +119,7 @@ def _gauge_noise(roughness: FloatArray, reading_kpa: FloatArray) -> tuple[float,
     # The largest tenth may be events in the flood, and not noise.
     spread = np.minimum(shares, np.percentile(shares, 90, axis=1, keepdims=True)).mean(axis=1)
     best = np.argmin(np.log(spread + np.finfo(float).tiny) + np.log(sizes).mean(axis=1))
-    return SD_PER_MEDIAN_DEVIATION * float(np.median(shares[best])), float(floors_kpa[best])
+    return robust_sd_about_zero(shares[best]), float(floors_kpa[best])
 
 
 def _production_target(log: TimeLog, bins: Mesh) -> Target:
@@ -168,7 +169,7 @@ def _saturation_noise(x: FloatArray, sw: FloatArray, group: IntArray) -> float:
     roughness, _ = _roughness(x, sw, group)
     if len(roughness) < FEWEST_FOR_NOISE:
         return USUAL_SATURATION_NOISE
-    return SD_PER_MEDIAN_DEVIATION * float(np.median(np.abs(roughness)))
+    return robust_sd_about_zero(roughness)
 
 
 def _roughness(x: FloatArray, y: FloatArray, group: IntArray) -> tuple[FloatArray, IntArray]:
