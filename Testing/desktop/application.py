@@ -38,7 +38,11 @@ LOGICS = {
 
 
 class Desktop:
-    """`errors`, `installs` and `opened` record what a user would have been shown."""
+    """A Slicer without a window.
+
+    `errors`, `installs` and `opened` record what a user would have been shown. Tasks run in this
+    process unless a test sets `has_real_children`, as one must to watch a task or to stop it.
+    """
 
     def __init__(self):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -46,11 +50,13 @@ class Desktop:
         self.folder = Path(tempfile.mkdtemp(prefix="rockct desktop "))
         atexit.register(shutil.rmtree, self.folder, ignore_errors=True)
         self.errors, self.installs, self.opened, self._widgets = [], [], [], []
-        self.agrees_to_install = True
+        self.agrees_to_install, self.has_real_children = True, False
+        self._start_child = None
         self.editor = objects.qMRMLSegmentEditorWidget()
         self._make_scene()
         self._make_desktop_names()
         self._make_launcher()
+        self._record_errors_of_observers()
 
     def _make_scene(self):
         scene = slicer.mrmlScene = slicer.vtkMRMLScene()
@@ -111,6 +117,31 @@ class Desktop:
         launcher.chmod(0o755)
         os.environ["PATH"] = f"{self.folder}{os.pathsep}{os.environ['PATH']}"
 
+    def _spare_child_processes(self):
+        """This waits for a module to be loaded, since the module decides which rockct is used."""
+        from desktop.children import TaskInThisProcess
+        from rockct.panel import worker
+
+        if self._start_child:
+            return
+        self._start_child = worker._start
+
+        def start(folder, own_packages):
+            if self.has_real_children or own_packages:
+                return self._start_child(folder, own_packages)
+            return TaskInThisProcess(folder)
+
+        worker._start = start
+
+    def _record_errors_of_observers(self):
+        """VTK prints an observer's exception and carries on. Tests are to fail on it."""
+
+        def record(kind, error, trace):
+            slot_errors.append(error)
+            sys.__excepthook__(kind, error, trace)
+
+        sys.excepthook = record
+
     def _pip_ensure(self, requirements, constraints, requester, skip_in_testing):
         self.installs.append((requirements, Path(constraints).read_text()))
         if not self.agrees_to_install:
@@ -124,6 +155,7 @@ class Desktop:
             sys.modules[name] = importlib.util.module_from_spec(spec)
             spec.loader.exec_module(sys.modules[name])
             getattr(sys.modules[name], name)(SimpleNamespace())
+        self._spare_child_processes()
         return sys.modules[name]
 
     def open_widget(self, name):
@@ -168,7 +200,7 @@ class Desktop:
             sip.delete(widget.parent.real)
         slicer.mrmlScene.Clear()
         self.import_dicom(())
-        self.agrees_to_install = True
+        self.agrees_to_install, self.has_real_children = True, False
         unexpected = [*self.errors, *slot_errors]
         for record in (self.errors, self.installs, self.opened, slot_errors):
             record.clear()

@@ -10,7 +10,7 @@ import types
 from PyQt5 import QtCore, QtGui, QtWidgets
 
 slot_errors = []
-"""Slicer logs an exception in a slot and carries on. Tests fail on it."""
+"""Slicer logs an exception in a slot or an observer and carries on. Tests fail on it."""
 
 SIGNAL_TYPES = {"QString": str, "int": int, "bool": bool, "double": float}
 
@@ -110,8 +110,18 @@ class QPainter(QtGui.QPainter):
         super().__init__(unwrap(device))
 
 
+class QTimer(Proxy):
+    def __init__(self):
+        super().__init__(QtCore.QTimer())
+
+    @staticmethod
+    def singleShot(milliseconds, function):
+        QtCore.QTimer.singleShot(milliseconds, function)
+
+
 class _QtModule(types.ModuleType):
-    QWidget, QPainter = QWidget, QPainter
+    QWidget, QPainter, QTimer = QWidget, QPainter, QTimer
+    QStyledItemDelegate = QtWidgets.QStyledItemDelegate
 
     def __getattr__(self, name):
         for module in (QtCore, QtGui, QtWidgets):

@@ -6,6 +6,8 @@ import sys
 import zipfile
 from pathlib import Path
 
+from support.folders import contents
+
 ROOT = Path(__file__).parents[2]
 MODULES = sorted(path.stem for path in ROOT.glob("*/*.py") if path.stem == path.parent.name)
 SCRIPTED = "lib/Slicer-5.12/qt-scripted-modules"
@@ -47,20 +49,16 @@ def add_module(checkout, name):
     return own
 
 
-def contents(folder, prefix=""):
-    return {
-        prefix + path.relative_to(folder).as_posix(): path.read_bytes()
-        for path in folder.rglob("*")
-        if path.is_file()
-    }
+def contents_as(folder, prefix):
+    return {prefix + name: content for name, content in contents(folder).items()}
 
 
 def sources(checkout):
     """What `qt-scripted-modules` must hold: the package, and each module's script and resources."""
-    files = contents(checkout / "src/rockct", "rockct/")
+    files = contents_as(checkout / "src/rockct", "rockct/")
     for name in MODULES:
         files[f"{name}.py"] = (checkout / name / f"{name}.py").read_bytes()
-        files |= contents(checkout / name / "Resources", "Resources/")
+        files |= contents_as(checkout / name / "Resources", "Resources/")
         del files[f"Resources/Icons/{name}.svg"]
     return files
 

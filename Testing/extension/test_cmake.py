@@ -6,8 +6,10 @@ import shutil
 import subprocess
 import sysconfig
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from support.folders import contents
 
 from extension.checkouts import (
     DESCRIPTION,
@@ -17,7 +19,7 @@ from extension.checkouts import (
     add_files,
     add_module,
     archives,
-    contents,
+    copy_checkout,
     edit,
     fields,
     members,
@@ -29,6 +31,13 @@ pytestmark = pytest.mark.skipif(
     not any(shutil.which(compiler) for compiler in ["c++", "cl"]),
     reason="CMake's project() looks for a C++ compiler",
 )
+
+ADDED_LATER = {
+    "src/rockct/new/a.py": "rockct/new/a.py",
+    "src/rockct/new/a.csv": "rockct/new/a.csv",
+    "RockStatic/Resources/a.txt": "Resources/a.txt",
+}
+"""By each file's place in the checkout, the place where it is installed."""
 
 
 def run(tool, *arguments):
@@ -58,38 +67,41 @@ def ctests(checkout):
     return {test["name"] for test in json.loads(listing)["tests"]}
 
 
-def test_every_source_file_is_built_and_installed_and_no_litter(checkout):
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """One build, of a checkout with litter, a new module, and files added after configuring."""
+    checkout = copy_checkout(tmp_path_factory.mktemp("cmake") / "my checkout")
     expected = sources(checkout)
-    assert {"RockStatic.py", "rockct/py.typed", "rockct/report/templates/base.html"} < {*expected}
     add_files(checkout, *LITTER)
-    configure(checkout)
-
-    assert under(install(checkout), SCRIPTED) == expected
-    assert contents(checkout / "build" / SCRIPTED) == expected
-    assert ctests(checkout) >= {f"py_{name}" for name in MODULES}
-
-
-def test_files_added_after_configuring_are_installed(checkout):
-    configure(checkout)
-    add_files(checkout, "src/rockct/new/a.py", "src/rockct/new/a.csv", "RockStatic/Resources/a.txt")
-
-    assert under(install(checkout), SCRIPTED) == sources(checkout)
-
-
-def test_a_new_module_is_a_folder_and_one_line(checkout):
-    own = add_module(checkout, "RockNew")
+    of_new_module = add_module(checkout, "RockNew")
     edit(checkout / "CMakeLists.txt", "## NEXT_MODULE", "add_subdirectory(RockNew)")
     configure(checkout)
+    add_files(checkout, *ADDED_LATER)
+    expected |= {name: (checkout / "RockNew" / name).read_bytes() for name in of_new_module}
+    expected |= {place: (checkout / name).read_bytes() for name, place in ADDED_LATER.items()}
+    return SimpleNamespace(checkout=checkout, expected=expected, installed=install(checkout))
 
-    assert under(install(checkout), SCRIPTED).keys() == {*sources(checkout), *own}
-    assert "py_RockNew" in ctests(checkout)
+
+def test_every_source_file_is_built_and_installed_and_no_litter(built):
+    expected = built.expected
+    assert {"RockStatic.py", "rockct/py.typed", "rockct/report/templates/base.html"} < {*expected}
+    assert under(built.installed, SCRIPTED) == expected
+    assert contents(built.checkout / "build" / SCRIPTED) == expected
+    assert ctests(built.checkout) >= {f"py_{name}" for name in MODULES}
 
 
-def test_cmake_and_the_archive_hold_the_same_extension(checkout):
-    configure(checkout)
-    installed = install(checkout)
-    archive, _ = archives(checkout)
-    packed = under(members(archive), archive.stem)
+def test_files_added_after_configuring_are_installed(built):
+    assert under(built.installed, SCRIPTED).keys() >= {*ADDED_LATER.values()}
+
+
+def test_a_new_module_is_a_folder_and_one_line(built):
+    assert under(built.installed, SCRIPTED).keys() >= {"RockNew.py", "Resources/UI/RockNew.ui"}
+    assert "py_RockNew" in ctests(built.checkout)
+
+
+def test_cmake_and_the_archive_hold_the_same_extension(built):
+    archive, _ = archives(built.checkout)
+    installed, packed = dict(built.installed), under(members(archive), archive.stem)
 
     assert fields(installed.pop(DESCRIPTION)).items() <= fields(packed.pop(DESCRIPTION)).items()
     assert installed == packed

@@ -3,10 +3,8 @@
 Cores and standards come from the product's own generator, so this tests wiring and not accuracy.
 """
 
-import json
 import os
 import shutil
-import sys
 from contextlib import nullcontext
 from dataclasses import replace
 from types import SimpleNamespace
@@ -20,7 +18,6 @@ from support.cores import SMALL_CORE, column, read_csv, voxels_of, write_dicom
 
 from rockct import InputError, RodSettings, StaticSettings, read_settings
 from rockct.io.nrrd import ScanTags, nrrd_writer
-from rockct.io.results import write_json
 from rockct.io.settings import write_toml
 from rockct.io.volumes import read_volume_scan
 from rockct.jobs.static import tasks
@@ -84,18 +81,8 @@ def plugs(tmp_path):
 
 
 @pytest.fixture
-def widget(desktop, monkeypatch):
-    """Its tasks run in this process, which spares each the imports of a child."""
-
-    def in_process(folder, task, **arguments):
-        yield "Starting", 0, 0
-        write_json(folder / "found.json", task(folder, no_progress, **arguments))
-        return json.loads((folder / "found.json").read_text(encoding="utf-8"))
-
+def widget(desktop):
     opened = desktop.open_widget("RockStatic")
-    for name, module in list(sys.modules.items()):
-        if name.startswith(("RockStatic", "rockct.panel.")) and hasattr(module, "in_child"):
-            monkeypatch.setattr(module, "in_child", in_process)
     opened.logic.parameters.update(maps=False, depth_unit="m")
     return opened
 

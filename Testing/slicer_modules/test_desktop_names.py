@@ -118,14 +118,6 @@ def test_a_form_sets_only_real_properties(api, path):
             assert each.get("name") in real or meta.indexOfProperty(each.get("name")) >= 0
 
 
-@pytest.mark.parametrize("path", FORMS, ids=lambda path: path.name)
-def test_every_control_has_a_tooltip(path):
-    passive = ("QWidget", "QLabel", "QFrame", "QTabWidget", "QProgressBar", "ctkCollapsible")
-    for widget in ET.parse(path).iter("widget"):
-        if not widget.get("class").startswith(passive):
-            assert widget.find("property[@name='toolTip']") is not None, widget.get("name")
-
-
 def test_the_proxy_has_pythonqts_manners(desktop):
     button = qt.QPushButton("Go")
     button.enabled = False

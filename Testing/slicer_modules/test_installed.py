@@ -74,6 +74,7 @@ def test_a_module_and_its_child_run_from_the_unpacked_archive(tmp_path):
         packed.extractall(tmp_path / "Extensión 1")
     folder = tmp_path / "Extensión 1" / archive.stem / SCRIPTED
     script = f"""START
+desktop.has_real_children = True
 desktop.load_module("RockStatic", {str(folder)!r}).RockStaticTest().runTest()
 desktop.open_widget("RockStatic").logic.export("exported")
 import rockct

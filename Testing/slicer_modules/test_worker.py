@@ -14,6 +14,7 @@ from rockct.progress import finish
 def worker(desktop, monkeypatch):
     from rockct.panel import worker
 
+    desktop.has_real_children = True
     monkeypatch.setenv("PYTHONPATH", child_tasks.ROOT)
     return worker
 

@@ -94,10 +94,12 @@ def test_segment_edit_solve_export(desktop, rockct, tmp_path):
     assert "Porosity 0.2" in ui.poresLabel.text
     ui.axis.currentIndex, ui.checks.checked = 3, False
 
+    desktop.has_real_children = True
     ui.solveButton.click()
     desktop.wait(lambda: logic.result("chart.live") or not widget.runner.isBusy)
     assert widget.runner.isBusy, "the chart must appear while the solver runs"
     desktop.wait(lambda: not widget.runner.isBusy)
+    desktop.has_real_children = False
     summary = logic.parameters["summary"]
     assert summary["shape"] == [64, 64, 64]
     assert slicer.util.arrayFromTableColumn(logic.result("convergence"), "z")[-1] <= 0.1

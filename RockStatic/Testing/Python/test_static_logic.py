@@ -44,6 +44,7 @@ def world_of(volume, ijk):
 
 @pytest.mark.study
 def test_self_test(desktop):
+    desktop.has_real_children = True
     desktop.load_module("RockStatic").RockStaticTest().runTest()
 
 
@@ -225,7 +226,8 @@ def test_the_export_repeats_on_the_command_line(logic, rockct, tmp_path):
     assert {path.name for path in out.iterdir()} == before
 
 
-def test_a_table_of_ct_numbers(logic, tmp_path):
+def test_a_table_of_ct_numbers_in_a_real_child(desktop, logic, tmp_path):
+    desktop.has_real_children = True
     (tmp_path / "t.txt").write_text("0 1464 1725 1464 1725 1003 1061 -1.16 4.35\n")
     logic.setTable(tmp_path / "t.txt")
     logic.parameters.update(method="classic")

@@ -132,7 +132,7 @@ def test_a_doubtful_number_is_refused_by_name(desktop, widget, typed):
 
 @pytest.mark.parametrize("how", ["cancel", "close"])
 def test_stopping_leaves_no_result_and_no_files(desktop, widget, how):
-    ui = widget.ui
+    ui, desktop.has_real_children = widget.ui, True
     ui.computeButton.click()
     desktop.wait(lambda: list(desktop.folder.glob("rockct-*/start.py")))
     assert ui.taskFrame.visible

@@ -12,8 +12,9 @@ import re
 import threading
 import time
 import traceback
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from rockct.errors import InputError
 from rockct.io.nrrd import shown_name
@@ -26,11 +27,33 @@ GRACE_SECONDS = 3.0
 """How long a cancelled task has to tidy up."""
 
 
+class Request(TypedDict):
+    """What the parent asks for: `module.function(folder, progress, *arguments, **keywords)`."""
+
+    module: str
+    function: str
+    arguments: Sequence[object]
+    keywords: Mapping[str, object]
+
+
+class Outcome(TypedDict, total=False):
+    """How a task ended. It has one key: `error` is bad input, and `crash` is a fault of ours."""
+
+    result: object
+    error: str
+    crash: str
+
+
 def main(folder: Path) -> None:
-    """Call `function(folder, progress, **arguments)` and write what it returns or raises."""
-    request = json.loads((folder / REQUEST).read_text(encoding="utf-8"))
+    """Serve as the child process: answer the request in `folder`, unless the parent cancels."""
     threading.Thread(target=_watch_for_cancel, args=(folder,), daemon=True).start()
-    outcome: dict[str, Any]
+    answer(folder)
+
+
+def answer(folder: Path) -> None:
+    """Call the task that is requested in `folder`, and write there what it returns or raises."""
+    request: Request = json.loads((folder / REQUEST).read_text(encoding="utf-8"))
+    outcome: Outcome
     try:
         with (folder / PROGRESS).open("a", encoding="utf-8", buffering=1) as log:
 
@@ -41,7 +64,8 @@ def main(folder: Path) -> None:
             (folder / BEGUN).touch()
             if _is_cancelled(folder):
                 return
-            outcome = {"result": function(folder, progress, **request["arguments"])}
+            result = function(folder, progress, *request["arguments"], **request["keywords"])
+            outcome = {"result": result}
     except KeyboardInterrupt:
         return
     except (InputError, OSError) as error:
@@ -56,7 +80,7 @@ def main(folder: Path) -> None:
 
 
 def _naming_volumes(message: str, folder: Path) -> str:
-    """The user knows a volume by its name in the scene, not by the file that it was saved to."""
+    """Put each volume's name in the scene in the place of the file that it was saved to."""
     for path in folder.glob("*.nrrd"):
         either = rf"{re.escape(str(path))}|(?<![\w/\\-]){re.escape(path.name)}"
         message = shown_name(path).join(re.split(either, message))

@@ -57,7 +57,9 @@ def in_child(
 
     In that process, the packages in the folder `own_packages` take the place of Slicer's.
     """
-    request = {"module": task.__module__, "function": task.__name__, "arguments": arguments}
+    request = child.Request(
+        module=task.__module__, function=task.__name__, arguments=(), keywords=arguments
+    )
     write_json(folder / child.REQUEST, request)
     (folder / child.PROGRESS).write_bytes(b"")
     for name in (child.OUTCOME, child.BEGUN):
