@@ -29,20 +29,24 @@ from rockct.panel.flood_comparison import (
 )
 from rockct.panel.flood_inputs import CLEANED, FILLS, FLOOD_EXTRAS, FLUID_NUMBERS, volumeNamed
 from rockct.panel.relperm import CURVES, RELPERM_EXTRAS, RelpermControls, RelpermLogic
-from rockct.panel.widget import ModuleWidget
+from rockct.panel.studies import StudyLogic, StudyWidget
 from rockct.panel.worker import in_child
-from rockct.progress import Steps, finish
+from rockct.progress import Steps
 from rockct.sample import waterflood
-from rockct.scene import charts, circles, scans, segments, volumes
+from rockct.scene import charts, circles, segments, volumes
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
 from rockct.volume import FloatArray
 
 SAMPLE_FRONT_SW = 0.567
 """Behind the sample's front, by Welge's tangent to its true curves."""
+STILL_MM = 0.2
+"""A scan of the sample that seems to have moved by less than this has not been moved."""
 
 
 class RockDynamic(ScriptedLoadableModule):
+    """Tells Slicer what the module is called and what it needs."""
+
     def __init__(self, parent: Any) -> None:
         ScriptedLoadableModule.__init__(self, parent)
         parent.title = "RockDynamic"
@@ -67,7 +71,9 @@ class RockDynamic(ScriptedLoadableModule):
         views.install()
 
 
-class RockDynamicLogic(RelpermLogic, FloodComparisonLogic):
+class RockDynamicLogic(
+    RelpermLogic, FloodComparisonLogic, StudyLogic[tasks.SampleFlood, tasks.TimedScans]
+):
     """The whole module without its widget."""
 
     settingsClass = FloodSettings
@@ -81,20 +87,10 @@ class RockDynamicLogic(RelpermLogic, FloodComparisonLogic):
         **core_view.EXTRAS,
     }
 
-    def loadSample(self) -> dict[str, Any]:
-        return finish(self.loadSampleSteps())
-
-    def loadStudy(self, uid: str) -> dict[str, Any]:
-        return finish(self.loadStudySteps(uid))
-
-    def detect(self) -> Node:
-        return finish(self.detectSteps())
-
-    def loadSampleSteps(self) -> Steps[dict[str, Any]]:
+    def loadSampleSteps(self) -> Steps[tasks.SampleFlood]:
+        """Load the simulated flood, and fill in the form for it and for its curves."""
         data = Path(slicer.app.temporaryPath) / "RockCT sample flood"
-        with self._working() as folder:
-            loaded: dict[str, Any] = yield from in_child(folder, tasks.sample, data=str(data))
-            nodes = yield from scans.add_scans(folder, loaded["scans"], "simulated")
+        loaded, nodes = yield from self._addScansSteps(tasks.sample, data=str(data))
         settings = loaded["settings"]
         byName = {scan["name"]: node for scan, node in zip(loaded["scans"], nodes, strict=True)}
         references = {fill: byName.pop(fill) for fill in settings["references"]}
@@ -113,12 +109,9 @@ class RockDynamicLogic(RelpermLogic, FloodComparisonLogic):
         )
         return loaded
 
-    def loadStudySteps(self, uid: str) -> Steps[dict[str, Any]]:
+    def loadStudySteps(self, uid: str) -> Steps[tasks.TimedScans]:
         """Load every series as a timed scan; those chosen as references then leave the list."""
-        paths = self._studyFiles(uid)
-        with self._working() as folder:
-            loaded: dict[str, Any] = yield from in_child(folder, tasks.read_dicom, paths=paths)
-            nodes = yield from scans.add_scans(folder, loaded["scans"], "")
+        loaded, nodes = yield from self._addScansSteps(tasks.read_dicom, self._studyFiles(uid))
         self._startAfresh(nodes, loaded["minutes"])
         self.parameters.update(air_hu=None)  # the sample's would pass unnoticed
         self.resetFit()
@@ -137,8 +130,11 @@ class RockDynamicLogic(RelpermLogic, FloodComparisonLogic):
         return node
 
 
-class RockDynamicWidget(ModuleWidget):
+class RockDynamicWidget(StudyWidget):
+    """The module's panel, which connects the form's buttons to the logic."""
+
     logicClass = RockDynamicLogic
+    logic: RockDynamicLogic
     shownWhenChosen = (*FILLS, CLEANED, "viewVolume")
     tables: ClassVar = {
         "timed": ("volume", "minutes", "produced_ml"),
@@ -170,7 +166,7 @@ class RockDynamicWidget(ModuleWidget):
         self.onClickRun(ui.sampleButton, logic.loadSampleSteps)
         self.onClickRun(
             ui.loadStudyButton,
-            lambda: logic.loadStudySteps(ui.studyBox.itemData(ui.studyBox.currentIndex) or ""),
+            lambda: logic.loadStudySteps(self.chosenStudy()),
             lambda loaded: self.showText(
                 ui.scansLabel, ["Now choose the references."], loaded["warnings"]
             ),
@@ -189,7 +185,6 @@ class RockDynamicWidget(ModuleWidget):
 
     def enter(self) -> None:
         super().enter()
-        self.listStudies(self.ui.studyBox)
         self._showPlayer()
 
     def exit(self) -> None:
@@ -277,6 +272,8 @@ class RockDynamicWidget(ModuleWidget):
 
 
 class RockDynamicTest(ScriptedLoadableModuleTest):
+    """The self-test, which Slicer runs on data whose truth is known."""
+
     def setUp(self) -> None:
         slicer.mrmlScene.Clear()
 
@@ -290,17 +287,18 @@ class RockDynamicTest(ScriptedLoadableModuleTest):
         logic.show("saturation")
 
         oil = slicer.util.arrayFromTableColumn(logic.result("series"), "oil_ml")
-        np.testing.assert_allclose(oil / summary["pore_ml"], truth, atol=0.01)
+        poreMl = summary["pore_ml"] or np.nan
+        np.testing.assert_allclose(oil / poreMl, truth, atol=0.01)
         # Beam hardening cancels in saturation but not in porosity, of which this is one point.
-        self.assertAlmostEqual(summary["pore_ml"] / sample["true_pore_ml"], 1, delta=0.05)
+        self.assertAlmostEqual(poreMl / sample["true_pore_ml"], 1, delta=0.05)
         self.assertAlmostEqual(summary["residual_oil"], truth[-1], delta=0.01)
-        self.assertEqual(sum(scan["moved_mm"] > 0.2 for scan in summary["scans"]), 1)
+        self.assertEqual(sum(scan["moved_mm"] > STILL_MM for scan in summary["scans"]), 1)
         self.assertEqual(logic.result("sequence").GetNumberOfDataNodes(), len(truth))
         self.checkCurves(logic, truth)
         self.delayDisplay("RockDynamic gives the sample's true saturations, pores and curves.")
 
     def checkCurves(self, logic: RockDynamicLogic, trueSo: FloatArray) -> None:
-        """The range that is called constrained must be right, and reach the last scan's mean."""
+        """Check that the curves are true where they are called constrained, up to the last scan."""
         logic.ensureFitPackages(inTestsToo=True)
         fit = logic.fitCurves()
         self.assertFalse(fit["is_poor"])

@@ -20,14 +20,15 @@ from rockct.flow.tensor import PATENT_NOTICE
 from rockct.io.settings import to_table
 from rockct.jobs.demo import DEMO_POROSITY
 from rockct.jobs.drainage.summary import describe_drainage
+from rockct.jobs.messages import JsonTable
 from rockct.jobs.pores import tasks
-from rockct.jobs.pores.permeability_summary import describe_permeability
+from rockct.jobs.pores.permeability_summary import PermeabilitySummary, describe_permeability
 from rockct.jobs.pores.pore_space import crop_text
 from rockct.jobs.pores.settings import PermeabilitySettings
 from rockct.panel import own_numba, packages, views
 from rockct.panel.drainage import DRAINAGE_EXTRAS, DrainageControls, DrainageLogic
 from rockct.panel.widget import ModuleWidget
-from rockct.panel.worker import in_child
+from rockct.panel.worker import in_child, in_child_with
 from rockct.pores.margins import box_within
 from rockct.pores.synthetic import square_duct
 from rockct.progress import Steps, finish
@@ -36,7 +37,7 @@ from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results, remove_results, renewing_results
 from rockct.scene.warps import require_regular_grid
-from rockct.volume import Box, starting_at
+from rockct.volume import Box, FloatArray, starting_at
 
 SEGMENTED_CROP = "RockCT.crop"
 ROCK_CROP = "RockCT.rock"
@@ -44,6 +45,8 @@ ROCK_CROP = "RockCT.rock"
 
 
 class RockPermeability(ScriptedLoadableModule):
+    """Tells Slicer what the module is called and what it needs."""
+
     def __init__(self, parent: Any) -> None:
         ScriptedLoadableModule.__init__(self, parent)
         parent.title = "RockPermeability"
@@ -69,22 +72,26 @@ class RockPermeabilityLogic(DrainageLogic):
     requirements = packages.COMMON + packages.MICRO_CT
 
     def choose(self, role: str, node: Node) -> None:
-        """Another volume starts without the last one's box, pores and voxel size."""
+        """Take a node. Another volume starts without the last one's box, pores and voxel size."""
         if role == "volume" and self.parameters.reference(role) not in (None, node):
             self._drop("roi", "segmentation")
             self.parameters.update(voxel_um=None, pore_value=None)
         super().choose(role, node)
 
     def loadSample(self) -> Node:
+        """Load a simulated micro-CT image, and return its volume."""
         return finish(self.loadSampleSteps())
 
-    def segment(self) -> dict[str, Any]:
+    def segment(self) -> tasks.Segmented:
+        """Find the pores within the box, as a segmentation that can be edited."""
         return finish(self.segmentSteps())
 
-    def solve(self) -> dict[str, Any]:
+    def solve(self) -> PermeabilitySummary:
+        """Compute the permeability within the box, and return its summary."""
         return finish(self.solveSteps())
 
     def addBox(self) -> Node:
+        """Put a box in the middle of the volume, which the user drags to choose a part."""
         volume = self._required("volume", "a volume")
         roi = self._own("roi", "vtkMRMLMarkupsROINode", "Crop box")
         shapes.fit_box(roi, volume, 2 / 3)
@@ -102,73 +109,77 @@ class RockPermeabilityLogic(DrainageLogic):
         display.fit_slices()
         return volume
 
-    def segmentSteps(self) -> Steps[dict[str, Any]]:
+    def segmentSteps(self) -> Steps[tasks.Segmented]:
         """Make a segmentation with one segment, the pores within the box."""
         volume, box, matrix = self._placedBox()
         with self._working() as folder:
             settings = yield from self._jobSettings(folder, usePores=False)
-            found: dict[str, Any] = yield from in_child(folder, tasks.segment, settings=settings)
-            rock = [slice(*ends) for ends in found["box"]]
-            matrix = starting_at(matrix, [part.start for part in rock])
+            found = yield from in_child(folder, tasks.segment, settings=settings)
+            z, y, x = (slice(start, stop) for start, stop in found["box"])
+            matrix = starting_at(matrix, [z.start, y.start, x.start])
             pores = yield from volumes.load_image(folder / "pores.nrrd", matrix)
         node = self._own("segmentation", "vtkMRMLSegmentationNode", f"{volume.GetName()} pores")
         segments.set_segments(node, pores, [segments.Segment(1, "pores", (0.2, 0.6, 1.0))], volume)
         node.SetAttribute(SEGMENTED_CROP, crop_text(box))
-        node.SetAttribute(ROCK_CROP, crop_text(box_within(box, (rock[0], rock[1], rock[2]))))
+        node.SetAttribute(ROCK_CROP, crop_text(box_within(box, (z, y, x))))
         return found
 
-    def solveSteps(self) -> Steps[dict[str, Any]]:
+    def solveSteps(self) -> Steps[PermeabilitySummary]:
         """Make or renew the result nodes, and return the summary."""
         state, (volume, _, matrix), speed = self._state(), self._placedBox(), None
         title = f"RockPermeability: {volume.GetName()}"
         with self._working() as folder:
             settings = yield from self._jobSettings(folder)
-            where = yield from self._whereToSolve()
-            solving = in_child(folder, tasks.solve, settings=settings, **where)
+            scheduler = yield from self._prepareSolver()
+            solving = in_child_with(own_numba.installed(), folder, tasks.solve, settings, scheduler)
             found = yield from self._withLiveChart(solving, folder / tasks.CONVERGENCE, title)
             entries = _entries(folder / tasks.CONVERGENCE)
             matrix = starting_at(matrix, found["start"])
             if (folder / "speed.nrrd").exists():
                 speed = yield from volumes.load_image(folder / "speed.nrrd", matrix)
-        summary: dict[str, Any] = found["summary"]
+        summary = found["summary"]
         with renewing_results(self.parameters, title) as results:
             if entries:
                 permeability.add_convergence(results, entries)
             permeability.add_tables(results, summary, found["columns"])
             permeability.add_ellipsoid(results, summary, volume, matrix)
-            if speed:
-                permeability.add_flow(results, found, speed, volume, matrix)
+            if speed and found["flow"]:
+                permeability.add_flow(results, summary, found["flow"], speed, volume, matrix)
         self._record(summary, state)
         self.parameters.update(showsDrainage=False)
         return summary
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
         out = self._exportFolder(folder)
-        where = yield from self._whereToSolve()
-        return (yield from self._exportSteps(out, tasks.export, **where))
+        scheduler = yield from self._prepareSolver()
+        with self._working() as work:
+            settings = yield from self._jobSettings(work)
+            numba = own_numba.installed()
+            yield from in_child_with(numba, work, tasks.export, settings, str(out), scheduler)
+        return out
 
     def installFastSolverSteps(self) -> Steps[None]:
         """On a Mac, ask about numba although it was refused or failed before."""
         self.ensurePackages()
         yield from own_numba.offer_steps(again=True)
 
-    def _whereToSolve(self) -> Steps[dict[str, Any]]:
-        """Dask is asked for only when a cluster is named, and a Mac's numba only when none is."""
+    def _prepareSolver(self) -> Steps[str]:
+        """Ask for Dask if a cluster is named, or else for a Mac's numba. Returns the address."""
         self.ensurePackages()
         address: str = self.parameters["schedulerAddress"].strip()
         if address:
             packages.ensure(packages.WELL, self.moduleName)
         else:
             yield from own_numba.offer_steps()
-        return {"scheduler": address, "own_packages": own_numba.installed()}
+        return address
 
-    def _placedBox(self) -> tuple[Node, Box, Any]:
+    def _placedBox(self) -> tuple[Node, Box, FloatArray]:
         volume = self._required("volume", "a volume")
         require_regular_grid(volume)
         box = shapes.box_of(self.parameters.reference("roi"), volume)
         return volume, box, starting_at(volumes.ijk_to_lps(volume), [part.start for part in box])
 
-    def _jobSettings(self, folder: Path, *, usePores: bool = True) -> Steps[dict[str, Any]]:
+    def _jobSettings(self, folder: Path, *, usePores: bool = True) -> Steps[JsonTable]:
         """The settings, with the box of the pores, or else of the volume, saved as their image."""
         volume, box, matrix = self._placedBox()
         settings = replace(self.parameters.settings, image=folder / "image.nrrd", crop=None)
@@ -190,15 +201,21 @@ class RockPermeabilityLogic(DrainageLogic):
         yield from volumes.save_voxels(folder / "image.nrrd", voxels[box], matrix, notes=notes)
         return to_table(settings)
 
-    def _withLiveChart(self, solving: Steps[Any], log: Path, title: str) -> Steps[Any]:
-        """The chart is one of its own, so that a solve that is cancelled leaves the last one's."""
+    def _withLiveChart(
+        self, solving: Steps[tasks.Solved], log: Path, title: str
+    ) -> Steps[tasks.Solved]:
+        """Chart the solver's progress while it runs.
+
+        The chart is one of its own, so that a solve that is cancelled leaves the last one's.
+        """
         live, before, drawnBytes = Results(self.parameters, title), charts.shown_chart(), 0
         try:
             while True:
                 try:
                     status = next(solving)
                 except StopIteration as end:
-                    return end.value
+                    solved: tasks.Solved = end.value
+                    return solved
                 if log.exists() and log.stat().st_size > drawnBytes:
                     isFirst, drawnBytes = not drawnBytes, log.stat().st_size
                     chart = permeability.add_convergence(live, _entries(log), "live")
@@ -234,13 +251,17 @@ def _cropTo(rock: Box, box: Box) -> str | None:
     return None if box_within(box, (z, y, x)) == box else crop_text((z, y, x))
 
 
-def _entries(log: Path) -> list[Any]:
+def _entries(log: Path) -> list[tasks.ConvergenceEntry]:
     """The solver's progress so far. Its last line may be half written."""
-    return [json.loads(line) for line in log.read_text().split("\n")[:-1]]
+    *whole, _ = log.read_text().split("\n")
+    return [tasks.ConvergenceEntry(*json.loads(line)) for line in whole]
 
 
 class RockPermeabilityWidget(ModuleWidget):
+    """The module's panel, which connects the form's buttons to the logic."""
+
     logicClass = RockPermeabilityLogic
+    logic: RockPermeabilityLogic
     shownWhenChosen = ("volume",)
     mainButton = "solveButton"
 
@@ -282,9 +303,8 @@ class RockPermeabilityWidget(ModuleWidget):
         ui.tableButton.enabled = bool(logic.result("axes"))
         ui.ellipsoidButton.enabled = bool(logic.result("ellipsoid"))
         ui.streamlinesButton.enabled = bool(logic.result("streamlines"))
-        self.showText(
-            ui.patentLabel, [], [PATENT_NOTICE] * (logic.parameters["tensor"] == "subsamples")
-        )
+        notices = [PATENT_NOTICE] if logic.parameters["tensor"] == "subsamples" else []
+        self.showText(ui.patentLabel, [], notices)
         self.drainage.refresh()
         if logic.parameters["showsDrainage"]:
             self.showSummary(describe_drainage, "drainageSummary")
@@ -297,12 +317,12 @@ class RockPermeabilityWidget(ModuleWidget):
             return ["These results are out of date. Drain again."] if isOutdated else []
         return super().outdatedWarnings()
 
-    def _onSegmented(self, found: dict[str, Any]) -> None:
+    def _onSegmented(self, found: tasks.Segmented) -> None:
         display.show_in_slices(self.logic.parameters.reference("volume"))
         self.logic.parameters.reference("segmentation").SetDisplayVisibility(True)
         self.showText(self.ui.poresLabel, found["lines"], found["warnings"])
 
-    def _onSolved(self, summary: dict[str, Any]) -> None:
+    def _onSolved(self, summary: PermeabilitySummary) -> None:
         self._showFlow()
         self._showModels(streamlines=not self.logic.result("ellipsoid"))
 
@@ -325,6 +345,8 @@ class RockPermeabilityWidget(ModuleWidget):
 
 
 class RockPermeabilityTest(ScriptedLoadableModuleTest):
+    """The self-test, which Slicer runs on data whose truth is known."""
+
     def setUp(self) -> None:
         slicer.mrmlScene.Clear()
 
@@ -349,8 +371,9 @@ class RockPermeabilityTest(ScriptedLoadableModuleTest):
         logic.segment()
         summary = logic.solve()
 
-        exactMd = 0.0351443 * 40e-6**2 * duct.mean() / 9.869233e-16
+        ductShapeFactor, sideM, m2PerMd = 0.0351443, 40e-6, 9.869233e-16
+        exactMd = ductShapeFactor * sideM**2 * duct.mean() / m2PerMd
         principal = slicer.util.arrayFromTableColumn(logic.result("tensor"), "principal_md")
         np.testing.assert_allclose(principal, [exactMd, 0, 0], atol=0.02 * exactMd)
-        self.assertAlmostEqual(summary["principal_directions"][0][2], 1, places=3)
+        self.assertAlmostEqual(np.array(summary["principal_directions"])[0, 2], 1, places=3)
         self.delayDisplay("RockPermeability gives a duct's exact permeability.")

@@ -16,16 +16,30 @@ for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parent
     if (_folder / "rockct").is_dir() and str(_folder) not in sys.path:
         sys.path.insert(0, str(_folder))
 
+from contextlib import AbstractContextManager
+
 from rockct.errors import InputError
 from rockct.io.photographs import read_photograph
 from rockct.io.pictures import write_picture
 from rockct.io.results import safe_name
+from rockct.jobs.messages import JsonTable
 from rockct.jobs.porosity import sample, tasks
-from rockct.jobs.porosity.compare import CompareSettings, describe_comparison
+from rockct.jobs.porosity.compare import CompareSettings
 from rockct.jobs.porosity.thin_section import ThinSectionSettings
-from rockct.jobs.porosity.well_log import WellLogSettings, describe_well_log
+from rockct.jobs.porosity.well_log import WellLogSettings
 from rockct.panel import views
 from rockct.panel.logic import ModuleLogic
+from rockct.panel.porosity_parts import (
+    COMPARE_TAB,
+    LOG_TAB,
+    PARTS,
+    PHOTOGRAPH_TAB,
+    ComparePart,
+    LogPart,
+    PartSummary,
+    PhotographPart,
+    describe_part,
+)
 from rockct.panel.widget import ModuleWidget
 from rockct.panel.worker import in_child
 from rockct.porosity.names import objective_name
@@ -34,11 +48,9 @@ from rockct.sample import thin_section, well
 from rockct.scene import charts, circles, display, porosity, segments, shapes, volumes
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
-from rockct.scene.results import remove_node, renewing_results
+from rockct.scene.results import Results, remove_node, renewing_results
+from rockct.volume import Image
 
-PHOTOGRAPH_TAB, LOG_TAB, COMPARE_TAB = range(3)
-PARTS = ("photograph", "log", "compare")
-"""By tab: the start of each part's result roles."""
 SCALE_KEYS = ("pixel_um", "objective", "barUm")
 SCALE, HAD_PHOTOGRAPH = "RockCT.scale", "RockCT.hadPhotograph"
 SEGMENTS = (
@@ -48,6 +60,8 @@ SEGMENTS = (
 
 
 class RockPorosity(ScriptedLoadableModule):
+    """Tells Slicer what the module is called and what it needs."""
+
     def __init__(self, parent: Any) -> None:
         ScriptedLoadableModule.__init__(self, parent)
         parent.title = "RockPorosity"
@@ -74,25 +88,28 @@ class RockPorosityLogic(ModuleLogic):
     """The whole module without its widget. The parameter `part` says which job runs."""
 
     settingsClass = FormSettings
-    extras: ClassVar[dict[str, Any]] = {"part": PHOTOGRAPH_TAB, "barUm": None}
+    extras: ClassVar[JsonTable] = {"part": PHOTOGRAPH_TAB, "barUm": None}
 
     def choose(self, role: str, node: Node) -> None:
-        """The regions and the scale belong to one photograph. Calibrations serve them all."""
+        """Take a node. Another photograph starts without the last one's regions and scale."""
         if role == "photograph" and node != self.parameters.reference(role):
             self._drop("segmentation", "frameBox", "bar")
             self._changeScale(self.parameters.reference(role), node)
         super().choose(role, node)
 
     def loadSample(self) -> None:
+        """Load a simulated photograph, and choose a simulated well's log and plugs."""
         finish(self.loadSampleSteps())
 
     def detect(self) -> Node:
         return finish(self.detectSteps())
 
-    def compute(self) -> dict[str, Any]:
+    def compute(self) -> PartSummary:
+        """Run the job of the present part, and return its summary."""
         return finish(self.computeSteps())
 
     def loadPhotograph(self, path: str | Path) -> Node:
+        """Open a photograph of a thin section, choose it, and return its volume."""
         return self._addPhotograph(read_photograph(Path(path)), Path(path).stem)
 
     def markBar(self) -> Node:
@@ -111,11 +128,11 @@ class RockPorosityLogic(ModuleLogic):
         if not line or line.GetNumberOfDefinedControlPoints() < 2:
             raise InputError("Draw a line along the scale bar first.")
         photograph = self._required("photograph", "a photograph")
-        ends = [
+        one, other = (
             volumes.world_to_ijk(photograph, tuple(line.GetNthControlPointPositionWorld(n)))
             for n in (0, 1)
-        ]
-        lengthPx = float(np.hypot(*(ends[0] - ends[1])[:2]))
+        )
+        lengthPx = float(np.hypot(*(one - other)[:2]))
         if (
             not isinstance(parameters["barUm"], float | int)
             or parameters["barUm"] <= 0
@@ -137,6 +154,7 @@ class RockPorosityLogic(ModuleLogic):
         return size
 
     def addFrame(self) -> Node:
+        """Put a box on the photograph, outside which nothing is measured."""
         photograph = self._required("photograph", "a photograph")
         frame = self._own("frameBox", "vtkMRMLMarkupsROINode", "Frame")
         shapes.fit_box(frame, photograph, 0.8)
@@ -145,10 +163,10 @@ class RockPorosityLogic(ModuleLogic):
     def loadSampleSteps(self) -> Steps[None]:
         data = Path(slicer.app.temporaryPath) / "RockCT sample well"
         with self._working() as folder:
-            log, plugs = yield from in_child(folder, tasks.sample, data=str(data))
+            files = yield from in_child(folder, tasks.sample, data=str(data))
             self._addPhotograph(np.load(folder / "photograph.npy"), "Simulated thin section")
-        tables = [{"path": plugs}, {"path": log, "columns": ["NPHI"]}]
-        self.parameters.update(file=log, tables=tables, pixel_um=sample.PIXEL_UM)
+        tables = [{"path": files["plugs"]}, {"path": files["log"], "columns": ["NPHI"]}]
+        self.parameters.update(file=files["log"], tables=tables, pixel_um=sample.PIXEL_UM)
 
     def detectSteps(self) -> Steps[Node]:
         """Make a segmentation of the pores, and of what is not measured."""
@@ -163,22 +181,18 @@ class RockPorosityLogic(ModuleLogic):
         segments.set_segments(node, labels, SEGMENTS, photograph)
         return node
 
-    def computeSteps(self) -> Steps[dict[str, Any]]:
+    def computeSteps(self) -> Steps[PartSummary]:
         """Make or renew the result nodes of the present part, and return its summary."""
         part, state = self.parameters["part"], self._state()
         with self._working() as folder:
             settings = yield from self._jobSettings(folder)
-            task = (tasks.photograph, tasks.well_log, tasks.compare)[part]
-            found = yield from in_child(folder, task, settings=settings)
-        with renewing_results(self.parameters, "RockPorosity", f"{PARTS[part]}.") as results:
+            summary: PartSummary
             if part == PHOTOGRAPH_TAB:
-                found["summary"] = found["row"] | {key: found[key] for key in ("warnings", "notes")}
-                porosity.add_pores(results, found["pores"], Path(found["row"]["image"]).stem)
+                summary = yield from self._photographSteps(folder, settings)
             elif part == LOG_TAB:
-                porosity.add_log(results, found["summary"], found["columns"])
+                summary = yield from self._logSteps(folder, settings)
             else:
-                porosity.add_comparison(results, found)
-        summary: dict[str, Any] = found["summary"] | {"part": part}
+                summary = yield from self._compareSteps(folder, settings)
         self._record(summary, state)
         return summary
 
@@ -186,8 +200,34 @@ class RockPorosityLogic(ModuleLogic):
         exports = (tasks.export_photograph, tasks.export_well_log, tasks.export_comparison)
         return self._exportSteps(folder, exports[self.parameters["part"]])
 
+    def _photographSteps(self, folder: Path, settings: JsonTable) -> Steps[PhotographPart]:
+        found = yield from in_child(folder, tasks.photograph, settings)
+        with self._renewing(PHOTOGRAPH_TAB) as results:
+            porosity.add_pores(results, found["pores"], Path(found["row"]["image"]).stem)
+        warnings, notes = found["warnings"], found["notes"]
+        return {**found["row"], "warnings": warnings, "notes": notes, "part": PHOTOGRAPH_TAB}
+
+    def _logSteps(self, folder: Path, settings: JsonTable) -> Steps[LogPart]:
+        found = yield from in_child(folder, tasks.well_log, settings)
+        with self._renewing(LOG_TAB) as results:
+            porosity.add_log(results, found["summary"], found["columns"])
+        return {**found["summary"], "part": LOG_TAB}
+
+    def _compareSteps(self, folder: Path, settings: JsonTable) -> Steps[ComparePart]:
+        found = yield from in_child(folder, tasks.compare, settings)
+        with self._renewing(COMPARE_TAB) as results:
+            porosity.add_comparison(results, found)
+        return {**found["summary"], "part": COMPARE_TAB}
+
+    def _renewing(self, part: int) -> AbstractContextManager[Results]:
+        """Renew one part's results, and leave the other parts' as they are."""
+        return renewing_results(self.parameters, "RockPorosity", f"{PARTS[part]}.")
+
     def _changeScale(self, old: Node, new: Node) -> None:
-        """What was typed before any photograph was chosen is meant for the first."""
+        """Keep the scale with the old photograph, and take up the new one's.
+
+        What was typed before any photograph was chosen is meant for the first.
+        """
         parameters = self.parameters
         if old:
             old.SetAttribute(SCALE, json.dumps({name: parameters[name] for name in SCALE_KEYS}))
@@ -196,7 +236,7 @@ class RockPorosityLogic(ModuleLogic):
             parameters.update(**dict.fromkeys(SCALE_KEYS) | kept)
         parameters.node.SetAttribute(HAD_PHOTOGRAPH, "1")
 
-    def _addPhotograph(self, rgb: Any, name: str) -> Node:
+    def _addPhotograph(self, rgb: Image, name: str) -> Node:
         image = volumes.oriented_image((1, *rgb.shape), np.uint8, np.eye(4))
         volumes.image_array(image)[0] = rgb
         node = slicer.mrmlScene.AddNewNodeByClass(
@@ -211,24 +251,25 @@ class RockPorosityLogic(ModuleLogic):
         display.fit_slices()
         return node
 
-    def _settingsOf(self, kind: Any) -> dict[str, Any]:
+    def _settingsOf(self, kind: Any) -> JsonTable:
         return {field.name: self.parameters[field.name] for field in fields(kind)}
 
-    def _jobSettings(self, folder: Path) -> Steps[dict[str, Any]]:
+    def _jobSettings(self, folder: Path) -> Steps[JsonTable]:
         part = self.parameters["part"]
         if part == PHOTOGRAPH_TAB:
             return (yield from self._photographSettings(folder, isEdited=True))
         return self._settingsOf(WellLogSettings if part == LOG_TAB else CompareSettings)
 
-    def _photographSettings(self, folder: Path, *, isEdited: bool) -> Steps[dict[str, Any]]:
+    def _photographSettings(self, folder: Path, *, isEdited: bool) -> Steps[JsonTable]:
         photograph = self._required("photograph", "a photograph")
         voxels = volumes.voxels_of(photograph)
-        if voxels.ndim != 4 or len(voxels) != 1 or voxels.shape[3] < 3 or voxels.dtype != np.uint8:
+        isColour = voxels.ndim == 4 and voxels.shape[-1] >= len("RGB")
+        if not isColour or len(voxels) != 1 or voxels.dtype != np.uint8:
             raise InputError(f"{photograph.GetName()} is not a photograph in 8-bit colour.")
         # The name may say the light and the objective, with a decimal comma.
         name = f"{safe_name(photograph.GetName().replace(',', '.'))}.tif"
         write_picture(folder / name, voxels[0, ..., :3])
-        settings: dict[str, Any] = self._settingsOf(ThinSectionSettings) | {
+        settings: JsonTable = self._settingsOf(ThinSectionSettings) | {
             "inputs": [name],
             "frame": None,
         }
@@ -256,7 +297,10 @@ class RockPorosityLogic(ModuleLogic):
 
 
 class RockPorosityWidget(ModuleWidget):
+    """The module's panel, which connects the form's buttons to the logic."""
+
     logicClass = RockPorosityLogic
+    logic: RockPorosityLogic
     shownWhenChosen = ("photograph",)
     tables: ClassVar = {
         "calibrations": ("objective", "pixel_um"),
@@ -292,7 +336,12 @@ class RockPorosityWidget(ModuleWidget):
         self.onClick(ui.sandsButton, lambda: charts.show_table(self._result("sands")))
 
     def suitedLayout(self) -> Layout:
-        return (Layout.PHOTOGRAPH, Layout.WIRELINE, Layout.CHART)[self.logic.parameters["part"]]
+        byTab = {
+            PHOTOGRAPH_TAB: Layout.PHOTOGRAPH,
+            LOG_TAB: Layout.WIRELINE,
+            COMPARE_TAB: Layout.CHART,
+        }
+        return byTab[self.logic.parameters["part"]]
 
     def refresh(self) -> None:
         ui = self.ui
@@ -303,7 +352,7 @@ class RockPorosityWidget(ModuleWidget):
         for role, button in buttons.items():
             button.visible = self.logic.parameters["part"] == LOG_TAB
             button.enabled = bool(self._result(role))
-        self.showSummary(_describe)
+        self.showSummary(describe_part)
 
     def _showPart(self, *_: object) -> None:
         if not slicer.mrmlScene.IsBatchProcessing() and self.parent.visible:
@@ -323,19 +372,9 @@ class RockPorosityWidget(ModuleWidget):
         self.logic.parameters.update(tables=rows)
 
 
-def _describe(summary: dict[str, Any]) -> list[str]:
-    if summary["part"] != PHOTOGRAPH_TAB:
-        return list(
-            (describe_well_log if summary["part"] == LOG_TAB else describe_comparison)(summary)
-        )
-    return [
-        f"Porosity {summary['porosity']:.4f} in {summary['pores']} pores, "
-        f"{summary['microfractures']} of them microfractures",
-        *summary.get("notes", ()),
-    ]
-
-
 class RockPorosityTest(ScriptedLoadableModuleTest):
+    """The self-test, which Slicer runs on data whose truth is known."""
+
     def setUp(self) -> None:
         slicer.mrmlScene.Clear()
 
@@ -344,7 +383,9 @@ class RockPorosityTest(ScriptedLoadableModuleTest):
         logic.ensurePackages(inTestsToo=True)
         logic.loadSample()
         logic.detect()
-        found, limit = logic.compute()["porosity"], thin_section.POROSITY_LIMIT
+        summary = logic.compute()
+        assert summary["part"] == PHOTOGRAPH_TAB
+        found, limit = summary["porosity"], thin_section.POROSITY_LIMIT
         self.assertAlmostEqual(found, sample.PHOTOGRAPH_POROSITY, delta=limit)
 
         logic.parameters.update(part=LOG_TAB)

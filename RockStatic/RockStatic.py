@@ -18,26 +18,29 @@ for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parent
 
 from rockct.errors import InputError
 from rockct.io.settings import to_table
-from rockct.jobs.profile.summary import describe_profile
+from rockct.jobs.messages import JsonTable
+from rockct.jobs.profile.summary import ProfileSummary, describe_profile
 from rockct.jobs.static import tasks
-from rockct.jobs.static.correction import describe_correction
+from rockct.jobs.static.correction import CorrectionSummary, describe_correction
 from rockct.jobs.static.describing import describe_log
 from rockct.jobs.static.settings import StaticSettings
+from rockct.jobs.static.summary import StaticSummary
+from rockct.jobs.study import LoadedScans
+from rockct.jobs.well.summary import WellSummary
 from rockct.panel import packages, views
 from rockct.panel.across_sections import AcrossSectionsLogic
 from rockct.panel.calibration import CalibrationLogic
 from rockct.panel.core_scans import TABLE_TAB, VOLUMES_TAB, WELL_TAB, CoreScansLogic
 from rockct.panel.runner import attempt
-from rockct.panel.widget import ModuleWidget
+from rockct.panel.studies import StudyWidget
 from rockct.panel.worker import in_child
 from rockct.progress import Steps, finish
-from rockct.sample.accuracy import CURVES, LIMITS, misses
+from rockct.sample.accuracy import LIMITS, misses
 from rockct.scene import (
     charts,
     circles,
     display,
     layouts,
-    scans,
     segments,
     static,
     stored_log,
@@ -47,6 +50,7 @@ from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
 from rockct.scene.results import renewing_results
 from rockct.static.calibration.maps import PROPERTIES
+from rockct.volume import FloatArray
 
 SHOWN = (
     "rhob",
@@ -64,6 +68,8 @@ SHOWN = (
 
 
 class RockStatic(ScriptedLoadableModule):
+    """Tells Slicer what the module is called and what it needs."""
+
     def __init__(self, parent: Any) -> None:
         ScriptedLoadableModule.__init__(self, parent)
         parent.title = "RockStatic"
@@ -99,15 +105,18 @@ class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
     requirements = (*packages.COMMON, *packages.WELL)
 
     def setTable(self, path: str | Path) -> None:
+        """Log a table of CT numbers instead of scans."""
         self.parameters.update(source=TABLE_TAB, tablePath=str(path))
 
     def setWell(self, folder: str | Path, out: str | Path) -> None:
+        """Log every section in a folder, and write the results to the folder `out`."""
         self.parameters.update(source=WELL_TAB, wellFolder=str(folder), exportFolder=str(out))
 
-    def compute(self) -> dict[str, Any]:
+    def compute(self) -> StaticSummary | WellSummary:
+        """Compute the log of the chosen scans, table or well, and return its summary."""
         return finish(self.computeSteps())
 
-    def computeSteps(self) -> Steps[dict[str, Any]]:
+    def computeSteps(self) -> Steps[StaticSummary | WellSummary]:
         """Make or renew the result nodes, and return the summary."""
         if self.parameters["source"] == WELL_TAB:
             return (yield from self._wellSteps(self._exportFolder(None)))
@@ -119,11 +128,12 @@ class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
             for name in (*PROPERTIES, "surface", "cut"):
                 if (folder / f"{name}.nrrd").exists():
                     maps[name] = yield from volumes.load_image(folder / f"{name}.nrrd")
-        summary: dict[str, Any] = found["summary"]
+        summary = found["summary"]
         summary["warnings"] += warnings
         section, columns = summary["section"], found["columns"]
         with renewing_results(self.parameters, f"RockStatic: {section}") as results:
             static.add_log(results, found)
+            static.add_rods(results, summary)
             if "surface" in maps:
                 static.add_surface(results, maps.pop("surface"), section)
             if "cut" in maps:
@@ -172,21 +182,12 @@ class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
         return Layout.SURFACE if self.shown == "surface" else Layout.LOG
 
     def render(self, name: str = "rhob") -> Node:
+        """Show a property's map in 3D, or the density's if there is none of that name."""
         if not (volume := self.result(f"map.{name}") or self.result("map.rhob")):
             raise InputError("Compute the maps first. They need scans at two energies.")
         return display.render_in_3d(volume, [self.result(f"map.{each}") for each in PROPERTIES])
 
-    def _pairWarnings(self) -> list[str]:
-        """Every section is scanned on the same grid, so only its name can give it away."""
-        high, low = map(self.parameters.reference, ("highVolume", "lowVolume"))
-        if self.parameters["source"] == TABLE_TAB or not (high and low):
-            return []
-        one, other = scans.named_section(high), scans.named_section(low)
-        if one and other and one != other:
-            return [f"The scans are of different sections, {one} and {other}. Check both volumes."]
-        return []
-
-    def _jobSettings(self, folder: Path) -> Steps[dict[str, Any]]:
+    def _jobSettings(self, folder: Path) -> Steps[JsonTable]:
         if self.parameters["source"] == TABLE_TAB:
             if not self.parameters["tablePath"]:
                 raise InputError("Choose the table of CT numbers first.")
@@ -214,8 +215,11 @@ class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
         )
 
 
-class RockStaticWidget(ModuleWidget):
+class RockStaticWidget(StudyWidget):
+    """The module's panel, which connects the form's buttons to the logic."""
+
     logicClass = RockStaticLogic
+    logic: RockStaticLogic
     shownWhenChosen = ("highVolume",)
     tables: ClassVar = {
         "rods": (
@@ -241,10 +245,10 @@ class RockStaticWidget(ModuleWidget):
 
     def connectButtons(self) -> None:
         ui, logic = self.ui, self.logic
-        self.onClickRun(ui.sampleButton, logic.loadSampleSteps, self._onLoaded)
+        self.onClickRun(ui.sampleButton, logic.loadSampleSteps, self._onSampleLoaded)
         self.onClickRun(
             ui.loadStudyButton,
-            lambda: logic.loadStudySteps(ui.studyBox.itemData(ui.studyBox.currentIndex) or ""),
+            lambda: logic.loadStudySteps(self.chosenStudy()),
             self._onLoaded,
         )
         self.onClickRun(ui.detectButton, logic.detectSteps, self._showRegions)
@@ -262,15 +266,10 @@ class RockStaticWidget(ModuleWidget):
         self.onClick(ui.renderButton, self._render)
         ui.showBox.connect("activated(int)", lambda *_: attempt(self._showChosen))
         ui.reverse.connect("toggled(bool)", lambda *_: logic.turnViews())
-        ui.source.connect("currentChanged(int)", lambda *_: self.listStudies(ui.studyBox))
-
-    def enter(self) -> None:
-        super().enter()
-        self.listStudies(self.ui.studyBox)
+        ui.source.connect("currentChanged(int)", self.listStudies)
 
     def suitedLayout(self) -> Layout:
-        layout: Layout = self.logic.suitedLayout()
-        return layout
+        return self.logic.suitedLayout()
 
     def showChosen(self, volume: Node) -> None:
         self.logic.showScan()
@@ -298,21 +297,23 @@ class RockStaticWidget(ModuleWidget):
         try:
             self.logic.drawCircles()
             starts = ", ".join(str(circle.from_slice) for circle in self.logic.coreCircles())
-            self.showText(
-                self.ui.circlesLabel, [f"Circles hold from slice {starts}."] * bool(starts)
-            )
+            lines = [f"Circles hold from slice {starts}."] if starts else []
+            self.showText(self.ui.circlesLabel, lines)
         except InputError as error:
             self.showText(self.ui.circlesLabel, [], [str(error)])
         self.showSummary(describe_log)
 
-    def _onLoaded(self, loaded: dict[str, Any]) -> None:
-        layouts.show(Layout.CORE)
-        self.showText(self.ui.scansLabel, loaded.get("lines", []), loaded["warnings"])
+    def _onSampleLoaded(self, sample: tasks.SampleCore) -> None:
+        self._onLoaded(sample, sample["lines"])
 
-    def _onFitted(self, summary: dict[str, Any]) -> None:
+    def _onLoaded(self, loaded: LoadedScans, lines: Sequence[str] = ()) -> None:
+        layouts.show(Layout.CORE)
+        self.showText(self.ui.scansLabel, lines, loaded["warnings"])
+
+    def _onFitted(self, summary: CorrectionSummary) -> None:
         self.showText(self.ui.correctionLabel, describe_correction(summary), summary["warnings"])
 
-    def _onProfileFitted(self, summary: Any) -> None:
+    def _onProfileFitted(self, summary: ProfileSummary) -> None:
         self.showText(self.ui.profileLabel, describe_profile(summary), summary["warnings"])
         self._fittedProfile = path = self.logic.parameters["profile"]
         self.openReport(Path(path).parent)
@@ -329,7 +330,7 @@ class RockStaticWidget(ModuleWidget):
         self.logic.show(SHOWN[self.ui.showBox.currentIndex])
 
     def _showChosen(self) -> None:
-        """At the same depth, though the slices may come to show another volume."""
+        """Show the list's item at the same depth, though the slices may change their volume."""
         log = views.coreLog().plot
         row = log.cursor
         self._showResult()
@@ -354,6 +355,8 @@ class RockStaticWidget(ModuleWidget):
 
 
 class RockStaticTest(ScriptedLoadableModuleTest):
+    """The self-test, which Slicer runs on data whose truth is known."""
+
     def setUp(self) -> None:
         slicer.mrmlScene.Clear()
 
@@ -368,7 +371,7 @@ class RockStaticTest(ScriptedLoadableModuleTest):
         self._assertTrue(logic, sample, "rods")
         rhob = slicer.util.arrayFromVolume(logic.result("map.rhob"))[0]
         np.testing.assert_allclose(
-            rhob[rhob > 0].mean(), sample["true_rhob"][0], LIMITS["rods"].rhob
+            rhob[rhob > 0].mean(), _trueLog(sample)["rhob"][0], LIMITS["rods"].rhob
         )
 
         logic.parameters.update(maps=False)
@@ -380,8 +383,16 @@ class RockStaticTest(ScriptedLoadableModuleTest):
         self._assertTrue(logic, sample, "plugs")
         self.delayDisplay("RockStatic gives each bed's true density, PEF and porosity.")
 
-    def _assertTrue(self, logic: RockStaticLogic, sample: dict[str, Any], basis: str) -> None:
+    def _assertTrue(self, logic: RockStaticLogic, sample: tasks.SampleCore, basis: str) -> None:
         self.assertEqual(logic.parameters["summary"]["basis"], basis)
-        truth = {name: np.array(sample[f"true_{name}"], dtype=float) for name in CURVES}
+        truth = _trueLog(sample)
         column = partial(slicer.util.arrayFromTableColumn, logic.result("log"))
         self.assertEqual(misses(column, truth, basis), [])
+
+
+def _trueLog(sample: tasks.SampleCore) -> dict[str, FloatArray]:
+    return {
+        "rhob": np.array(sample["true_rhob"], dtype=float),
+        "pef": np.array(sample["true_pef"], dtype=float),
+        "porosity": np.array(sample["true_porosity"], dtype=float),
+    }

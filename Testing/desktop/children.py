@@ -3,6 +3,9 @@
 The request, the progress and the outcome still pass through their files, as JSON.
 """
 
+from contextlib import nullcontext
+from types import SimpleNamespace
+
 from rockct.jobs import child
 
 
@@ -19,3 +22,13 @@ class TaskInThisProcess:
             self._has_answered = True
             child.answer(self._folder)
         return self.returncode
+
+
+def log_wells_in_this_process(monkeypatch):
+    """Spare a well its Dask cluster, whose workers take seconds to start."""
+
+    def run_here(calls, *_):
+        return {key: call() for key, call in calls.items()}
+
+    no_cluster = nullcontext(SimpleNamespace(run=run_here))
+    monkeypatch.setattr("rockct.jobs.well.run.open_cluster", lambda *_: no_cluster)

@@ -6,6 +6,7 @@ shadows its getter, an unknown name raises, and signals connect by their signatu
 
 import inspect
 import types
+from functools import cache
 
 from PyQt5 import QtCore, QtGui, QtWidgets
 
@@ -29,6 +30,15 @@ def _calling(function):
     return lambda *arguments: wrap(function(*map(unwrap, arguments)))
 
 
+@cache
+def _method_names(kind):
+    """What PythonQt would offer: Qt's own methods, and a subclass's slots and signals."""
+    meta = kind.staticMetaObject
+    native = next(each for each in kind.__mro__ if each.__module__.startswith("PyQt5"))
+    declared = {bytes(meta.method(n).name()).decode() for n in range(meta.methodCount())}
+    return declared | set(dir(native))
+
+
 class Proxy:
     def __init__(self, real):
         object.__setattr__(self, "real", real)
@@ -48,9 +58,7 @@ class Proxy:
             return real.objectName()
         if meta.indexOfProperty(name) >= 0:
             return wrap(real.property(name))
-        native = next(kind for kind in type(real).__mro__ if kind.__module__.startswith("PyQt5"))
-        methods = {bytes(meta.method(n).name()).decode() for n in range(meta.methodCount())}
-        if name in methods or hasattr(native, name):
+        if name in _method_names(type(real)):
             return _calling(getattr(real, name))
         raise AttributeError(f"{self.className()} has no attribute named '{name}'")
 

@@ -48,7 +48,7 @@ def colour_at(canvas, x, y):
 
 def strip_colour(view, title, row):
     page, sheet = view.plot.page, view.plot.sheet
-    box = page.tracks[2][[strip.title for strip in sheet.strips].index(title)]
+    box = page.tracks.strips[[strip.title for strip in sheet.strips].index(title)]
     return colour_at(view.canvas, box.left + box.width / 2, page.y_of(sheet.depth[row]))
 
 

@@ -5,14 +5,13 @@ Cores and standards come from the product's own generator, so this tests wiring 
 
 import os
 import shutil
-from contextlib import nullcontext
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pydicom
 import pytest
 import slicer
+from desktop.children import log_wells_in_this_process
 from numpy.testing import assert_allclose
 from support.cores import SMALL_CORE, column, read_csv, voxels_of, write_dicom
 
@@ -216,11 +215,7 @@ def test_every_path_field_can_be_emptied(desktop, module):
 def test_a_well_takes_a_profile_plugs_and_minerals(
     widget, scan, profile, plugs, tmp_path, monkeypatch
 ):
-    def run_here(calls, *_):
-        return {key: call() for key, call in calls.items()}
-
-    no_cluster = nullcontext(SimpleNamespace(run=run_here))
-    monkeypatch.setattr("rockct.jobs.well.run.open_cluster", lambda *_: no_cluster)
+    log_wells_in_this_process(monkeypatch)
     logic = widget.logic
     logic.setWell(scan.parent, tmp_path / "well")
     logic.setProfile(profile)

@@ -30,7 +30,7 @@ def picture_in(plot, box):
 
 
 def colour_at(plot, row, value):
-    (box,), (low, high) = plot.page.tracks[1], plot.sheet.limits[0]
+    (box,), (low, high) = plot.page.tracks.curves, plot.sheet.limits[0]
     y = plot.page.y_of(plot.sheet.depth[row]) - box.top
     return tuple(picture_in(plot, box)[int(y), int((value - low) / (high - low) * box.width)])
 
@@ -51,7 +51,7 @@ def test_a_well_loses_neither_a_spike_nor_a_flag_of_one_row():
     plot, _ = log_of(values, [Strip("Flags", flags, ["flagged"], ["#ff0000"], never_lost=0)])
     assert colour_at(plot, 12_345, 2.95) == RED
     assert colour_at(plot, 13_000, 2.95) == WHITE
-    (flagged,) = np.flatnonzero(picture_in(plot, plot.page.tracks[2][0])[:, 0, 1] == 0)
+    (flagged,) = np.flatnonzero(picture_in(plot, plot.page.tracks.strips[0])[:, 0, 1] == 0)
     assert flagged == int(plot.page.y_of(1054.321) - plot.page.body.top)
 
 
@@ -63,7 +63,7 @@ def test_a_value_with_no_neighbour_and_a_log_of_one_row_are_drawn():
 
 def test_plugs_stand_at_their_depth_and_density():
     plot, _ = log_of([2.0] * 10 + [3.0] * 10, points=Overlay(np.array([1000.005]), np.array([2.5])))
-    (box,) = plot.page.tracks[1]
+    (box,) = plot.page.tracks.curves
     (dot,) = (m for m in plot.marks() if isinstance(m, Dot) and box.holds(m.x, m.y))
     assert (dot.x, dot.y) == pytest.approx((box.left + box.width / 2, plot.page.y_of(1000.005)))
 

@@ -51,6 +51,13 @@ def test_models_follow_the_volumes_own_orientation(desktop, duct_logic, tmp_path
     assert 0.5 < in_voxels[:, 1:].min() < in_voxels[:, 1:].max() < 10.5
 
 
+def test_the_speed_legend_starts_at_0_after_a_reload(desktop, duct_logic, tmp_path):
+    duct_logic.parameters.update(axis="x")
+    duct_logic.solve()
+    desktop.save_and_reload(tmp_path / "scene.mrb")
+    assert duct_logic.result("speed").GetDisplayNode().GetWindowLevelMin() == 0
+
+
 def test_the_box_may_not_outgrow_what_was_segmented(duct_logic):
     roi, volume = duct_logic.addBox(), duct_logic.parameters.reference("volume")
     assert shapes.box_of(roi, volume) == (slice(2, 10), slice(2, 10), slice(5, 25))

@@ -12,6 +12,7 @@ from rockct import InputError, RodSettings, StaticSettings, analyse_static
 from rockct.io.nrrd import write_nrrd
 from rockct.progress import finish
 from rockct.scene import scans, segments, volumes
+from rockct.static.columns import COLUMNS
 
 TRUE_RHOB = np.array([bed.bulk_density for bed in SMALL_CORE.bed_of_slice])
 SPACING = np.diag([235 / 256, 235 / 256, 2.0, 1.0])
@@ -60,6 +61,7 @@ def test_a_study_gives_the_numbers_of_the_command_line(desktop, logic, small_sca
         assert_allclose(curve(logic, name), getattr(expected, name), rtol=1e-9)
     assert logic.result("log").GetColumnUnitLabel("rhob") == "g/cm3"
     assert logic.result("log").GetColumnUnitLabel("depth") == "ft"
+    assert logic.result("log").GetColumnDescription("pef") == COLUMNS["pef"].description != ""
 
 
 def test_a_slice_that_a_study_lacks_stays_missing(desktop, logic, small_scan):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import slicer
+from desktop.children import log_wells_in_this_process
 from support.cores import voxels_of
 
 from rockct.static.synthetic import Bed, SyntheticCore
@@ -26,7 +27,8 @@ def test_the_second_of_two_cores_in_a_coronal_volume(desktop):
     assert summary["mean"]["ct_hu"] == pytest.approx(2100)
 
 
-def test_a_well_of_raw_files_with_a_table_of_depths(desktop, tmp_path):
+def test_a_well_of_raw_files_with_a_table_of_depths(desktop, tmp_path, monkeypatch):
+    log_wells_in_this_process(monkeypatch)
     (tmp_path / "well").mkdir()
     core = SyntheticCore(beds=(Bed("sandstone", 3, 0.2),), pixels=94)
     voxels_of(core.scan(140)).tofile(tmp_path / "well" / "A1.raw")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import slicer
+from desktop.children import log_wells_in_this_process
 from desktop.pythonqt import qt
 from support.cores import SMALL_CORE, write_dicom
 
@@ -16,7 +17,12 @@ def column(logic, name):
     return slicer.util.arrayFromTableColumn(logic.result("log"), name).copy()
 
 
-def test_a_well_with_its_wireline(desktop, tmp_path):
+@pytest.mark.parametrize("is_real", [False, pytest.param(True, marks=pytest.mark.study)])
+def test_a_well_with_its_wireline(desktop, tmp_path, monkeypatch, is_real):
+    """The real one runs in a child process, which starts a cluster."""
+    desktop.has_real_children = is_real
+    if not is_real:
+        log_wells_in_this_process(monkeypatch)
     for tray in (1, 2):
         name = f"C1T0{tray} 10{tray}-10{tray}.1"
         write_dicom(tmp_path / "well" / name, replace(SMALL_CORE, seed=tray), name)

@@ -1,13 +1,13 @@
 """The part of RockStatic's logic that needs no scan in the scene."""
 
 from pathlib import Path
-from typing import Any
 
 import slicer
 
 from rockct.errors import InputError
 from rockct.jobs.static import tasks
 from rockct.jobs.well.settings import OF_ONE_SECTION
+from rockct.jobs.well.summary import WellSummary
 from rockct.panel.logic import ModuleLogic
 from rockct.panel.worker import in_child
 from rockct.progress import Steps
@@ -33,7 +33,8 @@ class AcrossSectionsLogic(ModuleLogic):
         ]
         self.parameters.update(lithotypes=[*own, *suggest_lithotypes(pef, rhob)])
 
-    def _wellSteps(self, out: Path) -> Steps[dict[str, Any]]:
+    def _wellSteps(self, out: Path) -> Steps[WellSummary]:
+        """Log a whole well into the folder `out`, and show its joined log in the scene."""
         parameters, state = self.parameters, self._state()
         if not parameters["wellFolder"]:
             raise InputError("Choose the well's folder first.")
@@ -53,7 +54,7 @@ class AcrossSectionsLogic(ModuleLogic):
                 out=str(out),
                 scheduler=parameters["schedulerAddress"].strip(),
             )
-        summary: dict[str, Any] = found["summary"]
+        summary = found["summary"]
         with renewing_results(parameters, f"RockStatic: {summary['section']}") as results:
             static.add_log(results, found)
         self._record(summary, state)

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from rockct.errors import InputError
+from rockct.jobs.profile.summary import ProfileSummary
 from rockct.jobs.static import tasks
-from rockct.jobs.static.correction import CORRECTION_FILE
+from rockct.jobs.static.correction import CORRECTION_FILE, CorrectionSummary
 from rockct.panel.logic import ModuleLogic
 from rockct.panel.worker import in_child
 from rockct.progress import Steps, finish
@@ -33,10 +33,10 @@ class CalibrationLogic(ModuleLogic):
         """Whether to align the two energies before measuring."""
         self.parameters.update(register=register)
 
-    def fitProfile(self, standards: str | Path | None = None) -> dict[str, Any]:
+    def fitProfile(self, standards: str | Path | None = None) -> ProfileSummary:
         return finish(self.fitProfileSteps(standards))
 
-    def fitProfileSteps(self, standards: str | Path | None = None) -> Steps[dict[str, Any]]:
+    def fitProfileSteps(self, standards: str | Path | None = None) -> Steps[ProfileSummary]:
         """Fit a profile into a folder beside its standards.toml, use it, and return its summary."""
         if not (listing := _absolute(standards or self.parameters["profileStandardsPath"])):
             raise InputError("Choose the standards.toml that lists the standards' scans first.")
@@ -46,10 +46,9 @@ class CalibrationLogic(ModuleLogic):
                 folder, tasks.fit_profile, standards=str(listing), out=str(out)
             )
         self.parameters.update(profile=found["profile"], profileStandardsPath=listing)
-        summary: dict[str, Any] = found["summary"]
-        return summary
+        return found["summary"]
 
-    def fitCorrectionSteps(self) -> Steps[dict[str, Any]]:
+    def fitCorrectionSteps(self) -> Steps[CorrectionSummary]:
         """Fit the standards, taken as logged with the present settings, and use the result."""
         if not self.parameters["standardsPath"]:
             raise InputError("Choose the table of standard rocks first.")
@@ -61,7 +60,7 @@ class CalibrationLogic(ModuleLogic):
             "beam_hardening": chosen.corrects_hardening,
         }
         with self._working() as folder:
-            summary: dict[str, Any] = yield from in_child(
+            summary = yield from in_child(
                 folder, tasks.fit_correction, settings=settings, out=str(out)
             )
         self.parameters.update(correction=out / CORRECTION_FILE)

@@ -23,7 +23,10 @@ LEAST_SIZE_PX = (300, 220)
 
 
 class Canvas(qt.QWidget):
-    """`onShown` is called as it comes into sight, and `onInput` after the plot has had an event."""
+    """Shows one plot.
+
+    `onShown` is called as it comes into sight, and `onInput` after the plot has had an event.
+    """
 
     def __init__(
         self, plot: Plot, onShown: Callable[[], None], onInput: Callable[[], None] = lambda: None
@@ -113,7 +116,7 @@ def _place(event: Any) -> tuple[float, float]:
 
 
 def _image(picture: Picture) -> Any:
-    """By way of a PPM file's bytes, since PythonQt cannot be handed an array."""
+    """Turn a picture into a QImage, by way of PPM, since PythonQt cannot be handed an array."""
     height, width, _ = picture.rgb.shape
     image = qt.QImage()
     image.loadFromData(qt.QByteArray(b"P6 %d %d 255\n" % (width, height) + picture.rgb.tobytes()))

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import slicer
 
@@ -10,9 +9,10 @@ from rockct.errors import InputError
 from rockct.io.settings import to_table
 from rockct.jobs.static import tasks
 from rockct.jobs.static.settings import CoreCircle, StaticSettings
-from rockct.panel.logic import ModuleLogic
-from rockct.panel.worker import in_child
-from rockct.progress import Steps, finish
+from rockct.jobs.study import LoadedScans
+from rockct.panel.studies import Loaded, StudyLogic
+from rockct.panel.worker import Arguments, Task, in_child
+from rockct.progress import Steps
 from rockct.scene import circles, display, scans, segments, static, upright, volumes
 from rockct.scene.parameters import Node
 from rockct.scene.results import remove_node
@@ -21,11 +21,11 @@ VOLUMES_TAB, DICOM_TAB, TABLE_TAB, WELL_TAB = range(4)
 """The values of the parameter `source`."""
 
 
-class CoreScansLogic(ModuleLogic):
+class CoreScansLogic(StudyLogic[tasks.SampleCore, LoadedScans]):
     """A section's two volumes, its segmentation and its circles."""
 
     def choose(self, role: str, node: Node) -> None:
-        """Regions and circles belong to a scan, so another scan starts without them."""
+        """Take a node. Another scan starts without the last one's regions and circles."""
         isAnotherScan = role == "highVolume" and node != self.parameters.reference(role)
         super().choose(role, node)
         if isAnotherScan:
@@ -33,35 +33,27 @@ class CoreScansLogic(ModuleLogic):
             self.clearCircles()
 
     def setScans(self, high: Node, low: Node = None) -> None:
+        """Choose the volumes to log. With `high` alone the log is of one energy."""
         self.choose("highVolume", high)
         self.choose("lowVolume", low)
         self.parameters.update(source=VOLUMES_TAB)
 
-    def loadSample(self) -> dict[str, Any]:
-        return finish(self.loadSampleSteps())
-
-    def loadStudy(self, uid: str) -> dict[str, Any]:
-        return finish(self.loadStudySteps(uid))
-
-    def detect(self) -> Node:
-        return finish(self.detectSteps())
-
-    def loadSampleSteps(self) -> Steps[dict[str, Any]]:
-        """The result has the true log, and the paths of the sample's `standards` and `plugs`."""
+    def loadSampleSteps(self) -> Steps[tasks.SampleCore]:
         data = Path(slicer.app.temporaryPath) / "RockCT sample core"
         loaded = yield from self.loadSteps(tasks.sample, data=str(data))
         if not self.parameters["profileStandardsPath"]:
             self.parameters.update(profileStandardsPath=loaded["standards"])
         return loaded
 
-    def loadStudySteps(self, uid: str) -> Steps[dict[str, Any]]:
+    def loadStudySteps(self, uid: str) -> Steps[LoadedScans]:
         series = self.parameters.settings.series
         return self.loadSteps(tasks.read_dicom, paths=self._studyFiles(uid), series=series)
 
-    def loadSteps(self, task: Any, **arguments: Any) -> Steps[dict[str, Any]]:
-        with self._working() as folder:
-            loaded: dict[str, Any] = yield from in_child(folder, task, **arguments)
-            nodes = yield from scans.add_scans(folder, loaded["scans"], loaded["section"])
+    def loadSteps(
+        self, task: Task[Arguments, Loaded], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Steps[Loaded]:
+        """Run a task that reads or makes a section's scans, and choose and show those."""
+        loaded, nodes = yield from self._addScansSteps(task, *args, **kwargs)
         self.setScans(*nodes)
         self.showScan()
         return loaded
@@ -89,7 +81,7 @@ class CoreScansLogic(ModuleLogic):
             upright.stand_upright(high, reverse=self.parameters["reverse"])
 
     def addCircle(self) -> Node:
-        """A line, whose two points are to be put on opposite sides of the circle."""
+        """Add a line, whose two points are to be put on opposite sides of the core."""
         self._required("highVolume", "the scans")
         name = slicer.mrmlScene.GenerateUniqueName("Circle")
         line = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLMarkupsLineNode", name)
@@ -102,11 +94,13 @@ class CoreScansLogic(ModuleLogic):
             remove_node(node)
 
     def coreCircles(self) -> list[CoreCircle]:
+        """The circles that the user has drawn, from the top of the core down."""
         lines, high = self.parameters.references("circle"), self.parameters.reference("highVolume")
         reverse = self.parameters["reverse"]
         return circles.circles_of(lines, high, reverse=reverse) if lines and high else []
 
     def drawCircles(self) -> None:
+        """Show each circle over the slices in which it holds."""
         if found := self.coreCircles():
             model = self._own("tubes", "vtkMRMLModelNode", "Core circles")
             high = self.parameters.reference("highVolume")
@@ -114,18 +108,29 @@ class CoreScansLogic(ModuleLogic):
         else:
             remove_node(self.parameters.reference("tubes"))
 
+    def _pairWarnings(self) -> list[str]:
+        """Warn of scans of different sections. They share a grid, so only their names tell."""
+        high, low = map(self.parameters.reference, ("highVolume", "lowVolume"))
+        if self.parameters["source"] == TABLE_TAB or not (high and low):
+            return []
+        one, other = scans.named_section(high), scans.named_section(low)
+        if one and other and one != other:
+            return [f"The scans are of different sections, {one} and {other}. Check both volumes."]
+        return []
+
     def _scanSettings(self, folder: Path) -> Steps[StaticSettings]:
         """The settings, with the chosen volumes saved as their inputs."""
-        high, low = (
-            self._required("highVolume", "the scans"),
-            self.parameters.reference("lowVolume"),
-        )
+        high = self._required("highVolume", "the scans")
+        low = self.parameters.reference("lowVolume")
         if high == low:
             raise InputError("One volume is chosen for both energies. Choose two.")
         settings: StaticSettings = self.parameters.settings
+        files = {folder / "high-energy.nrrd": high}
+        if low:
+            files[folder / "low-energy.nrrd"] = low
         settings = replace(
             settings,
-            inputs=(folder / "high-energy.nrrd", folder / "low-energy.nrrd")[: 2 if low else 1],
+            inputs=tuple(files),
             series=(),
             shape=None,
             spacing_mm=None,
@@ -133,7 +138,7 @@ class CoreScansLogic(ModuleLogic):
             section=settings.section or scans.section_of(high),
             core=tuple(self.coreCircles()) or settings.core,
         )
-        for path, volume in zip(settings.inputs, (high, low), strict=False):
+        for path, volume in files.items():
             yield from scans.save_scan(path, volume, high)
         return settings
 

@@ -1,25 +1,37 @@
 """The View section of a form: sections, contrast, and coloured ranges of any core volume."""
 
 from contextlib import suppress
-from typing import Any
+from typing import NamedTuple
 
 import vtk
 
 from rockct.errors import InputError
+from rockct.jobs.messages import JsonTable
 from rockct.panel.runner import attempt
 from rockct.panel.widget import ModuleWidget
 from rockct.scene import charts, display, ranges, upright
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results, remove_node
 
-EXTRAS: dict[str, Any] = {"ranges": [], "cutPercent": 50}
+EXTRAS: dict[str, object] = {"ranges": [], "cutPercent": 50}
 RANGE_KEYS = ("low_hu", "high_hu", "colour", "opacity")
 
 
+class _ViewState(NamedTuple):
+    """What the drawing depends on. Loading a scene replaces the `coloured` volume."""
+
+    coloured: Node
+    volume: Node
+    rows: list[JsonTable]
+    cutPercent: float | None
+
+
 class CoreView:
+    """Connects the View section's controls, and keeps what they drew in step with the form."""
+
     def __init__(self, widget: ModuleWidget) -> None:
         self._widget, self._ui, self._logic = widget, widget.ui, widget.logic
-        self._drawn: tuple[object, ...] = (None,)
+        self._drawn = _ViewState(None, None, [], None)
         self._isDrawing = False
         widget.onClick(self._ui.sectionsButton, self.showSections)
         widget.onClick(self._ui.rangesButton, self.showRanges)
@@ -53,7 +65,8 @@ class CoreView:
             button.enabled = bool(volume)
         if (state := self._state()) == self._drawn or self._isDrawing:
             return
-        wasLoaded, self._drawn = state[0] is not self._drawn[0], state
+        wasLoaded = state.coloured is not self._drawn.coloured
+        self._drawn = state
         if wasLoaded:
             self._watchHandles()
         elif volume and parameters["ranges"] and self._logic.result("coloured"):
@@ -63,10 +76,9 @@ class CoreView:
                 if self._logic.result("cutaway"):
                     self._render()
 
-    def _state(self) -> tuple[object, ...]:
-        """The coloured volume comes first: loading a scene replaces it."""
+    def _state(self) -> _ViewState:
         parameters = self._logic.parameters
-        return (
+        return _ViewState(
             self._logic.result("coloured"),
             parameters.reference("viewVolume"),
             parameters["ranges"],
@@ -88,8 +100,8 @@ class CoreView:
         """The sliders move the window about the solid's own; each 25 of contrast halves it."""
         if not (volume := self._logic.parameters.reference("viewVolume")):
             return
-        solid = ranges.suggested_ranges(volume) or [{"low_hu": 0, "high_hu": 1}]
-        low, high = solid[0]["low_hu"], solid[-1]["high_hu"]
+        solid = ranges.suggested_ranges(volume)
+        low, high = (solid[0]["low_hu"], solid[-1]["high_hu"]) if solid else (0, 1)
         width = 1.5 * (high - low) * 2 ** (-self._ui.contrastSlider.value / 25)
         level = (low + high) / 2 - (high - low) * self._ui.brightnessSlider.value / 100
         volume.CreateDefaultDisplayNodes()
@@ -125,13 +137,13 @@ class CoreView:
                 self._widget.addObserver(table, vtk.vtkCommand.ModifiedEvent, self._onDragged)
 
     def _onDragged(self, *_: object) -> None:
-        """The chart is not redrawn, since the user is still holding one of its points."""
+        """Take a dragged range into the form. The chart is not redrawn under the user's hand."""
         parameters = self._logic.parameters
         rows = parameters["ranges"]
         for number, row in enumerate(rows):
             if table := self._logic.result(f"range.{number}"):
                 row["low_hu"], row["high_hu"] = ranges.dragged_limits(table)
-        self._drawn = (*self._state()[:2], rows, parameters["cutPercent"])
+        self._drawn = self._state()._replace(rows=rows)
         parameters.update(ranges=rows)
         with suppress(InputError):
             self._colour()

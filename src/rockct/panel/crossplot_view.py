@@ -16,7 +16,7 @@ HINTS = {
 
 
 class CrossplotView:
-    """`onAxis` hears whether Zeff was chosen."""
+    """The crossplot beneath its bar of buttons. `onAxis` hears whether Zeff was chosen."""
 
     def __init__(
         self, plot: CrossPlot, onShown: Callable[[], None], onAxis: Callable[[bool], None]
@@ -50,7 +50,9 @@ class CrossplotView:
         self.drawButton.checked = plot.is_drawing
         self.nameEdit.enabled = self.removeButton.enabled = chosen is not None
         self.axisBox.currentIndex = int(plot.is_zeff)
-        hint = HINTS["drawing" if plot.is_drawing else "chosen" if chosen else "none"]
+        hint = HINTS["chosen" if chosen else "none"]
+        if plot.is_drawing:
+            hint = HINTS["drawing"]
         self.hintLabel.text = self.hintLabel.toolTip = hint
         name = chosen.lithotype.name if chosen else ""
         if (plot.chosen, name) != self._named and name != self.nameEdit.text.strip():

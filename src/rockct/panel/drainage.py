@@ -3,25 +3,27 @@
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Concatenate
 
 import numpy as np
 import slicer
 
 from rockct.jobs.drainage import tasks
 from rockct.jobs.drainage.settings import DrainageSettings
+from rockct.jobs.drainage.summary import DrainageSummary
+from rockct.jobs.messages import JsonTable
 from rockct.panel import own_numba
 from rockct.panel.logic import ModuleLogic, differs
 from rockct.panel.widget import ModuleWidget
-from rockct.panel.worker import in_child
+from rockct.panel.worker import Arguments, Reply, Task, in_child_with
 from rockct.progress import Steps, finish
 from rockct.scene import charts, display, drainage, volumes
 from rockct.scene.parameters import Node
-from rockct.scene.results import remove_results
-from rockct.volume import Box, starting_at
+from rockct.scene.results import renewing_step_results
+from rockct.volume import Box, FloatArray, starting_at
 
 AUTOMATIC = "automatic"
-DRAINAGE_FIELDS: dict[str, Any] = {
+DRAINAGE_FIELDS: JsonTable = {
     "fluids": AUTOMATIC,
     "tension_mn_m": None,
     "contact_angle_deg": None,
@@ -34,7 +36,7 @@ DRAINAGE_FIELDS: dict[str, Any] = {
     "maps": False,
 }
 """The settings that a permeability lacks, with the form's defaults. The rest are shared with it."""
-DRAINAGE_EXTRAS: dict[str, Any] = DRAINAGE_FIELDS | {
+DRAINAGE_EXTRAS: JsonTable = DRAINAGE_FIELDS | {
     "drainageSummary": None,
     "drainageResults": [],
     "drainedWith": {},
@@ -46,9 +48,12 @@ SETTING_NAMES = {"format", *(field.name for field in fields(DrainageSettings))}
 
 
 class DrainageLogic(ModuleLogic):
+    """The part of RockPermeability's logic that drains the pores. Its results are its own."""
+
     _drained: tuple[Node, object] = (None, None)
 
-    def drain(self) -> dict[str, Any]:
+    def drain(self) -> DrainageSummary:
+        """Drain the pores within the box, and return the summary."""
         return finish(self.drainSteps())
 
     def exportDrainage(self, folder: str | Path | None = None) -> Path:
@@ -56,7 +61,7 @@ class DrainageLogic(ModuleLogic):
         return finish(self.exportDrainageSteps(folder))
 
     def drainageResult(self, role: str) -> Node:
-        return self.result(drainage.PREFIX + role)
+        return self.result(f"{drainage.STEP}.{role}")
 
     def isDrainageOutdated(self) -> bool:
         node, state = self._drained
@@ -66,7 +71,7 @@ class DrainageLogic(ModuleLogic):
             return state != self._drainState()
         return differs(self.parameters["drainedWith"], self._formSettings())
 
-    def drainSteps(self) -> Steps[dict[str, Any]]:
+    def drainSteps(self) -> Steps[DrainageSummary]:
         """Make or renew the drainage's nodes, and return its summary."""
         state, (volume, _, matrix) = self._drainState(), self._placedBox()
         with self._working() as folder:
@@ -74,16 +79,15 @@ class DrainageLogic(ModuleLogic):
             matrix = starting_at(matrix, found["start"])
             coarse = matrix @ np.diag([found["stride"]] * 3 + [1])
             frames = yield from volumes.load_image(folder / tasks.FRAMES, coarse)
-        summary: dict[str, Any] = found["summary"]
+        summary = found["summary"]
         parameters = self.parameters
-        results = drainage.DrainageResults(parameters, f"Drainage: {volume.GetName()}", "drainage")
-        drainage.add_curves(results, found)
-        drainage.add_invasion(results, found, frames, volume)
-        drainage.add_outline(results, summary["shape"], volume, matrix)
-        remove_results(parameters, set(parameters["drainageResults"]) - results.used_roles)
+        title = f"Drainage: {volume.GetName()}"
+        with renewing_step_results(parameters, title, drainage.STEP, "drainageResults") as results:
+            drainage.add_curves(results, found)
+            drainage.add_invasion(results, found, frames, volume)
+            drainage.add_outline(results, summary["shape"], volume, matrix)
         self._drained = (self.drainageResult("table"), state)
         parameters.update(
-            drainageResults=sorted(results.used_roles),
             drainageSummary=summary,
             drainedWith=self._formSettings(),
             showsDrainage=True,
@@ -96,7 +100,7 @@ class DrainageLogic(ModuleLogic):
             yield from self._inChild(work, tasks.export, out=str(out))
         return out
 
-    def _placedBox(self) -> tuple[Node, Box, Any]:
+    def _placedBox(self) -> tuple[Node, Box, FloatArray]:
         """The volume, the part of it to work on, and that part's matrix to LPS."""
         raise NotImplementedError
 
@@ -104,16 +108,22 @@ class DrainageLogic(ModuleLogic):
         """Something that differs whenever the pores would, for the same settings."""
         raise NotImplementedError
 
-    def _inChild(self, folder: Path, task: Callable[..., Any], **arguments: Any) -> Steps[Any]:
+    def _inChild(
+        self,
+        folder: Path,
+        task: Task[Concatenate[JsonTable, Arguments], Reply],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Steps[Reply]:
+        """Run a task that takes the drainage's settings first."""
         if self.parameters["flows"]:
             yield from own_numba.offer_steps()
         settings = self._drainageSettings((yield from self._jobSettings(folder)))
         packages = own_numba.installed()
-        return (
-            yield from in_child(folder, task, settings=settings, own_packages=packages, **arguments)
-        )
+        return (yield from in_child_with(packages, folder, task, settings, *args, **kwargs))
 
-    def _drainageSettings(self, shared: dict[str, Any]) -> dict[str, Any]:
+    def _drainageSettings(self, shared: JsonTable) -> JsonTable:
         own = {name: self.parameters[name] for name in DRAINAGE_FIELDS}
         if own["lab_curve"]:
             own["lab_curve"] = str(Path(own["lab_curve"]).expanduser().resolve())
@@ -125,14 +135,14 @@ class DrainageLogic(ModuleLogic):
     def _drainState(self) -> object:
         return self._formSettings(), self._sceneState()
 
-    def _formSettings(self) -> dict[str, Any]:
-        """Those on which the curves depend, as the form holds them."""
+    def _formSettings(self) -> JsonTable:
+        """The settings on which the curves depend, as the form holds them."""
         names = (name for name in SETTING_NAMES - {"maps"} if name in self.parameters)
         return {name: self.parameters[name] for name in names}
 
 
 class DrainageControls:
-    """The views show either the drainage or the permeability, and the summary goes with them."""
+    """Connects the drainage's buttons. The views show either it or the permeability."""
 
     def __init__(self, widget: ModuleWidget, onExported: Callable[[Path], None]) -> None:
         self._widget, self._ui, self._logic = widget, widget.ui, widget.logic
@@ -185,7 +195,7 @@ class DrainageControls:
             slicer.modules.sequences.setToolBarVisible(False)
 
     def _bringBack(self) -> None:
-        """If the drainage is on show already, the user's camera and layout are left alone."""
+        """Show the drainage, unless it is on show: then the user's camera is left alone."""
         if not self._logic.parameters["showsDrainage"]:
             self.show()
 

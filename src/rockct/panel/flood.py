@@ -2,10 +2,12 @@
 
 import hashlib
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from rockct.jobs.flood import tasks
 from rockct.jobs.flood.record import FloodRecord
+from rockct.jobs.flood.summary_types import FloodSummary
 from rockct.panel.flood_inputs import FloodInputsLogic
 from rockct.panel.worker import in_child
 from rockct.progress import Steps, finish
@@ -34,10 +36,11 @@ AT_ONE_TIME = ("end_effect", "gravity_tongue")
 class FloodLogic(FloodInputsLogic):
     """The part of RockDynamic's logic on which its later steps build."""
 
-    def compute(self) -> dict[str, Any]:
+    def compute(self) -> FloodSummary:
+        """Compute the flood of the chosen scans, and return its summary."""
         return finish(self.computeSteps())
 
-    def computeSteps(self) -> Steps[dict[str, Any]]:
+    def computeSteps(self) -> Steps[FloodSummary]:
         """Make or renew the result nodes, and return the summary."""
         state, base, images = self._state(), self._base(), {}
         with self._working() as folder:
@@ -46,19 +49,19 @@ class FloodLogic(FloodInputsLogic):
             for path in (*folder.glob("porosity*.nrrd"), *sorted(folder.glob("so-*.nrrd"))):
                 images[path.stem] = yield from volumes.load_image(path)
         record = found["record"]
-        summary: dict[str, Any] = record["summary"]
+        summary = record["summary"]
         with renewing_results(self.parameters, f"RockDynamic: {summary['name']}") as results:
             flood.keep_record(results, record)
             flood_charts.add_flood(results, record)
             if found["cleaning"]:
                 flood_charts.add_cleaning(results, found["cleaning"])
-            if image := images.pop("porosity", None):
+            if (image := images.pop("porosity", None)) and summary["porosity"] is not None:
                 flood.add_porosity_map(results, image, base, summary["porosity"])
             if image := images.pop(tasks.CHANGE_MAP, None):
                 flood.add_change_map(results, image, base)
             if images:
                 # A map is numbered as its scan is, and a scan may have none.
-                scanned = record["series"]["minutes"]
+                scanned = np.array(record["series"]["minutes"], dtype=float)
                 minutes = [scanned[int(stem.removeprefix("so-")) - 1] for stem in images]
                 name = flood_charts.saturation_name(record["summary"])
                 flood.add_saturation_sequence(results, [*images.values()], minutes, base, name)
@@ -81,11 +84,7 @@ class FloodLogic(FloodInputsLogic):
         self.parameters.update(onShow=FLOOD)
         chart = (self.result(f"chart.{each}") for each in (name, "saturation", "porosity"))
         charts.show_chart(next(filter(None, chart), None))
-        if (
-            name in ("end_effect", "gravity_tongue")
-            and self.canShow(name)
-            and self.result("browser")
-        ):
+        if name in AT_ONE_TIME and self.canShow(name) and self.result("browser"):
             flood.select_time(self.result("browser"), self.parameters["summary"][name]["minutes"])
         shown = (
             self.result(f"map.{name}")

@@ -1,6 +1,6 @@
 """RockDynamic's floods side by side: the base of its logic, and the controls of its section."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from rockct.errors import InputError
@@ -13,7 +13,7 @@ from rockct.panel.worker import in_child
 from rockct.progress import Steps, finish
 from rockct.scene import charts, flood_comparison
 from rockct.scene.parameters import Node
-from rockct.scene.results import remove_results
+from rockct.scene.results import renewing_step_results
 
 COMPARISON = "comparison"
 """The value of the parameter `onShow` while the views and the summary are the comparison's."""
@@ -47,7 +47,7 @@ class FloodComparisonLogic(FloodLogic):
 
     def comparisonResult(self, role: str) -> Node:
         """The comparison's `table` or `chart.recovery`, or None."""
-        return self.result(flood_comparison.PREFIX + role)
+        return self.result(f"{flood_comparison.STEP}.{role}")
 
     def isComparisonOutdated(self) -> bool:
         if self.parameters["withThisFlood"] and self.isOutdated():
@@ -61,14 +61,13 @@ class FloodComparisonLogic(FloodLogic):
             record = yield from self._currentFloodSteps()
         state = self._comparisonState()
         with self._working() as folder:
-            compared: tasks.Compared = yield from in_child(
+            compared = yield from in_child(
                 folder, tasks.compare, flood=record, paths=paths, names=names
             )
-        results = flood_comparison.ComparisonResults(parameters, "Floods side by side", "floods")
-        flood_comparison.add_comparison(results, compared)
-        remove_results(parameters, set(parameters["comparisonResults"]) - results.used_roles)
+        title, step = "Floods side by side", flood_comparison.STEP
+        with renewing_step_results(parameters, title, step, "comparisonResults") as results:
+            flood_comparison.add_comparison(results, compared)
         parameters.update(
-            comparisonResults=sorted(results.used_roles),
             comparisonSummary=compared["summary"],
             comparedWith=state,
             onShow=COMPARISON,
@@ -84,7 +83,7 @@ class FloodComparisonLogic(FloodLogic):
             yield from in_child(work, tasks.export, paths=paths, names=names, out=str(out))
         return out
 
-    def _listedFloods(self) -> tuple[list[str], Sequence[str]]:
+    def _listedFloods(self) -> tuple[list[str], list[str]]:
         """The listed floods' paths, and every flood's name unless none was given one."""
         rows, hasOwn = self.parameters["floods"], self.parameters["withThisFlood"]
         if not rows or not all("path" in row for row in rows):
@@ -101,6 +100,8 @@ class FloodComparisonLogic(FloodLogic):
 
 
 class FloodComparisonControls:
+    """Connects the buttons of the form's section that compares floods."""
+
     def __init__(self, widget: ModuleWidget, onExported: Callable[[Path], None]) -> None:
         self._widget, self._ui, self._logic = widget, widget.ui, widget.logic
         ui, logic = widget.ui, widget.logic

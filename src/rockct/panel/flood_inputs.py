@@ -1,11 +1,12 @@
 """RockDynamic's inputs: the scene's volumes and marks, and the settings that they make."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import slicer
 
 from rockct.errors import InputError, suggestion
+from rockct.jobs.messages import JsonTable
 from rockct.panel.logic import ModuleLogic
 from rockct.progress import Steps
 from rockct.scene import circles, display, flood, layouts, scans, segments, upright, volumes
@@ -31,7 +32,7 @@ class FloodInputsLogic(ModuleLogic):
     """The part of RockDynamic's logic that says which flood is to be computed."""
 
     def choose(self, role: str, node: Node) -> None:
-        """A reference is no timed scan."""
+        """Take a node. One that becomes a reference leaves the list of timed scans."""
         super().choose(role, node)
         if role in (*FILLS, CLEANED) and node:
             self._unlist(node.GetName())
@@ -67,11 +68,12 @@ class FloodInputsLogic(ModuleLogic):
         return line
 
     def showScan(self, scan: Node, overlay: Node = None) -> None:
-        """With the inlet at the top."""
+        """Show a scan with the inlet at the top, and a map over it."""
         display.show_in_slices(scan, overlay)
         upright.stand_upright(scan, reverse=self.parameters["reverse"])
 
-    def _startAfresh(self, timed: list[Node], minutes: list[float | None]) -> None:
+    def _startAfresh(self, timed: list[Node], minutes: Sequence[float | None]) -> None:
+        """List these timed scans, and forget what belonged to the last flood."""
         self._drop("segmentation", *MARKS)
         for role in (*FILLS, CLEANED, "sequence"):
             self.parameters.refer(role, None)
@@ -91,11 +93,12 @@ class FloodInputsLogic(ModuleLogic):
         self.parameters.update(timed=[row for row in rows if row.get("volume") != name])
 
     def _base(self) -> Node:
+        """The reference to which the other scans are registered."""
         if not (base := next(filter(None, map(self.parameters.reference, FILLS)), None)):
             raise InputError("Choose two of the dry, oil, water and gas references first.")
         return base
 
-    def _timedVolumes(self) -> list[tuple[Node, dict[str, Any]]]:
+    def _timedVolumes(self) -> list[tuple[Node, JsonTable]]:
         if sequence := self.parameters.reference("sequence"):
             return [(node, {"minutes": at}) for node, at in flood.sequence_items(sequence)]
         found = []
@@ -122,7 +125,7 @@ class FloodInputsLogic(ModuleLogic):
         return found
 
     def _fluids(self) -> dict[str, object]:
-        """A number that is typed in overrides a mark."""
+        """The fluids' settings. A number that is typed in overrides a mark."""
         parameters = self.parameters
         fluids = {name: parameters[name] for name in FLUID_NUMBERS if parameters[name] is not None}
         for fluid in ("oil", "water"):
@@ -131,14 +134,16 @@ class FloodInputsLogic(ModuleLogic):
                 fluids[f"{fluid}_region"] = self._marked(f"{fluid}_region", scan)
         return fluids
 
-    def _marked(self, role: str, volume: Node) -> dict[str, Any] | None:
+    def _marked(self, role: str, volume: Node) -> JsonTable | None:
+        """The circle that the line in a role marks on a volume, as a setting."""
         lines = list(filter(None, [self.parameters.reference(role)]))
-        for found in circles.circles_of(lines, volume, reverse=False):
-            circle = {"column": found.column, "row": found.row, "radius": found.radius}
-            return circle if role == "drift" else circle | {"slices": [found.from_slice] * 2}
-        return None
+        if not (drawn := circles.circles_of(lines, volume, reverse=False)):
+            return None
+        (found,) = drawn
+        circle = {"column": found.column, "row": found.row, "radius": found.radius}
+        return circle if role == "drift" else circle | {"slices": [found.from_slice] * 2}
 
-    def _jobSettings(self, folder: Path, *, referencesOnly: bool = False) -> Steps[dict[str, Any]]:
+    def _jobSettings(self, folder: Path, *, referencesOnly: bool = False) -> Steps[JsonTable]:
         """The settings, with the volumes saved as their scans."""
         parameters, base = self.parameters, self._base()
         files: dict[str, Node] = {}
@@ -151,7 +156,7 @@ class FloodInputsLogic(ModuleLogic):
         references = self._referenceVolumes()
         cleaned = references.pop(CLEANED, None)
         timed = [] if referencesOnly else self._timedVolumes()
-        settings: dict[str, Any] = parameters.table() | {
+        settings: JsonTable = parameters.table() | {
             "fluids": self._fluids(),
             "drift": self._marked("drift", base) or parameters["drift"],
             "references": {fill: saved(fill, nodes) for fill, nodes in references.items()},
@@ -178,7 +183,7 @@ class FloodInputsLogic(ModuleLogic):
             )
         return settings
 
-    def _computedWith(self) -> dict[str, Any]:
+    def _computedWith(self) -> JsonTable:
         return super()._computedWith() | {name: self.parameters[name] for name in FLOOD_EXTRAS}
 
     def _state(self) -> object:

@@ -1,6 +1,6 @@
 """The base of every module's logic."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
@@ -9,31 +9,36 @@ import slicer
 from slicer.ScriptedLoadableModule import ScriptedLoadableModuleLogic
 
 from rockct.errors import InputError
+from rockct.jobs.messages import JsonTable
 from rockct.panel import packages
 from rockct.panel.worker import in_child, work_folder
-from rockct.progress import Steps, finish
+from rockct.progress import Progress, Steps, finish
 from rockct.scene.parameters import Node, Parameters
 from rockct.scene.results import result_node
-from rockct.scene.scans import files_of_study
 
-COMMON_EXTRAS: dict[str, Any] = {
+COMMON_EXTRAS: JsonTable = {
     "results": [],
     "summary": None,
     "computedWith": {},
     "exportFolder": "",
 }
+ExportTask = Callable[[Path, Progress, JsonTable, str], object]
+"""A task that is given a job's settings and the folder to write its results to."""
 
 
-def differs(stored: dict[str, Any], settings: dict[str, Any]) -> bool:
+def differs(stored: JsonTable, settings: JsonTable) -> bool:
     """Whether a setting has changed since a scene stored it. Older scenes stored fewer, or none."""
     return any(settings.get(name) != value for name, value in stored.items())
 
 
 class ModuleLogic(ScriptedLoadableModuleLogic):
-    """Each long action `x` has `xSteps`, which a widget advances, and `x`, which waits."""
+    """What a module does, without its widget.
+
+    Each long action `x` has `xSteps`, which a widget advances, and `x`, which waits.
+    """
 
     settingsClass: ClassVar[Callable[..., Any]]
-    extras: ClassVar[dict[str, Any]] = {}
+    extras: ClassVar[JsonTable] = {}
     requirements: ClassVar[tuple[str, ...]] = packages.COMMON
 
     def __init__(self) -> None:
@@ -42,6 +47,7 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
 
     @property
     def parameters(self) -> Parameters[Any]:
+        """The module's settings and nodes, as the scene holds them."""
         kind: Any = self.settingsClass
         return Parameters(self.getParameterNode(), kind, COMMON_EXTRAS | self.extras)
 
@@ -70,19 +76,18 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
         return differs(self.parameters["computedWith"], self._computedWith())
 
     def ensurePackages(self, *, inTestsToo: bool = False) -> None:
+        """Offer to install the packages that the module and the chosen files need."""
         needed = self.requirements + packages.for_files(self.parameters.table())
         packages.ensure(needed, self.moduleName, in_tests_too=inTestsToo)
 
-    def _exportSteps(
-        self, folder: str | Path | None, task: Callable[..., Any], **arguments: Any
-    ) -> Steps[Path]:
+    def _exportSteps(self, folder: str | Path | None, task: ExportTask) -> Steps[Path]:
         out = self._exportFolder(folder)
         with self._working() as work:
             settings = yield from self._jobSettings(work)
-            yield from in_child(work, task, settings=settings, out=str(out), **arguments)
+            yield from in_child(work, task, settings, str(out))
         return out
 
-    def _jobSettings(self, folder: Path) -> Steps[dict[str, Any]]:
+    def _jobSettings(self, folder: Path) -> Steps[JsonTable]:
         """The job's settings, with what they need from the scene saved to `folder`."""
         raise NotImplementedError
 
@@ -90,21 +95,22 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
         """Something that differs whenever the results would."""
         raise NotImplementedError
 
-    def _record(self, summary: dict[str, Any], state: object) -> None:
+    def _record(self, summary: Mapping[str, object], state: object) -> None:
         """Keep a run's summary, and the `_state` from which it began."""
         self._computed = (self._firstResult(), state)
         self.parameters.update(summary=summary, computedWith=self._computedWith())
 
-    def _computedWith(self) -> dict[str, Any]:
+    def _computedWith(self) -> JsonTable:
         """The values on which the results depend, and which a saved scene can compare."""
         return self.parameters.table()
 
     def _firstResult(self) -> Node:
-        """Loading a scene replaces it, and then only the settings are known of the state."""
+        """A node that stands for the last run. Loading a scene replaces it with another."""
         return next(map(self.result, self.parameters["results"]), None)
 
     @contextmanager
     def _working(self) -> Iterator[Path]:
+        """A folder for a task to work in, once its packages are known to be there."""
         self.ensurePackages()
         with work_folder() as folder:
             yield folder
@@ -133,8 +139,3 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
         if not (chosen := folder or self.parameters["exportFolder"]):
             raise InputError("Choose a folder to export to.")
         return Path(chosen).expanduser().resolve()
-
-    def _studyFiles(self, uid: str) -> list[str]:
-        if not (paths := files_of_study(uid)):
-            raise InputError("Choose a study. Slicer's DICOM module imports scans into the list.")
-        return paths

@@ -16,7 +16,7 @@ import slicer
 
 from rockct.errors import InputError
 from rockct.jobs.pores import tasks
-from rockct.panel.worker import ChildCrashError, in_child, work_folder
+from rockct.panel.worker import ChildCrashError, in_child_with, work_folder
 from rockct.progress import Steps
 
 REQUIREMENTS = ("numba==0.62.1", "llvmlite==0.45.1", "numpy==2.3.5")
@@ -28,7 +28,7 @@ QUESTION = (
 
 
 def is_intel_mac() -> bool:
-    """Also true on Apple's own processors, where Slicer runs translated."""
+    """Whether Slicer is an Intel build on macOS, as it also is on Apple's own processors."""
     return sys.platform == "darwin" and platform.machine() == "x86_64"
 
 
@@ -62,7 +62,7 @@ def offer_steps(requester: str = "RockPermeability", *, again: bool = False) -> 
 
 
 def _install_steps(requester: str) -> Steps[None]:
-    """The folder gets its name only once a child has worked with it."""
+    """Install numba, and try it. The folder gets its name only once a child has used it."""
     import slicer.packaging
 
     trial = Path(tempfile.mkdtemp(prefix="unfinished-", dir=_folder().parent))
@@ -70,14 +70,14 @@ def _install_steps(requester: str) -> Steps[None]:
         options = ["--target", str(trial), "--only-binary=:all:", "--no-deps"]
         slicer.packaging.pip_install([*options, *REQUIREMENTS], requester=requester)
         with work_folder() as work:
-            yield from in_child(work, tasks.try_numba, own_packages=trial)
+            yield from in_child_with(trial, work, tasks.try_numba)
         trial.rename(_folder())
     finally:
         shutil.rmtree(trial, ignore_errors=True)
 
 
 def _folder() -> Path:
-    """Beside Slicer's settings, and named so that another Python or numba starts afresh."""
+    """Where numba goes: beside Slicer's settings, under a name for this Python and numba."""
     name = f"{sys.implementation.cache_tag}-{REQUIREMENTS[0].replace('==', '-')}"
     return Path(slicer.app.slicerUserSettingsFilePath).parent / "RockCT" / name
 

@@ -40,7 +40,7 @@ def for_files(settings: object) -> tuple[str, ...]:
 
 
 def ensure(requirements: Sequence[str], requester: str, *, in_tests_too: bool = False) -> None:
-    """Slicer shows what is missing and installs it only if the user agrees."""
+    """Have Slicer show which requirements are missing, and install them if the user agrees."""
     import slicer.packaging
 
     with tempfile.TemporaryDirectory() as folder:

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from rockct.errors import InputError
 from rockct.io.ownership import checksum
+from rockct.jobs.messages import JsonTable
 from rockct.jobs.relperm import tasks
 from rockct.jobs.relperm.summary import RelpermSummary
 from rockct.panel import choices, own_numba, packages
@@ -14,11 +14,11 @@ from rockct.panel.binding import from_text
 from rockct.panel.flood import FloodLogic
 from rockct.panel.logic import differs
 from rockct.panel.widget import ModuleWidget
-from rockct.panel.worker import in_child
+from rockct.panel.worker import Arguments, Reply, Task, in_child_with
 from rockct.progress import Steps, finish
 from rockct.scene import charts, relperm
 from rockct.scene.parameters import Node
-from rockct.scene.results import remove_results
+from rockct.scene.results import renewing_step_results
 
 AUTO = "auto"
 CURVES = "curves"
@@ -92,7 +92,7 @@ class RelpermLogic(FloodLogic):
 
     def relpermResult(self, role: str) -> Node:
         """The fit's `table`, or `chart.` and a key of `CHARTS`; None if there is none."""
-        return self.result(relperm.PREFIX + role)
+        return self.result(f"{relperm.STEP}.{role}")
 
     def isFitOutdated(self) -> bool:
         """Whether the form, a file that was read or the flood has changed since the fit."""
@@ -112,14 +112,13 @@ class RelpermLogic(FloodLogic):
     def fitCurvesSteps(self) -> Steps[RelpermSummary]:
         form = self._fitForm()
         request = yield from self._fitRequestSteps()
-        fitted: tasks.Fitted = yield from self._inChild(tasks.fit, request=request)
+        fitted = yield from self._inChild(tasks.fit, request=request)
         parameters, summary = self.parameters, fitted["summary"]
-        results = relperm.RelpermResults(parameters, f"Curves: {summary['name']}", "relperm")
-        relperm.add_fit(results, fitted)
-        remove_results(parameters, set(parameters["relpermResults"]) - results.used_roles)
+        title = f"Curves: {summary['name']}"
+        with renewing_step_results(parameters, title, relperm.STEP, "relpermResults") as results:
+            relperm.add_fit(results, fitted)
         files = filter(None, [request["case"], *fitted["files"]])
         parameters.update(
-            relpermResults=sorted(results.used_roles),
             relpermSummary=summary,
             fittedWith=form,
             fittedFiles={path: known for path in files if (known := _fileChecksum(path))},
@@ -144,14 +143,17 @@ class RelpermLogic(FloodLogic):
         needed = self.requirements + packages.NUMBA
         packages.ensure(needed, self.moduleName, in_tests_too=inTestsToo)
 
-    def _inChild(self, task: Callable[..., object], **arguments: object) -> Steps[Any]:
+    def _inChild(
+        self, task: Task[Arguments, Reply], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Steps[Reply]:
+        """Run a task with numba, which the user is first asked for if it is lacking."""
         self.ensureFitPackages()
         yield from own_numba.offer_steps(self.moduleName)
         with self._working() as folder:
             numba = own_numba.installed()
-            return (yield from in_child(folder, task, own_packages=numba, **arguments))
+            return (yield from in_child_with(numba, folder, task, *args, **kwargs))
 
-    def _fitForm(self) -> dict[str, Any]:
+    def _fitForm(self) -> JsonTable:
         """The fields on which the curves depend."""
         names = ["caseFile", *SHARED_FIELDS]
         if not self.parameters["caseFile"]:
@@ -179,7 +181,7 @@ class RelpermLogic(FloodLogic):
 
 
 class RelpermControls:
-    """The views show either the flood or its curves, and the summary goes with them."""
+    """Connects the fit's buttons. The views and the summary show the flood or its curves."""
 
     def __init__(self, widget: ModuleWidget, onExported: Callable[[Path], None]) -> None:
         self._widget, self._ui, self._logic = widget, widget.ui, widget.logic
@@ -215,7 +217,10 @@ def _absolute(path: str) -> str:
 
 
 def _fileChecksum(path: str) -> str | None:
-    """None if it cannot be read. The form asks at every keystroke, so it is read only if new."""
+    """A file's checksum, or None if it cannot be read.
+
+    The form asks at every keystroke, so the file is read only when it has changed.
+    """
     try:
         status = Path(path).stat()
         return _checksumAt(path, status.st_mtime_ns, status.st_size)

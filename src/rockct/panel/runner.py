@@ -10,7 +10,7 @@ import qt
 import slicer
 
 from rockct.errors import InputError
-from rockct.panel.worker import ChildCrashError
+from rockct.panel.worker import ChildCrashError, Reply
 from rockct.progress import Steps
 
 TURN_SECONDS = 0.02
@@ -40,7 +40,7 @@ class Runner:
     def isBusy(self) -> bool:
         return self._steps is not None
 
-    def start(self, steps: Steps[Any], onDone: Callable[[Any], None]) -> None:
+    def start(self, steps: Steps[Reply], onDone: Callable[[Reply], None]) -> None:
         self.cancel()
         self._steps, self._onDone, self._isCancelled = steps, onDone, False
         self._showProgress("Starting", 0, 0)
@@ -94,6 +94,7 @@ def attempt(action: Callable[[], object]) -> None:
 
 
 def report(error: Exception, explain: Callable[[str], str] = str) -> None:
+    """Show an error in a dialog. Only a fault of ours comes with details."""
     if isinstance(error, InputError):
         slicer.util.errorDisplay(explain(str(error)))
     elif isinstance(error, ChildCrashError):

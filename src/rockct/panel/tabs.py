@@ -8,7 +8,10 @@ FRAME_PX = 8
 
 
 def fit_tabs_to_their_pages(widgets: Sequence[Widget]) -> Callable[[], None]:
-    """Returns what fits them. Call it once the form is shown, when its boxes have collapsed."""
+    """Keep the tab widgets among these fitted, and return the function that fits them.
+
+    Call that once the form is shown, when its boxes have collapsed.
+    """
 
     def fit(*_: object) -> None:
         for tabs in tabWidgets:

@@ -27,6 +27,7 @@ def wirelineLog() -> LogView:
 
 @cache
 def install() -> None:
+    """Register the layouts and RockCT's own views, once."""
     if not slicer.app.layoutManager():  # Slicer was started without its window
         return
     layouts.register()
@@ -48,7 +49,7 @@ def install() -> None:
 
 
 class _Refitter:
-    """A slice view that changes its shape loses its fit. It has its new size a moment later."""
+    """Fits the slice views again after a change of layout, once they have their new sizes."""
 
     def __init__(self) -> None:
         self._number: int | None = None
@@ -60,13 +61,16 @@ class _Refitter:
 
 
 def _onModuleSelected(name: str) -> None:
-    """A module's widget cannot see the user move on from the Segment Editor, or a loaded scene."""
+    """Bring back the user's layout when they go on to a module that is none of ours.
+
+    A module's widget cannot see them move on from the Segment Editor, or from a loaded scene.
+    """
     if not name.startswith("Rock") and name not in ("SegmentEditor", ""):
         layouts.leave()
 
 
 def _keepUsersLayout() -> None:
-    """Slicer starts in the layout in which it was closed, but in its own first module."""
+    """Have Slicer start next time in the user's layout, since it will not start in our module."""
     settings = qt.QSettings()
     if int(settings.value(LAYOUT_SETTING) or 0) in layouts.DESCRIPTIONS:
         settings.setValue(LAYOUT_SETTING, layouts.users_own())

@@ -19,11 +19,11 @@ from rockct.panel.field_names import field_labels, with_fields_named
 from rockct.panel.footer import Footer
 from rockct.panel.runner import Runner, attempt
 from rockct.panel.tabs import fit_tabs_to_their_pages
+from rockct.panel.worker import Reply
 from rockct.progress import Steps
 from rockct.scene import display, layouts, stage, upright
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
-from rockct.scene.scans import studies
 
 PASSING_LABELS = {"scansLabel", "poresLabel", "correctionLabel", "exportLabel"}
 """They tell of the last action, and so go with the scene."""
@@ -133,12 +133,12 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
     def onClickRun(
         self,
         button: Widget,
-        steps: Callable[[], Steps[Any]],
-        onDone: Callable[[Any], None] = lambda result: None,
+        steps: Callable[[], Steps[Reply]],
+        onDone: Callable[[Reply], None] = lambda result: None,
     ) -> None:
         """Let a button start long work. `onDone` waits while another module has the views."""
 
-        def done(result: Any) -> None:
+        def done(result: Reply) -> None:
             if (other := ModuleWidget._onStage) and other is not self:
                 stage.take(other.logic.getParameterNode())
                 self._unseen.append(lambda: onDone(result))
@@ -170,22 +170,15 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         upright.turn_cameras()
         display.fit_cameras()
 
-    def listStudies(self, box: Widget) -> None:
-        """Fill a combo box with the DICOM database's studies; an item's data is its UID."""
-        chosen = box.itemData(box.currentIndex)
-        box.clear()
-        for study in studies():
-            box.addItem(study.label, study.uid)
-        box.setCurrentIndex(max(0, box.findData(chosen)) if chosen else 0)
-
     def showText(self, label: Widget, lines: Iterable[str], warnings: Iterable[str] = ()) -> None:
-        """Names come from files, so they are kept from being read as markup."""
+        """Put warnings and lines in a label, or hide it. Nothing in them is read as markup."""
         parts = [f"{WARNING_START} {escape(self._explain(each))}</p>" for each in warnings]
         parts += [f"{PARAGRAPH}{escape(line)}</p>" for line in lines]
         label.text = "".join(parts)
         label.visible = bool(parts)
 
     def showSummary(self, describe: Callable[[Any], Iterable[str]], name: str = "summary") -> None:
+        """Show the summary that the parameter `name` holds, beneath its warnings."""
         summary = self.logic.parameters[name]
         warnings = self.outdatedWarnings() + (summary["warnings"] if summary else [])
         self.showText(self.ui.summaryLabel, describe(summary) if summary else (), warnings)
@@ -193,9 +186,9 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
 
     def outdatedWarnings(self) -> list[str]:
         action = getattr(self.ui, self.mainButton).text
-        return (
-            [f"These results are out of date. {action} again."] if self.logic.isOutdated() else []
-        )
+        if self.logic.isOutdated():
+            return [f"These results are out of date. {action} again."]
+        return []
 
     def openReport(self, folder: Path) -> None:
         qt.QDesktopServices.openUrl(qt.QUrl.fromLocalFile(str(folder / "report.html")))
@@ -211,7 +204,7 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         self.showText(self.ui.exportLabel, [f"Written to {folder}", *set_aside_warnings(folder)])
 
     def _onNewScene(self, *_: object) -> None:
-        """One that was saved in a layout of ours keeps it."""
+        """Arrange the views for a new scene, unless it was saved in a layout of ours."""
         if not (self.logic.parameters["results"] and layouts.current()):
             self.showLayout()
         qt.QTimer.singleShot(0, display.reset_clipping)  # once the views have drawn the nodes

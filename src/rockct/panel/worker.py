@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Concatenate, ParamSpec, TypeVar, cast
 
 import slicer
 
@@ -18,9 +18,16 @@ import rockct
 from rockct.errors import InputError
 from rockct.io.results import write_json
 from rockct.jobs import child
-from rockct.progress import Steps
+from rockct.progress import Progress, Steps
+
+Arguments = ParamSpec("Arguments")
+Reply = TypeVar("Reply")
+Task = Callable[Concatenate[Path, Progress, Arguments], Reply]
+"""A function of a job's `tasks`. It is given a folder to work in and a `Progress` first."""
 
 POLL_SECONDS = 0.005
+LAST_WORDS = 5000
+"""So many characters of a crashed child's output are shown, which is room for a traceback."""
 START = """\
 import pathlib, sys
 sys.path[:0] = {first!r}  # a child does not inherit Slicer's module paths
@@ -43,6 +50,7 @@ class ChildCrashError(RuntimeError):
 
 @contextmanager
 def work_folder() -> Iterator[Path]:
+    """A temporary folder for one piece of work, which is removed when that ends."""
     folder = Path(tempfile.mkdtemp(prefix="rockct-", dir=slicer.app.temporaryPath))
     try:
         yield folder.resolve()
@@ -51,14 +59,26 @@ def work_folder() -> Iterator[Path]:
 
 
 def in_child(
-    folder: Path, task: Callable[..., Any], *, own_packages: Path | None = None, **arguments: Any
-) -> Steps[Any]:
-    """Call `task(folder, progress, **arguments)`; arguments and result pass as JSON.
+    folder: Path, task: Task[Arguments, Reply], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> Steps[Reply]:
+    """Call `task(folder, progress, ...)` in a child process, and return what it returns.
 
-    In that process, the packages in the folder `own_packages` take the place of Slicer's.
+    The arguments and the reply pass as JSON, so a tuple arrives as a list and NaN as None.
     """
+    return in_child_with(None, folder, task, *args, **kwargs)
+
+
+def in_child_with(
+    own_packages: Path | None,
+    folder: Path,
+    task: Task[Arguments, Reply],
+    /,
+    *args: Arguments.args,
+    **kwargs: Arguments.kwargs,
+) -> Steps[Reply]:
+    """Do as `in_child` does, with the packages in `own_packages` in the place of Slicer's."""
     request = child.Request(
-        module=task.__module__, function=task.__name__, arguments=(), keywords=arguments
+        module=task.__module__, function=task.__name__, arguments=args, keywords=kwargs
     )
     write_json(folder / child.REQUEST, request)
     (folder / child.PROGRESS).write_bytes(b"")
@@ -75,7 +95,7 @@ def in_child(
                 time.sleep(POLL_SECONDS)
     finally:
         _stop(process, folder)
-    return _result(folder, process.returncode)
+    return cast(Reply, _result(folder, process.returncode))
 
 
 def _start(folder: Path, own_packages: Path | None) -> "subprocess.Popen[bytes]":
@@ -99,7 +119,10 @@ def _start(folder: Path, own_packages: Path | None) -> "subprocess.Popen[bytes]"
 
 
 def _stop(process: "subprocess.Popen[bytes]", folder: Path) -> None:
-    """Ask first: `process` is only a launcher, and killing it could leave Python running."""
+    """End the child if it still runs.
+
+    It is asked first: `process` is only a launcher, and killing it could leave Python running.
+    """
     if process.poll() is None:
         with suppress(OSError, subprocess.TimeoutExpired):
             (folder / child.CANCEL).touch()
@@ -112,13 +135,13 @@ def _stop(process: "subprocess.Popen[bytes]", folder: Path) -> None:
         process.wait()
 
 
-def _result(folder: Path, status: int) -> Any:
-    outcome = {"crash": f"exit status {status}"}
+def _result(folder: Path, status: int) -> object:
+    outcome: child.Outcome = {"crash": f"exit status {status}"}
     if (folder / child.OUTCOME).exists():
         outcome = json.loads((folder / child.OUTCOME).read_text(encoding="utf-8"))
     if "error" in outcome:
         raise InputError(outcome["error"])
     if "crash" in outcome:
         output = (folder / "output.txt").read_text(encoding="utf-8", errors="replace")
-        raise ChildCrashError(outcome["crash"], output[-5000:])
+        raise ChildCrashError(outcome["crash"], output[-LAST_WORDS:])
     return outcome["result"]

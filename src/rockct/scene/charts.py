@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import slicer
 import vtk
+from numpy.typing import NDArray
 from vtk.util import numpy_support
 
 from rockct.io.settings import plain
@@ -23,12 +24,20 @@ OWN_CHART = "RockCT.chart"
 """The attribute that marks RockCT's charts."""
 TITLE_POINTS, TEXT_POINTS = 15, 12
 EXACT_COLUMNS, EXACT_ATTRIBUTE = ("depth", "table_depth", "top", "base"), "RockCT.exact"
+MISSING = "nan"
+"""How Slicer writes a missing number, in a saved table and in a view."""
+
+Column = Sequence[object] | NDArray[Any]
 
 
 @dataclass(frozen=True)
 class Heading:
+    """The title and the unit of a column or an axis."""
+
     title: str
     unit: str = ""
+    description: str = ""
+    """Slicer shows it as the tooltip of a table's cells."""
 
     def __str__(self) -> str:
         return f"{self.title} ({self.unit})" if self.unit else self.title
@@ -36,6 +45,8 @@ class Heading:
 
 @dataclass(frozen=True)
 class ChartSeries:
+    """One line or set of points of a chart. `x` and `y` name columns of `table`."""
+
     table: Node
     x: str
     y: str
@@ -46,7 +57,7 @@ class ChartSeries:
     is_dashed: bool = False
 
 
-def set_table(node: Node, columns: Mapping[str, Any], headings: Mapping[str, Heading]) -> Node:
+def set_table(node: Node, columns: Mapping[str, Column], headings: Mapping[str, Heading]) -> Node:
     """Fill a table with those columns that have a heading. None is a missing value."""
     if not node.GetHideFromEditors():
         columns, headings = _with_depths_as_text(columns, headings)
@@ -56,9 +67,11 @@ def set_table(node: Node, columns: Mapping[str, Any], headings: Mapping[str, Hea
             node.AddColumn(_column(name, columns[name]))
             node.SetColumnTitle(name, heading.title)
             node.SetColumnUnitLabel(name, heading.unit)
+            if heading.description:
+                node.SetColumnDescription(name, heading.description)
             if not any(isinstance(value, str) for value in columns[name]):
                 # Without this, a missing value comes back from a saved scene as 0.
-                node.SetColumnNullValue(name, "nan")
+                node.SetColumnNullValue(name, MISSING)
         exact = {name: plain(list(columns[name])) for name in headings if name in EXACT_COLUMNS}
         node.SetAttribute(EXACT_ATTRIBUTE, json.dumps(exact) if exact else None)
         node.SetUseColumnTitleAsColumnHeader(True)
@@ -68,7 +81,10 @@ def set_table(node: Node, columns: Mapping[str, Any], headings: Mapping[str, Hea
 
 @cache
 def restore_digits_on_load() -> None:
-    """Slicer saves six digits of a table's numbers, which would merge neighbouring depths."""
+    """Give depths back their digits whenever a scene is loaded.
+
+    Slicer saves six digits of a table's numbers, which would merge neighbouring depths.
+    """
 
     def restore(*_: object) -> None:
         for node in slicer.util.getNodesByClass("vtkMRMLTableNode"):
@@ -88,6 +104,7 @@ def restore_digits_on_load() -> None:
 def set_chart(
     results: Results, role: str, title: str, series: Sequence[ChartSeries], x: Heading, y: Heading
 ) -> Node:
+    """Make or renew the chart in a role, with its series and the titles of its axes."""
     chart = results.node(role, "vtkMRMLPlotChartNode", title)
     nodes = [_set_series(results, f"{role}.{n}", each) for n, each in enumerate(series)]
     with slicer.util.NodeModify(chart):
@@ -149,11 +166,11 @@ def shown_table() -> Node:
 
 
 def _with_depths_as_text(
-    columns: Mapping[str, Any], headings: Mapping[str, Heading]
-) -> tuple[Mapping[str, Any], Mapping[str, Heading]]:
-    """Slicer shows six digits of a number, so neighbouring depths would read alike.
+    columns: Mapping[str, Column], headings: Mapping[str, Heading]
+) -> tuple[Mapping[str, Column], Mapping[str, Heading]]:
+    """Put text in each depth's place, and last the numbers that charts and scripts use.
 
-    Text takes each depth's place, and the numbers that charts and scripts use go last.
+    Slicer shows six digits of a number, so neighbouring depths would read alike.
     """
     texts, first, last = {}, {}, {}
     for name, heading in headings.items():
@@ -167,7 +184,7 @@ def _with_depths_as_text(
     return {**columns, **texts}, first | last
 
 
-def _column(name: str, values: Sequence[Any]) -> Any:
+def _column(name: str, values: Column) -> Any:
     if any(isinstance(value, str) for value in values):
         column = vtk.vtkStringArray()
         for value in values:

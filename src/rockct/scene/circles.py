@@ -15,7 +15,10 @@ from rockct.scene.volumes import RAS_TO_LPS, ijk_to_lps, reversed_slices, voxels
 
 
 def circles_of(lines: Sequence[Node], volume: Node, *, reverse: bool) -> list[CoreCircle]:
-    """In the volume's pixels and in slices from the top. A later line replaces one on its slice."""
+    """Turn drawn lines into circles, in the volume's pixels and in slices from the top.
+
+    A later line replaces one on its slice.
+    """
     last = len(voxels_of(volume)) - 1
     circles = {}
     for line in lines:

@@ -1,17 +1,20 @@
 """The crossplots as charts: how thickly the slices lie, the minerals' lines, and lithotypes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from rockct.jobs.messages import Columns
+from rockct.jobs.static.summary import LogSummary
 from rockct.scene import charts
 from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.results import Results
+from rockct.scene.segments import Colour
 from rockct.static.interpretation.crossplot import crowding, porosity_lines
 from rockct.static.interpretation.lithotypes import Lithotype
 from rockct.static.materials import zeff_from_pef
+from rockct.volume import FloatArray
 
 AXES = {
     "pef": Heading("PEF", "b/e"),
@@ -35,14 +38,16 @@ OUTLINE_COLOURS = (charts.BLUE, charts.RED, charts.GREEN, charts.AMBER, charts.P
 
 def add_crossplot(
     results: Results,
-    summary: Mapping[str, Any],
-    columns: Mapping[str, Any],
+    summary: LogSummary,
+    columns: Columns,
     lithotypes: Sequence[Lithotype],
 ) -> None:
     """Two charts of the same tables: density against PEF, and against Zeff."""
     series: list[ChartSeries] = []
 
-    def add(name: str, pef: Any, rhob: Any, colour: Any, *, as_points: bool = False) -> None:
+    def add(
+        name: str, pef: FloatArray, rhob: FloatArray, colour: Colour, *, as_points: bool = False
+    ) -> None:
         table = results.node(f"crossplot.{len(series)}", "vtkMRMLTableNode", name, hidden=True)
         set_table(table, {"pef": pef, "zeff": zeff_from_pef(pef), "rhob": rhob}, AXES)
         series.append(ChartSeries(table, "pef", "rhob", name, colour, as_points))
@@ -54,8 +59,8 @@ def add_crossplot(
     for band, (name, colour) in enumerate(CROWDING_COLOURS.items(), start=1):
         if (rows := bands == band).any():
             add(name, pef[rows], rhob[rows], colour, as_points=True)
-    for mineral, line in porosity_lines(summary["fluid_density"]).items():
-        add(f"{mineral}, 0 to 40 %", *line, charts.GREY)
+    for mineral, (line_pef, line_rhob) in porosity_lines(summary["fluid_density"]).items():
+        add(f"{mineral}, 0 to 40 %", line_pef, line_rhob, charts.GREY)
     for index, each in enumerate(lithotypes):
         line_pef, line_rhob = each.outline(pef.max(initial=5) + 0.2, rhob.max(initial=3) + 0.2).T
         add(each.name, line_pef, line_rhob, OUTLINE_COLOURS[index % len(OUTLINE_COLOURS)])

@@ -54,7 +54,10 @@ def palette(results: Results) -> Node:
 
 
 def show_in_slices(background: Node, overlay: Node = None, opacity: float = 1) -> None:
-    """The views keep their place and zoom, unless the background lies elsewhere than the last."""
+    """Show a volume in the slice views, with another over it.
+
+    The views keep their place and zoom, unless the background lies elsewhere than the last.
+    """
     before = shown_in_slices()[0]
     slicer.util.setSliceViewerLayers(
         background=background, foreground=overlay, foregroundOpacity=opacity
@@ -87,7 +90,7 @@ def fit_slices() -> None:
 
 
 def reset_clipping() -> None:
-    """A scene does not keep the depths that a camera sees, and a micro-CT image lies nearer."""
+    """Let the cameras see all depths. A scene does not keep those, and micro-CT lies near."""
     for camera in slicer.util.getNodesByClass("vtkMRMLCameraNode"):
         camera.ResetClippingRange()
 
@@ -153,14 +156,14 @@ def _watch(layers: Node) -> None:
 
 
 def _refresh_legends(*_: object) -> None:
-    """Slicer decides whether a legend shows only when the legend's own node is modified."""
+    """Have Slicer decide again which legends show, as it does only when they are modified."""
     if not slicer.mrmlScene.IsBatchProcessing():
         for legend in slicer.util.getNodesByClass("vtkMRMLColorLegendDisplayNode"):
             legend.Modified()
 
 
 def _keep_small(legend: Node) -> None:
-    """In a corner of the transverse view, which a round section leaves free."""
+    """Put a legend in a corner of the transverse view, which a round section leaves free."""
     legend.SetViewNodeIDs(["vtkMRMLSliceNodeRed"])
     legend.SetSize(0.1, 0.5)
     legend.SetPosition(0.98, 0.6)

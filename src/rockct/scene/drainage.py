@@ -1,22 +1,25 @@
 """A drainage's results as nodes. They are kept apart from a permeability's, and outlive those."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import slicer
 import vtk
 
+from rockct.jobs.drainage.tasks import Drained
+from rockct.jobs.messages import Columns
 from rockct.scene import charts, display
 from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
+from rockct.scene.segments import Colour
 from rockct.scene.shapes import polylines, set_model
 from rockct.scene.volumes import RAS_TO_LPS, OrientedImage, image_array, set_image
 from rockct.volume import FloatArray
 
-PREFIX = "drainage."
+STEP = "drainage"
 RADIUS, PC = Heading("Radius", "um"), Heading("Capillary pressure", "kPa")
 SW, INDEX = Heading("Wetting saturation", "v/v"), Heading("Resistivity index")
 HEADINGS = {
@@ -34,18 +37,19 @@ MARKS = ("resolved", "water_resolved", "solved")
 LAB_BEYOND_IMAGE = 5
 """A ratio of pressures. A mercury curve goes on a hundred times further, and would fill a chart."""
 
-Columns = Mapping[str, FloatArray]
-Line = tuple[str, FloatArray, FloatArray, tuple[float, float, float]]
+Arrays = Mapping[str, FloatArray]
 
 
-class DrainageResults(Results):
-    def node(self, role: str, class_name: str, name: str, *, hidden: bool = False) -> Node:
-        return super().node(PREFIX + role, class_name, name, hidden=hidden)
+class Line(NamedTuple):
+    name: str
+    x: FloatArray
+    y: FloatArray
+    colour: Colour
 
 
-def add_curves(results: Results, found: Mapping[str, Any]) -> None:
+def add_curves(results: Results, found: Drained) -> None:
     """The table, and a chart for each figure. What is not resolved is a series of its own."""
-    curve, sizes, lab = (_arrays(found[name] or {}) for name in ("curve", "sizes", "lab"))
+    curve, sizes, lab = map(_arrays, (found["curve"], found["sizes"], found["lab"] or {}))
     words = {name: [{1: "yes", 0: "no"}.get(each, "") for each in curve[name]] for name in MARKS}
     doubt = "" if found["summary"]["converged"] else " (not converged)"
     table = results.node("table", "vtkMRMLTableNode", f"Drainage{doubt}")
@@ -56,30 +60,34 @@ def add_curves(results: Results, found: Mapping[str, Any]) -> None:
         lab = {name: column[near] for name, column in lab.items()}
 
     lines = _split(curve, "sw", "pc_kpa", "Image", charts.BLUE)
-    lines += [("Laboratory", lab["sw"], lab["pc_kpa"], charts.RED)] if lab else []
+    if lab:
+        lines.append(Line("Laboratory", lab["sw"], lab["pc_kpa"], charts.RED))
     title = f"Capillary pressure, {found['summary']['fluids']['name']}"
     _chart(results, "pressure", title, lines, SW, PC).SetYAxisLogScale(True)
 
     lines = _split(sizes, "radius_um", "behind_wider_throats", "Throats", charts.BLUE)
     lines += _split(sizes, "radius_um", "in_wider_pores", "Pores", charts.GREEN)
-    lines += [("Laboratory", lab["radius_um"], 1 - lab["sw"], charts.RED)] if lab else []
+    if lab:
+        lines.append(Line("Laboratory", lab["radius_um"], 1 - lab["sw"], charts.RED))
     _chart(results, "sizes", "Sizes", lines, RADIUS, Heading("Pore volume at larger radii", "v/v"))
     if not found["summary"]["water_limit"]:
         return
     water = {name: column[curve["water_resolved"] == 1] for name, column in curve.items()}
-    lines = [("krw", water["sw"], water["krw"], charts.BLUE)]
+    lines = [Line("krw", water["sw"], water["krw"], charts.BLUE)]
     lines += _split(curve, "sw", "krnw", "krnw", charts.RED)
     _chart(results, "kr", f"Relative permeability{doubt}", lines, SW, Heading("kr"))
-    lines = [("Whole sample", water["sw"], water["resistivity_index"], charts.BLUE)]
+    lines = [Line("Whole sample", water["sw"], water["resistivity_index"], charts.BLUE)]
     if exponent := found["summary"]["archie_n"]:
-        lines.append((f"n = {exponent:.2f}", water["sw"], water["sw"] ** -exponent, charts.GREY))
+        lines.append(
+            Line(f"n = {exponent:.2f}", water["sw"], water["sw"] ** -exponent, charts.GREY)
+        )
     _chart(results, "resistivity", f"Resistivity index{doubt}", lines, SW, INDEX)
 
 
 def add_invasion(
-    results: Results, found: Mapping[str, Any], first_frames: OrientedImage, volume: Node
+    results: Results, found: Drained, first_frames: OrientedImage, volume: Node
 ) -> None:
-    """A sequence by pressure. A voxel holds the per cent of the pores invaded when it filled."""
+    """Make a sequence by pressure, in which a voxel holds the per cent invaded when it filled."""
     curve, stride = _arrays(found["curve"]), found["stride"]
     name = "Invading fluid" + (f", one voxel in {stride} each way" if stride > 1 else "")
     sequence = results.node("sequence", "vtkMRMLSequenceNode", "Invading fluid sequence")
@@ -95,7 +103,7 @@ def add_invasion(
         sequence.SetIndexUnit("kPa")
         sequence.SetNumericIndexValueTolerance(1e-4 * curve["pc_kpa"][0])
         for frame, row in enumerate(found["frames"]):
-            so_far = percents * (np.arange(len(percents)) <= frame)
+            so_far = np.where(np.arange(len(percents)) <= frame, percents, 0)
             image_array(image)[:] = so_far[image_array(first_frames)]
             set_image(shown, image, volume)
             kpa = np.format_float_positional(curve["pc_kpa"][row], 4, fractional=False, trim="-")
@@ -113,8 +121,8 @@ def add_invasion(
     shown.GetDisplayNode().SetThreshold(1, 100)  # the usual limit would be rounded down to 0
 
 
-def add_outline(results: Results, shape: list[int], volume: Node, matrix: FloatArray) -> None:
-    """The sample's edges, since the first frames show almost nothing. `matrix` is to LPS."""
+def add_outline(results: Results, shape: Sequence[int], volume: Node, matrix: FloatArray) -> None:
+    """Draw the sample's edges, since the first frames show little. `matrix` is to LPS."""
     corners = np.array(list(product(*((-0.5, length - 0.5) for length in shape[::-1]))))
     places = np.c_[corners, np.ones(8)] @ (RAS_TO_LPS @ matrix).T
     edges = [places[[n, n | bit]] for n in range(8) for bit in (1, 2, 4) if not n & bit]
@@ -123,7 +131,7 @@ def add_outline(results: Results, shape: list[int], volume: Node, matrix: FloatA
 
 
 def render(fluid: Node) -> None:
-    """Opaque from the first per cent, and lit: the shapes of pores do not show otherwise."""
+    """Show the fluid in 3D, opaque and lit: the shapes of pores do not show otherwise."""
     logic = slicer.modules.volumerendering.logic()
     if not logic.GetFirstVolumeRenderingDisplayNode(fluid):
         # Slicer would take 8 bits for ultrasound, and crashes if it lacks the preset for that.
@@ -148,18 +156,17 @@ def hide_rendering(fluid: Node) -> None:
         shown.SetVisibility(False)
 
 
-def _arrays(columns: Mapping[str, Any]) -> dict[str, FloatArray]:
+def _arrays(columns: Columns) -> dict[str, FloatArray]:
     return {name: np.array(column, dtype=float) for name, column in columns.items()}
 
 
-def _split(
-    columns: Columns, x: str, y: str, name: str, colour: tuple[float, float, float]
-) -> list[Line]:
+def _split(columns: Arrays, x: str, y: str, name: str, colour: Colour) -> list[Line]:
+    """Split a curve into the line that the image resolves and the line that it does not."""
     count = int(columns["resolved"].sum())
     within, beyond = slice(count), slice(max(count - 1, 0), None)
     return [
-        (name, columns[x][within], columns[y][within], colour),
-        (f"{name}, not resolved", columns[x][beyond], columns[y][beyond], charts.AMBER),
+        Line(name, columns[x][within], columns[y][within], colour),
+        Line(f"{name}, not resolved", columns[x][beyond], columns[y][beyond], charts.AMBER),
     ]
 
 
@@ -167,7 +174,7 @@ def _chart(
     results: Results, role: str, title: str, lines: list[Line], x: Heading, y: Heading
 ) -> Node:
     series = []
-    for number, (name, xs, ys, colour) in enumerate(line for line in lines if line[1].size):
+    for number, (name, xs, ys, colour) in enumerate(line for line in lines if line.x.size):
         table = results.node(
             f"{role}.{number}", "vtkMRMLTableNode", f"{title}: {name}", hidden=True
         )

@@ -1,12 +1,13 @@
 """What a chart shows of how right a curve is: its error band, and the plugs it is anchored to."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rockct.jobs.messages import Columns
 from rockct.scene import charts
-from rockct.scene.charts import ChartSeries, Heading, set_table
+from rockct.scene.charts import ChartSeries, Column, Heading, set_table
+from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.segments import Colour
 from rockct.static.calibration.anchor_summary import PlugSummary
@@ -18,7 +19,7 @@ PLUG_POINTS = {"used": ("Plugs", (0.1, 0.1, 0.1)), "outlier": ("Plugs left out",
 
 
 def error_band(
-    results: Results, name: str, columns: Mapping[str, Any], colour: Colour
+    results: Results, name: str, columns: Columns, colour: Colour
 ) -> Iterator[ChartSeries]:
     """Both edges of a curve's band, if it has one. Slicer's charts cannot fill between lines."""
     if f"{name}_error" not in columns:
@@ -45,7 +46,7 @@ def plug_points(results: Results, plugs: Sequence[PlugSummary]) -> Iterator[Char
             yield ChartSeries(table, "depth", "values", name, colour, as_points=True)
 
 
-def _table(results: Results, role: str, depth: Any, values: Any) -> Any:
+def _table(results: Results, role: str, depth: Column, values: Column) -> Node:
     node = results.node(role, "vtkMRMLTableNode", role, hidden=True)
     headings = {"depth": Heading("Depth"), "values": Heading("Value")}
     return set_table(node, {"depth": depth, "values": values}, headings)

@@ -40,7 +40,7 @@ def sequence_items(sequence: Node) -> list[tuple[Node, float]]:
 
 
 def keep_record(results: Results, record: FloodRecord) -> None:
-    """As text, since Slicer saves only six digits of a table's numbers."""
+    """Keep a flood in the scene, as text, since Slicer saves only six digits of a table."""
     node = results.node(RECORD, "vtkMRMLTextNode", "Flood record", hidden=True)
     node.SetForceCreateStorageNode(node.CreateStorageNodeAlways)
     node.SetText(json.dumps(record))

@@ -9,10 +9,9 @@ from rockct.jobs.flood.comparison_tasks import Compared
 from rockct.scene.charts import Heading, set_table
 from rockct.scene.flood_charts import COLOURS, ERROR, PORE_VOLUMES, POROSITY, RECOVERY, TIME
 from rockct.scene.lines import Line, band, set_line_chart
-from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 
-PREFIX = "floods."
+STEP = "floods"
 HEADINGS = {
     "name": Heading("Flood"),
     "recovery_percent": RECOVERY,
@@ -28,13 +27,8 @@ HEADINGS = {
 }
 
 
-class ComparisonResults(Results):
-    def node(self, role: str, class_name: str, name: str, *, hidden: bool = False) -> Node:
-        return super().node(PREFIX + role, class_name, name, hidden=hidden)
-
-
 def add_comparison(results: Results, compared: Compared) -> None:
-    """Recovery is drawn against pore volumes, or against time if any flood lacks them."""
+    """Make the floods' table, and chart their recovery by pore volumes or else by time."""
     rows: Sequence[Mapping[str, object]] = compared["summary"]["floods"]
     columns = {name: [row[name] for row in rows] for name in HEADINGS}
     set_table(results.node("table", "vtkMRMLTableNode", "Floods side by side"), columns, HEADINGS)

@@ -98,7 +98,7 @@ DESCRIPTIONS = _descriptions()
 
 
 class _UsersLayout:
-    """Follows the layout node, since loading a scene can bring one of ours too."""
+    """Remembers the user's last layout, by watching the node: a scene can bring one of ours."""
 
     def __init__(self, node: Node) -> None:
         self.number: int = node.SlicerLayoutFourUpView

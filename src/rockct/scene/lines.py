@@ -15,7 +15,7 @@ from rockct.scene.segments import Colour
 
 @dataclass(frozen=True)
 class Line:
-    """A missing value breaks a line in two."""
+    """One line of a chart. A missing value breaks it in two."""
 
     name: str
     x: ArrayLike

@@ -3,16 +3,29 @@
 import json
 from copy import deepcopy
 from dataclasses import fields
+from functools import cache
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import slicer
 
 from rockct.errors import InputError, suggestion
 from rockct.io.settings import FORMAT, from_table, plain, to_table
+from rockct.jobs.messages import JsonTable
 
 Settings = TypeVar("Settings")
 Node = Any
+
+
+@cache
+def _setting_names(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind))
+
+
+@cache
+def _job_defaults(kind: Any) -> JsonTable:
+    """Every setting's default. A form asks at each change, and making settings checks them all."""
+    return dict.fromkeys(_setting_names(kind)) | to_table(kind())
 
 
 class Parameters(Generic[Settings]):
@@ -22,10 +35,10 @@ class Parameters(Generic[Settings]):
     `extras` has the defaults of values that are no settings, or that differ from the job's.
     """
 
-    def __init__(self, node: Node, kind: type[Settings], extras: dict[str, Any]) -> None:
+    def __init__(self, node: Node, kind: type[Settings], extras: JsonTable) -> None:
         self.node, self.kind = node, kind
-        self._names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
-        self._defaults = dict.fromkeys(self._names) | to_table(kind()) | extras
+        self._names = _setting_names(cast(type, kind))
+        self._defaults = _job_defaults(cast(type, kind)) | extras
 
     def __contains__(self, name: str) -> bool:
         return name in self._defaults
@@ -35,16 +48,17 @@ class Parameters(Generic[Settings]):
         return json.loads(text) if text else deepcopy(self._defaults[name])
 
     def default(self, name: str) -> Any:
-        return self._defaults[name]
+        return deepcopy(self._defaults[name])
 
     def update(self, **values: Any) -> None:
-        for name in values.keys() - self._defaults.keys():
+        if unknown := values.keys() - self._defaults.keys():
+            name = min(unknown)
             raise InputError(f"'{name}' is not a setting. {suggestion(name, self._defaults)}")
         with slicer.util.NodeModify(self.node):
             for name, value in {"format": self["format"], **values}.items():
                 self.node.SetParameter(name, json.dumps(plain(value)))
 
-    def table(self) -> dict[str, Any]:
+    def table(self) -> JsonTable:
         """The settings as they stand, unchecked."""
         return {name: self[name] for name in ("format", *self._names)}
 

@@ -1,14 +1,16 @@
 """A permeability's results as nodes."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import slicer
 
+from rockct.jobs.messages import Columns
+from rockct.jobs.pores.permeability_summary import PermeabilitySummary
+from rockct.jobs.pores.tasks import ConvergenceEntry, ShownFlow
 from rockct.scene import charts
-from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Column, Heading, set_chart, set_table
 from rockct.scene.display import colour_map, palette
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
@@ -37,20 +39,27 @@ TENSOR_HEADINGS = {
     **{f"direction_{name}": Heading(f"Its direction, {name}") for name in "xyz"},
 }
 COLOURS = (charts.RED, charts.GREEN, charts.BLUE, charts.AMBER, charts.PURPLE, charts.GREY)
+LEAST_ERROR_PERCENT = 1e-6
+"""The foot of the chart of convergence, whose log axis cannot show 0."""
+LEGEND_DIGITS = 3
+"""Of the highest speed in the legend. Slicer saves the middle and the width of a range with six
+digits each, so a range with more comes back from a saved scene starting just beside 0."""
 
 
 def add_convergence(
-    results: Results, entries: Sequence[Sequence[Any]], role: str = "convergence"
+    results: Results, entries: Sequence[ConvergenceEntry], role: str = "convergence"
 ) -> Node:
-    """A chart of the estimated error, from entries of direction, iteration, k and error."""
-    counts = Counter(entry[0] for entry in entries)
+    """Make a chart of the solver's estimated error, with a line for each direction."""
+    counts = Counter(entry.direction for entry in entries)
     # VTK logs a warning whenever it paints a line of one point.
-    entries = [entry for entry in entries for _ in range(2 if counts[entry[0]] == 1 else 1)]
+    entries = [entry for entry in entries for _ in range(2 if counts[entry.direction] == 1 else 1)]
     names = list(counts)
-    columns = {"iteration": [entry[1] for entry in entries]} | {
-        name: [max(100 * entry[3], 1e-6) if entry[0] == name else None for entry in entries]
-        for name in names
-    }
+    columns: Columns = {"iteration": [entry.iteration for entry in entries]}
+    for name in names:
+        columns[name] = [
+            max(100 * entry.error, LEAST_ERROR_PERCENT) if entry.direction == name else None
+            for entry in entries
+        ]
     headings = {"iteration": Heading("Iteration")} | {
         n: Heading(f"Error along {n}", "%") for n in names
     }
@@ -69,14 +78,15 @@ def add_convergence(
     return chart
 
 
-def add_tables(results: Results, summary: Mapping[str, Any], columns: Mapping[str, Any]) -> None:
+def add_tables(results: Results, summary: PermeabilitySummary, columns: Columns) -> None:
+    """Make a table with a row for each direction, and one of the tensor if there is one."""
     headings = {name: heading for name, heading in HEADINGS.items() if name in columns}
     set_table(
         results.node("axes", "vtkMRMLTableNode", _name("Permeability", summary)), columns, headings
     )
-    if summary["tensor_md"]:
+    if summary["tensor_md"] and summary["principal_md"] and summary["principal_directions"]:
         directions = np.transpose(summary["principal_directions"]).tolist()
-        tensor = {"row": list("xyz"), "principal_md": summary["principal_md"]}
+        tensor: dict[str, Column] = {"row": list("xyz"), "principal_md": summary["principal_md"]}
         tensor["principal"] = ["k1", "k2", "k3"]  # as the 3D view names them; not x, y and z
         tensor |= dict(zip("xyz", summary["tensor_md"], strict=True))
         tensor |= {f"direction_{name}": each for name, each in zip("xyz", directions, strict=True)}
@@ -88,9 +98,12 @@ def add_tables(results: Results, summary: Mapping[str, Any], columns: Mapping[st
 
 
 def add_ellipsoid(
-    results: Results, summary: Mapping[str, Any], volume: Node, matrix: FloatArray
+    results: Results, summary: PermeabilitySummary, volume: Node, matrix: FloatArray
 ) -> None:
-    """Semi-axes go as the square root of k. `matrix` maps the solved box's indices to LPS."""
+    """Draw the tensor as an ellipsoid whose semi-axes go as the square root of k.
+
+    `matrix` maps the solved box's indices to LPS.
+    """
     principal = np.maximum(summary["principal_md"] or [0], 0)
     if not principal.any():
         return
@@ -98,7 +111,9 @@ def add_ellipsoid(
     centre = (to_ras @ (*(lengths - 1) / 2, 1))[:3]
     shortest = lengths[lengths > 1].min(initial=lengths.max())  # a 2D image has no thickness
     radii = 0.4 * shortest * np.maximum(np.sqrt(principal / principal[0]), 0.01)
-    semi_axes = radii[:, np.newaxis] * (summary["principal_directions"] @ to_ras[:3, :3].T)
+    semi_axes = radii[:, np.newaxis] * (
+        np.array(summary["principal_directions"]) @ to_ras[:3, :3].T
+    )
     model = results.node("ellipsoid", "vtkMRMLModelNode", _name("Permeability ellipsoid", summary))
     set_model(model, ellipsoid(centre, semi_axes), volume, (0.95, 0.85, 0.55), opacity=0.55)
     for number, (axis, k_md, colour) in enumerate(
@@ -113,18 +128,20 @@ def add_ellipsoid(
 
 def add_flow(
     results: Results,
-    found: Mapping[str, Any],
+    summary: PermeabilitySummary,
+    flow: ShownFlow,
     speed: OrientedImage,
     volume: Node,
     matrix: FloatArray,
 ) -> None:
-    summary, along, limits = found["summary"], found["shown_axis"], (0, found["fast_um_s"])
+    """Make a volume of the speed and a model of the streamlines, in the same colours."""
+    along, limits = flow["axis"], (0, float(f"{flow['fast_um_s']:.{LEGEND_DIGITS}g}"))
     node = results.node(
         "speed", "vtkMRMLScalarVolumeNode", _name(f"Speed, flow along {along}", summary)
     )
     set_image(node, speed, volume)
     colour_map(results, node, "Speed\n(um/s at\n1 kPa/m)", limits, "%.3g")
-    paths = [np.array(path) for path in found["streamlines"]]
+    paths = [np.array(path) for path in flow["streamlines"]]
     for path in paths:
         path[:, :3] = np.c_[path[:, 2::-1], np.ones(len(path))] @ (RAS_TO_LPS @ matrix)[:3].T
     model = results.node(
@@ -138,5 +155,5 @@ def add_flow(
     display.SetScalarVisibility(True)
 
 
-def _name(what: str, summary: Mapping[str, Any]) -> str:
+def _name(what: str, summary: PermeabilitySummary) -> str:
     return what if summary["converged"] else f"{what} (not converged)"

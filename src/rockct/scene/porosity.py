@@ -1,15 +1,17 @@
 """Thin sections, logs and comparisons as nodes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 
 from rockct.io.tables import by_column
+from rockct.jobs.messages import Columns
 from rockct.jobs.porosity.compare_summary import zone_columns
+from rockct.jobs.porosity.tasks import ComparedMethods
+from rockct.jobs.porosity.well_log_settings import WellLogSummary
 from rockct.scene import charts
-from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Column, Heading, set_chart, set_table
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 
@@ -51,12 +53,14 @@ LOG_CHARTS = {
 }
 
 
-def add_pores(results: Results, pores: Mapping[str, Any], name: str) -> None:
+def add_pores(results: Results, pores: Columns, name: str) -> None:
+    """Make a table of a photograph's pores, and a table and a chart of their sizes."""
     _table(results, "photograph.table", f"{name} pores", pores, PORE_HEADINGS)
     key = "area_px" if None in pores["area_um2"] else "area_um2"
-    counts, edges = np.histogram(np.log10(pores[key]), 20)
+    sizes = np.array(pores[key], dtype=float)
+    counts, edges = np.histogram(np.log10(sizes), 20)
     # Specks far outnumber the pores that hold the porosity, so the chart goes by area.
-    areas, _ = np.histogram(np.log10(pores[key]), edges, weights=pores[key])
+    areas, _ = np.histogram(np.log10(sizes), edges, weights=sizes)
     headings = {
         "area": Heading("Area, log10", PORE_HEADINGS[key].unit),
         "count": Heading("Pores"),
@@ -80,7 +84,8 @@ def add_pores(results: Results, pores: Mapping[str, Any], name: str) -> None:
     bars.SetPlotType(bars.PlotTypeScatterBar)
 
 
-def add_log(results: Results, summary: Mapping[str, Any], columns: Mapping[str, Any]) -> None:
+def add_log(results: Results, summary: WellLogSummary, columns: Columns) -> None:
+    """Make the tables of a well log and of its sands, and the charts of its curves."""
     depth = Heading("Depth", summary["depth_unit"] or "")
     well, gr = summary["well"], Heading("Gamma ray", summary["gr_unit"] or "")
     headings = {"depth": depth, **LOG_HEADINGS, "gr": gr}
@@ -100,7 +105,8 @@ def add_log(results: Results, summary: Mapping[str, Any], columns: Mapping[str, 
         _table(results, "log.sands", f"{well} sand intervals", sands, ends | SAND_HEADINGS)
 
 
-def add_comparison(results: Results, found: Mapping[str, Any]) -> None:
+def add_comparison(results: Results, found: ComparedMethods) -> None:
+    """Make the tables of statistics, and charts of the methods and of their differences."""
     summary = found["summary"]
     unit = "%" if summary["unit"] == "percent" else "v/v"
     porosity, depth = Heading("Porosity", unit), Heading("Depth", summary["depth_unit"] or "")
@@ -123,17 +129,15 @@ def add_comparison(results: Results, found: Mapping[str, Any]) -> None:
             results,
             f"compare.method.{number}",
             method["name"],
-            method,
+            {"depth": method["depth"], "values": method["values"]},
             {"depth": depth, "values": porosity},
         )
         lines.append(
             ChartSeries(table, "depth", "values", method["name"], colour, not method["is_log"])
         )
     set_chart(results, "compare.chart", "Porosity by method", lines, depth, porosity)
-    points, headings = (
-        [],
-        {"mean": Heading("Mean of the two", unit), "difference": Heading("Difference", unit)},
-    )
+    points = []
+    headings = {"mean": Heading("Mean of the two", unit), "difference": Heading("Difference", unit)}
     for number, (pair, colour) in enumerate(zip(found["pairs"], cycle(COLOURS))):
         a, b = np.array(pair["a"]), np.array(pair["b"])
         table = _table(
@@ -154,7 +158,7 @@ def _table(
     results: Results,
     role: str,
     name: str,
-    columns: Mapping[str, Sequence[Any] | Any],
+    columns: Mapping[str, Column],
     headings: Mapping[str, Heading],
 ) -> Node:
     return set_table(results.node(role, "vtkMRMLTableNode", name), columns, headings)

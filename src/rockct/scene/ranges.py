@@ -1,14 +1,15 @@
 """Look inside any core volume: grey sections, and ranges of CT number in colour, in 2D and 3D."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import slicer
 import vtk
 
 from rockct.errors import InputError
+from rockct.jobs.messages import JsonTable
 from rockct.scene import charts, layouts, upright
 from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.parameters import Node
@@ -20,6 +21,17 @@ from rockct.scene.volumes import voxels_of
 CT, COUNT = Heading("CT number", "HU"), Heading("Voxels sampled", "log10")
 SAMPLED_VOXELS, BINS, TABLE_SIZE = 2_000_000, 200, 1024
 DEFAULT_COLOURS = ("dodgerblue", "gold", "crimson", "seagreen", "orchid", "darkorange")
+SOLID_HU = 150
+"""Water and its noise read below this, and any rock above."""
+
+
+class RangeRow(TypedDict):
+    """A complete row of the form's table of ranges."""
+
+    low_hu: float
+    high_hu: float
+    colour: str
+    opacity: float
 
 
 @dataclass(frozen=True)
@@ -34,21 +46,19 @@ def default_colour(number: int) -> str:
     return DEFAULT_COLOURS[number % len(DEFAULT_COLOURS)]
 
 
-def parse_ranges(rows: Sequence[Mapping[str, Any]]) -> list[Range]:
-    """From the form's rows. A colour is a name from HTML, or #rrggbb."""
+def parse_ranges(rows: Sequence[JsonTable]) -> list[Range]:
+    """Read the ranges from the form's rows. A colour is a name from HTML, or #rrggbb."""
     ranges, names = [], vtk.vtkNamedColors()
     for number, row in enumerate(rows):
-        low, high, opacity = row.get("low_hu"), row.get("high_hu"), row.get("opacity", 1)
-        if not all(isinstance(each, int | float) for each in (low, high, opacity)) or low >= high:  # type: ignore[operator]
+        low, high, opacity = row.get("low_hu", ""), row.get("high_hu", ""), row.get("opacity", 1)
+        if not all(isinstance(each, int | float) for each in (low, high, opacity)) or low >= high:
             raise InputError(f"Range {number + 1} needs a From that is below its To.")
         text = str(row.get("colour") or default_colour(number)).strip()
         *rgb, alpha = names.HTMLColorToRGBA(text)
         if not alpha:
             raise InputError(f"'{text}' is not a colour. Use a name such as gold, or #rrggbb.")
         red, green, blue = (channel / 255 for channel in rgb)
-        ranges.append(
-            Range(row["low_hu"], row["high_hu"], (red, green, blue), min(1, max(0, opacity)))
-        )
+        ranges.append(Range(low, high, (red, green, blue), min(1, max(0, opacity))))
     return ranges
 
 
@@ -58,10 +68,10 @@ def sampled_hu(volume: Node) -> Any:
     return voxels[::stride, ::stride, ::stride].ravel()
 
 
-def suggested_ranges(volume: Node) -> list[dict[str, Any]]:
-    """Thirds of what is denser than water, as a start."""
+def suggested_ranges(volume: Node) -> list[RangeRow]:
+    """Suggest ranges to start from: thirds of what is denser than water."""
     values = sampled_hu(volume)
-    solid = values[values > 150] if (values > 150).any() else values
+    solid = values[values > SOLID_HU] if (values > SOLID_HU).any() else values
     limits = np.unique(np.quantile(solid, [0.01, 0.33, 0.67, 1]).round()).tolist()
     return [
         {"low_hu": low, "high_hu": high, "colour": colour, "opacity": 1.0}
@@ -77,7 +87,7 @@ def show_sections(volume: Node) -> None:
 
 
 def draw_histogram(results: Results, volume: Node, ranges: Sequence[Range]) -> Node:
-    """Each range is a line between two points, which can be dragged along the axis."""
+    """Chart a volume's CT numbers, with each range as two points that can be dragged."""
     counts, edges = np.histogram(sampled_hu(volume), BINS)
     heights = np.log10(np.maximum(counts, 1))
     headings = {"hu": CT, "count": COUNT}

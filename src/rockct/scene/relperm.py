@@ -4,17 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from rockct.jobs.messages import Columns
 from rockct.jobs.relperm.summary import RelpermSummary
-from rockct.jobs.relperm.tasks import Columns, Fitted
+from rockct.jobs.relperm.tasks import Fitted
 from rockct.scene import charts
 from rockct.scene.charts import Heading, set_table
 from rockct.scene.display import palette_colours
 from rockct.scene.lines import Line, band, set_line_chart
-from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.segments import Colour
+from rockct.volume import FloatArray
 
-PREFIX = "relperm."
+STEP = "relperm"
 KR, PC = Heading("Relative permeability"), Heading("Capillary pressure", "kPa")
 DP, POSITION = Heading("Pressure drop", "kPa"), Heading("Distance from the inlet", "mm")
 CURVE_NAMES = {
@@ -28,10 +29,7 @@ LEAST_KR = 1e-4
 MOST_PROFILES = 8
 """More scans than this would hide one another, so an even choice of them is drawn."""
 
-
-class RelpermResults(Results):
-    def node(self, role: str, class_name: str, name: str, *, hidden: bool = False) -> Node:
-        return super().node(PREFIX + role, class_name, name, hidden=hidden)
+Arrays = Mapping[str, FloatArray]
 
 
 def add_fit(results: Results, fitted: Fitted) -> None:
@@ -42,7 +40,7 @@ def add_fit(results: Results, fitted: Fitted) -> None:
     titles = {"krw": Heading(wetting), "kro": Heading(other), "pc_kpa": Heading("Pc", "kPa")}
     _add_table(results, f"Relative permeability{doubt}", curves, sw, titles)
 
-    def kr_lines(columns: Columns) -> list[Line]:
+    def kr_lines(columns: Arrays) -> list[Line]:
         return [
             *_curve(columns, "krw", wetting, charts.BLUE),
             *_curve(columns, "kro", other, charts.RED),
@@ -59,17 +57,17 @@ def add_fit(results: Results, fitted: Fitted) -> None:
     lines = _curve(curves, "pc_kpa", "Pc", charts.GREEN)
     set_line_chart(results, "pc", PC.title + doubt, lines, sw, PC)
 
-    _add_log(results, "pressure", DP.title + doubt, fitted["pressure"], DP, summary)
+    _add_log(results, "pressure", DP.title + doubt, _arrays(fitted["pressure"]), DP, summary)
     if production := fitted["production"]:
         mean = Heading(f"Mean {saturation.lower()}", "v/v")
-        _add_log(results, "production", f"Production{doubt}", production, mean, summary)
+        _add_log(results, "production", f"Production{doubt}", _arrays(production), mean, summary)
     if profiles := fitted["profiles"]:
         lines = _profile_lines(_arrays(profiles), has_times=summary["has_times"])
         set_line_chart(results, "profiles", f"Profiles{doubt}", lines, POSITION, sw)
 
 
 def _add_table(
-    results: Results, name: str, curves: Columns, sw: Heading, titles: Mapping[str, Heading]
+    results: Results, name: str, curves: Arrays, sw: Heading, titles: Mapping[str, Heading]
 ) -> None:
     headings = {"sw": sw, "constrained": Heading("Constrained"), **titles}
     for column, heading in titles.items():
@@ -80,7 +78,7 @@ def _add_table(
     set_table(table, {**curves, "constrained": words}, headings)
 
 
-def _curve(curves: Columns, column: str, name: str, colour: Colour) -> list[Line]:
+def _curve(curves: Arrays, column: str, name: str, colour: Colour) -> list[Line]:
     """A curve that is solid only where the data constrain it, and its band."""
     sw, values, is_fixed = curves["sw"], curves[column], curves["constrained"] == 1
     # The dashes reach one row into the solid part, so that the two meet.
@@ -94,7 +92,7 @@ def _curve(curves: Columns, column: str, name: str, colour: Colour) -> list[Line
 
 
 def _add_log(
-    results: Results, role: str, title: str, match: Columns, y: Heading, summary: RelpermSummary
+    results: Results, role: str, title: str, match: Arrays, y: Heading, summary: RelpermSummary
 ) -> None:
     x, heading = np.array(match["minutes"]), Heading("Time", "min")
     if not summary["has_times"]:
@@ -106,7 +104,7 @@ def _add_log(
     set_line_chart(results, role, title, lines, heading, y)
 
 
-def _profile_lines(profiles: Columns, *, has_times: bool) -> list[Line]:
+def _profile_lines(profiles: Arrays, *, has_times: bool) -> list[Line]:
     """Each scan as points, and all their simulations as one broken line."""
     times = np.unique(profiles["minutes"])
     drawn = np.unique(np.linspace(0, len(times) - 1, MOST_PROFILES).round().astype(int))
@@ -121,5 +119,5 @@ def _profile_lines(profiles: Columns, *, has_times: bool) -> list[Line]:
     return [*lines, Line("Simulated", positions_mm, simulated, charts.RED)]
 
 
-def _arrays(columns: Columns) -> Columns:
+def _arrays(columns: Columns) -> Arrays:
     return {name: np.array(column, dtype=float) for name, column in columns.items()}

@@ -15,12 +15,17 @@ FOLDER_ATTRIBUTE = "RockCT.results"
 class Results:
     """Hands out one node for each role."""
 
-    def __init__(self, parameters: Parameters[Any], title: str, folder: str = "") -> None:
-        """`folder` tells a module's second folder from its first."""
+    def __init__(
+        self, parameters: Parameters[Any], title: str, folder: str = "", role_prefix: str = ""
+    ) -> None:
+        """`folder` tells a module's second folder from its first, and `role_prefix` its roles."""
         self._parameters, self._title, self._folder = parameters, title, folder
+        self._role_prefix = role_prefix
         self.used_roles: set[str] = set()
 
     def node(self, role: str, class_name: str, name: str, *, hidden: bool = False) -> Node:
+        """The node in a role, which is made if the last run left none."""
+        role = self._role_prefix + role
         self.used_roles.add(role)
         node = result_node(self._parameters, role)
         if not node:
@@ -65,19 +70,36 @@ def _keep_out_of_data_module(node: Node, *, hidden: bool) -> None:
 def renewing_results(
     parameters: Parameters[Any], title: str, prefix: str = ""
 ) -> Iterator[Results]:
-    """Afterwards, remove the results that were not renewed: they would pass for current ones.
+    """Hand out a run's result nodes, and afterwards remove those that were not renewed.
 
-    Only roles that start with `prefix` are concerned.
+    They would pass for current ones. Only roles that start with `prefix` are concerned.
     """
     results = Results(parameters, title)
-    yield results
-    others = {role for role in parameters["results"] if not role.startswith(prefix)}
-    remove_results(parameters, set(parameters["results"]) - others - results.used_roles)
-    parameters.update(results=sorted(others | results.used_roles))
+    with slicer.util.NodeModify(parameters.node):  # or the form would be redrawn for each node
+        yield results
+        others = {role for role in parameters["results"] if not role.startswith(prefix)}
+        remove_results(parameters, set(parameters["results"]) - others - results.used_roles)
+        parameters.update(results=sorted(others | results.used_roles))
+
+
+@contextmanager
+def renewing_step_results(
+    parameters: Parameters[Any], title: str, step: str, listed_in: str
+) -> Iterator[Results]:
+    """Do as `renewing_results` does for a later step, whose nodes outlive the module's others.
+
+    They have a folder of their own and the roles `<step>.<role>`, which the parameter `listed_in`
+    lists.
+    """
+    results = Results(parameters, title, step, f"{step}.")
+    with slicer.util.NodeModify(parameters.node):
+        yield results
+        remove_results(parameters, set(parameters[listed_in]) - results.used_roles)
+        parameters.update(**{listed_in: sorted(results.used_roles)})
 
 
 def remove_results(parameters: Parameters[Any], roles: Iterable[str]) -> None:
-    """Colours go last: VTK logs errors for a map that is left without its own."""
+    """Remove the nodes in these roles. Colours go last, or VTK logs errors for their maps."""
     nodes = [node for role in sorted(roles) if (node := result_node(parameters, role))]
     for node in sorted(nodes, key=lambda each: each.IsA("vtkMRMLColorNode")):
         remove_node(node)

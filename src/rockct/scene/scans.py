@@ -1,6 +1,6 @@
 """What a volume in the scene knows about its scan: voltage, kernel, scanner, section, direction."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from rockct.io.dicom import runs_backward
 from rockct.io.dicom_slices import SliceHeader, read_headers
 from rockct.io.nrrd import RawNrrd, ScanTags
 from rockct.io.volumes import direction_and_tags, is_volume_file
+from rockct.jobs.scan_files import SavedScan
 from rockct.progress import Steps
 from rockct.scene.parameters import Node
 from rockct.scene.volumes import (
@@ -40,7 +41,7 @@ class Study:
     label: str
 
 
-def add_scans(folder: Path, scans: Sequence[Mapping[str, Any]], section: str) -> Steps[list[Node]]:
+def add_scans(folder: Path, scans: Sequence[SavedScan], section: str) -> Steps[list[Node]]:
     """Load the scans that a child process described. All arrive, or none."""
     images = []
     for scan in scans:
@@ -67,6 +68,7 @@ def save_scan(path: Path, volume: Node, reference: Node = None) -> Steps[None]:
 
 
 def starts_at_last_slice(volume: Node) -> bool:
+    """Whether the scanner began at the slice that the volume holds last."""
     _learn(volume)
     return bool(float(volume.GetAttribute(DIRECTION)) * np.linalg.det(ijk_to_lps(volume)) < 0)
 
@@ -95,6 +97,7 @@ def studies() -> list[Study]:
 
 
 def files_of_study(uid: str) -> list[str]:
+    """The files of a study in Slicer's DICOM database."""
     database = _database()
     series = database.seriesForStudy(uid) if database else ()
     # An instance that is not on this computer has an empty name, which as a path is this folder.
@@ -114,16 +117,17 @@ def _note(volume: Node, direction: float, tags: ScanTags, section: str) -> None:
 
 
 def _learn(volume: Node) -> None:
-    """Ask the files that a volume came from, once: a saved scene outlives them."""
+    """Note a volume's scan from the files that it came from, once: a scene outlives them."""
     if volume.GetAttribute(DIRECTION):
         return
     matrix = ijk_to_lps(volume)
     storage = volume.GetStorageNode()
     path = Path(storage.GetFileName() or "") if storage else Path()
     if len(ends := _end_slices(volume)) == 2:
-        travel_mm = np.subtract(ends[1].position_mm, ends[0].position_mm)
+        first, last = ends
+        travel_mm = np.subtract(last.position_mm, first.position_mm)
         along = np.cross(matrix[:3, 0], matrix[:3, 1]) @ travel_mm >= 0
-        series = ends[0].series
+        series = first.series
         tags = ScanTags(series.kv, series.kernel, series.scanner, series.kev)
         _note(volume, 1 if along != runs_backward(ends) else -1, tags, series.patient)
     elif is_volume_file(path) and path.is_file():

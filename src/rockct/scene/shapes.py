@@ -51,7 +51,7 @@ def box_of(roi: Node, volume: Node) -> Box:
 
 
 def ellipsoid(centre: FloatArray, semi_axes: FloatArray) -> Node:
-    """`semi_axes` has a vector in each row."""
+    """Make the surface of an ellipsoid. `semi_axes` has a vector in each row."""
     sphere = vtk.vtkSphereSource(radius=1, theta_resolution=48, phi_resolution=49)
     matrix = np.eye(4)
     matrix[:3, :3], matrix[:3, 3] = semi_axes.T, centre
@@ -66,7 +66,7 @@ def ellipsoid(centre: FloatArray, semi_axes: FloatArray) -> Node:
 
 
 def polylines(paths: Sequence[FloatArray], name: str = "value") -> Node:
-    """Each path has rows of x, y, z and a value."""
+    """Make lines from paths, each of which has rows of x, y, z and a value."""
     rows = np.concatenate(paths)
     points, lines, data = vtk.vtkPoints(), vtk.vtkCellArray(), vtk.vtkPolyData()
     points.SetData(numpy_support.numpy_to_vtk(np.ascontiguousarray(rows[:, :3]), deep=True))

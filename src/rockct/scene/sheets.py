@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rockct.report.drawing import AMBER, BLUE, GREEN, INK, MUTED, PURPLE, RED, series_colour
 from rockct.report.log_tracks import (
@@ -18,21 +18,23 @@ from rockct.report.log_tracks import (
 from rockct.scene.parameters import Node
 from rockct.scene.plots.outlines import Outline
 from rockct.scene.plots.sheet import CorePicture, Sheet, Strip, TrackCurve
-from rockct.scene.static import HEADINGS
 from rockct.scene.stored_log import StoredLog, numbers, rising, words
+from rockct.static.calibration.anchor_summary import AnchorSummary
+from rockct.static.columns import COLUMNS
 from rockct.static.interpretation.lithotypes import assign_lithotypes
 from rockct.static.log import NO_VALUE
+from rockct.volume import FloatArray, Image
 
 CURVES = {
-    "ct_hu": ("CT number", INK, 200, 0),
-    "rhob": ("Density", RED, 0.3, 3),
-    "pef": ("PEF", PURPLE, 1, 2),
-    "zeff": ("Zeff", GREEN, 1, 2),
-    "porosity": ("Porosity", BLUE, 10, 1),
-    "fractures_per_m": ("Fractures", MUTED, 10, 1),
-    "heterogeneity_hu": ("Heterogeneity", GREEN, 40, 0),
+    "ct_hu": ("CT number", INK, 200),
+    "rhob": ("Density", RED, 0.3),
+    "pef": ("PEF", PURPLE, 1),
+    "zeff": ("Zeff", GREEN, 1),
+    "porosity": ("Porosity", BLUE, 10),
+    "fractures_per_m": ("Fractures", MUTED, 10),
+    "heterogeneity_hu": ("Heterogeneity", GREEN, 40),
 }
-"""From left to right: each one's title, colour, least span and decimals."""
+"""From left to right: each one's title, colour and least span."""
 OF_TWO_ENERGIES = ("rhob", "pef", "porosity")
 OF_ONE_ENERGY = ("ct_hu", "fractures_per_m", "heterogeneity_hu")
 WIRELINE_CURVES = {
@@ -105,8 +107,10 @@ def wireline_sheet(table: Node) -> Sheet:
 
 
 def _curve(log: StoredLog, name: str) -> TrackCurve:
-    title, colour, least_span, digits = CURVES[name]
-    factor, unit = (100, "%") if name == "porosity" else (1, HEADINGS[name].unit)
+    title, colour, least_span = CURVES[name]
+    factor, unit, digits = 1, COLUMNS[name].unit, COLUMNS[name].decimals
+    if name == "porosity":
+        factor, unit, digits = 100, "%", digits - 2
     values, error = (factor * numbers(log.table, key) for key in (name, f"{name}_error"))
     anchor = log.summary.get("anchor") if name == "rhob" else None
     track = Track(
@@ -121,7 +125,7 @@ def _curve(log: StoredLog, name: str) -> TrackCurve:
     return TrackCurve(track, digits, _rejected_plugs(anchor))
 
 
-def _rejected_plugs(anchor: Mapping[str, Any] | None) -> Overlay | None:
+def _rejected_plugs(anchor: AnchorSummary | None) -> Overlay | None:
     plugs = anchor["plugs"] if anchor else ()
     found = [(plug["depth"], plug["measured"]) for plug in plugs if plug["status"] == "outlier"]
     return Overlay(*np.array(found).T) if found else None
@@ -143,7 +147,7 @@ def _flag_strip(flags: Sequence[str]) -> Strip:
 
 
 def _picture(log: StoredLog) -> CorePicture | None:
-    """A table and a well bring no image into the scene, so their CT number stands in for one."""
+    """The core's picture. A table and a well have none, so their CT number stands in for one."""
     ct_hu = numbers(log.table, "ct_hu")
     if not np.isfinite(ct_hu).any():
         return None
@@ -153,7 +157,7 @@ def _picture(log: StoredLog) -> CorePicture | None:
     return CorePicture("CT", "mean", _greys(ct_hu[:, np.newaxis], ct_hu), 0.4)
 
 
-def _greys(hu: Any, rock_hu: Any) -> Any:
-    low, high = grey_limits(np.nan_to_num(hu, nan=np.nanmin(rock_hu)), rock_hu)
+def _greys(hu: Image, rock_hu: FloatArray) -> NDArray[np.float32]:
+    low, high = grey_limits(np.nan_to_num(hu, nan=float(np.nanmin(rock_hu))), rock_hu)
     shares = (np.nan_to_num(hu, nan=low) - low) / ((high - low) or 1)
-    return (255 * shares.clip(0, 1)).astype(np.float32)
+    return np.asarray(255 * shares.clip(0, 1), dtype=np.float32)

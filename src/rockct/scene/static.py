@@ -8,10 +8,13 @@ from numpy.typing import NDArray
 
 from rockct.errors import InputError
 from rockct.io.tables import by_column
+from rockct.jobs.messages import Cells
 from rockct.jobs.static.settings import RodSettings
+from rockct.jobs.static.summary import StaticSummary
+from rockct.jobs.static.tasks import ComputedSection, ComputedWell
 from rockct.progress import Steps
 from rockct.scene import charts
-from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
+from rockct.scene.charts import ChartSeries, Column, Heading, set_chart, set_table
 from rockct.scene.crossplot import add_crossplot
 from rockct.scene.display import colour_map
 from rockct.scene.error_series import error_band, plug_points
@@ -19,33 +22,15 @@ from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.segments import Segment, label_steps, segment_names
 from rockct.scene.volumes import OrientedImage, set_image
+from rockct.static.columns import COLUMNS, slicer_columns
 from rockct.static.interpretation.lithotypes import Lithotype
 from rockct.static.materials import canonical_name
 from rockct.static.regions.core import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
 
 HEADINGS = {
-    "position_mm": Heading("Position", "mm"),
-    "rhob": Heading("Bulk density", "g/cm3"),
-    "rhob_error": Heading("Bulk density, 95 % error", "g/cm3"),
-    "electron_density": Heading("Electron density", "g/cm3"),
-    "zeff": Heading("Zeff"),
-    "pef": Heading("PEF", "b/e"),
-    "pef_error": Heading("PEF, 95 % error", "b/e"),
-    "rhob_sd": Heading("Bulk density, standard deviation", "g/cm3"),
-    "pef_sd": Heading("PEF, standard deviation", "b/e"),
-    "lithology": Heading("Lithology"),
-    "lithotype": Heading("Lithotype"),
-    "porosity": Heading("Porosity", "v/v"),
-    "porosity_error": Heading("Porosity, 95 % error", "v/v"),
-    "grain_density": Heading("Grain density", "g/cm3"),
-    "mineral_share": Heading("First mineral's share", "v/v"),
-    "excluded_fraction": Heading("Left out", "v/v"),
-    "void_fraction": Heading("Voids", "v/v"),
-    "fractures_per_m": Heading("Fractures", "m/m2"),
-    "heterogeneity_hu": Heading("Heterogeneity", "HU"),
-    "flag": Heading("Flag"),
-    "ct_hu": Heading("CT number", "HU"),
-    "ct_low_hu": Heading("CT number, low energy", "HU"),
+    column.name: Heading(column.title, column.unit, column.description)
+    for column in slicer_columns()
+    if column.name != "depth"  # whose unit is the log's own
 }
 ROD_HEADINGS = {
     "material": Heading("Rod"),
@@ -93,7 +78,10 @@ def region_segments(rod_names: Sequence[str | None]) -> list[Segment]:
 def region_label_steps(
     node: Node, volume: Node, rods: Sequence[RodSettings], *, needs_rods: bool
 ) -> Steps[NDArray[Any]]:
-    """Segments are known by name, so that the rods may be listed again in any order."""
+    """Turn a segmentation into the job's label map.
+
+    Segments are known by name, so that the rods may be listed again in any order.
+    """
     unused = {key: canonical_name(name) for key, name in segment_names(node).items()}
 
     def take(name: str, *, required: bool) -> list[str]:
@@ -115,12 +103,13 @@ def region_label_steps(
     return label_steps(node, labels, volume)
 
 
-def add_log(results: Results, found: Mapping[str, Any]) -> None:
-    """The tables, a chart of each curve against depth, and the crossplot."""
+def add_log(results: Results, found: ComputedSection | ComputedWell) -> None:
+    """Make a log's tables, a chart of each curve against depth, and the crossplot."""
     summary, columns = found["summary"], found["columns"]
-    section, depth = summary["section"], Heading("Depth", summary["depth_unit"])
+    section = summary["section"]
+    depth = Heading("Depth", summary["depth_unit"], COLUMNS["depth"].description)
 
-    def table(role: str, values: Mapping[str, Any], headings: Mapping[str, Heading]) -> Node:
+    def table(role: str, values: Mapping[str, Column], headings: Mapping[str, Heading]) -> Node:
         node = results.node(role, "vtkMRMLTableNode", f"{section} {role}")
         return set_table(node, values, headings)
 
@@ -132,7 +121,7 @@ def add_log(results: Results, found: Mapping[str, Any]) -> None:
             heading = HEADINGS[name]
             series = [ChartSeries(log, "depth", name, heading.title, colour)]
             series += error_band(results, name, columns, colour)
-            if curve := found.get("wireline", {}).get(name):
+            if curve := found["wireline"].get(name):
                 wireline = table(f"wireline {name}", curve, {"depth": depth, "values": heading})
                 series.append(ChartSeries(wireline, "depth", "values", "Wireline", charts.GREY))
             if name == "rhob" and anchor:
@@ -142,8 +131,6 @@ def add_log(results: Results, found: Mapping[str, Any]) -> None:
     if summary["energies"] == 2:
         lithotypes = [Lithotype(**each) for each in found["lithotypes"]]
         add_crossplot(results, summary, columns, lithotypes)
-    if rods := summary.get("rods"):
-        table("rods", {name: [rod[name] for rod in rods] for name in ROD_HEADINGS}, ROD_HEADINGS)
     if anchor:
         depths = {"depth": depth, "table_depth": Heading("As listed", anchor["table_depth_unit"])}
         table("anchor", by_column(anchor["plugs"]), depths | ANCHOR_HEADINGS)
@@ -151,22 +138,30 @@ def add_log(results: Results, found: Mapping[str, Any]) -> None:
         table("plugs", by_column(plugs), {"depth": depth, **PLUG_HEADINGS})
 
 
+def add_rods(results: Results, summary: StaticSummary) -> None:
+    """Make a table of the rods that a section was calibrated on, if there were any."""
+    if summary["rods"]:
+        node = results.node("rods", "vtkMRMLTableNode", f"{summary['section']} rods")
+        set_table(node, by_column(summary["rods"]), ROD_HEADINGS)
+
+
 def add_surface(results: Results, image: OrientedImage, section: str) -> None:
+    """Make a volume of the core's unwrapped surface."""
     volume = results.node("surface", "vtkMRMLScalarVolumeNode", f"{section} unwrapped surface")
     set_image(volume, image)
 
 
 def add_cut(results: Results, image: OrientedImage, section: str) -> None:
-    """Only the log view shows it."""
+    """Keep the section along the core's axis, which only the log view shows."""
     set_image(results.node("cut", "vtkMRMLScalarVolumeNode", f"{section} cut", hidden=True), image)
 
 
 def add_map(
-    results: Results, name: str, image: OrientedImage, scan: Node, section: str, log: Sequence[Any]
+    results: Results, name: str, image: OrientedImage, scan: Node, section: str, log: Cells
 ) -> None:
     """A volume of one property, coloured over the range of its log and a little more."""
     heading = HEADINGS[name]
     volume = results.node(f"map.{name}", "vtkMRMLScalarVolumeNode", f"{section} {heading.title}")
     set_image(volume, image, scan)
-    values = [value for value in log if value is not None] or [1.0]
+    values = [float(value) for value in log if value is not None] or [1.0]
     colour_map(results, volume, str(heading), (0.9 * np.min(values), 1.1 * np.max(values)))

@@ -19,6 +19,10 @@ TRANSVERSE, LONGITUDINAL = "Red", ("Green", "Yellow")
 ORIENTATION, SAME_PLACE_MM = "Core", 0.01
 SAMPLED_SLICES, ROCK_HU = 8, 500
 """Rock reads above this, and the table and the fluids below."""
+UPRIGHT_COSINE = 0.1
+"""A camera whose up agrees less than this with the core's sees it on its side or upside down."""
+ACROSS_COSINE = 0.5
+"""A view tilted by more than 60 degrees from the core's section shows no single depth."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +116,7 @@ def position_shown_mm(axis: CoreAxis) -> float | None:
     """How far below the top the transverse view cuts the axis; None if it lies along it."""
     matrix = slicer.util.arrayFromVTKMatrix(_view(TRANSVERSE).GetSliceToRAS())
     normal, origin = matrix[:3, 2], matrix[:3, 3]
-    if abs(normal @ axis.downward) < 0.5:
+    if abs(normal @ axis.downward) < ACROSS_COSINE:
         return None
     return float(normal @ (origin - axis.top) / (normal @ axis.downward))
 
@@ -143,7 +147,7 @@ def _background() -> Node:
 
 
 def _mark_transverse_slice(is_marked: bool) -> None:
-    """As a line across the longitudinal views."""
+    """Show or hide the transverse slice as a line across the longitudinal views."""
     logic = slicer.app.applicationLogic().GetSliceLogic(_view(TRANSVERSE))
     if logic and (display := logic.GetSliceDisplayNode()):
         display.SetIntersectingSlicesVisibility(is_marked)
@@ -157,20 +161,20 @@ def _to_world(volume: Node, ijk: FloatArray) -> FloatArray:
 
 
 def _middle_of_rock(volume: Node) -> FloatArray:
-    """A core seldom lies in the middle of its images. It outweighs its barrel and the rods."""
+    """Find where the core lies in its images. It outweighs its barrel and the rods."""
     voxels = voxels_of(volume)
     sample = voxels[:: len(voxels) // SAMPLED_SLICES + 1]
-    solid = np.nonzero(sample > ROCK_HU)
-    if not len(solid[0]):
+    _, rows, columns = np.nonzero(sample > ROCK_HU)
+    if not len(rows):
         return _to_world(volume, (np.array(voxels.shape[2::-1]) - 1) / 2)
-    return _to_world(volume, np.array([np.median(solid[2]), np.median(solid[1]), 0]).round())
+    return _to_world(volume, np.array([np.median(columns), np.median(rows), 0]).round())
 
 
 def _turn_cameras(up: FloatArray, front: FloatArray) -> None:
-    """One that the user has moved, but that still looks at the core right way up, is left."""
+    """Turn the 3D cameras, except one that already looks at the core right way up."""
     for camera in slicer.util.getNodesByClass("vtkMRMLCameraNode"):
         direction = np.array(camera.GetCamera().GetDirectionOfProjection())
-        if np.dot(camera.GetViewUp(), up) < 0.1 or np.isclose(direction @ front, 1):
+        if np.dot(camera.GetViewUp(), up) < UPRIGHT_COSINE or np.isclose(direction @ front, 1):
             distance = camera.GetCamera().GetDistance()
             camera.SetPosition(*(np.array(camera.GetFocalPoint()) + distance * front))
             camera.SetViewUp(*up)
@@ -178,7 +182,7 @@ def _turn_cameras(up: FloatArray, front: FloatArray) -> None:
 
 
 def _turn(view: Node, directions: FloatArray) -> None:
-    """By a named orientation, since Slicer logs an error on loading a view that has none."""
+    """Turn a view by a named orientation: Slicer logs an error on loading one that has none."""
     matrix = slicer.util.vtkMatrixFromArray(directions)
     if not (name := view.GetSliceOrientationPresetName(matrix)):
         view.AddSliceOrientationPreset(name := ORIENTATION, matrix)

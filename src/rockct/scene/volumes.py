@@ -28,6 +28,7 @@ WINDOW_SLICES = 16
 
 
 def ijk_to_lps(volume: Node, reference: Node = None) -> FloatArray:
+    """The matrix from a volume's indices to LPS in mm, in the space of `reference` if given."""
     ijk_to_ras, to_reference = vtk.vtkMatrix4x4(), vtk.vtkMatrix4x4()
     volume.GetIJKToRASMatrix(ijk_to_ras)
     if reference and reference.GetParentTransformNode() != volume.GetParentTransformNode():
@@ -81,6 +82,7 @@ def save_voxels(
     backward: bool = False,
     notes: Mapping[str, str] | None = None,
 ) -> Steps[None]:
+    """Write voxels to an uncompressed NRRD file, with the last slice first if `backward`."""
     if voxels.ndim != 3:
         raise InputError("A colour or vector volume was chosen. Choose a grey one.")
     if backward:
@@ -94,7 +96,7 @@ def save_voxels(
 
 
 def name_note(volume: Node) -> dict[str, str]:
-    """For a file's header, so that messages about the file name the volume."""
+    """A note for a file's header, so that messages about the file name the volume."""
     name = volume.GetName()
     names = [node.GetName() for node in slicer.util.getNodesByClass("vtkMRMLVolumeNode")]
     is_ambiguous = names.count(name) > 1
@@ -145,7 +147,7 @@ def set_image(volume: Node, image: OrientedImage, reference: Node = None) -> Non
 
 
 def _set_window(volume: Node, voxels: NDArray[Any]) -> None:
-    """From a sample: Slicer's automatic window reads every voxel, for seconds on a long scan."""
+    """Set a volume's grey window from a sample. Slicer's own reads every voxel, for seconds."""
     volume.CreateDefaultDisplayNodes()
     display = volume.GetDisplayNode()
     if display.GetAutoWindowLevel() and len(voxels) > WINDOW_SLICES:

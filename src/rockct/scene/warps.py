@@ -22,6 +22,7 @@ def placing_transform(volume: Node) -> Node:
 
 
 def require_regular_grid(volume: Node) -> None:
+    """Refuse a volume whose slices a transform moves from where its grid puts them."""
     if _is_warped(volume) and _is_moved(volume):
         raise InputError(
             f"{volume.GetName()} is under {volume.GetParentTransformNode().GetName()}, which is "

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from rockct.io.settings import from_table, relocated
 from rockct.jobs.drainage.analysis import analyse_drainage
 from rockct.jobs.drainage.run import write_drainage
 from rockct.jobs.drainage.settings import DrainageSettings
+from rockct.jobs.drainage.summary import DrainageSummary
+from rockct.jobs.messages import Columns, JsonTable, as_lists
 from rockct.jobs.outputs import claimed_for_export
 from rockct.pores.invasion import steps_apart
 from rockct.progress import Progress
@@ -20,11 +22,25 @@ FRAMES = "frames.nrrd"
 SW_BETWEEN_FRAMES = 0.02
 SEQUENCE_BYTES = 400e6
 """Each frame is a whole volume in the scene, so a large image is shown at every n-th voxel."""
-Table = dict[str, Any]
 
 
-def drain(folder: Path, progress: Progress, settings: Table) -> Table:
-    """Also writes each voxel's first frame, or 0. `frames` are rows of the curve."""
+class Drained(TypedDict):
+    """A drainage and its tables. `frames` are the rows of `curve` that the scene plays.
+
+    The frames hold every `stride`-th voxel, from the one whose [z, y, x] is `start`.
+    """
+
+    summary: DrainageSummary
+    curve: Columns
+    sizes: Columns
+    lab: Columns | None
+    frames: list[int]
+    stride: int
+    start: list[int]
+
+
+def drain(folder: Path, progress: Progress, settings: JsonTable) -> Drained:
+    """Drain the pores, and write to `FRAMES` the frame in which each voxel fills, or 0."""
     result = analyse_drainage(from_table(DrainageSettings, settings, folder), progress)
     sw, steps_full = result.invasion.sw, result.invasion.steps_full
     entry = result.summary["entry"]
@@ -36,16 +52,17 @@ def drain(folder: Path, progress: Progress, settings: Table) -> Table:
     write_nrrd(folder / FRAMES, shown, np.eye(4), compress=False)
     return {
         "summary": result.summary,
-        "curve": result.curve,
-        "sizes": result.sizes,
-        "lab": result.lab,
+        "curve": as_lists(result.curve),
+        "sizes": as_lists(result.sizes),
+        "lab": as_lists(result.lab) if result.lab else None,
         "frames": frames,
         "stride": stride,
         "start": [part.start for part in result.space.box],
     }
 
 
-def export(folder: Path, progress: Progress, settings: Table, out: str) -> None:
+def export(folder: Path, progress: Progress, settings: JsonTable, out: str) -> None:
+    """Write what the command does to the folder `out`, with the image that repeats the run."""
     chosen = from_table(DrainageSettings, settings, folder)
     (image,) = filter(None, [chosen.image])
     moved = relocated(chosen, folder, Path(out))

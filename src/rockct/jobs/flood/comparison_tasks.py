@@ -25,6 +25,8 @@ class RecoveryHistory(TypedDict):
 
 
 class Compared(TypedDict):
+    """A comparison's summary, and the history of each flood in it."""
+
     summary: FloodComparisonSummary
     histories: list[RecoveryHistory]
 
@@ -54,6 +56,7 @@ def compare(
 
 
 def export(folder: Path, progress: Progress, paths: list[str], names: list[str], out: str) -> None:
+    """Write what the command does to the folder `out`."""
     run_compare_floods(_settings(paths, names), out, progress)
 
 

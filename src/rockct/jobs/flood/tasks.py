@@ -1,36 +1,60 @@
 """What RockDynamic asks of its child process."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
-from rockct.errors import InputError
 from rockct.flood.saturation import Estimate
-from rockct.io.dicom import choose_series, group_series, open_series
+from rockct.io.dicom import choose_series, open_series
 from rockct.io.nrrd import write_nrrd
 from rockct.io.settings import from_table, relocated, to_table
 from rockct.jobs.flood.analysis import analyse_flood, set_up
 from rockct.jobs.flood.inputs import clock_minutes
+from rockct.jobs.flood.record import FloodRecord
 from rockct.jobs.flood.run import write_flood
 from rockct.jobs.flood.sample import MINUTES, SAMPLE, true_so, write_pressure, write_sample
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.jobs.flood.summary import profile_columns, series_columns, summarise
 from rockct.jobs.flood.tables import cleaning_columns
+from rockct.jobs.messages import Columns, JsonTable, as_lists
 from rockct.jobs.outputs import claimed_for_export
 from rockct.jobs.scan_files import save_scan
+from rockct.jobs.study import LoadedScans, save_scans, series_of_study
 from rockct.progress import Progress
 from rockct.volume import FloatArray, Scan
 
-Table = dict[str, Any]
 LEAST_SHOWN = 1e-5
 """In the scene 0 is outside the plug, so a value of 0 inside it is raised to this."""
 CHANGE_MAP, OUTSIDE_CHANGE = "porosity-change", -2.0
 """A change in porosity has a sign, so its map marks the outside with a value that none has."""
 
 
-def sample(folder: Path, progress: Progress, data: str) -> Table:
-    """The sample's scans, settings and truth. Its pressure table goes to the folder `data`."""
+class SampleFlood(LoadedScans):
+    """The sample's scans, settings and truth, with the path of its `pressure` table."""
+
+    settings: JsonTable
+    pressure: str
+    true_oil_ml: list[float]
+    true_pore_ml: float
+
+
+class TimedScans(LoadedScans):
+    """A study's scans, with each one's minutes since the first if the files give times."""
+
+    minutes: Sequence[float | None]
+
+
+class ComputedFlood(TypedDict):
+    """A flood, and the columns of its change in porosity if it was scanned after cleaning."""
+
+    record: FloodRecord
+    cleaning: Columns | None
+
+
+def sample(folder: Path, progress: Progress, data: str) -> SampleFlood:
+    """Make the simulated flood. Its pressure table goes to the folder `data`."""
     scans = []
 
     def save(name: str, scan: Scan) -> Path:
@@ -40,30 +64,33 @@ def sample(folder: Path, progress: Progress, data: str) -> Table:
     settings = write_sample(save)
     return {
         "scans": scans,
+        "section": "simulated",
+        "warnings": [],
         "settings": to_table(settings),
         "pressure": str(write_pressure(Path(data))),
-        "true_oil_ml": true_so(SAMPLE, MINUTES) @ SAMPLE.pores_ml,
-        "true_pore_ml": SAMPLE.pores_ml.sum(),
+        "true_oil_ml": (true_so(SAMPLE, MINUTES) @ SAMPLE.pores_ml).tolist(),
+        "true_pore_ml": float(SAMPLE.pores_ml.sum()),
     }
 
 
-def read_dicom(folder: Path, progress: Progress, paths: list[str]) -> Table:
-    """Every series of a study, with its minutes since the first if the files give times."""
-    found = choose_series(group_series([Path(path) for path in paths], progress), ())
-    if not found:
-        raise InputError("The study has no CT slices. Choose another.")
+def read_dicom(folder: Path, progress: Progress, paths: list[str]) -> TimedScans:
+    """Read every series of a study, each named by its number and its description."""
+    found = choose_series(series_of_study(paths, progress), ())
+    opened = [open_series(series) for series in found]
+    scans = save_scans(folder, [scan for scan, _ in opened], progress)
+    for number, (saved, series) in enumerate(zip(scans, found, strict=True), start=1):
+        saved["name"] = f"{series.key.number or number}: {series.key.description}"
     seconds = [series.clock_seconds for series in found if series.clock_seconds is not None]
-    scans, warnings = [], []
-    for number, series in enumerate(found):
-        scan, about = open_series(series)
-        name = f"{series.key.number or number + 1}: {series.key.description}"
-        scans.append(save_scan(folder / f"scan-{number}.nrrd", scan, progress) | {"name": name})
-        warnings += about
-    minutes = clock_minutes(seconds) if len(seconds) == len(found) else [None] * len(found)
-    return {"scans": scans, "minutes": minutes, "warnings": warnings}
+    return {
+        "scans": scans,
+        "section": "",
+        "warnings": [warning for _, warnings in opened for warning in warnings],
+        "minutes": clock_minutes(seconds) if len(seconds) == len(found) else [None for _ in found],
+    }
 
 
-def detect(folder: Path, progress: Progress, settings: Table) -> None:
+def detect(folder: Path, progress: Progress, settings: JsonTable) -> None:
+    """Find the plug in the references, and write it to plug.nrrd."""
     setup = set_up(from_table(FloodSettings, settings, folder), progress)
     write_nrrd(
         folder / "plug.nrrd",
@@ -73,8 +100,8 @@ def detect(folder: Path, progress: Progress, settings: Table) -> None:
     )
 
 
-def compute(folder: Path, progress: Progress, settings: Table) -> Table:
-    """Maps are written to `folder` as porosity.nrrd, porosity-change.nrrd, and so-001.nrrd on."""
+def compute(folder: Path, progress: Progress, settings: JsonTable) -> ComputedFlood:
+    """Compute a flood. Its maps go to porosity.nrrd, porosity-change.nrrd, and so-001.nrrd on."""
 
     def save(name: str, estimate: Estimate, ijk_to_lps: FloatArray) -> None:
         if name == CHANGE_MAP:
@@ -85,16 +112,17 @@ def compute(folder: Path, progress: Progress, settings: Table) -> Table:
 
     chosen = from_table(FloodSettings, settings, folder)
     result = analyse_flood(chosen, progress, save if chosen.maps else None)
-    record = {
+    record: FloodRecord = {
         "summary": summarise(result),
-        "series": series_columns(result),
-        "profiles": profile_columns(result),
+        "series": as_lists(series_columns(result)),
+        "profiles": as_lists(profile_columns(result)),
     }
     cleaning = cleaning_columns(result.positions_mm, result.cleaning) if result.cleaning else None
-    return {"record": record, "cleaning": cleaning}
+    return {"record": record, "cleaning": as_lists(cleaning) if cleaning else None}
 
 
-def export(folder: Path, progress: Progress, settings: Table, out: str) -> None:
+def export(folder: Path, progress: Progress, settings: JsonTable, out: str) -> None:
+    """Write what the command does to the folder `out`, with the scans that repeat the run."""
     chosen = from_table(FloodSettings, settings, folder)
     recorded = relocated(chosen, folder, Path(out))
     with claimed_for_export(out, "flood", chosen, folder):

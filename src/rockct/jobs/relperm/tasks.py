@@ -1,13 +1,13 @@
 """What RockDynamic's step of relative permeability asks of its child process."""
 
 import shutil
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TypedDict
 
 from rockct.io.settings import from_table, paths_in, read_settings, relocated
 from rockct.jobs.flood.record import FloodRecord, write_record
+from rockct.jobs.messages import Columns, as_lists
 from rockct.jobs.outputs import claimed_for_export
 from rockct.jobs.relperm.analysis import analyse_relperm
 from rockct.jobs.relperm.run import write_relperm
@@ -15,11 +15,9 @@ from rockct.jobs.relperm.settings import RelpermSettings
 from rockct.jobs.relperm.summary import RelpermSummary
 from rockct.progress import Progress
 from rockct.relperm.result import Match
-from rockct.volume import FloatArray
 
 FLOOD_PREFIX = "flood-"
 """Before the names of the flood's files, which an export puts beside the fit's own."""
-Columns = Mapping[str, FloatArray]
 
 
 class FitRequest(TypedDict):
@@ -31,7 +29,7 @@ class FitRequest(TypedDict):
 
 
 class Fitted(TypedDict):
-    """A fit as the panel shows it. The columns arrive there as lists.
+    """A fit as the panel shows it.
 
     Each kind of data has `minutes`, `measured` and `simulated`, and profiles have `position_mm`.
     `files` are the user's files that were read.
@@ -46,12 +44,13 @@ class Fitted(TypedDict):
 
 
 def fit(folder: Path, progress: Progress, request: FitRequest) -> Fitted:
+    """Fit curves to a flood or a case, and give each kind of data beside its simulation."""
     settings, flood_files = _settings(folder, request)
     result = analyse_relperm(settings, progress)
     read = [path for path in paths_in(result.settings) if path not in flood_files]
     return {
         "summary": result.summary,
-        "curves": result.curves,
+        "curves": as_lists(result.curves),
         "pressure": _columns(result.fit.pressure),
         "profiles": _columns(result.fit.profiles) if result.fit.profiles else None,
         "production": _columns(result.fit.production) if result.fit.production else None,
@@ -60,7 +59,10 @@ def fit(folder: Path, progress: Progress, request: FitRequest) -> Fitted:
 
 
 def export(folder: Path, progress: Progress, request: FitRequest, out: str) -> None:
-    """A flood's files and its pressure table go with the results, so that the run repeats."""
+    """Write what the command does to the folder `out`.
+
+    A flood's files and its pressure table go with the results, so that the run repeats.
+    """
     settings, attached = _settings(folder, request)
     copy = None
     if request["flood"] and settings.pressure:
@@ -91,4 +93,4 @@ def _columns(match: Match) -> Columns:
     columns = {"minutes": match.minutes, "measured": match.measured, "simulated": match.simulated}
     if match.position_mm is not None:
         columns["position_mm"] = match.position_mm
-    return columns
+    return as_lists(columns)

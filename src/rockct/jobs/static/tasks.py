@@ -1,23 +1,24 @@
 """What RockStatic asks of its child process. Each task works in `folder` and returns plain data."""
 
 import shutil
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.dicom import find_series, group_series
 from rockct.io.nrrd import nrrd_writer, shown_name, write_nrrd
 from rockct.io.settings import from_table, plain, read_settings, relocated
+from rockct.jobs.messages import Columns, JsonTable, as_lists
 from rockct.jobs.outputs import claimed_for_export
 from rockct.jobs.profile.run import run_profile
 from rockct.jobs.profile.settings import ProfileSettings
-from rockct.jobs.scan_files import save_scan
+from rockct.jobs.profile.summary import ProfileSummary
 from rockct.jobs.static.analysis import StaticResult, analyse_static
-from rockct.jobs.static.correction import CorrectionSettings, run_correction
+from rockct.jobs.static.correction import CorrectionSettings, CorrectionSummary, run_correction
 from rockct.jobs.static.files import log_columns, write_maps
 from rockct.jobs.static.measured import MeasuredScans, chosen_slices, find_regions
 from rockct.jobs.static.run import write_static
@@ -25,10 +26,12 @@ from rockct.jobs.static.sample import SECTION, write_plugs, write_standards
 from rockct.jobs.static.scans import open_scans
 from rockct.jobs.static.series_choice import open_energies
 from rockct.jobs.static.settings import StaticSettings
-from rockct.jobs.static.summary import LogSummary, summarise
+from rockct.jobs.static.summary import StaticSummary, summarise
 from rockct.jobs.static.turning import across_core
+from rockct.jobs.study import LoadedScans, save_scans, series_of_study
 from rockct.jobs.well.run import run_well
 from rockct.jobs.well.settings import WellSettings
+from rockct.jobs.well.summary import WellSummary
 from rockct.jobs.well.wireline import read_wireline
 from rockct.progress import Progress
 from rockct.sample.core import scan_core
@@ -38,42 +41,84 @@ from rockct.static.regions.energies import high_then_low
 from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Scan
 
-Table = dict[str, Any]
-
 EXPORTED_AS = {"profile": "profile", "correction": "correction", "plugs": "core-plugs"}
 """The stem under which an export holds each setting's file. plugs.csv is one of its results."""
 
 
-def sample(folder: Path, progress: Progress, data: str) -> Table:
-    """The demo's simulated scans and their true log. Its standards and plugs go to `data`."""
+class SampleCore(LoadedScans):
+    """The sample's scans and true log, with the paths of its `standards` and `plugs`."""
+
+    standards: str
+    plugs: str
+    lines: list[str]
+    true_rhob: list[float | None]
+    true_pef: list[float | None]
+    true_porosity: list[float | None]
+
+
+class DetectedRegions(TypedDict):
+    """Each rod's material, or None for a rod that is given as constants."""
+
+    rods: list[str | None]
+
+
+class LogTables(TypedDict):
+    """The columns of a log, the lithotypes that it was sorted by, and wireline curves by name."""
+
+    columns: Columns
+    lithotypes: list[JsonTable]
+    wireline: dict[str, Columns]
+
+
+class ComputedSection(LogTables):
+    summary: StaticSummary
+
+
+class ComputedWell(LogTables):
+    summary: WellSummary
+
+
+class FittedProfile(TypedDict):
+    """A scanner profile's summary, and the path of its file."""
+
+    summary: ProfileSummary
+    profile: str
+
+
+def sample(folder: Path, progress: Progress, data: str) -> SampleCore:
+    """Make the demo's simulated scans. Its standards and plugs go to the folder `data`."""
     scans, truth = scan_core(progress)
     standards, plugs = write_standards(Path(data), progress), write_plugs(Path(data), truth)
-    return _hand_over(folder, scans, SECTION, [], progress) | {
+    return {
+        "scans": save_scans(folder, _in_order(scans), progress),
+        "section": SECTION,
+        "warnings": [],
         "standards": str(standards),
         "plugs": str(plugs),
         "lines": [f"A simulated core. Its {standards.name} and {plugs.name} are in {data}."],
-        **{f"true_{name}": curve for name, curve in truth.items()},
+        "true_rhob": truth["rhob"].tolist(),
+        "true_pef": truth["pef"].tolist(),
+        "true_porosity": truth["porosity"].tolist(),
     }
 
 
-def read_dicom(folder: Path, progress: Progress, paths: list[str], series: list[int]) -> Table:
-    """The two energies among some DICOM files or folders."""
-    files = [path for path in map(Path, paths) if not path.is_dir()]
-    found = group_series(files, progress)
-    found += [
-        each for path in map(Path, paths) if path.is_dir() for each in find_series(path, progress)
-    ]
-    if not found:
-        raise InputError("The study has no CT slices. Choose another.")
-    chosen = open_energies(found, series, [Path("The study")])
+def read_dicom(
+    folder: Path, progress: Progress, paths: list[str], series: Sequence[int]
+) -> LoadedScans:
+    """Read the two energies among some DICOM files or folders."""
+    chosen = open_energies(series_of_study(paths, progress), series, [Path("The study")])
     scans, about_axis = chosen.scans, list[str]()
     with suppress(InputError):  # computing the log refuses them, unless the axis is given by then
         scans, about_axis = across_core(scans, None)
-    return _hand_over(folder, scans, chosen.patient, chosen.warnings + about_axis, progress)
+    return {
+        "scans": save_scans(folder, _in_order(scans), progress),
+        "section": chosen.patient,
+        "warnings": chosen.warnings + about_axis,
+    }
 
 
-def detect(folder: Path, progress: Progress, settings: Table) -> Table:
-    """Write regions.nrrd, and name its rods."""
+def detect(folder: Path, progress: Progress, settings: JsonTable) -> DetectedRegions:
+    """Find the core and the rods, write them to regions.nrrd, and name the rods."""
     chosen = from_table(StaticSettings, settings, folder)
     scans = open_scans(
         chosen.inputs,
@@ -94,46 +139,53 @@ def detect(folder: Path, progress: Progress, settings: Table) -> Table:
     return {"rods": [None if rod.constant_hu else rod.material.name for rod in rods]}
 
 
-def compute(folder: Path, progress: Progress, settings: Table) -> Table:
-    """The log and its summary; the maps, if asked for, are written to `folder`."""
+def compute(folder: Path, progress: Progress, settings: JsonTable) -> ComputedSection:
+    """Compute a section's log. Its maps and its pictures are written to `folder`."""
     result = _analyse(folder, settings, progress)
     if result.settings.maps and result.measured and result.conversion:
         write_maps(folder, result, result.measured, progress, compress=False)
     if result.measured:
         _write_surface(folder / "surface.nrrd", result.measured)
         _write_cut(folder / "cut.nrrd", result.measured)
-    return _as_data(result.log, summarise(result))
+    return {**_tables(result.log), "summary": summarise(result)}
 
 
-def well(folder: Path, progress: Progress, settings: Table, out: str, scheduler: str) -> Table:
+def well(
+    folder: Path, progress: Progress, settings: JsonTable, out: str, scheduler: str
+) -> ComputedWell:
+    """Log every section of a well, and write the results to the folder `out`."""
     chosen = from_table(WellSettings, settings, folder)
     result = run_well(chosen, out, progress, scheduler=scheduler or None)
-    found = _as_data(result.log, result.summary)
-    found["columns"]["section"] = result.section_names
+    tables = _tables(result.log)
+    tables["columns"]["section"] = list(result.section_names)
     curves = read_wireline(chosen.wireline, chosen.depth_unit).curves if chosen.wireline else {}
-    parts = {name: curve.over(result.log.depth) for name, curve in curves.items()}
-    return found | {
-        "wireline": {name: vars(part) for name, part in parts.items() if len(part.depth)}
-    }
+    for name, curve in curves.items():
+        part = curve.over(result.log.depth)
+        if len(part.depth):
+            tables["wireline"][name] = as_lists({"depth": part.depth, "values": part.values})
+    return {**tables, "summary": result.summary}
 
 
-def fit_correction(folder: Path, progress: Progress, settings: Table, out: str) -> Table:
+def fit_correction(
+    folder: Path, progress: Progress, settings: JsonTable, out: str
+) -> CorrectionSummary:
+    """Fit a laboratory's correction on its standard rocks, and write it to the folder `out`."""
     return run_correction(from_table(CorrectionSettings, settings, folder), out)
 
 
-def fit_profile(folder: Path, progress: Progress, standards: str, out: str) -> Table:
+def fit_profile(folder: Path, progress: Progress, standards: str, out: str) -> FittedProfile:
     """Fit the profile of a standards.toml, and write it to the folder `out`."""
     result = run_profile(read_settings(ProfileSettings, Path(standards)), out, progress)
     return {"summary": result.summary, "profile": str(result.path)}
 
 
-def export(folder: Path, progress: Progress, settings: Table, out: str) -> Table:
+def export(folder: Path, progress: Progress, settings: JsonTable, out: str) -> None:
     """Write what the command line does. What it read goes with it, to repeat the run."""
     chosen = from_table(StaticSettings, settings, folder)
     names = _names_of_copies(chosen, Path(out))
     with claimed_for_export(out, "static", chosen, folder, names.values()):
         result = _analyse(folder, settings, progress)
-        copies: dict[str, Any] = {
+        copies: JsonTable = {
             setting: shutil.copyfile(getattr(chosen, setting), folder / name)
             for setting, name in names.items()
         }
@@ -141,11 +193,10 @@ def export(folder: Path, progress: Progress, settings: Table, out: str) -> Table
         attach = [path for path in chosen.files_read if path.parent == folder]
         chosen = relocated(chosen, folder, Path(out))
         write_static(replace(result, settings=chosen), Path(out), progress, attach)
-    return {"summary": summarise(result)}
 
 
 def _names_of_copies(settings: StaticSettings, out: Path) -> dict[str, str]:
-    """By setting, for the calibration's files that do not lie within `out` already."""
+    """Name a copy, by setting, of each calibration file that does not lie within `out`."""
     return {
         name: f"{stem}{path.suffix}"
         for name, stem in EXPORTED_AS.items()
@@ -153,12 +204,13 @@ def _names_of_copies(settings: StaticSettings, out: Path) -> dict[str, str]:
     }
 
 
-def _as_data(log: CoreLog, summary: LogSummary) -> Table:
-    return {"summary": summary, "columns": log_columns(log), "lithotypes": plain(log.lithotypes)}
+def _tables(log: CoreLog) -> LogTables:
+    columns = as_lists(log_columns(log))
+    return {"columns": columns, "lithotypes": plain(log.lithotypes), "wireline": {}}
 
 
 def _write_surface(path: Path, measured: MeasuredScans) -> None:
-    """One coronal plane, about as wide as the core is round."""
+    """Write the core's unwrapped surface as one coronal plane, as wide as the core is round."""
     scan, measurement = measured.scans.high, measured.measurement
     hu = measurement.texture.surface_hu
     round_mm = 2 * np.sqrt(np.pi * measurement.area_px.max()) * scan.pixel_mm
@@ -166,7 +218,7 @@ def _write_surface(path: Path, measured: MeasuredScans) -> None:
 
 
 def _write_cut(path: Path, measured: MeasuredScans) -> None:
-    """The section along the core's axis, which the log view shows beside the curves."""
+    """Write the section along the core's axis, which the log view shows beside the curves."""
     scan, hu = measured.scans.high, measured.measurement.longitudinal_hu
     if hu.size:
         _write_plane(path, hu, scan.pixel_mm, scan.step_mm)
@@ -177,7 +229,7 @@ def _write_plane(path: Path, hu: FloatArray, column_mm: float, row_mm: float) ->
     write_nrrd(path, plane, np.diag([column_mm, 1, -row_mm, 1]), compress=False)
 
 
-def _analyse(folder: Path, settings: Table, progress: Progress) -> StaticResult:
+def _analyse(folder: Path, settings: JsonTable, progress: Progress) -> StaticResult:
     chosen = from_table(StaticSettings, settings, folder)
     result = analyse_static(chosen, progress)
     # Circles are in the pixels of the first volume, which must therefore be the high energy.
@@ -186,18 +238,8 @@ def _analyse(folder: Path, settings: Table, progress: Progress) -> StaticResult:
     return result
 
 
-def _hand_over(
-    folder: Path, scans: list[Scan], section: str, warnings: list[str], progress: Progress
-) -> Table:
-    """High energy first, and each from the end at which the first scan began."""
+def _in_order(scans: Sequence[Scan]) -> list[Scan]:
+    """Put the high energy first, and start each scan at the end at which the first began."""
     downward = scans[0].frame[:3, 2]
     ordered = high_then_low(*scans) if len(scans) == 2 else scans
-    saved = [
-        save_scan(
-            folder / f"scan-{number}.nrrd",
-            scan if scan.frame[:3, 2] @ downward > 0 else scan.reversed(),
-            progress,
-        )
-        for number, scan in enumerate(ordered)
-    ]
-    return {"scans": saved, "section": section, "warnings": warnings}
+    return [scan if scan.frame[:3, 2] @ downward > 0 else scan.reversed() for scan in ordered]

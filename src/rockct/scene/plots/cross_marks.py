@@ -68,7 +68,9 @@ class Cloud:
 
     @cached_property
     def _range(self) -> FloatArray:
-        points = self.coloured[0] if len(self.coloured[0]) else np.array([[3.0, 2.5]])
+        points, _ = self.coloured
+        if not len(points):
+            points = np.array([[3.0, 2.5]])  # any ordinary rock, so that the axes can be drawn
         low = np.quantile(points, STRAY_SHARE, axis=0, method="lower")
         return np.array([low, np.quantile(points, 1 - STRAY_SHARE, axis=0, method="higher")])
 
@@ -88,7 +90,7 @@ def on_axes(points: FloatArray, *, is_zeff: bool) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class CrossPage:
-    """`view` has the left, upper, right and lower limits, in the axes' own units."""
+    """The crossplot on a page. `view` has its left, upper, right and lower limits, as shown."""
 
     cloud: Cloud
     is_zeff: bool

@@ -20,12 +20,15 @@ HANDLE_PX, FREEHAND_PX = 8, 4
 FEWEST_CORNERS = 3
 OPEN_FROM = np.array([1000, 25])
 """The PEF and the density at which a lithotype puts a limit that was not given."""
-ZOOM_RANGE = (0.01, 10)
+LEAST_VIEW, MOST_VIEW = 0.01, 10
 """The least and the most that a view spans, as a multiple of the first."""
 
 
 class CrossPlot(Plot):
-    """`on_edit` is given the lithotypes' table after each edit, and `on_pick` a clicked row."""
+    """The crossplot, on which lithotypes are drawn and edited.
+
+    `on_edit` is given the lithotypes' table after each edit, and `on_pick` a clicked row.
+    """
 
     def __init__(
         self,
@@ -42,7 +45,8 @@ class CrossPlot(Plot):
         self._rows: list[Row] = []
         self._suggested: Sequence[Lithotype] = ()
         self._view = np.array([[0.0, 0.0], [1.0, 1.0]])
-        self._page: tuple[object, CrossPage] | None = None
+        self._page: CrossPage | None = None
+        self._page_state: object = None
         self._draft: list[FloatArray] = []
         """The corners drawn so far, as (PEF, density)."""
         self._held: FloatArray | None = None
@@ -98,9 +102,9 @@ class CrossPlot(Plot):
         assert self.cloud
         size = (self.width, self.height, self.pixel_ratio)
         state = (self.cloud, self.is_zeff, tuple(self._view.ravel().tolist()), *size)
-        if not self._page or self._page[0] != state:
-            self._page = (state, CrossPage(*state))
-        return self._page[1]
+        if not self._page or self._page_state != state:
+            self._page, self._page_state = CrossPage(*state), state
+        return self._page
 
     def marks(self) -> list[Mark]:
         if not self.cloud:
@@ -147,8 +151,10 @@ class CrossPlot(Plot):
             self._draft = list(self.page.to_points(path[:-1] if is_closed else path))
             if not self._finish():
                 self._draft = []
+        elif gesture == "click" and self.is_drawing:
+            self._add_corner(x, y)
         elif gesture == "click":
-            self._add_corner(x, y) if self.is_drawing else self._choose(x, y)
+            self._choose(x, y)
         elif held is not None and has_moved and self.chosen is not None:
             self._replace_chosen(outlines.with_corners(self._rows[self.chosen], held))
 
@@ -172,7 +178,7 @@ class CrossPlot(Plot):
             del self._draft[-1:]
         elif self.chosen is not None and (handle := self._handle_at(x, y)) is not None:
             corners = self._corners()
-            if handle < len(corners) > FEWEST_CORNERS:
+            if handle < len(corners) and len(corners) > FEWEST_CORNERS:
                 fewer = np.delete(corners, handle, axis=0)
                 self._replace_chosen(outlines.with_corners(self._rows[self.chosen], fewer))
 
@@ -180,11 +186,7 @@ class CrossPlot(Plot):
         if self.cloud:
             about = self.page.to_axes(np.array([x, y], dtype=float))
             view = about + (self._view - about) / ZOOM_PER_NOTCH**notches
-            if (
-                ZOOM_RANGE[0]
-                < np.ptp(view[:, 1]) / np.ptp(self.cloud.extent()[:, 1])
-                < ZOOM_RANGE[1]
-            ):
+            if LEAST_VIEW < np.ptp(view[:, 1]) / np.ptp(self.cloud.extent()[:, 1]) < MOST_VIEW:
                 self._view = view
 
     def key(self, name: str) -> None:
@@ -192,8 +194,10 @@ class CrossPlot(Plot):
             self.set_drawing(False)
         elif name in ("Return", "Enter"):
             self._finish()
+        elif name in ("Delete", "Backspace") and self.is_drawing:
+            del self._draft[-1:]
         elif name in ("Delete", "Backspace"):
-            self.right_click(0, 0) if self.is_drawing else self.remove()
+            self.remove()
         elif name == "Home":
             self.show_all()
 
@@ -224,7 +228,7 @@ class CrossPlot(Plot):
         return True
 
     def _choose(self, x: float, y: float) -> None:
-        """Clicking again where lithotypes overlap chooses the next of them."""
+        """Choose the lithotype under the mouse, or the next where they overlap, and pick a row."""
         assert self.cloud
         rows = self._rows_at(x, y)
         later = [row for row in rows if self.chosen in rows and row > (self.chosen or 0)]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,10 +37,23 @@ AXIS_PX, STRIP_PX, BAR_PX, GAP_PX = 74, 20, 14, 5
 DEPTH_TICK_PX, VALUE_TICK_PX = 55, 28
 """The least room for a label."""
 BAND_OPACITY, TINT_OPACITY, GRID_OPACITY = 0.24, 0.1, 0.2
+LEGEND_LEFT_PX = 8.0
+WHOLE_LOG_SHARE = 0.999
+"""A view of this much of the log is the whole of it, less rounding."""
+
+
+class TrackBoxes(NamedTuple):
+    """The places of a page's tracks, from left to right."""
+
+    picture: Box
+    curves: list[Box]
+    strips: list[Box]
 
 
 @dataclass(frozen=True, eq=False)
 class LogPage:
+    """A sheet between two depths, laid out on a page whose size is in pixels."""
+
     sheet: Sheet
     top: float
     base: float
@@ -61,7 +75,7 @@ class LogPage:
 
     @property
     def is_zoomed(self) -> bool:
-        return bool(self.base - self.top < 0.999 * np.ptp(self.sheet.edges))
+        return bool(self.base - self.top < WHOLE_LOG_SHARE * np.ptp(self.sheet.edges))
 
     def y_of(self, depth: float) -> float:
         return float(self.body.top + (depth - self.top) / (self.base - self.top) * self.body.height)
@@ -70,8 +84,7 @@ class LogPage:
         return self.top + (y - self.body.top) / self.body.height * (self.base - self.top)
 
     @cached_property
-    def tracks(self) -> tuple[Box, list[Box], list[Box]]:
-        """The places of the picture, the curves and the strips, from left to right."""
+    def tracks(self) -> TrackBoxes:
         sheet, body = self.sheet, self.body
         shares = [sheet.picture.width if sheet.picture else 0, *[1] * len(sheet.curves)]
         strips_px = len(sheet.strips) * (STRIP_PX + GAP_PX)
@@ -80,7 +93,7 @@ class LogPage:
         widths += [STRIP_PX] * len(sheet.strips)
         lefts = AXIS_PX + np.cumsum([0, *widths[:-1]]) + GAP_PX * np.arange(len(widths))
         boxes = [Box(int(x), body.top, w, body.height) for x, w in zip(lefts, widths, strict=True)]
-        return boxes[0], boxes[1 : len(shares)], boxes[len(shares) :]
+        return TrackBoxes(boxes[0], boxes[1 : len(shares)], boxes[len(shares) :])
 
     @cached_property
     def marks(self) -> list[Mark]:
@@ -109,7 +122,7 @@ class LogPage:
             return
         read = [f"{sheet.depth_text(row)} {sheet.unit}", *(each[row] for each in sheet.notes)]
         yield Text(remarks, "  \N{MIDDLE DOT}  ".join(filter(None, read)), align="right")
-        for curve, box in zip(sheet.curves, self.tracks[1], strict=True):
+        for curve, box in zip(sheet.curves, self.tracks.curves, strict=True):
             yield Text(self._heading(box, 2), _reading(curve, row))
         if body.top <= y <= body.bottom:
             tag = Box(3, y - LINE_PX / 2, AXIS_PX - 5, LINE_PX)
@@ -154,11 +167,11 @@ class LogPage:
             samples.append(("plug left out", Dot(0, 0, 4, AMBER)))
         overlays = {each.overlay_name for each in curves if each.track.overlay}
         samples += [(name, Line(dash, INK)) for name in sorted(overlays)]
-        keys, x, y = [], 8.0, 0.0
+        keys, x, y = [], LEGEND_LEFT_PX, 0.0
         for name, sample in samples:
             width = 26 + LETTER_PX * len(name)
-            if x > 8 and x + width > self.width:
-                x, y = 8.0, y + LINE_PX + 2
+            if x > LEGEND_LEFT_PX and x + width > self.width:
+                x, y = LEGEND_LEFT_PX, y + LINE_PX + 2
             keys.append((Box(x, y, width, LINE_PX + 2), name, sample))
             x += width
         return keys

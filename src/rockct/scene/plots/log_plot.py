@@ -15,20 +15,21 @@ CLICK_PX = 4
 
 
 class LogPlot(Plot):
-    """`on_pick` hears of each row that the user moves the cursor to."""
+    """The log view. `on_pick` hears of each row that the user moves the cursor to."""
 
     def __init__(self, on_pick: Callable[[int], None] = lambda row: None) -> None:
         self.sheet: Sheet | None = None
         self.cursor: int | None = None
         self.top, self.base = 0.0, 1.0
         self._on_pick = on_pick
-        self._page: tuple[object, LogPage] | None = None
+        self._page: LogPage | None = None
+        self._page_state: object = None
         self._gesture: Literal["click", "pan", "cursor", "bar"] | None = None
         self._held = (0.0, 0.0)
         """Where the press was, and the top depth at that time."""
 
     def show(self, sheet: Sheet | None) -> None:
-        """A sheet of the same depths keeps the zoom and the cursor."""
+        """Show a sheet. One of the same depths as the last keeps the zoom and the cursor."""
         is_same = bool(sheet and self.sheet and np.array_equal(sheet.depth, self.sheet.depth))
         self.sheet = sheet
         if not is_same:
@@ -39,9 +40,9 @@ class LogPlot(Plot):
     def page(self) -> LogPage:
         assert self.sheet
         state = (self.sheet, self.top, self.base, self.width, self.height, self.pixel_ratio)
-        if not self._page or self._page[0] != state:
-            self._page = (state, LogPage(*state))
-        return self._page[1]
+        if not self._page or self._page_state != state:
+            self._page, self._page_state = LogPage(*state), state
+        return self._page
 
     def marks(self) -> list[Mark]:
         if not self.sheet:
@@ -52,7 +53,7 @@ class LogPlot(Plot):
         self.show_depths(-np.inf, np.inf)
 
     def show_depths(self, top: float, span: float) -> None:
-        """As near to these as lies within the log."""
+        """Show the depths that are as near to these as lies within the log."""
         if self.sheet:
             first, last = map(float, self.sheet.edges[[0, -1]])
             last = max(last, first + self.sheet.step)
@@ -61,7 +62,7 @@ class LogPlot(Plot):
             self.base = self.top + span
 
     def place_cursor(self, row: int | None) -> None:
-        """The view follows a cursor that leaves it."""
+        """Put the cursor on a row, and follow it if that is out of sight."""
         self.cursor = row
         if self.sheet and row is not None and not self.top <= self.sheet.depth[row] <= self.base:
             self.show_depths(self.sheet.depth[row] - self._span / 2, self._span)

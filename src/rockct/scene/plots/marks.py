@@ -18,6 +18,8 @@ FONT_PX, LINE_PX, LETTER_PX = 12, 16, 7.2
 
 @dataclass(frozen=True)
 class Box:
+    """A rectangle on the page."""
+
     left: float
     top: float
     width: float
@@ -48,7 +50,7 @@ class Picture:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """With a `fill` it is closed. A `width` of 0 leaves only the fill."""
+    """A line through points. With a `fill` it is closed, and a `width` of 0 leaves only that."""
 
     points: Sequence[tuple[float, float]] | FloatArray
     colour: str = MUTED

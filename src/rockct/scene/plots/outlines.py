@@ -1,27 +1,27 @@
 """Lithotypes as the mouse handles them: rows of their table, with corners to find and to move."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from rockct.errors import InputError
 from rockct.io.settings import from_table
+from rockct.jobs.messages import JsonTable
 from rockct.report.drawing import series_colour
 from rockct.static.interpretation.lithotypes import Lithotype
 from rockct.volume import FloatArray
 
-Row = Mapping[str, Any]
+Row = JsonTable
 DIGITS = 4
 """Of a corner's PEF and density: finer than either is known, and short enough to read."""
 
 
 @dataclass(frozen=True)
 class Outline:
-    """`row` is the lithotype's place in the table; None if it was suggested and is not listed."""
+    """A lithotype as it is drawn. `row` is its place in the table, or None if it is not listed."""
 
     lithotype: Lithotype
     colour: str
@@ -29,7 +29,7 @@ class Outline:
 
 
 def outlines_of(rows: Sequence[Row], suggested: Sequence[Lithotype] = ()) -> list[Outline]:
-    """In the report's colours. A row that is half typed is passed over."""
+    """Give each lithotype its colour of the report. A row that is half typed is passed over."""
     found: list[tuple[Lithotype, int | None]] = []
     for number, row in enumerate(rows):
         try:
@@ -40,15 +40,15 @@ def outlines_of(rows: Sequence[Row], suggested: Sequence[Lithotype] = ()) -> lis
     return [Outline(each, series_colour(n), row) for n, (each, row) in enumerate(found)]
 
 
-def new_row(rows: Sequence[Row], corners: FloatArray) -> dict[str, Any]:
-    """Named by the first free letter."""
+def new_row(rows: Sequence[Row], corners: FloatArray) -> Row:
+    """Make the row of a lithotype with these corners, named by the first free letter."""
     taken = {row.get("name") for row in rows}
     names = (chr(ord("A") + n % 26) + str(n // 26 or "") for n in count())
     return with_corners({"name": next(name for name in names if name not in taken)}, corners)
 
 
-def with_corners(row: Row, corners: FloatArray) -> dict[str, Any]:
-    """A polygon takes the place of the ranges that were the outline, and keeps any others."""
+def with_corners(row: Row, corners: FloatArray) -> Row:
+    """Give a row these corners. They replace the ranges that were its outline, and no others."""
     dropped = () if row.get("polygon") else ("rhob", "pef", "zeff")
     kept = {key: value for key, value in row.items() if key not in dropped}
     return kept | {"polygon": corners.round(DIGITS).ravel().tolist()}

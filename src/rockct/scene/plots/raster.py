@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from rockct.volume import FloatArray, IntArray
@@ -18,7 +19,7 @@ def rgb(colour: str) -> Colours:
 
 @dataclass(frozen=True, eq=False)
 class PixelRows:
-    """`depth` and `edges` are of the log's rows, and `bounds` are the edges of the pixels."""
+    """Maps a log's rows, at `depth` between `edges`, to rows of pixels between `bounds`."""
 
     depth: FloatArray
     edges: FloatArray
@@ -37,7 +38,7 @@ class PixelRows:
         first = self._first
         sums = np.add.reduceat(colours[: first[-1] + 1], first, axis=0)[:-1]
         counts = np.maximum(np.diff(first), 1).astype(np.float32)
-        means = (sums / counts.reshape(-1, *[1] * (colours.ndim - 1))).astype(np.float32)
+        means = (sums / np.expand_dims(counts, tuple(range(1, colours.ndim)))).astype(np.float32)
         means[~self._is_within] = 255
         return means
 
@@ -85,9 +86,9 @@ def stroke(
     reach = max(1, round(width / 2))
     padded = [np.pad(each, reach, constant_values=np.nan) for each in (left, right)]
     # Where a curve runs flat, its neighbours' rows give it its thickness.
-    near = [np.lib.stride_tricks.sliding_window_view(each, 2 * reach + 1) for each in padded]
+    near_left, near_right = (sliding_window_view(each, 2 * reach + 1) for each in padded)
     is_known = np.where(np.isnan(left), np.nan, 0)
-    least, most = np.fmin.reduce(near[0], axis=1), np.fmax.reduce(near[1], axis=1)
+    least, most = np.fmin.reduce(near_left, axis=1), np.fmax.reduce(near_right, axis=1)
     fill_between(picture, least + is_known, most + is_known, colour, 0.35)
     fill_between(picture, left - width / 2, right + width / 2, colour)
 

@@ -14,7 +14,7 @@ from rockct.volume import FloatArray, IntArray
 
 @dataclass(frozen=True, eq=False)
 class TrackCurve:
-    """A track's title is its name, a line break and its unit."""
+    """One curve of a sheet. Its track's title is its name, a line break and its unit."""
 
     track: Track
     digits: int
@@ -25,7 +25,7 @@ class TrackCurve:
 
 @dataclass(frozen=True, eq=False)
 class Strip:
-    """`index` gives each row's place in `names` and `colours`, or -1."""
+    """A column of colours. `index` gives each row's place in `names` and `colours`, or -1."""
 
     title: str
     index: IntArray
@@ -58,7 +58,7 @@ class CorePicture:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`depth` never falls. `notes` are columns of text, which the cursor reads out."""
+    """All that a log view shows. `depth` never falls, and the cursor reads out the `notes`."""
 
     title: str
     unit: str
