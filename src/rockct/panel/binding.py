@@ -1,7 +1,7 @@
 """Keep a form's widgets and a module's parameters equal.
 
-A widget that is named after a parameter shows that parameter. A node selector holds the node
-reference of its own name.
+A widget that is named after a parameter shows that parameter, and takes its tooltip from the
+setting's declaration. A node selector holds the node reference of its own name.
 """
 
 import re
@@ -9,27 +9,43 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, get_args, get_type_hints
+from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
 import qt
 import slicer
 
-from rockct.panel.table_defaults import row_defaults
+from rockct.io.settings import Hint
+from rockct.jobs.declaration import less_none
+from rockct.panel.table_defaults import TableRow, row_defaults
+from rockct.panel.tooltips import explain, form_settings
 from rockct.scene.parameters import Node, Parameters
 
 Widget = Any
 
-PROPERTY_AND_SIGNALS = {
-    "QCheckBox": ("checked", "toggled(bool)"),
-    "QComboBox": ("currentText", "currentTextChanged(QString)"),
-    "QDoubleSpinBox": ("value", "valueChanged(double)"),
-    "QSlider": ("value", "valueChanged(int)"),
-    "QSpinBox": ("value", "valueChanged(int)"),
-    "QLineEdit": ("text", "textChanged(QString)"),
-    "QTabWidget": ("currentIndex", "currentChanged(int)"),
+
+class Control(NamedTuple):
+    """The property in which a class of widget holds its value, and the signals of a change."""
+
+    property: str
+    signals: tuple[str, ...]
+
+
+CONTROLS = {
+    "QCheckBox": Control("checked", ("toggled(bool)",)),
+    "QComboBox": Control("currentText", ("currentTextChanged(QString)",)),
+    "QDoubleSpinBox": Control("value", ("valueChanged(double)",)),
+    "QSlider": Control("value", ("valueChanged(int)",)),
+    "QSpinBox": Control("value", ("valueChanged(int)",)),
+    "QLineEdit": Control("text", ("textChanged(QString)",)),
+    "QTabWidget": Control("currentIndex", ("currentChanged(int)",)),
     # When it is emptied, a path field sends only the second signal.
-    "ctkPathLineEdit": ("currentPath", "currentPathChanged(QString)", "validInputChanged(bool)"),
+    "ctkPathLineEdit": Control(
+        "currentPath", ("currentPathChanged(QString)", "validInputChanged(bool)")
+    ),
 }
+NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?\s*")
+COULD_BE_THOUSANDS = re.compile(r"\s*[1-9]\d{0,2},\d{3}\s*")
+"""In 4,553 the comma may mark thousands or decimals, so it is not guessed at."""
 TEXT_KEYS = ("volume", "colour", "fill", "path", "name")
 """The columns of text in tables that are no settings."""
 DEFAULT_ROLE = 257
@@ -45,9 +61,12 @@ class Field:
 
 
 class Binding:
-    """`tables` gives each table's keys by column. A table is a list of rows of such keys, and
+    """Keeps a form's widgets and a module's parameters equal, and explains each setting's field.
+
+    `tables` gives each table's keys by column. A table is a list of rows of such keys, and
     buttons named `<table>Add` and `<table>Remove` change its length. `choose` stores the node
-    that the user picks for a role."""
+    that the user picks for a role.
+    """
 
     def __init__(
         self,
@@ -74,12 +93,16 @@ class Binding:
                 self._fields[name] = Field(cells.read, cells.show)
                 widget.connect("cellChanged(int,int)", self._slot(self._store, name))
                 self._connectRowButtons(name, widgets)
-            elif name in parameters() and kind in PROPERTY_AND_SIGNALS:
+            elif name in parameters() and kind in CONTROLS:
                 # Of the values that are no settings, those that may be left open are numbers.
-                kind_of_extra = float if parameters().default(name) is None else str
-                self._fields[name] = _plain_field(widget, hints.get(name, kind_of_extra))
-                for signal in PROPERTY_AND_SIGNALS[kind][1:]:
+                default = parameters().default(name)
+                kind_of_extra = float if default is None else str
+                self._fields[name] = _plain_field(widget, hints.get(name, kind_of_extra), default)
+                for signal in CONTROLS[kind].signals:
                     widget.connect(signal, self._slot(self._store, name))
+        for name, setting in form_settings(parameters()).items():
+            if name in self._fields:
+                explain(widgets[name], setting)
 
     def show(self) -> None:
         """Update the widgets that differ, so that one being typed in is left alone."""
@@ -135,38 +158,39 @@ class Binding:
         widgets[f"{name}Remove"].connect("clicked()", self._slot(remove, name))
 
 
-def from_text(text: str, kind: Any) -> Any:
+def from_text(text: str, kind: Hint) -> Any:
     """What was typed, as a value. A mistake stays text, to be refused by name when it is used."""
     if kind is str:
         return text
     if not text.strip():
-        return [] if getattr(kind, "__origin__", None) is tuple else None
-    if get_args(kind)[:1] == (str,) and "tuple" in str(kind):
-        return [word.strip() for word in text.split(",") if word.strip()]
-    if "tuple" in str(kind):
+        return [] if get_origin(kind) is tuple else None
+    kind = less_none(kind)
+    if get_origin(kind) is tuple:
+        if str in get_args(kind):
+            return [word.strip() for word in text.split(",") if word.strip()]
         return [from_text(word, float) for word in re.split(r"[\s,;:]+", text.strip())]
-    if {str, Path} & {kind, *get_args(kind)} or "Literal" in str(kind):
+    if kind in (str, Path) or get_origin(kind) is Literal:
         return text
-    # 4,553 could be thousands, so only a comma that cannot be is taken as a decimal mark.
-    number = text if re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", text) else text.replace(",", ".")
-    return (
-        float(number)
-        if re.fullmatch(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?\s*", number)
-        else text
-    )
+    number = text if COULD_BE_THOUSANDS.fullmatch(text) else text.replace(",", ".")
+    return float(number) if NUMBER.fullmatch(number) else text
 
 
 def to_text(value: Any) -> str:
+    """A value as a field shows it."""
+    if value is None:
+        return ""
     if isinstance(value, list):
         return ", ".join(map(to_text, value))
-    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _plain_field(widget: Widget, kind: Any) -> Field:
-    name = PROPERTY_AND_SIGNALS[widget.className()][0]
+def _plain_field(widget: Widget, kind: Hint, default: object) -> Field:
+    name = CONTROLS[widget.className()].property
     read, show = partial(getattr, widget, name), partial(setattr, widget, name)
     if name == "text":
-        return Field(lambda: from_text(read(), kind), lambda value: show(to_text(value)))
+        # A number that is emptied goes back to its default, as its placeholder says.
+        empty = to_text(default) if kind in (int, float) else ""
+        return Field(lambda: from_text(read() or empty, kind), lambda value: show(to_text(value)))
     if name == "currentText":
         # A choice that may be left open has its first item for that.
         unset = widget.itemText(0) if type(None) in get_args(kind) else None
@@ -182,22 +206,22 @@ def _plain_field(widget: Widget, kind: Any) -> Field:
 class _Table:
     """A table's rows as values. A cell in which nothing was typed shows its default, in grey."""
 
-    def __init__(self, widget: Widget, keys: Sequence[str], hints: Mapping[str, Any]) -> None:
+    def __init__(self, widget: Widget, keys: Sequence[str], hints: Mapping[str, Hint]) -> None:
         self._widget, self._keys, self._hints = widget, keys, hints
         if "path" in keys:  # paths differ at their ends
             widget.wordWrap = False
             widget.textElideMode = qt.Qt.ElideLeft
 
-    def read(self) -> list[dict[str, Any]]:
+    def read(self) -> list[TableRow]:
         return [row for row in map(self._row, range(self._widget.rowCount)) if row]
 
-    def show(self, rows: Sequence[Mapping[str, Any]]) -> None:
+    def show(self, rows: Sequence[TableRow]) -> None:
         self._widget.rowCount = len(rows)
         for row, values in enumerate(rows):
             for column, key in enumerate(self._keys):
                 self._widget.setItem(row, column, qt.QTableWidgetItem(to_text(values.get(key))))
 
-    def showDefaults(self, defaults: Callable[[int, Mapping[str, Any]], Mapping[str, Any]]) -> None:
+    def showDefaults(self, defaults: Callable[[int, TableRow], TableRow]) -> None:
         for row in range(self._widget.rowCount):
             typed = self._row(row)
             inForce = defaults(row, typed) if typed else {}
@@ -212,11 +236,12 @@ class _Table:
                 item.setData(qt.Qt.ForegroundRole, qt.QColor("gray") if default else None)
                 item.setToolTip("The default. Type to replace it." if default else item.text())
 
-    def _row(self, row: int) -> dict[str, Any]:
-        return {
-            key: from_text(item.text(), self._hints.get(key, str if key in TEXT_KEYS else float))
-            for column, key in enumerate(self._keys)
-            if (item := self._widget.item(row, column))
-            and item.text().strip()
-            and item.text() != item.data(DEFAULT_ROLE)
-        }
+    def _row(self, row: int) -> TableRow:
+        """What was typed in a row, less the defaults that it shows."""
+        typed = {}
+        for column, key in enumerate(self._keys):
+            item = self._widget.item(row, column)
+            if item and item.text().strip() and item.text() != item.data(DEFAULT_ROLE):
+                kind = self._hints.get(key, str if key in TEXT_KEYS else float)
+                typed[key] = from_text(item.text(), kind)
+        return typed

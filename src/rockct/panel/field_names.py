@@ -8,7 +8,7 @@ OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 
 
 def field_labels(form_file: str) -> dict[str, str]:
-    """By option: the label of the field that is named after it."""
+    """The label of each field of a form, by the option that the field is named after."""
     form = ElementTree.parse(form_file).getroot()
     labels: dict[str, str] = {}
     for layout in form.iterfind(".//layout[@class='QFormLayout']"):
@@ -21,12 +21,13 @@ def field_labels(form_file: str) -> dict[str, str]:
 
 
 def with_fields_named(message: str, labels: Mapping[str, str]) -> str:
+    """The message, and after it the field that stands for each option that it names."""
     options = dict.fromkeys(OPTION.findall(message))
     named = [f'{option} is "{labels[option]}"' for option in options if option in labels]
     return f"{message} In this panel, {' and '.join(named)}." if named else message
 
 
 def _text(widget: ElementTree.Element | None) -> str:
-    return (
-        "" if widget is None else widget.findtext("property[@name='text']/string", "").rstrip(":")
-    )
+    if widget is None:
+        return ""
+    return widget.findtext("property[@name='text']/string", "").rstrip(":")

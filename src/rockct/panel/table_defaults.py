@@ -1,6 +1,5 @@
 """What holds in a form's table where the user has typed nothing."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from rockct.errors import InputError
@@ -10,9 +9,12 @@ from rockct.jobs.static.settings import RodSettings
 from rockct.scene.parameters import Parameters
 from rockct.scene.ranges import default_colour
 
+TableRow = dict[str, Any]
+"""A row of any of the forms' tables, by the keys of its columns."""
+
 ROD_PLACE = ("column", "row", "radius")
 ROD_READINGS = ("high_hu", "low_hu", "high_sd_hu", "low_sd_hu")
-FIXED: dict[str, dict[str, Any]] = {
+FIXED: dict[str, TableRow] = {
     "lithotypes": {
         "grain_density": "by lithology",
         **dict.fromkeys(("rhob", "pef", "zeff"), "any"),
@@ -32,10 +34,8 @@ FIXED: dict[str, dict[str, Any]] = {
 }
 
 
-def row_defaults(
-    table: str, number: int, row: Mapping[str, Any], parameters: Parameters[Any]
-) -> Mapping[str, Any]:
-    """By column: a value, or a word for where the value comes from."""
+def row_defaults(table: str, number: int, row: TableRow, parameters: Parameters[Any]) -> TableRow:
+    """What holds in a row's empty cells: a value, or a word for where the value comes from."""
     if table == "rods":
         return _rod_defaults(row, parameters)
     if table == "injection":
@@ -46,8 +46,8 @@ def row_defaults(
     return FIXED.get(table, {})
 
 
-def _rod_defaults(row: Mapping[str, Any], parameters: Parameters[Any]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+def _rod_defaults(row: TableRow, parameters: Parameters[Any]) -> TableRow:
+    found: TableRow = {}
     try:
         settings = RodSettings(**row)
         found["formula"], found["density"] = settings.formula_and_density(parameters["method"])
