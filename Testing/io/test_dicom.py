@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pydicom
@@ -11,12 +12,18 @@ from support.cores import SMALL_CORE, assert_true_to, voxels_of, write_dicom
 from rockct import InputError, StaticSettings, analyse_static
 from rockct.io.dicom import find_series, open_series
 
-STORED_HU = np.maximum(voxels_of(SMALL_CORE.scan(140)), -1024)
+CORE = replace(SMALL_CORE, pixels=176)
+STORED_HU = np.maximum(voxels_of(CORE.scan(140)), -1024)
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    return write_dicom(tmp_path_factory.mktemp("original"), CORE)
 
 
 @pytest.fixture
-def folder(small_scan, tmp_path):
-    return shutil.copytree(small_scan, tmp_path / "scan")
+def folder(original, tmp_path):
+    return shutil.copytree(original, tmp_path / "scan")
 
 
 def change(folder, edit, pattern="*"):
@@ -31,7 +38,7 @@ def high_scan(folder):
 
 
 def analyse(folder, **settings):
-    return analyse_static(StaticSettings(inputs=[folder], **settings))
+    return analyse_static(StaticSettings(inputs=[folder], beam_hardening=False, **settings))
 
 
 def test_names_stray_files_scouts_and_copies_mean_nothing(folder):
@@ -41,11 +48,11 @@ def test_names_stray_files_scouts_and_copies_mean_nothing(folder):
     paths = sorted(folder.iterdir())
     (folder / "deeper").mkdir()
     for number, path in zip(np.random.default_rng(0).permutation(len(paths)), paths, strict=True):
-        path.rename(folder / ("deeper" * (number % 2)) / f"IM{number}")
+        path.rename((folder / "deeper" if number % 2 else folder) / f"IM{number}")
     scout.save_as(folder / "scout")
     (folder / "notes.txt").write_text("Tray 3")
     (folder / "empty").touch()
-    assert_true_to(analyse(folder).log, SMALL_CORE)
+    assert_true_to(analyse(folder).log, CORE)
 
 
 def test_both_energies_in_one_series(folder):
@@ -53,7 +60,7 @@ def test_both_energies_in_one_series(folder):
         dataset.SeriesInstanceUID, dataset.SeriesNumber = "1.2.3", 1
 
     change(folder, merge)
-    assert_true_to(analyse(folder).log, SMALL_CORE)
+    assert_true_to(analyse(folder).log, CORE)
 
 
 def test_the_top_is_what_was_scanned_first(folder):
@@ -61,7 +68,7 @@ def test_the_top_is_what_was_scanned_first(folder):
         dataset.ImagePositionPatient[2] = 500 - dataset.ImagePositionPatient[2]
 
     change(folder, run_backward)
-    assert_true_to(analyse(folder).log, SMALL_CORE)
+    assert_true_to(analyse(folder).log, CORE)
 
 
 def test_the_clock_outranks_instance_numbers(folder):
@@ -70,7 +77,7 @@ def test_the_clock_outranks_instance_numbers(folder):
         dataset.InstanceNumber = 100 - dataset.InstanceNumber
 
     change(folder, renumber)
-    assert_true_to(analyse(folder).log, SMALL_CORE)
+    assert_true_to(analyse(folder).log, CORE)
 
 
 def test_the_second_energy_may_be_scanned_on_the_way_back(folder):
@@ -79,7 +86,7 @@ def test_the_second_energy_may_be_scanned_on_the_way_back(folder):
         lambda dataset: setattr(dataset, "InstanceNumber", 99 - dataset.InstanceNumber),
         "S03*",
     )
-    assert_true_to(analyse(folder).log, SMALL_CORE)
+    assert_true_to(analyse(folder).log, CORE)
 
 
 def test_missing_slices_are_missing_rows(folder):
@@ -116,7 +123,7 @@ def test_two_slices_at_one_position_are_refused(folder):
 
 
 def test_two_sections_in_one_folder_are_listed(folder):
-    write_dicom(folder / "next", SMALL_CORE, patient="C2T04 4556-4559")
+    write_dicom(folder / "next", CORE, patient="C2T04 4556-4559")
     with pytest.raises(InputError, match=r"(?s)--series.*C2T03.*C2T04"):
         analyse(folder)
 
@@ -187,6 +194,8 @@ def compressed_by_gdcm(compressor):
     ],
 )
 def test_every_encoding_gives_the_same_numbers(folder, save):
+    for path in folder.glob("S03*"):
+        path.unlink()
     for path in folder.glob("S02*"):
         save(pydicom.dcmread(path), path)
     assert np.array_equal(voxels_of(high_scan(folder)[0]), STORED_HU)

@@ -27,6 +27,8 @@ from rockct.progress import no_progress
 from rockct.static.synthetic import Bed, SyntheticCore
 
 CORE = SyntheticCore((Bed("sandstone", 10, 0.2),), pixels=128, step_mm=3.048, noise_hu=4)
+SLOW_JOBS = {"well", "profile", "flood", "relperm", "compare"}
+"""They write through the same draft as the others, and take seconds each."""
 FOREIGN = {"notes.txt": b"mine", "old/log.las": b"mine too", "log.las.bak": b"", ".hidden": b"x"}
 
 
@@ -123,7 +125,10 @@ def prepared(job, folder):
     return getattr(rockct, f"run_{name}"), globals()[name](folder)
 
 
-@pytest.mark.parametrize("job", NAMES)
+@pytest.mark.parametrize(
+    "job",
+    [pytest.param(job, marks=pytest.mark.study) if job in SLOW_JOBS else job for job in NAMES],
+)
 def test_nothing_is_lost_by_a_run_a_rerun_or_a_kill(
     job, tmp_path, monkeypatch, undrawn, no_workers, one_fit
 ):

@@ -28,12 +28,16 @@ main(sys.argv[1:])
 """
 
 
-def test_a_full_disk_and_a_kill_change_nothing(rockct, small_scan, tmp_path, monkeypatch):
+@pytest.mark.parametrize("is_killed_first", [False, pytest.param(True, marks=pytest.mark.study)])
+def test_a_full_disk_and_a_kill_change_nothing(
+    rockct, small_scan, tmp_path, monkeypatch, undrawn, is_killed_first
+):
     inputs = contents(small_scan)
-    rockct("static", small_scan, "--out", tmp_path)
+    rockct("static", small_scan, "--no-beam-hardening", "--out", tmp_path)
     earlier = contents(tmp_path)
     again = ["static", small_scan, "--method", "classic", "--out", tmp_path]
-    assert subprocess.run([sys.executable, "-c", KILLED, *again], check=False).returncode == 9
+    if is_killed_first:
+        assert subprocess.run([sys.executable, "-c", KILLED, *again], check=False).returncode == 9
 
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")

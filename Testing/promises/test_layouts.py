@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -27,9 +28,8 @@ SCALES = {**PER_METRE, "%": 100, "v/v": 1, "frac": 1, "g/cc": 1, "kg/m3": 1000, 
 LEAST_READ = 0.95
 """Of the ordinary layouts. The test would otherwise pass by refusing them all."""
 
-seeded = settings(
-    derandomize=True, max_examples=150, deadline=None, database=None, phases=[Phase.generate]
-)
+pytestmark = pytest.mark.parametrize("examples", [45, pytest.param(150, marks=pytest.mark.study)])
+seeded = settings(derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,8 @@ def rows_of(columns, layout):
         "a third row": [[part[0] for part in parts], [part[2] for part in parts], units],
     }.get(layout.units_in) or [list(map(layout.units_in.format, names, units))]
     heading = [["Sample" if n == 0 else "", *row] for n, row in enumerate(heading)]
-    return [["Well:", "Añil-1"], ["Depth reference:", "driller"], []] * layout.title + heading, rows
+    title = [["Well:", "Añil-1"], ["Depth reference:", "driller"], []] if layout.title else []
+    return title + heading, rows
 
 
 def write(folder, columns, layout):
@@ -132,7 +133,9 @@ def write(folder, columns, layout):
 def write_las(path, columns, layout):
     is_3 = layout.form == "las 3.0"
     separator = "," if is_3 else " "
-    lines = ["~Version", f"VERS. {layout.form[4:]} :", "WRAP. NO :", *["DLM. COMMA :"] * is_3]
+    lines = ["~Version", f"VERS. {layout.form[4:]} :", "WRAP. NO :"]
+    if is_3:
+        lines.append("DLM. COMMA :")
     lines += ["~Well", "NULL. -999.25 :", "WELL. Añil-1 :", "~Log_Definition" if is_3 else "~Curve"]
     for (_, _, unit), name in zip(columns, ("DEPT", "GR", "RHOB"), strict=True):
         is_unknown = layout.damage == "an unknown unit" and name == "DEPT"
@@ -153,10 +156,10 @@ def in_metres(depth, unit):
     return np.asarray(depth) / PER_METRE[unit]
 
 
-def assert_same_or_refused(folder, columns, forms, check):
+def assert_same_or_refused(folder, columns, forms, check, examples):
     ordinary = Counter()
 
-    @seeded
+    @settings(seeded, max_examples=examples)
     @given(st.tuples(*columns), layouts(*forms))
     def write_and_read(columns, layout):
         try:
@@ -167,10 +170,10 @@ def assert_same_or_refused(folder, columns, forms, check):
             ordinary["read"] += layout.is_ordinary
 
     write_and_read()
-    assert ordinary["read"] >= max(50, LEAST_READ * ordinary.total())
+    assert ordinary["read"] >= max(examples / 3, LEAST_READ * ordinary.total())
 
 
-def test_a_table_of_plugs(tmp_path):
+def test_a_table_of_plugs(tmp_path, examples):
     def check(path):
         plugs = read_plugs(StaticSettings(plugs=path))
         assert_allclose(in_metres(plugs.top, plugs.depth_unit), DEPTH_M)
@@ -185,10 +188,10 @@ def test_a_table_of_plugs(tmp_path):
         ),
         column(GRAIN, ("Grain density", "CGD", "Gr.dens."), ("g/cc", "kg/m3")),
     )
-    assert_same_or_refused(tmp_path, columns, ("csv", "csv", "xlsx", "xls"), check)
+    assert_same_or_refused(tmp_path, columns, ("csv", "csv", "xlsx", "xls"), check, examples)
 
 
-def test_a_log(tmp_path):
+def test_a_log(tmp_path, examples):
     def check(path):
         log, summary = analyse_well_log(WellLogSettings(file=path, gr_clean=20, gr_shale=120))
         assert_allclose(in_metres(log["depth"], summary["depth_unit"]), DEPTH_M)
@@ -199,4 +202,6 @@ def test_a_log(tmp_path):
         column(GR, ("GR", "Gamma ray"), ("API",)),
         column(RHOB, ("RHOB", "Bulk density", "Densidad"), ("g/cc", "kg/m3")),
     )
-    assert_same_or_refused(tmp_path, columns, ("csv", "csv", "xlsx", "las 2.0", "las 3.0"), check)
+    assert_same_or_refused(
+        tmp_path, columns, ("csv", "csv", "xlsx", "las 2.0", "las 3.0"), check, examples
+    )

@@ -15,6 +15,8 @@ import pytest
 from support.cores import column, read_csv, write_dicom
 from support.folders import contents, copies_at_each_step, in_view, recovered, watch_swap
 
+import rockct.jobs.static.run as static_run
+import rockct.jobs.well.run as well_run
 from rockct import InputError, SegmentSettings, WellLogSettings, run_segment, run_well_log
 from rockct.io import lock
 from rockct.io.results import holding, results_draft
@@ -42,6 +44,17 @@ with results_draft(pathlib.Path(sys.argv[1]), "job", None) as draft:
     for name in "ab":
         (draft.folder / name).write_text("new")
 """
+
+
+@pytest.fixture(autouse=True)
+def bare_reports(monkeypatch):
+    """A core log's report is one word: laying out its figures takes most of a small run."""
+
+    def write_report(folder, *_, **__):
+        (folder / "report.html").write_text("report")
+
+    monkeypatch.setattr(static_run, "write_static_report", write_report)
+    monkeypatch.setattr(well_run, "write_well_report", write_report)
 
 
 def write(out, files, job="job"):
@@ -279,6 +292,7 @@ def test_a_moved_project_repeats_its_run(rockct, tmp_path):
     assert read_csv(out / "log.csv") == before
 
 
+@pytest.mark.study
 def test_a_well_logs_sections_that_lie_among_results(rockct, tmp_path, no_workers):
     well, names = tmp_path / "well", [f"C1T0{n} 100{n}.0-100{n}.1" for n in (1, 2, 3)]
     beside, above, target = (well / name for name in names)
