@@ -8,6 +8,7 @@ import threading
 
 import numpy as np
 import pytest
+from support.cases import study
 
 from rockct.cli.progress_bar import ProgressBar
 from rockct.flow.experiment import Experiment, run_experiment
@@ -47,6 +48,7 @@ def read_only_install(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="its cache folder is not set by variables")
+@pytest.mark.study
 def test_a_read_only_install_compiles_once_and_says_so(read_only_install, tmp_path):
     stages, share_of_time_counted = read_only_install(tmp_path / "home")
     assert stages == [f"{COMPILING} (first run only)"]
@@ -67,7 +69,7 @@ def test_compiling_gets_one_line_without_a_terminal(capsys):
     assert capsys.readouterr().err == f"{COMPILING}...\n"
 
 
-@pytest.mark.parametrize("boundary", ["sealed", "periodic"])
+@pytest.mark.parametrize("boundary", [study("sealed"), "periodic"])
 def test_the_answer_does_not_depend_on_the_threads(monkeypatch, boundary):
     rock, histories = random_rock(90, 0.5, (2, 2, 2)), []  # large enough for eight slabs
     for threads in ("1", "4"):

@@ -218,7 +218,7 @@ def test_what_cannot_be_drained_is_refused(tmp_path, pores, given, message):
 def test_mercurys_tension_needs_mercurys_angle(tmp_path, angle, is_doubted):
     chosen = settings(tmp_path, tubes(), tension_mn_m=485, contact_angle_deg=angle)
     warnings = analyse_drainage(chosen).summary["warnings"]
-    assert ["--contact-angle-deg" in each for each in warnings] == [True] * is_doubted
+    assert ["--contact-angle-deg" in each for each in warnings] == ([True] if is_doubted else [])
 
 
 def test_a_laboratorys_curve_that_starts_after_the_entry_gives_none(rockct, tmp_path):

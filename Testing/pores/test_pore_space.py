@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy import ndimage
+from support.cases import every_combination, study
 
 from rockct import InputError, SegmentSettings, run_segment
 from rockct.jobs.pores.pore_space import load_pore_space
@@ -19,7 +20,7 @@ def dice(one, other):
     return 2 * (one & other).sum() / (one.sum() + other.sum())
 
 
-@pytest.mark.parametrize("name", ["0000", "0150", "0300"])
+@pytest.mark.parametrize("name", [study("0000"), "0150", study("0300")])
 def test_real_sandstone_against_the_publishers_classes(shared, tmp_path, name):
     folder = shared / "data" / "micro-ct" / "grey-sandstone"
     result = run_segment(SegmentSettings(image=folder / f"slice-{name}.tif"), tmp_path)
@@ -34,10 +35,10 @@ def test_real_sandstone_against_the_publishers_classes(shared, tmp_path, name):
     assert result.summary["voxel_um"] == pytest.approx(1 / 0.448139)
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"filter": "gaussian"}, {"by_slice": True}, {"thresholds": (80, 140)}]
+@every_combination(
+    options=[{}, {"filter": "gaussian"}, {"by_slice": True}, {"thresholds": (80, 140)}],
+    porosity=[0.08, 0.3, 0.7],
 )
-@pytest.mark.parametrize("porosity", [0.08, 0.3, 0.7])
 def test_a_simulated_scan_comes_back(load, options, porosity):
     truth = random_rock(64, porosity)
     space = load(grey_scan(truth), **options)
@@ -56,6 +57,7 @@ def test_the_bounds_enclose_the_pores_and_are_cropped_with_them(load):
     assert load(ROCK[:8]).threshold_bounds() is None
 
 
+@pytest.mark.study
 def test_a_blurred_scan_has_no_clay(load):
     truth = random_rock(96, 0.35, (6, 6, 6))
     assert load(ndimage.gaussian_filter(grey_scan(truth), 2)).pores.mean() == pytest.approx(
@@ -64,10 +66,9 @@ def test_a_blurred_scan_has_no_clay(load):
 
 
 def test_bright_pores_in_16_bits(load):
-    assert (
-        dice(load(60000 - 200 * grey_scan(ROCK).astype(np.uint16), bright_pores=True).pores, ROCK)
-        > 0.95
-    )
+    truth = ROCK[:16]
+    space = load(60000 - 200 * grey_scan(truth).astype(np.uint16), bright_pores=True)
+    assert dice(space.pores, truth) > 0.95
 
 
 def test_bright_pores_that_are_not_declared_are_warned_of(load):
@@ -76,6 +77,7 @@ def test_bright_pores_that_are_not_declared_are_warned_of(load):
     assert "--bright-pores" not in " ".join(load(grey).warnings)
 
 
+@pytest.mark.study
 def test_a_cylinder_in_air_with_clay_and_pyrite(load):
     grey = np.where(ROCK, 50.0, 170.0)
     grey[10:40, 30:50, 30:50], grey[50:80, 50:70, 40:60] = 100, 900

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import ndimage
+from support.cases import every_combination
 
 from rockct.jobs.pores.pore_space import crop_text
 from rockct.pores.synthetic import grey_scan, random_rock, sandstone, square_duct
@@ -54,15 +55,14 @@ def test_the_walls_of_a_model_stay(load):
         assert load(pores, pore_value=1).pores.shape == pores.shape
 
 
-@pytest.mark.parametrize("axis", [0, 1, 2])
-@pytest.mark.parametrize("is_grey", [False, True])
+@every_combination(axis=[0, 1, 2], is_grey=[False, True])
 def test_a_cylinder_along_any_axis_in_more_air_than_rock(load, axis, is_grey):
     pores = np.moveaxis(FINE | (RADIUS > 27), 0, axis)
     space = load(grey_scan(pores) if is_grey else np.where(pores, 0, 255).astype(np.uint8))
     assert space.cylinder.axis == axis
     assert porosity(space) == pytest.approx(FINE[:, RADIUS < 26].mean(), abs=0.02)
     box = space.inside_cylinder()
-    assert np.mean(box.pores != pores[box.box]) < 0.06 * is_grey + 1e-9
+    assert np.mean(box.pores != pores[box.box]) < (0.06 if is_grey else 1e-9)
     assert sorted(box.pores.shape)[:2] == [24, pytest.approx(36, abs=3)]
     if is_grey:
         assert np.array_equal(box.threshold_bounds()[0], space.threshold_bounds()[0][box.box])

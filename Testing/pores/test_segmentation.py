@@ -8,6 +8,7 @@ import tifffile
 from scipy import ndimage
 from simulation.micro_ct import faulty_scan
 from simulation.smooth_rock import smooth_rock
+from support.cases import study
 
 from rockct import SegmentSettings, read_settings
 from rockct.jobs.pores.doubts import doubts_about
@@ -26,19 +27,19 @@ def doubts(found):
 @pytest.mark.parametrize(
     "faults",
     [
-        {"porosity": 0.03},
-        {"porosity": 0.9},
+        study({"porosity": 0.03}),
+        study({"porosity": 0.9}),
         {"noise": 0},
         {"noise": 30},
-        {"noise": 10, "noise_voxels": 0.8},
-        {"blur": 1.3},
+        study({"noise": 10, "noise_voxels": 0.8}),
+        study({"blur": 1.3}),
         {"fringe": 2},
-        {"fringe": 3, "black": 10},
-        {"fringe": 2, "porosity": 0.9},
-        {"black": 45},
+        study({"fringe": 3, "black": 10}),
+        study({"fringe": 2, "porosity": 0.9}),
+        study({"black": 45}),
         {"cupping": 0.25},
         {"minerals": [(600, 0.03)]},
-        {"minerals": [(230, 0.3)]},
+        study({"minerals": [(230, 0.3)]}),
     ],
     ids=str,
 )
@@ -50,7 +51,9 @@ def test_faults_leave_the_porosity_right_and_unwarned(faults):
     assert not doubts(found)
 
 
-@pytest.mark.parametrize("minerals", [[(110, 0.3)], [(260, 0.6)], [(95, 0.15), (600, 0.03)]])
+@pytest.mark.parametrize(
+    "minerals", [[(110, 0.3)], study([(260, 0.6)]), study([(95, 0.15), (600, 0.03)])]
+)
 def test_a_darker_solid_is_no_pore_and_is_told_of(minerals):
     truth, grey = faulty_scan(56, 5, minerals=minerals)
     found = segment(GreyImage(grey))
@@ -119,7 +122,7 @@ def test_settings_that_name_the_median_keep_it(tmp_path):
     assert SegmentSettings().filter == "auto"
 
 
-@pytest.mark.parametrize("minerals", [(), [(110, 0.3)]])
+@pytest.mark.parametrize("minerals", [study(()), [(110, 0.3)]])
 def test_slabs_give_what_the_whole_image_gives(monkeypatch, minerals):
     image = GreyImage(np.tile(faulty_scan(40, minerals=minerals)[1], (3, 1, 1)))
     whole = segment(image)
@@ -145,6 +148,7 @@ def test_regions_grow_as_far_as_they_are_joined():
 
 
 @pytest.mark.parametrize("name", ["HR-1", "HR-7"])
+@pytest.mark.study
 def test_real_fringes_against_the_publishers_threshold(shared, name):
     """The middle of the thresholds that Jackson and others (2021) try is 117."""
     grey = tifffile.imread(shared / "data" / "micro-ct" / "bentheimer" / f"{name}.tif")

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import ndimage
 from scipy.sparse.linalg import spsolve
 from simulation.sphere_arrays import sphere_array
+from support.cases import study
 from support.cores import read_csv
 
 from rockct.errors import InputError
@@ -26,6 +27,7 @@ from rockct.pores.synthetic import random_rock, square_duct
 
 SOLVERS = pytest.mark.parametrize("solver", ["stokes", "lbm"])
 ROCK = random_rock(40, 0.35, (1.5, 2, 2.5))
+SMALL_ROCK = random_rock(14, 0.5, (1.5, 1.5, 1.5))
 
 
 def k_of(pores, axis=0, **options):
@@ -58,9 +60,10 @@ def test_square_duct(solver, boundary, axis):
     assert k_of(duct, axis, boundary=boundary, solver=solver) == pytest.approx(exact, rel=0.02)
 
 
+@pytest.mark.parametrize("rock", [SMALL_ROCK, study(ROCK)], ids=["small", "large"])
 @pytest.mark.parametrize("boundary", ["sealed", "periodic"])
-def test_lattice_boltzmann_does_not_depend_on_viscosity(boundary):
-    found = [k_of(ROCK, solver="lbm", boundary=boundary, viscosity=nu) for nu in (0.02, 0.1, 0.5)]
+def test_lattice_boltzmann_does_not_depend_on_viscosity(rock, boundary):
+    found = [k_of(rock, solver="lbm", boundary=boundary, viscosity=nu) for nu in (0.02, 0.1, 0.5)]
     assert np.ptp(found) < 0.005 * np.mean(found)
 
 
@@ -75,13 +78,12 @@ def test_real_berea_subcubes(shared):
     assert max(differences) < 0.20
 
 
-@pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 1e-4])
-@pytest.mark.parametrize("porosity", [0.17, 0.35, 0.7])
-def test_the_solver_stops_within_its_tolerance(tolerance, porosity):
+@pytest.mark.parametrize("porosity", [0.17, study(0.35), study(0.7)])
+def test_the_solver_stops_within_its_tolerance(porosity):
     rock = random_rock(64, porosity, (2, 2, 2))
-    assert k_of(rock, tolerance=tolerance) == pytest.approx(
-        k_of(rock, tolerance=1e-6), rel=tolerance
-    )
+    converged = k_of(rock, tolerance=1e-6)
+    for tolerance in (1e-2, 1e-3, 1e-4):
+        assert k_of(rock, tolerance=tolerance) == pytest.approx(converged, rel=tolerance)
 
 
 def test_the_flux_of_the_recurrences_is_that_of_a_direct_solution():
@@ -95,6 +97,7 @@ def test_the_flux_of_the_recurrences_is_that_of_a_direct_solution():
     assert found == pytest.approx(exact / grid.flow_volume, rel=2e-6)
 
 
+@pytest.mark.study
 def test_a_pinhole_between_chambers_keeps_its_digits():
     """Mirror images have the same k, but round differently."""
     pores = np.ones((41, 40, 40), dtype=bool)
@@ -104,7 +107,7 @@ def test_a_pinhole_between_chambers_keeps_its_digits():
     assert np.ptp(found) < 2e-6 * found[0]
 
 
-@pytest.mark.parametrize(("porosity", "grain"), [(0.25, 1), (0.3, 3), (0.8, 4)])
+@pytest.mark.parametrize(("porosity", "grain"), [study(0.25, 1), (0.3, 3), study(0.8, 4)])
 def test_the_memory_that_is_asked_for_is_what_a_solve_takes(monkeypatch, porosity, grain):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")  # each has a scratch space, of no weight at size
     rock, experiment = random_rock(80, porosity, (grain,) * 3), Experiment(0, most_iterations=1)
@@ -133,12 +136,13 @@ def test_a_grid_built_in_parts_is_the_same(monkeypatch, boundary):
 
 
 @pytest.mark.parametrize("boundary", ["sealed", "periodic"])
-def test_without_numba_the_answer_is_the_same(monkeypatch, boundary):
+@pytest.mark.parametrize("rock", [SMALL_ROCK, study(ROCK)], ids=["small", "large"])
+def test_without_numba_the_answer_is_the_same(monkeypatch, rock, boundary):
     experiment = Experiment(1, boundary, tolerance=1e-5, with_conduction=True)
-    fast = run_experiment(ROCK, experiment)
+    fast = run_experiment(rock, experiment)
     for module in (operators, experiment_module):
         monkeypatch.setattr(module, "has_numba", lambda: False)
-    slow = run_experiment(ROCK, experiment)
+    slow = run_experiment(rock, experiment)
     assert slow.history != fast.history
     assert slow.k_voxel2 == pytest.approx(fast.k_voxel2, rel=1e-4)
     assert slow.formation_factor == pytest.approx(fast.formation_factor, rel=1e-3)
@@ -151,6 +155,7 @@ def test_a_straight_duct_is_not_tortuous():
     assert flow.path_tortuosity == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.study
 def test_formation_factor_of_dilute_spheres_is_maxwells():
     experiment = Experiment(0, "periodic", with_conduction=True)
     radius = (0.1 * 3 / (4 * np.pi)) ** (1 / 3)
@@ -167,6 +172,7 @@ def test_a_path_that_does_not_meet_itself_carries_no_periodic_flow():
     assert k_of(pores, boundary="periodic") > 0
 
 
+@pytest.mark.study
 def test_tilted_layers_show_their_weakest_direction():
     normal_xyz = np.array([np.sin(np.radians(30)), 0, np.cos(np.radians(30))])
     z, _, x = np.indices((96,) * 3)
@@ -177,7 +183,7 @@ def test_tilted_layers_show_their_weakest_direction():
     assert np.degrees(np.arccos(abs(found.directions[2] @ normal_xyz))) < 7
 
 
-@pytest.mark.parametrize("boundary", ["sealed", "periodic"])
+@pytest.mark.parametrize("boundary", ["sealed", study("periodic")])
 def test_transposing_the_image_permutes_the_tensor(boundary):
     found = tensor_of(ROCK, boundary=boundary)
     # The array's axes z, y, x become y, x, z: the new x, y, z are the old z, x, y.

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from simulation.smooth_rock import TRUE_K_SIDE2, smooth_rock
 from simulation.sphere_arrays import side_for, sphere_array
+from support.cases import study
 from support.cores import read_csv
 
 from rockct import PermeabilitySettings, analyse_permeability, run_permeability
@@ -40,6 +41,7 @@ def test_smooth_walls_on_a_rock_with_throats_of_four_voxels(seed):
     assert found == pytest.approx(TRUE_K_SIDE2[seed] * 56**2, rel=0.10)
 
 
+@pytest.mark.study
 def test_sphere_arrays_with_throats_of_ten_voxels(shared):
     for row in read_csv(shared / "data" / "micro-ct" / "sphere-arrays.csv"):
         lattice, radius = row["lattice"], float(row["radius_over_cell"])
@@ -84,7 +86,7 @@ def test_the_history_has_names_and_still_unpacks():
     assert last[1] == k_voxel2
 
 
-@pytest.mark.parametrize("seed", [9, 11])
+@pytest.mark.parametrize("seed", [9, study(11)])
 def test_the_range_from_a_grey_image_holds_the_truth(settings_for, seed):
     summary = analyse_permeability(settings_for(smooth_rock(56, seed)[1], axis="z")).summary
     least, most = summary["k_range_md"]["z"]
@@ -93,7 +95,7 @@ def test_the_range_from_a_grey_image_holds_the_truth(settings_for, seed):
     assert summary["k_range_basis"] == {"threshold": True, "crops": {}}
 
 
-@pytest.mark.parametrize("options", [{}, {"walls": "smooth"}, {"solver": "lbm"}])
+@pytest.mark.parametrize("options", [study({}), {"walls": "smooth"}, study({"solver": "lbm"})])
 def test_the_range_spans_both_walls_whichever_was_asked_for(settings_for, options):
     summary = analyse_permeability(settings_for(ROCK, axis="x", **options)).summary
     ends = [k_of(ROCK, 2, walls=walls) * MD_PER_UM2 for walls in ("staircase", "smooth")]

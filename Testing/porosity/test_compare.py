@@ -8,6 +8,7 @@ from rockct import CompareSettings, CompareTable, InputError, StaticSettings, Zo
 from rockct.io.tables import write_csv
 from rockct.jobs.porosity import sample
 from rockct.jobs.porosity.compare import analyse_comparison
+from rockct.porosity.comparison import describe
 
 
 def compare(*paths, **settings):
@@ -78,6 +79,7 @@ def test_a_depth_shift_is_suggested_and_applied_only_on_request(tmp_path):
     assert moved["pairs"][0]["r"] > 0.95
 
 
+@pytest.mark.study
 def test_no_shift_is_suggested_for_unrelated_values(tmp_path):
     write_csv(tmp_path / "log.csv", {"depth": sample.DEPTH_M, "PHIT": sample.true_porosity()})
     rng = np.random.default_rng(0)
@@ -89,6 +91,7 @@ def test_no_shift_is_suggested_for_unrelated_values(tmp_path):
         assert not compare(tmp_path / "core.csv", tmp_path / "log.csv").summary["suggested_shifts"]
 
 
+@pytest.mark.study
 def test_a_ct_log_is_averaged_over_a_wireline_step(small_scan, tmp_path):
     run_static(StaticSettings(inputs=[small_scan]), tmp_path / "ct")
     depth_m = 4553.02 * 0.3048 + 0.012 * np.arange(-20, 20)
@@ -96,6 +99,24 @@ def test_a_ct_log_is_averaged_over_a_wireline_step(small_scan, tmp_path):
     for name in ("log.csv", "log.las"):
         (pair,) = compare(tmp_path / "ct" / name, tmp_path / "log.csv", tolerance=0).pairs.values()
         assert_allclose(pair.a[np.abs(pair.depth - 4553.02) < 1e-3], [0.2], atol=0.01)
+
+
+def test_a_fine_log_is_averaged_over_the_step_of_a_coarse_one(tmp_path):
+    """Each step of the coarse log holds one whole wave of the fine one, centred on a crest."""
+    fine_m, coarse_m = np.arange(0.005, 4, 0.01), np.arange(0.5, 3.6, 0.5)
+    wave = 0.2 + 0.1 * np.cos(2 * np.pi * fine_m / 0.5)
+    write_csv(tmp_path / "fine.csv", {"depth (m)": fine_m, "PHIT": wave})
+    write_csv(tmp_path / "coarse.csv", {"depth (m)": coarse_m, "DPHI": np.full(7, 0.1)})
+    (pair,) = compare(tmp_path / "fine.csv", tmp_path / "coarse.csv").pairs.values()
+    assert_allclose(pair.a, np.full(7, 0.2), atol=1e-6)
+
+
+def test_skewness_and_kurtosis_are_a_spreadsheets_and_unknown_for_equal_values():
+    found = describe(np.array([0.0, 0, 0, 4, np.nan]))
+    assert (found["skewness"], found["excess_kurtosis"]) == pytest.approx((2, 4))
+    for values in ([0.1] * 7, [0.1, 0.2], []):
+        found = describe(np.array(values))
+        assert np.isnan([found["skewness"], found["excess_kurtosis"]]).all()
 
 
 def test_a_misspelt_column_is_refused(tmp_path):

@@ -7,6 +7,7 @@ import pytest
 import SimpleITK
 import tifffile
 from PIL import Image
+from support.cases import every_combination, study
 from support.cores import read_csv
 
 from rockct import InputError, ThinSectionSettings, run_thin_section
@@ -63,8 +64,7 @@ ROCKS = {
 }
 
 
-@pytest.mark.parametrize("shape", ROCKS)
-@pytest.mark.parametrize("slide", ["epoxy", "glass", "glow"])
+@every_combination(shape=ROCKS, slide=["epoxy", "glass", "glow"])
 def test_the_slide_around_the_rock_is_left_out(measure, shape, slide):
     rock = ROCKS[shape]
     colour = {"epoxy": synthetic.BLUE_EPOXY, "glass": GLASS, "glow": synthetic.GLOWING_EPOXY}[slide]
@@ -104,7 +104,7 @@ def test_the_axes_of_a_figure_are_left_out(measure):
 
 
 @pytest.mark.parametrize(
-    ("coloured", "cast"), [(False, (1, 1, 1)), (False, (1, 0.9, 0.72)), (True, (1, 1, 1))]
+    ("coloured", "cast"), [(False, (1, 1, 1)), study(False, (1, 0.9, 0.72)), (True, (1, 1, 1))]
 )
 def test_crossed_polars_are_known_by_their_look(measure, coloured, cast):
     rgb = (synthetic.crossed_polars(*PACK, coloured=coloured) * cast).astype(np.uint8)
@@ -157,18 +157,17 @@ def test_the_fluorescent_photograph_of_a_field_is_the_one_used(run):
     )
 
 
-@pytest.mark.parametrize(
-    ("epoxy", "dye"),
-    [
-        (PINK, "pink"),
-        ((235, 150, 200), "pink"),
-        ((70, 185, 90), "green"),
-        ((250, 230, 30), "yellow"),
-    ],
-)
-@pytest.mark.parametrize("cast", [(1, 1, 1), (1, 0.95, 0.8)])
-def test_a_rarer_dye_is_guessed_with_a_warning_or_named(measure, epoxy, dye, cast):
-    rgb = synthetic.photograph(*PACK, epoxy, cast=cast)
+RARER_DYES = {
+    PINK: "pink",
+    (235, 150, 200): "pink",
+    (70, 185, 90): "green",
+    (250, 230, 30): "yellow",
+}
+
+
+@every_combination(epoxy=RARER_DYES, cast=[(1, 1, 1), (1, 0.95, 0.8)])
+def test_a_rarer_dye_is_guessed_with_a_warning_or_named(measure, epoxy, cast):
+    rgb, dye = synthetic.photograph(*PACK, epoxy, cast=cast), RARER_DYES[epoxy]
     guessed, named = measure(rgb), measure(rgb, dye=dye)
     assert (guessed.row["dye"], guessed.row["porosity"]) == (dye, near(0.2))
     assert f"taken to be {dye}" in guessed.warnings[0]
@@ -210,8 +209,7 @@ MINERALS = {
 }
 
 
-@pytest.mark.parametrize("mineral", MINERALS)
-@pytest.mark.parametrize("porosity", [0.2, 0])
+@every_combination(mineral=MINERALS, porosity=[0.2, 0])
 def test_a_stain_or_a_mineral_never_passes_for_epoxy_in_silence(measure, mineral, porosity):
     rgb = BLUE if porosity else synthetic.photograph(NO_PORES, GRAINS)
     found = measure(painted(rgb, (GRAINS % 7 == 0) & ~PORES, MINERALS[mineral]))
@@ -222,8 +220,7 @@ def test_a_stain_or_a_mineral_never_passes_for_epoxy_in_silence(measure, mineral
         assert (found.row["dye"], found.row["porosity"]) == ("blue", near(porosity))
 
 
-@pytest.mark.parametrize("bits", [10, 12, 16])
-@pytest.mark.parametrize("form", ["tif", "planes.tif", "lzw.tif", "png"])
+@every_combination(bits=[10, 12, 16], form=["tif", "planes.tif", "lzw.tif", "png"])
 def test_any_depth_in_a_16_bit_file(tmp_path, bits, form):
     deep, path = BLUE.astype(np.uint16) << (bits - 8), tmp_path / f"photo.{form}"
     deep[220:226, 220:300] = 65535  # a scale bar in the file's own white

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw
+from support.cases import every_combination, study
 from support.cores import column, read_csv
 
 from rockct import Calibration, ThinSectionSettings, run_thin_section
@@ -10,17 +11,19 @@ from rockct.porosity.names import parse_photograph_name
 from rockct.porosity.pore_shapes import cleaned, measure_shapes
 
 PACK = synthetic.grain_pack((500, 640), 0.2)
+DYES = {(45, 125, 205): "blue", (250, 190, 30): "fluorescent", (200, 90, 10): "fluorescent"}
 
 
 @pytest.fixture
 def measure(tmp_path):
     def measure(rgb, name="photo.png", **settings):
-        Image.fromarray(rgb).save(tmp_path / name, quality=92)
+        Image.fromarray(rgb).save(tmp_path / name, quality=92, compress_level=0)
         return measure_photograph(tmp_path / name, ThinSectionSettings(**settings))
 
     return measure
 
 
+@pytest.mark.study
 def test_real_photographs_follow_their_plugs(shared, rockct, tmp_path):
     folder = shared / "data" / "thin-sections"
     rockct("thin-section", folder, "--out", tmp_path)
@@ -34,23 +37,19 @@ def test_real_photographs_follow_their_plugs(shared, rockct, tmp_path):
     assert (tmp_path / "report.html").read_text(encoding="utf-8").count("data:image/jpeg") == 9
 
 
-@pytest.mark.parametrize(
-    "epoxy", [(45, 125, 205), (10, 70, 200), (40, 180, 200), (20, 120, 125), (150, 190, 235)]
+@every_combination(
+    epoxy=[(45, 125, 205), (10, 70, 200), (40, 180, 200), (20, 120, 125), (150, 190, 235)],
+    cast=[(1, 1, 1), (1, 0.95, 0.75), (0.78, 0.9, 1), (0.6, 0.6, 0.6)],
 )
-@pytest.mark.parametrize("cast", [(1, 1, 1), (1, 0.95, 0.75), (0.78, 0.9, 1), (0.6, 0.6, 0.6)])
 def test_blue_epoxy_in_any_hue_and_light(measure, epoxy, cast):
     assert measure(synthetic.photograph(*PACK, epoxy, cast=cast)).row["porosity"] == pytest.approx(
         0.2, abs=0.005
     )
 
 
-@pytest.mark.parametrize("porosity", [0.02, 0.3])
-@pytest.mark.parametrize(
-    ("epoxy", "dye"),
-    [((45, 125, 205), "blue"), ((250, 190, 30), "fluorescent"), ((200, 90, 10), "fluorescent")],
-)
-@pytest.mark.parametrize("suffix", ["jpg", "tif", "bmp"])
-def test_either_dye_is_recognised_in_any_format(measure, porosity, epoxy, dye, suffix):
+@every_combination(porosity=[0.02, 0.3], epoxy=DYES, suffix=["jpg", "tif", "bmp"])
+def test_either_dye_is_recognised_in_any_format(measure, porosity, epoxy, suffix):
+    dye = DYES[epoxy]
     rgb = synthetic.photograph(
         *synthetic.grain_pack((400, 500), porosity, 70), epoxy, on_black=dye != "blue"
     )
@@ -59,15 +58,14 @@ def test_either_dye_is_recognised_in_any_format(measure, porosity, epoxy, dye, s
     assert row["measured_fraction"] > 0.97
 
 
-@pytest.mark.parametrize("cast", [(1, 1, 1), (0.8, 0.9, 1)])
+@pytest.mark.parametrize("cast", [study((1, 1, 1)), (0.8, 0.9, 1)])
 def test_no_epoxy_gives_zero_and_says_so(measure, cast):
     found = measure(synthetic.photograph(np.zeros_like(PACK[0]), PACK[1], cast=cast))
     assert found.row["porosity"] == 0
     assert "no blue epoxy" in found.warnings[0]
 
 
-@pytest.mark.parametrize("on_black", [False, True])
-@pytest.mark.parametrize("outline", ["frame", "eyepiece"])
+@every_combination(on_black=[False, True], outline=["frame", "eyepiece"])
 def test_a_frame_and_a_scale_box_are_not_measured(measure, on_black, outline):
     epoxy = synthetic.GLOWING_EPOXY if on_black else synthetic.BLUE_EPOXY
     picture = Image.fromarray(synthetic.photograph(*PACK, epoxy, on_black=on_black))

@@ -106,6 +106,7 @@ def test_a_gr_chart_by_hole_size_and_mud_weight(tmp_path):
     assert_allclose(analyse_well_log(settings)[0]["gr"], [105, 115, np.nan])
 
 
+@pytest.mark.study
 def test_density_porosity_matches_the_logging_companys(shared, rockct, tmp_path):
     path = shared / "data" / "logs" / "42303347740000.las"
     printed = rockct("well-log", path, "--matrix-density", 2.71, "--out", tmp_path)
@@ -126,6 +127,7 @@ def test_other_names_and_percent(shared):
     assert 0.1 < np.nanmedian(columns["nphi"]) < 0.4
 
 
+@pytest.mark.study
 def test_volve_density_porosity_follows_its_plugs(shared, rockct, tmp_path):
     logs = shared / "data" / "logs"
     rockct("well-log", logs / "15_9-19.csv", "--out", tmp_path / "log")
@@ -136,6 +138,7 @@ def test_volve_density_porosity_follows_its_plugs(shared, rockct, tmp_path):
     assert column(pairs, "r")[0] >= 0.75
 
 
+@pytest.mark.study
 def test_every_odd_file_opens(shared, rockct, tmp_path):
     paths = sorted((shared / "data" / "logs" / "odd").iterdir())
     assert len(paths) == 9
