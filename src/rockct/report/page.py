@@ -2,9 +2,15 @@
 
 import base64
 import math
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rockct.version import __version__
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+    from jinja2.runtime import Context
 
 LARGE_NUMBER = 1000
 """From this size on, a few significant digits would need an exponent."""
@@ -12,12 +18,15 @@ LARGE_NUMBER = 1000
 
 def write_page(path: Path, template: str, **values: object) -> None:
     """Fill a template and save it. Text is escaped, and `embedded` inlines a picture beside it."""
-    import jinja2
+    page = _environment().get_template(template)
+    text = page.render(version=__version__, page_folder=path.parent, **values)
+    path.write_text(text, encoding="utf-8")
 
-    def embedded(name: str) -> str:
-        kind = "jpeg" if name.endswith(".jpg") else "png"
-        encoded = base64.b64encode((path.parent / name).read_bytes()).decode()
-        return f"data:image/{kind};base64,{encoded}"
+
+@cache
+def _environment() -> "Environment":
+    """One for all pages, so that each template is compiled only once."""
+    import jinja2
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -26,9 +35,15 @@ def write_page(path: Path, template: str, **values: object) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=_number, embedded=embedded)
-    page = environment.get_template(template).render(version=__version__, **values)
-    path.write_text(page, encoding="utf-8")
+    environment.filters.update(number=_number, embedded=jinja2.pass_context(_embedded))
+    return environment
+
+
+def _embedded(context: "Context", name: str) -> str:
+    """A picture in the folder of the page that is being written, as a data URL."""
+    kind = "jpeg" if name.endswith(".jpg") else "png"
+    encoded = base64.b64encode((context["page_folder"] / name).read_bytes()).decode()
+    return f"data:image/{kind};base64,{encoded}"
 
 
 def _number(value: float | None, style: str = ".3f") -> str:
