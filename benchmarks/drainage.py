@@ -43,6 +43,7 @@ def porosimetry(pores, faces, sizes=None):
 
 
 def compare(pores, inlet):
+    """Drain the pores from this inlet with both programs, and print their times and differences."""
     faces = inlet_faces(0, inlet)
     ours, seconds = timed(lambda: invade(pores, faces))
     reached, by_default = timed(lambda: porosimetry(pores, faces))

@@ -37,6 +37,8 @@ SMALL_SIDE, TILED_SIDE = 100, 700
 PEER_STEPS, PEER_EVERY = 3500, 50
 SCALING_BYTES, PRODUCT_BYTES = 48, 85
 """The bytes moved for each cell, counting an array once however often a neighbour is read."""
+NEAR_ENOUGH = 0.01
+"""A solver has arrived once k stays within this share of its own last answer."""
 
 
 class Bench:
@@ -175,7 +177,7 @@ def history_of(pores, experiment):
 def arrival_within_one_percent(name, history):
     """The entry of the history from which k stays within 1 % of the solver's own answer."""
     seconds, k_voxel2 = np.transpose(history)
-    arrival = np.flatnonzero(np.abs(k_voxel2 / k_voxel2[-1] - 1) > 0.01).max(initial=-1) + 1
+    arrival = np.flatnonzero(np.abs(k_voxel2 / k_voxel2[-1] - 1) > NEAR_ENOUGH).max(initial=-1) + 1
     print(f"  {name:28} k = {k_voxel2[-1]:.4f} voxel^2, within 1 % after {seconds[arrival]:.2f} s")
     return arrival
 

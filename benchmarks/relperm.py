@@ -27,6 +27,7 @@ sys.path.append(str(CHECKOUT / "Testing"))
 
 
 def write_case(folder):
+    """Write a simulated flood at three rates as a case that `rockct relperm` reads."""
     from simulation.random_floods import random_flood
 
     flood = random_flood(FLOOD_NUMBER, schedule="several rates")
@@ -70,6 +71,7 @@ def time_the_fit(work):
 
 
 def time_the_forward_run():
+    """Time one simulation of a published case, and print how far it is from the published run."""
     from simulation.scores import read_scores_case
 
     case = read_scores_case(SHARED, 3)

@@ -15,8 +15,8 @@ second. Both are shares of the brightest grains."""
 ONE_GRAIN, A_FEW_GRAINS, MANY_GRAINS = 0.002, 0.01, 0.08
 """These are the shares of the field that so many grains of a sandstone cover."""
 LEAST_EXTINCT, LEAST_GREY, MOST_PALE = 0.12, 0.33, 0.42
-"""Between crossed polars, these shares of the field are extinct, grey and pale. Each lies between
-those of real sandstones in the two lights."""
+"""Between crossed polars, at least the first share of the field is extinct and the second grey, and
+at most the third is pale. Each lies between those of real sandstones in the two lights."""
 SKETCH_PX, GREATEST_SHIFT_PX = 64, 8
 """A sketch has this many pixels a side, and the stage may have moved by an eighth of that."""
 SAME_FIELD_CORRELATION = 0.55

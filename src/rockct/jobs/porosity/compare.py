@@ -16,7 +16,13 @@ from rockct.io.tables import by_column, write_csv
 from rockct.jobs.checks import require
 from rockct.jobs.outputs import claims_out
 from rockct.jobs.porosity.compare_methods import read_methods
-from rockct.jobs.porosity.compare_settings import CompareSettings, CompareTable, ValueUnit, Zone
+from rockct.jobs.porosity.compare_settings import (
+    TOLERANCE_MM,
+    CompareSettings,
+    CompareTable,
+    ValueUnit,
+    Zone,
+)
 from rockct.jobs.porosity.compare_summary import (
     CompareSummary,
     NetSandSummary,
@@ -41,9 +47,8 @@ __all__ = [
     "run_compare",
 ]
 
-TOLERANCE_MM, SHIFT_REACH_MM = 150.0, 5000.0
-"""By default, samples within one step of a wireline log are paired. A shift of depth is sought as
-far as a driller's depths are likely to differ from a logger's."""
+SHIFT_REACH_MM = 5000.0
+"""A shift is sought as far as a driller's depths are likely to differ from a logger's."""
 LEAST_PAIRS = 3
 """Two pairs always lie on a line, so a correlation needs three."""
 WEAK_CORRELATION = 0.3
