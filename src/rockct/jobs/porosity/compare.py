@@ -1,11 +1,10 @@
 """Set porosities by several methods side by side."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -132,7 +131,7 @@ def run_compare(settings: CompareSettings, out: str | PathLike[str]) -> CompareS
     return summary
 
 
-def describe_comparison(summary: Mapping[str, Any]) -> Iterator[str]:
+def describe_comparison(summary: CompareSummary) -> Iterator[str]:
     """Tell the result in a few lines. A summary in an old scene lacks the keys read with `get`."""
     yield f"Read: {', '.join(f'{name} ({unit})' for name, unit in summary['read_as'].items())}"
     if net_sand := summary.get("net_sand"):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from rockct.io import las
 from rockct.io.results import results_draft
@@ -62,7 +62,7 @@ def run_well_log(settings: WellLogSettings, out: str | PathLike[str]) -> WellLog
     return summary
 
 
-def describe_well_log(summary: Mapping[str, Any]) -> Iterator[str]:
+def describe_well_log(summary: WellLogSummary) -> Iterator[str]:
     """Tell the result in a few lines. A summary in an old scene has no sands and no bad hole."""
     unit = f" {summary['depth_unit']}" if summary["depth_unit"] else ""
     yield f"{summary['well']}: {summary['top']:.7g} to {summary['base']:.7g}{unit}"
