@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from numpy.testing import assert_allclose
@@ -41,7 +42,8 @@ def edited(scan, edit):
 
 
 def analyse(core, /, edit=None, **settings):
-    scans = [core.scan(kv) for kv in (140, 80)]
+    # A slice is read several times, and painting it is the dearest part.
+    scans = [replace(scan, read=cache(scan.read)) for scan in map(core.scan, (140, 80))]
     return analyse_pair([edited(scan, edit) for scan in scans] if edit else scans, **settings)
 
 
