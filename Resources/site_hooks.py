@@ -12,6 +12,8 @@ from pathlib import Path
 from mkdocs.structure.pages import Page
 
 import rockct
+from rockct.cli.commands import COMMANDS
+from rockct.jobs.declaration import markdown_table
 
 log = logging.getLogger("mkdocs.hooks.rockct")
 
@@ -45,7 +47,24 @@ def _section_of(name: str) -> str:
     return "Other classes"
 
 
-GENERATED: dict[str, Callable[[], str]] = {"<!-- The API reference goes here. -->": api_reference}
+def settings_reference() -> str:
+    """Return a table of settings for each command that has a settings class."""
+    parts = []
+    for command, listed in COMMANDS.items():
+        if command != "demo":
+            name = f"{command.title().replace('-', '')}Settings"
+            parts += [
+                f"## rockct {command}",
+                f"This job gives {listed.summary}. In Python, its settings are `rockct.{name}`.",
+                markdown_table(getattr(rockct, name)),
+            ]
+    return "\n\n".join(parts)
+
+
+GENERATED: dict[str, Callable[[], str]] = {
+    "<!-- The API reference goes here. -->": api_reference,
+    "<!-- The settings reference goes here. -->": settings_reference,
+}
 
 
 def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
