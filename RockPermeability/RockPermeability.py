@@ -17,10 +17,9 @@ for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parent
 
 from rockct.errors import InputError
 from rockct.flow.tensor import PATENT_NOTICE
-from rockct.io.settings import to_table
+from rockct.io.settings import SettingsTable, to_table
 from rockct.jobs.demo import DEMO_POROSITY
 from rockct.jobs.drainage.summary import describe_drainage
-from rockct.jobs.messages import JsonTable
 from rockct.jobs.pores import tasks
 from rockct.jobs.pores.permeability_summary import PermeabilitySummary, describe_permeability
 from rockct.jobs.pores.pore_space import crop_text
@@ -179,7 +178,7 @@ class RockPermeabilityLogic(DrainageLogic):
         box = shapes.box_of(self.parameters.reference("roi"), volume)
         return volume, box, starting_at(volumes.ijk_to_lps(volume), [part.start for part in box])
 
-    def _jobSettings(self, folder: Path, *, usePores: bool = True) -> Steps[JsonTable]:
+    def _jobSettings(self, folder: Path, *, usePores: bool = True) -> Steps[SettingsTable]:
         """The settings, with the box of the pores, or else of the volume, saved as their image."""
         volume, box, matrix = self._placedBox()
         settings = replace(self.parameters.settings, image=folder / "image.nrrd", crop=None)

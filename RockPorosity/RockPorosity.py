@@ -22,7 +22,7 @@ from rockct.errors import InputError
 from rockct.io.photographs import read_photograph
 from rockct.io.pictures import write_picture
 from rockct.io.results import safe_name
-from rockct.jobs.messages import JsonTable
+from rockct.io.settings import SettingsTable
 from rockct.jobs.porosity import sample, tasks
 from rockct.jobs.porosity.compare import CompareSettings
 from rockct.jobs.porosity.thin_section import ThinSectionSettings
@@ -88,7 +88,7 @@ class RockPorosityLogic(ModuleLogic):
     """The whole module without its widget. The parameter `part` says which job runs."""
 
     settingsClass = FormSettings
-    extras: ClassVar[JsonTable] = {"part": PHOTOGRAPH_TAB, "barUm": None}
+    extras: ClassVar[SettingsTable] = {"part": PHOTOGRAPH_TAB, "barUm": None}
 
     def choose(self, role: str, node: Node) -> None:
         """Take a node. Another photograph starts without the last one's regions and scale."""
@@ -200,20 +200,20 @@ class RockPorosityLogic(ModuleLogic):
         exports = (tasks.export_photograph, tasks.export_well_log, tasks.export_comparison)
         return self._exportSteps(folder, exports[self.parameters["part"]])
 
-    def _photographSteps(self, folder: Path, settings: JsonTable) -> Steps[PhotographPart]:
+    def _photographSteps(self, folder: Path, settings: SettingsTable) -> Steps[PhotographPart]:
         found = yield from in_child(folder, tasks.photograph, settings)
         with self._renewing(PHOTOGRAPH_TAB) as results:
             porosity.add_pores(results, found["pores"], Path(found["row"]["image"]).stem)
         warnings, notes = found["warnings"], found["notes"]
         return {**found["row"], "warnings": warnings, "notes": notes, "part": PHOTOGRAPH_TAB}
 
-    def _logSteps(self, folder: Path, settings: JsonTable) -> Steps[LogPart]:
+    def _logSteps(self, folder: Path, settings: SettingsTable) -> Steps[LogPart]:
         found = yield from in_child(folder, tasks.well_log, settings)
         with self._renewing(LOG_TAB) as results:
             porosity.add_log(results, found["summary"], found["columns"])
         return {**found["summary"], "part": LOG_TAB}
 
-    def _compareSteps(self, folder: Path, settings: JsonTable) -> Steps[ComparePart]:
+    def _compareSteps(self, folder: Path, settings: SettingsTable) -> Steps[ComparePart]:
         found = yield from in_child(folder, tasks.compare, settings)
         with self._renewing(COMPARE_TAB) as results:
             porosity.add_comparison(results, found)
@@ -251,25 +251,25 @@ class RockPorosityLogic(ModuleLogic):
         display.fit_slices()
         return node
 
-    def _settingsOf(self, kind: Any) -> JsonTable:
+    def _settingsOf(self, kind: Any) -> SettingsTable:
         return {field.name: self.parameters[field.name] for field in fields(kind)}
 
-    def _jobSettings(self, folder: Path) -> Steps[JsonTable]:
+    def _jobSettings(self, folder: Path) -> Steps[SettingsTable]:
         part = self.parameters["part"]
         if part == PHOTOGRAPH_TAB:
             return (yield from self._photographSettings(folder, isEdited=True))
         return self._settingsOf(WellLogSettings if part == LOG_TAB else CompareSettings)
 
-    def _photographSettings(self, folder: Path, *, isEdited: bool) -> Steps[JsonTable]:
+    def _photographSettings(self, folder: Path, *, isEdited: bool) -> Steps[SettingsTable]:
         photograph = self._required("photograph", "a photograph")
         voxels = volumes.voxels_of(photograph)
-        isColour = voxels.ndim == 4 and voxels.shape[-1] >= len("RGB")
-        if not isColour or len(voxels) != 1 or voxels.dtype != np.uint8:
+        channels = photograph.GetImageData().GetNumberOfScalarComponents()
+        if channels < len("RGB") or len(voxels) != 1 or voxels.dtype != np.uint8:
             raise InputError(f"{photograph.GetName()} is not a photograph in 8-bit colour.")
         # The name may say the light and the objective, with a decimal comma.
         name = f"{safe_name(photograph.GetName().replace(',', '.'))}.tif"
         write_picture(folder / name, voxels[0, ..., :3])
-        settings: JsonTable = self._settingsOf(ThinSectionSettings) | {
+        settings: SettingsTable = self._settingsOf(ThinSectionSettings) | {
             "inputs": [name],
             "frame": None,
         }

@@ -17,8 +17,7 @@ for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parent
         sys.path.insert(0, str(_folder))
 
 from rockct.errors import InputError
-from rockct.io.settings import to_table
-from rockct.jobs.messages import JsonTable
+from rockct.io.settings import SettingsTable, to_table
 from rockct.jobs.profile.summary import ProfileSummary, describe_profile
 from rockct.jobs.static import tasks
 from rockct.jobs.static.correction import CorrectionSummary, describe_correction
@@ -187,7 +186,7 @@ class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
             raise InputError("Compute the maps first. They need scans at two energies.")
         return display.render_in_3d(volume, [self.result(f"map.{each}") for each in PROPERTIES])
 
-    def _jobSettings(self, folder: Path) -> Steps[JsonTable]:
+    def _jobSettings(self, folder: Path) -> Steps[SettingsTable]:
         if self.parameters["source"] == TABLE_TAB:
             if not self.parameters["tablePath"]:
                 raise InputError("Choose the table of CT numbers first.")

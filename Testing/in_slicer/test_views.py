@@ -1,6 +1,7 @@
 """What the views show: legends, charts and tables, and whose things they are."""
 
 import numpy as np
+import qt
 import slicer
 
 from in_slicer import cores, shown
@@ -157,6 +158,26 @@ def test_depths_and_legends_can_be_read_and_series_are_not_listed(window):
     tables = slicer.util.getNodesByClass("vtkMRMLTableNode")
     helpers = [table for table in tables if table.GetHideFromEditors()]
     assert not any(map(is_listed, helpers + slicer.util.getNodesByClass("vtkMRMLPlotSeriesNode")))
+
+
+def test_a_missing_number_is_an_empty_cell_in_our_tables_alone(window):
+    widget = cores.load_study(window)
+    widget.logic.parameters.update(exclude=[{"top": 4553, "base": 4553.01}])
+    window.press(widget.ui.computeButton)
+    window.press(widget.ui.tableButton)
+    view = shown.table_views()[0]
+    model, rhob = view.model(), slicer.util.arrayFromTableColumn(view.mrmlTableNode(), "rhob")
+    column = view.mrmlTableNode().GetColumnIndex("rhob")
+    cells = [model.index(row, column).data() for row in range(model.rowCount())]
+    texts = [view.itemDelegate().displayText(cell, qt.QLocale()) for cell in cells]
+    assert np.isnan(rhob).any()
+    assert [text == "" for text in texts] == np.isnan(rhob).tolist()
+
+    other = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLTableNode")
+    slicer.util.updateTableFromArray(other, np.array([[np.nan]]))
+    charts.show_table(other)
+    window.step("another table")
+    assert view.itemDelegate().displayText("nan", qt.QLocale()) == "nan"
 
 
 def test_a_well_after_a_section_logs_no_error(window):

@@ -51,12 +51,13 @@ def run_in_new_slicer(script, folder):
     return done.stdout
 
 
-@pytest.mark.parametrize("module", MODULES)
-def test_a_module_opens_with_only_the_packages_that_slicer_ships(module, tmp_path):
+def test_the_modules_open_with_only_the_packages_that_slicer_ships(tmp_path):
     blocked = {name_of(each) for each in PROJECT["dependencies"]} - set(packages.SHIPPED)
-    script = (
-        f"START\ndesktop.open_widget({module!r})\nassert not desktop.installs + desktop.reset()"
-    )
+    script = f"""START
+for module in {MODULES}:
+    desktop.open_widget(module)
+    assert not desktop.installs + desktop.reset(), module
+"""
     run_in_new_slicer(BLOCK.format(blocked=blocked) + script, tmp_path)
 
 

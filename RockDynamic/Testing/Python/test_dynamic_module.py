@@ -1,5 +1,7 @@
 """RockDynamic's logic and widget on Slicer's real scene."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import slicer
@@ -10,6 +12,7 @@ from support.cores import column, read_csv, voxels_of
 from rockct import InputError
 from rockct.flood.synthetic import SyntheticFlood
 from rockct.io.dicom_writer import write_series
+from rockct.jobs.flood.sample import MINUTES
 from rockct.scene import scans, segments, volumes
 
 FLOOD = SyntheticFlood(pixels=72, slices=24, step_mm=2.0)
@@ -30,7 +33,18 @@ def shown_so(logic):
     return voxels[voxels > 0].mean()
 
 
+def test_the_sample_fills_the_form(desktop):
+    widget = desktop.open_widget("RockDynamic")
+    desktop.run(widget, widget.ui.sampleButton)
+    parameters = widget.logic.parameters
+    assert [row["minutes"] for row in parameters["timed"]] == list(MINUTES)
+    assert parameters.reference("water")
+    assert Path(parameters["pressure"]).is_file()
+
+
+@pytest.mark.study
 def test_self_test(desktop):
+    desktop.has_real_children = True
     module = desktop.load_module("RockDynamic")
     module.RockDynamicTest().runTest()
     logic = module.RockDynamicLogic()

@@ -105,7 +105,6 @@ def test_a_scene_of_the_last_release_opens(desktop):
     assert offered(ui.showBox) == ["saturation", "porosity", "recovery", "front", "volumes"]
 
 
-@pytest.mark.study
 def test_the_scenes_flood_is_compared_with_an_exported_one(desktop, tmp_path):
     widget = desktop.open_widget("RockDynamic")
     ui, logic = widget.ui, widget.logic

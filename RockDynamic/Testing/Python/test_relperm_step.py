@@ -51,6 +51,19 @@ def lines_of(chart):
     }
 
 
+def test_a_case_file_is_fitted_and_drawn(desktop, case):
+    widget = desktop.open_widget("RockDynamic")
+    ui, logic = widget.ui, widget.logic
+    logic.setCase(case)
+    logic.parameters.update(form="corey")
+    desktop.run(widget, ui.fitButton)
+    assert logic.parameters["relpermSummary"]["form"] == "corey"
+    assert list(lines_of(logic.relpermResult("chart.pressure"))) == ["Measured", "Simulated"]
+    assert not logic.isFitOutdated()
+    ui.form.setCurrentIndex(ui.form.findText("let"))
+    assert "Fit them again" in ui.summaryLabel.text
+
+
 @pytest.mark.study
 def test_a_case_file_is_fitted_kept_and_goes_out_of_date(desktop, case, tmp_path):
     widget = desktop.open_widget("RockDynamic")

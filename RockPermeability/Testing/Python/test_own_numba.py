@@ -52,6 +52,7 @@ def test_the_user_is_asked_once_and_nothing_broken_is_kept(desktop, mac, cause):
         assert "slower solver" in desktop.errors.pop()
 
 
+@pytest.mark.study
 def test_the_button_asks_again_and_the_solver_looks_in_that_folder_first(desktop, mac):
     mac.agrees = False
     finish(mac.own.offer_steps())

@@ -12,6 +12,7 @@ from support.cluster import dask_cluster
 from vtk.util.numpy_support import vtk_to_numpy
 
 from rockct import InputError
+from rockct.jobs.pores import tasks
 from rockct.pores.synthetic import grey_scan, random_rock, square_duct
 from rockct.scene import segments, shapes
 
@@ -92,7 +93,28 @@ def test_a_placeholder_spacing_is_asked_about(duct_logic):
         duct_logic.solve()
 
 
+def test_the_buttons_segment_solve_and_export(desktop, duct_logic, tmp_path, monkeypatch):
+    named, analyse = [], tasks.analyse_permeability
+
+    def solve_here(*arguments, scheduler):
+        named.append(scheduler)
+        return analyse(*arguments)
+
+    monkeypatch.setattr(tasks, "analyse_permeability", solve_here)
+    widget = desktop.open_widget("RockPermeability")
+    ui = widget.ui
+    ui.schedulerAddress.text, ui.exportFolder.currentPath = " a cluster ", str(tmp_path)
+    for button in (ui.segmentButton, ui.solveButton, ui.exportButton):
+        desktop.run(widget, button)
+    assert f"Porosity {10**2 / 12**2:.4f}" in ui.poresLabel.text
+    exported = json.loads((tmp_path / "summary.json").read_text())
+    assert exported["k_md"] == pytest.approx(duct_logic.parameters["summary"]["k_md"])
+    assert named == ["a cluster", "a cluster"]
+
+
+@pytest.mark.study
 def test_segment_edit_solve_export(desktop, rockct, tmp_path):
+    desktop.has_real_children = True
     widget = desktop.open_widget("RockPermeability")
     ui, logic = widget.ui, widget.logic
     desktop.run(widget, ui.sampleButton)
@@ -101,12 +123,10 @@ def test_segment_edit_solve_export(desktop, rockct, tmp_path):
     assert "Porosity 0.2" in ui.poresLabel.text
     ui.axis.currentIndex, ui.checks.checked = 3, False
 
-    desktop.has_real_children = True
     ui.solveButton.click()
     desktop.wait(lambda: logic.result("chart.live") or not widget.runner.isBusy)
     assert widget.runner.isBusy, "the chart must appear while the solver runs"
     desktop.wait(lambda: not widget.runner.isBusy)
-    desktop.has_real_children = False
     summary = logic.parameters["summary"]
     assert summary["shape"] == [64, 64, 64]
     assert slicer.util.arrayFromTableColumn(logic.result("convergence"), "z")[-1] <= 0.1
@@ -130,7 +150,9 @@ def test_segment_edit_solve_export(desktop, rockct, tmp_path):
     assert not logic.result("speed")
 
 
+@pytest.mark.study
 def test_solves_go_to_the_scheduler_that_is_named(desktop, tmp_path):
+    desktop.has_real_children = True
     widget = desktop.open_widget("RockPermeability")
     duct = square_duct(20, 24)
     volume = slicer.util.addVolumeFromArray(duct.astype(np.uint8), np.diag([0.002] * 3 + [1]))

@@ -192,7 +192,11 @@ def test_a_rerun_updates_its_nodes_and_removes_what_it_no_longer_makes(logic):
     assert [role for role in roles if logic.result(role)] == ["log"]
 
 
-@pytest.mark.parametrize("placement", [OBLIQUE, BACKWARD], ids=["oblique", "left-handed"])
+@pytest.mark.parametrize(
+    "placement",
+    [pytest.param(OBLIQUE, marks=pytest.mark.study), BACKWARD],
+    ids=["oblique", "left-handed"],
+)
 def test_a_saved_scene_comes_back_whole(desktop, logic, tmp_path, placement):
     high, _ = add_scans(logic, placement)
     logic.parameters.update(top=4553.0001, statistic="median", company='Núñez & "Co" <1>')
@@ -213,6 +217,7 @@ def test_a_saved_scene_comes_back_whole(desktop, logic, tmp_path, placement):
     assert slicer.mrmlScene.GetNumberOfNodesByClass("vtkMRMLTableNode") == tables
 
 
+@pytest.mark.study
 def test_the_export_repeats_on_the_command_line(logic, rockct, tmp_path):
     add_scans(logic, BACKWARD)
     logic.parameters.update(method="classic", reverse=True, section="C1T02 10-10.1")

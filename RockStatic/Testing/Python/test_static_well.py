@@ -10,6 +10,7 @@ from desktop.pythonqt import qt
 from support.cores import SMALL_CORE, write_dicom
 
 from rockct.io.las import LasCurve, write_las
+from rockct.jobs.static import tasks
 from rockct.scene import segments
 
 
@@ -25,7 +26,7 @@ def test_a_well_with_its_wireline(desktop, tmp_path, monkeypatch, is_real):
         log_wells_in_this_process(monkeypatch)
     for tray in (1, 2):
         name = f"C1T0{tray} 10{tray}-10{tray}.1"
-        write_dicom(tmp_path / "well" / name, replace(SMALL_CORE, seed=tray), name)
+        write_dicom(tmp_path / "well" / name, replace(SMALL_CORE, seed=tray, pixels=160), name)
     curves = [LasCurve("RHOB", "G/C3", "", np.full(8, 2.4))]
     write_las(tmp_path / "wire.las", np.arange(100, 104, 0.5), "ft", curves, well={}, parameters={})
     widget = desktop.open_widget("RockStatic")
@@ -64,6 +65,21 @@ def test_lithotypes_plugs_the_surface_and_a_correction(desktop, tmp_path):
     assert logic.parameters["summary"]["lithotypes"][0]["name"] == "pay"
 
 
+def test_the_sample_is_chosen_and_its_standards_are_offered(desktop, monkeypatch):
+    """A small core stands in for the sample, whose simulated scanning takes seconds."""
+    scans = [SMALL_CORE.scan(kv) for kv in (80, 140)]
+    truth = dict.fromkeys(("rhob", "pef", "porosity"), np.ones(16))
+    monkeypatch.setattr(tasks, "scan_core", lambda progress: (scans, truth))
+    monkeypatch.setattr(tasks, "write_standards", lambda data, _: data / "standards.toml")
+    monkeypatch.setattr(tasks, "write_plugs", lambda data, _: data / "plugs.csv")
+    widget = desktop.open_widget("RockStatic")
+    desktop.run(widget, widget.ui.sampleButton)
+    assert widget.ui.highVolume.currentNode().GetAttribute("RockCT.kv") == "140"
+    assert widget.ui.profileStandardsPath.currentPath.endswith("standards.toml")
+    assert "A simulated core" in widget.ui.scansLabel.text
+
+
+@pytest.mark.study
 def test_paint_beside_the_core_changes_neither_the_log_nor_the_plug_sites(desktop):
     logic = desktop.load_module("RockStatic").RockStaticLogic()
     logic.parameters.update(maps=False)

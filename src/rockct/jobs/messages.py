@@ -1,12 +1,9 @@
 """The plain data that passes between a module and its child process, as JSON."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-JsonTable = dict[str, Any]
-"""Values by name that nothing has checked yet: a form's settings, or a row that a user typed."""
 Cells = list[float | str | None]
 """A column of a table. A missing number arrives as None."""
 Columns = dict[str, Cells]

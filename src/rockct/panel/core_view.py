@@ -6,7 +6,7 @@ from typing import NamedTuple
 import vtk
 
 from rockct.errors import InputError
-from rockct.jobs.messages import JsonTable
+from rockct.io.settings import SettingsTable
 from rockct.panel.runner import attempt
 from rockct.panel.widget import ModuleWidget
 from rockct.scene import charts, display, ranges, upright
@@ -22,7 +22,7 @@ class _ViewState(NamedTuple):
 
     coloured: Node
     volume: Node
-    rows: list[JsonTable]
+    rows: list[SettingsTable]
     cutPercent: float | None
 
 

@@ -8,10 +8,10 @@ from typing import Concatenate
 import numpy as np
 import slicer
 
+from rockct.io.settings import SettingsTable
 from rockct.jobs.drainage import tasks
 from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.drainage.summary import DrainageSummary
-from rockct.jobs.messages import JsonTable
 from rockct.panel import own_numba
 from rockct.panel.logic import ModuleLogic, differs
 from rockct.panel.widget import ModuleWidget
@@ -23,7 +23,7 @@ from rockct.scene.results import renewing_step_results
 from rockct.volume import Box, FloatArray, starting_at
 
 AUTOMATIC = "automatic"
-DRAINAGE_FIELDS: JsonTable = {
+DRAINAGE_FIELDS: SettingsTable = {
     "fluids": AUTOMATIC,
     "tension_mn_m": None,
     "contact_angle_deg": None,
@@ -36,7 +36,7 @@ DRAINAGE_FIELDS: JsonTable = {
     "maps": False,
 }
 """The settings that a permeability lacks, with the form's defaults. The rest are shared with it."""
-DRAINAGE_EXTRAS: JsonTable = DRAINAGE_FIELDS | {
+DRAINAGE_EXTRAS: SettingsTable = DRAINAGE_FIELDS | {
     "drainageSummary": None,
     "drainageResults": [],
     "drainedWith": {},
@@ -111,7 +111,7 @@ class DrainageLogic(ModuleLogic):
     def _inChild(
         self,
         folder: Path,
-        task: Task[Concatenate[JsonTable, Arguments], Reply],
+        task: Task[Concatenate[SettingsTable, Arguments], Reply],
         /,
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
@@ -123,7 +123,7 @@ class DrainageLogic(ModuleLogic):
         packages = own_numba.installed()
         return (yield from in_child_with(packages, folder, task, settings, *args, **kwargs))
 
-    def _drainageSettings(self, shared: JsonTable) -> JsonTable:
+    def _drainageSettings(self, shared: SettingsTable) -> SettingsTable:
         own = {name: self.parameters[name] for name in DRAINAGE_FIELDS}
         if own["lab_curve"]:
             own["lab_curve"] = str(Path(own["lab_curve"]).expanduser().resolve())
@@ -135,7 +135,7 @@ class DrainageLogic(ModuleLogic):
     def _drainState(self) -> object:
         return self._formSettings(), self._sceneState()
 
-    def _formSettings(self) -> JsonTable:
+    def _formSettings(self) -> SettingsTable:
         """The settings on which the curves depend, as the form holds them."""
         names = (name for name in SETTING_NAMES - {"maps"} if name in self.parameters)
         return {name: self.parameters[name] for name in names}

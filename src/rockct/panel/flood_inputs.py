@@ -6,7 +6,7 @@ from pathlib import Path
 import slicer
 
 from rockct.errors import InputError, suggestion
-from rockct.jobs.messages import JsonTable
+from rockct.io.settings import SettingsTable
 from rockct.panel.logic import ModuleLogic
 from rockct.progress import Steps
 from rockct.scene import circles, display, flood, layouts, scans, segments, upright, volumes
@@ -98,7 +98,7 @@ class FloodInputsLogic(ModuleLogic):
             raise InputError("Choose two of the dry, oil, water and gas references first.")
         return base
 
-    def _timedVolumes(self) -> list[tuple[Node, JsonTable]]:
+    def _timedVolumes(self) -> list[tuple[Node, SettingsTable]]:
         if sequence := self.parameters.reference("sequence"):
             return [(node, {"minutes": at}) for node, at in flood.sequence_items(sequence)]
         found = []
@@ -134,7 +134,7 @@ class FloodInputsLogic(ModuleLogic):
                 fluids[f"{fluid}_region"] = self._marked(f"{fluid}_region", scan)
         return fluids
 
-    def _marked(self, role: str, volume: Node) -> JsonTable | None:
+    def _marked(self, role: str, volume: Node) -> SettingsTable | None:
         """The circle that the line in a role marks on a volume, as a setting."""
         lines = list(filter(None, [self.parameters.reference(role)]))
         if not (drawn := circles.circles_of(lines, volume, reverse=False)):
@@ -143,7 +143,7 @@ class FloodInputsLogic(ModuleLogic):
         circle = {"column": found.column, "row": found.row, "radius": found.radius}
         return circle if role == "drift" else circle | {"slices": [found.from_slice] * 2}
 
-    def _jobSettings(self, folder: Path, *, referencesOnly: bool = False) -> Steps[JsonTable]:
+    def _jobSettings(self, folder: Path, *, referencesOnly: bool = False) -> Steps[SettingsTable]:
         """The settings, with the volumes saved as their scans."""
         parameters, base = self.parameters, self._base()
         files: dict[str, Node] = {}
@@ -156,7 +156,7 @@ class FloodInputsLogic(ModuleLogic):
         references = self._referenceVolumes()
         cleaned = references.pop(CLEANED, None)
         timed = [] if referencesOnly else self._timedVolumes()
-        settings: JsonTable = parameters.table() | {
+        settings: SettingsTable = parameters.table() | {
             "fluids": self._fluids(),
             "drift": self._marked("drift", base) or parameters["drift"],
             "references": {fill: saved(fill, nodes) for fill, nodes in references.items()},
@@ -183,7 +183,7 @@ class FloodInputsLogic(ModuleLogic):
             )
         return settings
 
-    def _computedWith(self) -> JsonTable:
+    def _computedWith(self) -> SettingsTable:
         return super()._computedWith() | {name: self.parameters[name] for name in FLOOD_EXTRAS}
 
     def _state(self) -> object:

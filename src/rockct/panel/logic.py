@@ -9,24 +9,24 @@ import slicer
 from slicer.ScriptedLoadableModule import ScriptedLoadableModuleLogic
 
 from rockct.errors import InputError
-from rockct.jobs.messages import JsonTable
+from rockct.io.settings import SettingsTable
 from rockct.panel import packages
 from rockct.panel.worker import in_child, work_folder
 from rockct.progress import Progress, Steps, finish
 from rockct.scene.parameters import Node, Parameters
 from rockct.scene.results import result_node
 
-COMMON_EXTRAS: JsonTable = {
+COMMON_EXTRAS: SettingsTable = {
     "results": [],
     "summary": None,
     "computedWith": {},
     "exportFolder": "",
 }
-ExportTask = Callable[[Path, Progress, JsonTable, str], object]
+ExportTask = Callable[[Path, Progress, SettingsTable, str], object]
 """A task that is given a job's settings and the folder to write its results to."""
 
 
-def differs(stored: JsonTable, settings: JsonTable) -> bool:
+def differs(stored: SettingsTable, settings: SettingsTable) -> bool:
     """Whether a setting has changed since a scene stored it. Older scenes stored fewer, or none."""
     return any(settings.get(name) != value for name, value in stored.items())
 
@@ -38,7 +38,7 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
     """
 
     settingsClass: ClassVar[Callable[..., Any]]
-    extras: ClassVar[JsonTable] = {}
+    extras: ClassVar[SettingsTable] = {}
     requirements: ClassVar[tuple[str, ...]] = packages.COMMON
 
     def __init__(self) -> None:
@@ -87,7 +87,7 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
             yield from in_child(work, task, settings, str(out))
         return out
 
-    def _jobSettings(self, folder: Path) -> Steps[JsonTable]:
+    def _jobSettings(self, folder: Path) -> Steps[SettingsTable]:
         """The job's settings, with what they need from the scene saved to `folder`."""
         raise NotImplementedError
 
@@ -100,7 +100,7 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
         self._computed = (self._firstResult(), state)
         self.parameters.update(summary=summary, computedWith=self._computedWith())
 
-    def _computedWith(self) -> JsonTable:
+    def _computedWith(self) -> SettingsTable:
         """The values on which the results depend, and which a saved scene can compare."""
         return self.parameters.table()
 

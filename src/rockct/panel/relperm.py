@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rockct.errors import InputError
 from rockct.io.ownership import checksum
-from rockct.jobs.messages import JsonTable
+from rockct.io.settings import SettingsTable
 from rockct.jobs.relperm import tasks
 from rockct.jobs.relperm.summary import RelpermSummary
 from rockct.panel import choices, own_numba, packages
@@ -153,7 +153,7 @@ class RelpermLogic(FloodLogic):
             numba = own_numba.installed()
             return (yield from in_child_with(numba, folder, task, *args, **kwargs))
 
-    def _fitForm(self) -> JsonTable:
+    def _fitForm(self) -> SettingsTable:
         """The fields on which the curves depend."""
         names = ["caseFile", *SHARED_FIELDS]
         if not self.parameters["caseFile"]:

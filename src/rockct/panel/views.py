@@ -6,6 +6,7 @@ import qt
 import slicer
 
 from rockct.panel.log_views import CoreLogView, LogView
+from rockct.panel.table_cells import blank_missing_cells
 from rockct.scene import layouts, upright
 
 LAYOUT_SETTING = "MainWindow/layout"
@@ -32,6 +33,7 @@ def install() -> None:
         return
     layouts.register()
     upright.watch_views()
+    blank_missing_cells()
     for tag, widget in (
         (layouts.LOG_TAG, coreLog().canvas),
         (layouts.CROSSPLOT_TAG, coreLog().crossplot.widget),

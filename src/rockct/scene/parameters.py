@@ -10,8 +10,7 @@ from typing import Any, Generic, TypeVar, cast
 import slicer
 
 from rockct.errors import InputError, suggestion
-from rockct.io.settings import FORMAT, from_table, plain, to_table
-from rockct.jobs.messages import JsonTable
+from rockct.io.settings import FORMAT, SettingsTable, from_table, plain, to_table
 
 Settings = TypeVar("Settings")
 Node = Any
@@ -23,7 +22,7 @@ def _setting_names(kind: Any) -> tuple[str, ...]:
 
 
 @cache
-def _job_defaults(kind: Any) -> JsonTable:
+def _job_defaults(kind: Any) -> SettingsTable:
     """Every setting's default. A form asks at each change, and making settings checks them all."""
     return dict.fromkeys(_setting_names(kind)) | to_table(kind())
 
@@ -35,7 +34,7 @@ class Parameters(Generic[Settings]):
     `extras` has the defaults of values that are no settings, or that differ from the job's.
     """
 
-    def __init__(self, node: Node, kind: type[Settings], extras: JsonTable) -> None:
+    def __init__(self, node: Node, kind: type[Settings], extras: SettingsTable) -> None:
         self.node, self.kind = node, kind
         self._names = _setting_names(cast(type, kind))
         self._defaults = _job_defaults(cast(type, kind)) | extras
@@ -58,7 +57,7 @@ class Parameters(Generic[Settings]):
             for name, value in {"format": self["format"], **values}.items():
                 self.node.SetParameter(name, json.dumps(plain(value)))
 
-    def table(self) -> JsonTable:
+    def table(self) -> SettingsTable:
         """The settings as they stand, unchecked."""
         return {name: self[name] for name in ("format", *self._names)}
 

@@ -9,7 +9,7 @@ import slicer
 import vtk
 
 from rockct.errors import InputError
-from rockct.jobs.messages import JsonTable
+from rockct.io.settings import SettingsTable
 from rockct.scene import charts, layouts, upright
 from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
 from rockct.scene.parameters import Node
@@ -46,7 +46,7 @@ def default_colour(number: int) -> str:
     return DEFAULT_COLOURS[number % len(DEFAULT_COLOURS)]
 
 
-def parse_ranges(rows: Sequence[JsonTable]) -> list[Range]:
+def parse_ranges(rows: Sequence[SettingsTable]) -> list[Range]:
     """Read the ranges from the form's rows. A colour is a name from HTML, or #rrggbb."""
     ranges, names = [], vtk.vtkNamedColors()
     for number, row in enumerate(rows):

@@ -8,12 +8,12 @@ from typing import TypedDict
 import numpy as np
 
 from rockct.io.nrrd import write_nrrd
-from rockct.io.settings import from_table, relocated
+from rockct.io.settings import SettingsTable, from_table, relocated
 from rockct.jobs.drainage.analysis import analyse_drainage
 from rockct.jobs.drainage.run import write_drainage
 from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.drainage.summary import DrainageSummary
-from rockct.jobs.messages import Columns, JsonTable, as_lists
+from rockct.jobs.messages import Columns, as_lists
 from rockct.jobs.outputs import claimed_for_export
 from rockct.pores.invasion import steps_apart
 from rockct.progress import Progress
@@ -39,7 +39,7 @@ class Drained(TypedDict):
     start: list[int]
 
 
-def drain(folder: Path, progress: Progress, settings: JsonTable) -> Drained:
+def drain(folder: Path, progress: Progress, settings: SettingsTable) -> Drained:
     """Drain the pores, and write to `FRAMES` the frame in which each voxel fills, or 0."""
     result = analyse_drainage(from_table(DrainageSettings, settings, folder), progress)
     sw, steps_full = result.invasion.sw, result.invasion.steps_full
@@ -61,7 +61,7 @@ def drain(folder: Path, progress: Progress, settings: JsonTable) -> Drained:
     }
 
 
-def export(folder: Path, progress: Progress, settings: JsonTable, out: str) -> None:
+def export(folder: Path, progress: Progress, settings: SettingsTable, out: str) -> None:
     """Write what the command does to the folder `out`, with the image that repeats the run."""
     chosen = from_table(DrainageSettings, settings, folder)
     (image,) = filter(None, [chosen.image])

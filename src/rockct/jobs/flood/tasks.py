@@ -9,7 +9,7 @@ import numpy as np
 from rockct.flood.saturation import Estimate
 from rockct.io.dicom import choose_series, open_series
 from rockct.io.nrrd import write_nrrd
-from rockct.io.settings import from_table, relocated, to_table
+from rockct.io.settings import SettingsTable, from_table, relocated, to_table
 from rockct.jobs.flood.analysis import analyse_flood, set_up
 from rockct.jobs.flood.inputs import clock_minutes
 from rockct.jobs.flood.record import FloodRecord
@@ -18,7 +18,7 @@ from rockct.jobs.flood.sample import MINUTES, SAMPLE, true_so, write_pressure, w
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.jobs.flood.summary import profile_columns, series_columns, summarise
 from rockct.jobs.flood.tables import cleaning_columns
-from rockct.jobs.messages import Columns, JsonTable, as_lists
+from rockct.jobs.messages import Columns, as_lists
 from rockct.jobs.outputs import claimed_for_export
 from rockct.jobs.scan_files import save_scan
 from rockct.jobs.study import LoadedScans, save_scans, series_of_study
@@ -34,7 +34,7 @@ CHANGE_MAP, OUTSIDE_CHANGE = "porosity-change", -2.0
 class SampleFlood(LoadedScans):
     """The sample's scans, settings and truth, with the path of its `pressure` table."""
 
-    settings: JsonTable
+    settings: SettingsTable
     pressure: str
     true_oil_ml: list[float]
     true_pore_ml: float
@@ -89,7 +89,7 @@ def read_dicom(folder: Path, progress: Progress, paths: list[str]) -> TimedScans
     }
 
 
-def detect(folder: Path, progress: Progress, settings: JsonTable) -> None:
+def detect(folder: Path, progress: Progress, settings: SettingsTable) -> None:
     """Find the plug in the references, and write it to plug.nrrd."""
     setup = set_up(from_table(FloodSettings, settings, folder), progress)
     write_nrrd(
@@ -100,7 +100,7 @@ def detect(folder: Path, progress: Progress, settings: JsonTable) -> None:
     )
 
 
-def compute(folder: Path, progress: Progress, settings: JsonTable) -> ComputedFlood:
+def compute(folder: Path, progress: Progress, settings: SettingsTable) -> ComputedFlood:
     """Compute a flood. Its maps go to porosity.nrrd, porosity-change.nrrd, and so-001.nrrd on."""
 
     def save(name: str, estimate: Estimate, ijk_to_lps: FloatArray) -> None:
@@ -121,7 +121,7 @@ def compute(folder: Path, progress: Progress, settings: JsonTable) -> ComputedFl
     return {"record": record, "cleaning": as_lists(cleaning) if cleaning else None}
 
 
-def export(folder: Path, progress: Progress, settings: JsonTable, out: str) -> None:
+def export(folder: Path, progress: Progress, settings: SettingsTable, out: str) -> None:
     """Write what the command does to the folder `out`, with the scans that repeat the run."""
     chosen = from_table(FloodSettings, settings, folder)
     recorded = relocated(chosen, folder, Path(out))

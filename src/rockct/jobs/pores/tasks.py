@@ -9,9 +9,9 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from rockct.io.nrrd import nrrd_writer, write_nrrd
-from rockct.io.settings import from_table, relocated
+from rockct.io.settings import SettingsTable, from_table, relocated
 from rockct.jobs.demo import DEMO_VOXEL_UM, demo_micro_ct
-from rockct.jobs.messages import Columns, JsonTable, as_lists
+from rockct.jobs.messages import Columns, as_lists
 from rockct.jobs.outputs import claimed_for_export
 from rockct.jobs.pores.permeability import PermeabilityResult, analyse_permeability
 from rockct.jobs.pores.permeability_summary import PermeabilitySummary
@@ -77,7 +77,7 @@ def try_numba(folder: Path, progress: Progress) -> None:
     importlib.import_module("numba").njit(lambda x: (x + 1).sum())(np.ones(9))
 
 
-def segment(folder: Path, progress: Progress, settings: JsonTable) -> Segmented:
+def segment(folder: Path, progress: Progress, settings: SettingsTable) -> Segmented:
     """Find the pores, and write them to pores.nrrd."""
     space = load_pore_space(
         from_table(PermeabilitySettings, settings, folder), progress, needs_voxel_size=False
@@ -92,7 +92,7 @@ def segment(folder: Path, progress: Progress, settings: JsonTable) -> Segmented:
     }
 
 
-def solve(folder: Path, progress: Progress, settings: JsonTable, scheduler: str = "") -> Solved:
+def solve(folder: Path, progress: Progress, settings: SettingsTable, scheduler: str = "") -> Solved:
     """Compute the permeability, and note the solver's progress in the file `CONVERGENCE`."""
     chosen = from_table(PermeabilitySettings, settings, folder)
     with (folder / CONVERGENCE).open("a", buffering=1) as log:
@@ -111,7 +111,7 @@ def solve(folder: Path, progress: Progress, settings: JsonTable, scheduler: str 
 
 
 def export(
-    folder: Path, progress: Progress, settings: JsonTable, out: str, scheduler: str = ""
+    folder: Path, progress: Progress, settings: SettingsTable, out: str, scheduler: str = ""
 ) -> None:
     """Write what the command does to the folder `out`, with the image that repeats the run."""
     chosen = from_table(PermeabilitySettings, settings, folder)

@@ -6,8 +6,8 @@ from typing import TypedDict
 import numpy as np
 
 from rockct.io.nrrd import write_nrrd
-from rockct.io.settings import from_table, relocated
-from rockct.jobs.messages import Columns, JsonTable, as_lists
+from rockct.io.settings import SettingsTable, from_table, relocated
+from rockct.jobs.messages import Columns, as_lists
 from rockct.jobs.outputs import claimed_for_export
 from rockct.jobs.porosity.compare import CompareSettings, analyse_comparison, run_compare
 from rockct.jobs.porosity.compare_summary import CompareSummary
@@ -71,7 +71,7 @@ def sample(folder: Path, progress: Progress, data: str) -> SampleFiles:
     return {"log": str(log), "plugs": str(plugs)}
 
 
-def photograph(folder: Path, progress: Progress, settings: JsonTable) -> MeasuredPhotograph:
+def photograph(folder: Path, progress: Progress, settings: SettingsTable) -> MeasuredPhotograph:
     """Measure a photograph, and write labels.nrrd, in which 1 is pore and 2 is not measured."""
     chosen = from_table(ThinSectionSettings, settings, folder)
     found = measure_photograph(chosen.inputs[0], chosen)
@@ -85,13 +85,13 @@ def photograph(folder: Path, progress: Progress, settings: JsonTable) -> Measure
     }
 
 
-def well_log(folder: Path, progress: Progress, settings: JsonTable) -> InterpretedLog:
+def well_log(folder: Path, progress: Progress, settings: SettingsTable) -> InterpretedLog:
     """Compute porosity and net sand from a wireline log."""
     columns, summary = analyse_well_log(from_table(WellLogSettings, settings, folder))
     return {"columns": as_lists(columns), "summary": summary}
 
 
-def compare(folder: Path, progress: Progress, settings: JsonTable) -> ComparedMethods:
+def compare(folder: Path, progress: Progress, settings: SettingsTable) -> ComparedMethods:
     """Set the methods' porosities side by side."""
     found = analyse_comparison(from_table(CompareSettings, settings, folder))
     return {
@@ -112,7 +112,7 @@ def compare(folder: Path, progress: Progress, settings: JsonTable) -> ComparedMe
     }
 
 
-def export_photograph(folder: Path, progress: Progress, settings: JsonTable, out: str) -> None:
+def export_photograph(folder: Path, progress: Progress, settings: SettingsTable, out: str) -> None:
     """Write what `rockct thin-section` does to `out`, with the pictures that repeat the run."""
     chosen = from_table(ThinSectionSettings, settings, folder)
     recorded = relocated(chosen, folder, Path(out))
@@ -121,11 +121,11 @@ def export_photograph(folder: Path, progress: Progress, settings: JsonTable, out
         write_thin_sections(chosen, recorded, Path(out), progress, attach)
 
 
-def export_well_log(folder: Path, progress: Progress, settings: JsonTable, out: str) -> None:
+def export_well_log(folder: Path, progress: Progress, settings: SettingsTable, out: str) -> None:
     """Write what `rockct well-log` does to the folder `out`."""
     run_well_log(from_table(WellLogSettings, settings, folder), out)
 
 
-def export_comparison(folder: Path, progress: Progress, settings: JsonTable, out: str) -> None:
+def export_comparison(folder: Path, progress: Progress, settings: SettingsTable, out: str) -> None:
     """Write what `rockct compare` does to the folder `out`."""
     run_compare(from_table(CompareSettings, settings, folder), out)

@@ -11,8 +11,8 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.io.nrrd import nrrd_writer, shown_name, write_nrrd
-from rockct.io.settings import from_table, plain, read_settings, relocated
-from rockct.jobs.messages import Columns, JsonTable, as_lists
+from rockct.io.settings import SettingsTable, from_table, plain, read_settings, relocated
+from rockct.jobs.messages import Columns, as_lists
 from rockct.jobs.outputs import claimed_for_export
 from rockct.jobs.profile.run import run_profile
 from rockct.jobs.profile.settings import ProfileSettings
@@ -66,7 +66,7 @@ class LogTables(TypedDict):
     """The columns of a log, the lithotypes that it was sorted by, and wireline curves by name."""
 
     columns: Columns
-    lithotypes: list[JsonTable]
+    lithotypes: list[SettingsTable]
     wireline: dict[str, Columns]
 
 
@@ -117,7 +117,7 @@ def read_dicom(
     }
 
 
-def detect(folder: Path, progress: Progress, settings: JsonTable) -> DetectedRegions:
+def detect(folder: Path, progress: Progress, settings: SettingsTable) -> DetectedRegions:
     """Find the core and the rods, write them to regions.nrrd, and name the rods."""
     chosen = from_table(StaticSettings, settings, folder)
     scans = open_scans(
@@ -139,7 +139,7 @@ def detect(folder: Path, progress: Progress, settings: JsonTable) -> DetectedReg
     return {"rods": [None if rod.constant_hu else rod.material.name for rod in rods]}
 
 
-def compute(folder: Path, progress: Progress, settings: JsonTable) -> ComputedSection:
+def compute(folder: Path, progress: Progress, settings: SettingsTable) -> ComputedSection:
     """Compute a section's log. Its maps and its pictures are written to `folder`."""
     result = _analyse(folder, settings, progress)
     if result.settings.maps and result.measured and result.conversion:
@@ -151,7 +151,7 @@ def compute(folder: Path, progress: Progress, settings: JsonTable) -> ComputedSe
 
 
 def well(
-    folder: Path, progress: Progress, settings: JsonTable, out: str, scheduler: str
+    folder: Path, progress: Progress, settings: SettingsTable, out: str, scheduler: str
 ) -> ComputedWell:
     """Log every section of a well, and write the results to the folder `out`."""
     chosen = from_table(WellSettings, settings, folder)
@@ -167,7 +167,7 @@ def well(
 
 
 def fit_correction(
-    folder: Path, progress: Progress, settings: JsonTable, out: str
+    folder: Path, progress: Progress, settings: SettingsTable, out: str
 ) -> CorrectionSummary:
     """Fit a laboratory's correction on its standard rocks, and write it to the folder `out`."""
     return run_correction(from_table(CorrectionSettings, settings, folder), out)
@@ -179,13 +179,13 @@ def fit_profile(folder: Path, progress: Progress, standards: str, out: str) -> F
     return {"summary": result.summary, "profile": str(result.path)}
 
 
-def export(folder: Path, progress: Progress, settings: JsonTable, out: str) -> None:
+def export(folder: Path, progress: Progress, settings: SettingsTable, out: str) -> None:
     """Write what the command line does. What it read goes with it, to repeat the run."""
     chosen = from_table(StaticSettings, settings, folder)
     names = _names_of_copies(chosen, Path(out))
     with claimed_for_export(out, "static", chosen, folder, names.values()):
         result = _analyse(folder, settings, progress)
-        copies: JsonTable = {
+        copies: SettingsTable = {
             setting: shutil.copyfile(getattr(chosen, setting), folder / name)
             for setting, name in names.items()
         }
@@ -229,7 +229,7 @@ def _write_plane(path: Path, hu: FloatArray, column_mm: float, row_mm: float) ->
     write_nrrd(path, plane, np.diag([column_mm, 1, -row_mm, 1]), compress=False)
 
 
-def _analyse(folder: Path, settings: JsonTable, progress: Progress) -> StaticResult:
+def _analyse(folder: Path, settings: SettingsTable, progress: Progress) -> StaticResult:
     chosen = from_table(StaticSettings, settings, folder)
     result = analyse_static(chosen, progress)
     # Circles are in the pixels of the first volume, which must therefore be the high energy.

@@ -8,13 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.settings import from_table
-from rockct.jobs.messages import JsonTable
+from rockct.io.settings import SettingsTable, from_table
 from rockct.report.drawing import series_colour
 from rockct.static.interpretation.lithotypes import Lithotype
 from rockct.volume import FloatArray
 
-Row = JsonTable
+Row = SettingsTable
 DIGITS = 4
 """Of a corner's PEF and density: finer than either is known, and short enough to read."""
 
