@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import TypedDict
 
 from rockct.geometry.circles import Circle, check_circle
 from rockct.io.account import InputRead
@@ -45,16 +46,42 @@ class WaterCheckSettings(ScanFormat):
 
 @dataclass(frozen=True)
 class WaterCheckResult:
+    """The outcome of a water check: each scan's reading, and whether all of them passed."""
+
     readings: tuple[WaterReading, ...]
     passed: bool
     warnings: tuple[str, ...] = ()
+
+
+class WaterScanSummary(TypedDict):
+    """One scan of the phantom. `mean_hu` is that of its centre."""
+
+    name: str
+    kv: float | None
+    mean_hu: float
+    noise_hu: float
+    uniformity_hu: float
+    passed: bool
+
+
+class WaterCheckSummary(TypedDict):
+    """A water check's summary.json."""
+
+    passed: bool
+    tolerance_hu: float
+    scans: list[WaterScanSummary]
+    inputs_read: list[InputRead]
+    warnings: list[str]
 
 
 @claims_out("water-check")
 def run_water_check(
     settings: WaterCheckSettings, out: str | PathLike[str], progress: Progress = no_progress
 ) -> WaterCheckResult:
-    """Check every series of the inputs, and write the result to the folder `out`."""
+    """Check that the scanner reads a water phantom as 0 HU, and write the result to `out`.
+
+    Every series of the inputs is checked. A scan that fails raises no error: see `passed`.
+    """
     require(settings.inputs, "Give the folder or the volume file of the water phantom's scan.")
     readings = []
     scans, warnings, ignored = _open_scans(settings, progress)
@@ -63,27 +90,29 @@ def run_water_check(
             check_circle(settings.phantom, scan.shape, "the phantom")
         readings.append(read_water(scan, settings.phantom))
     passed = all(reading.passes(settings.tolerance_hu) for reading in readings)
+    summary = WaterCheckSummary(
+        passed=passed,
+        tolerance_hu=settings.tolerance_hu,
+        scans=[_summarise(reading, settings.tolerance_hu) for reading in readings],
+        inputs_read=[*map(scan_read, scans), *ignored],
+        warnings=warnings,
+    )
     with results_draft(Path(out), "water-check", settings) as draft:
-        draft.summary = {
-            "passed": passed,
-            "tolerance_hu": settings.tolerance_hu,
-            "scans": [
-                {
-                    "name": reading.name,
-                    "kv": reading.kv,
-                    "mean_hu": reading.centre_hu,
-                    "noise_hu": reading.noise_hu,
-                    "uniformity_hu": reading.uniformity_hu,
-                    "passed": reading.passes(settings.tolerance_hu),
-                }
-                for reading in readings
-            ],
-            "inputs_read": [*map(scan_read, scans), *ignored],
-            "warnings": warnings,
-        }
+        draft.summary = summary
         write_settings(settings, draft.folder, Path(out), "water-check")
-        write_water_report(draft.folder, draft.summary, readings)
+        write_water_report(draft.folder, summary, readings, settings.tolerance_hu)
     return WaterCheckResult(tuple(readings), passed, tuple(warnings))
+
+
+def _summarise(reading: WaterReading, tolerance_hu: float) -> WaterScanSummary:
+    return WaterScanSummary(
+        name=reading.name,
+        kv=reading.kv,
+        mean_hu=reading.centre_hu,
+        noise_hu=reading.noise_hu,
+        uniformity_hu=reading.uniformity_hu,
+        passed=reading.passes(tolerance_hu),
+    )
 
 
 def _open_scans(

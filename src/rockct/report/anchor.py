@@ -7,6 +7,9 @@ import numpy as np
 from rockct.report.drawing import BLUE, INK, MUTED, RED, figure, padded_limits
 from rockct.static.calibration.anchor_summary import AnchorSummary
 
+MANY_PLUGS = 50
+"""So many need smaller markers, or they hide one another."""
+
 
 def draw_anchor(folder: Path, summary: AnchorSummary) -> None:
     """Write anchor.png: the log against the plugs, and what is left of its error by depth."""
@@ -19,7 +22,7 @@ def draw_anchor(folder: Path, summary: AnchorSummary) -> None:
         dtype=float,
     ).T
     used = np.array([plug["status"] == "used" for plug in plugs])
-    size = 6 if len(plugs) < 50 else 3
+    size = 6 if len(plugs) < MANY_PLUGS else 3
     with figure(folder / "anchor.png", 10, 4.4) as drawing:
         margins = {"left": 0.07, "right": 0.98, "top": 0.93, "bottom": 0.11, "wspace": 0.25}
         against, by_depth = drawing.subplots(1, 2, gridspec_kw=margins)

@@ -29,6 +29,7 @@ ALWAYS_SHOWN_PEF, ALWAYS_SHOWN_RHOB = (1.2, 5.6), (1.9, 3.0)
 
 
 def draw_crossplot(path: Path, log: CoreLog, fluid_density: float) -> None:
+    """Draw density against PEF and against Zeff, with the minerals and the lithotypes."""
     known = np.isfinite(log.pef + log.rhob)
     pef, rhob = log.pef[known], log.rhob[known]
     thickness = crowding(pef, rhob)
@@ -59,7 +60,8 @@ def draw_crossplot(path: Path, log: CoreLog, fluid_density: float) -> None:
 
 def _draw_minerals(panel: "Axes", across: FromPef, fluid_density: float) -> None:
     def name(text: str, x: float, y: float, offset: tuple[int, int], colour: str) -> None:
-        side = ("right", "center", "left")[1 + np.sign(offset[0])]
+        rightward, _ = offset
+        side = {-1: "right", 0: "center", 1: "left"}[int(np.sign(rightward))]
         panel.annotate(
             text, (x, y), offset, textcoords="offset points", ha=side, color=colour, fontsize=8
         )

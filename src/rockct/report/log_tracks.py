@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,10 @@ ROCK_COLOURS = {
     "coal": "#33363b",
 }
 NO_VALUE_COLOUR = "#d4d9df"
+STRIP_WIDTH = 0.22
+"""Of a track's width."""
+SHORT_LOG_SLICES = 60
+"""A log with no more slices has no detail that needs a whole page."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +65,8 @@ class Overlay:
 
 @dataclass(frozen=True, eq=False)
 class Track:
+    """One curve of a log, with its band and what is drawn over it."""
+
     title: str
     values: FloatArray
     colour: str
@@ -80,6 +86,14 @@ class CoreImage:
     width: float
 
 
+class _Strip(NamedTuple):
+    """Each slice's index, and the names and colours that it indexes."""
+
+    indices: IntArray
+    names: list[str]
+    colours: list[str]
+
+
 def lithology_colours(log: CoreLog) -> list[str]:
     return [
         ROCK_COLOURS.get(each.name.lower(), series_colour(index))
@@ -95,13 +109,15 @@ def draw_log(
     image: CoreImage | None = None,
     plug_depths: Sequence[float] = (),
 ) -> None:
+    """Draw the core's image, its rock, these tracks and its flags side by side, by depth."""
     from matplotlib.patches import Patch
 
     tracks = [track for track in tracks if np.isfinite(track.values).any()]
     strips = _strips(log)
-    widths = ([image.width] if image else []) + [0.22] * len(strips) + [1.0] * len(tracks) + [0.22]
+    widths = [image.width] if image else []
+    widths += [STRIP_WIDTH] * len(strips) + [1.0] * len(tracks) + [STRIP_WIDTH]
     edges = slice_edges(log.depth)
-    height_in = 10.5 if len(log.depth) > 60 else 6.5
+    height_in = 10.5 if len(log.depth) > SHORT_LOG_SLICES else 6.5
     with figure(path, 10, height_in) as drawing:
         margins = {
             "left": 0.085,
@@ -141,31 +157,35 @@ def draw_log(
 def grey_limits(hu: Image, rock_hu: FloatArray) -> tuple[float, float]:
     """A window around the rock's CT numbers, wide enough for its noise."""
     low, high = float(np.nanmin(rock_hu)), float(np.nanmax(rock_hu))
-    return low - 0.25 * (low - AIR_HU), max(
-        high + 0.08 * (high - AIR_HU), float(np.nanquantile(hu[::2, ::2], 0.9))
-    )
+    black_hu = low - 0.25 * (low - AIR_HU)
+    white_hu = max(high + 0.08 * (high - AIR_HU), float(np.nanquantile(hu[::2, ::2], 0.9)))
+    return black_hu, white_hu
 
 
-def _strips(log: CoreLog) -> dict[str, tuple[IntArray, list[str], list[str]]]:
-    """Each slice's index, and the names and colours that it indexes."""
+def _strips(log: CoreLog) -> dict[str, _Strip]:
     colours = [series_colour(index) for index in range(len(log.lithotypes))]
     strips = {
-        "Lithology": (
+        "Lithology": _Strip(
             log.lithology,
             [each.name for each in log.lithologies],
             lithology_colours(log),
         ),
-        "Lithotype": (log.lithotype, [each.name for each in log.lithotypes], colours),
+        "Lithotype": _Strip(log.lithotype, [each.name for each in log.lithotypes], colours),
     }
-    return {title: strip for title, strip in strips.items() if strip[1]}
+    return {title: strip for title, strip in strips.items() if strip.names}
 
 
 def texture_tracks(log: CoreLog) -> list[Track]:
+    """The tracks of the fractures and of the heterogeneity."""
     return [
         Track("Fractures\n(m/m²)", log.fractures_per_m, INK, 10),
         Track("Heterogeneity\n(HU)", log.heterogeneity_hu, GREEN, 40),
-        Track("Voids\n(%)", 100 * log.void_fraction, BLUE, 4),
     ]
+
+
+def void_track(log: CoreLog) -> Track:
+    """The share of each slice that is fractures and vugs."""
+    return Track("Voids\n(%)", 100 * log.void_fraction, BLUE, 4)
 
 
 def plug_points(anchor: AnchorSummary | None) -> Overlay | None:
@@ -181,6 +201,7 @@ def plug_points(anchor: AnchorSummary | None) -> Overlay | None:
 def property_tracks(
     log: CoreLog, overlays: Mapping[str, Overlay], plugs: Overlay | None
 ) -> list[Track]:
+    """The tracks of the CT number and of what follows from it, with their error bands."""
     density = Track("Bulk density\n(g/cm³)", log.rhob, RED, 0.3, log.rhob_error)
     return [
         Track("CT number\n(HU)", log.ct_hu, INK, 200),
@@ -188,16 +209,17 @@ def property_tracks(
         Track("PEF\n(b/e)", log.pef, PURPLE, 1, log.pef_error, overlays.get("pef")),
         Track("Zeff\n", log.zeff, GREEN, 1),
         Track("Porosity\n(%)", 100 * log.porosity, BLUE, 10, 100 * log.porosity_error),
-        Track(
-            "Left out\n(% of section)",
-            100 * np.where(log.flags & NO_VALUE, np.nan, log.excluded_fraction),
-            MUTED,
-            10,
-        ),
     ]
 
 
+def left_out_track(log: CoreLog) -> Track:
+    """The share of each slice with rock that was not measured."""
+    share = np.where(log.flags & NO_VALUE, np.nan, log.excluded_fraction)
+    return Track("Left out\n(% of section)", 100 * share, MUTED, 10)
+
+
 def slice_edges(depth: FloatArray) -> FloatArray:
+    """The depths between the slices, and beyond the first and the last."""
     half = usual_step_mm(depth) / 2 if len(depth) > 1 else 0.001
     return np.concatenate([[depth[0] - half], (depth[1:] + depth[:-1]) / 2, [depth[-1] + half]])
 

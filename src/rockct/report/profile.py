@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -14,12 +14,27 @@ from rockct.static.profile.terms import VOXEL_TERMS
 from rockct.static.profile.zones import CENTRE, RING_EDGES, WHOLE
 
 
+class LeftOutReading(TypedDict):
+    """The keys of a standard's summary that the figure of errors needs."""
+
+    material: str
+    diameter_mm: float
+    electron_density_error: float
+    pef: float
+    pef_left_out: float
+
+
 def write_profile_report(
-    folder: Path, summary: Mapping[str, Any], profile: ScannerProfile, standards: Sequence[Standard]
+    folder: Path,
+    summary: Mapping[str, object],
+    errors: Sequence[LeftOutReading],
+    profile: ScannerProfile,
+    standards: Sequence[Standard],
 ) -> None:
+    """Draw each standard's error and its cup, and write report.html."""
     materials = dict.fromkeys(standard.make.name for standard in standards)
     colours = {name: series_colour(index) for index, name in enumerate(materials)}
-    _draw_errors(folder / "errors.png", summary["standards"], colours)
+    _draw_errors(folder / "errors.png", errors, colours)
     _draw_cups(folder / "cups.png", profile, standards, colours)
     write_page(
         folder / "report.html",
@@ -30,12 +45,12 @@ def write_profile_report(
     )
 
 
-def _draw_errors(path: Path, rows: Sequence[Mapping[str, Any]], colours: Mapping[str, str]) -> None:
+def _draw_errors(path: Path, rows: Sequence[LeftOutReading], colours: Mapping[str, str]) -> None:
     with figure(path, 10, 3.8) as drawing:
         drawing.set_layout_engine("constrained")
         density, pef = drawing.subplots(1, 2)
         for row in rows:
-            style: dict[str, Any] = {"color": colours[row["material"]], "label": row["material"]}
+            style = {"color": colours[row["material"]], "label": row["material"]}
             density.plot(row["diameter_mm"], 100 * row["electron_density_error"], "o", **style)
             pef.plot(row["diameter_mm"], row["pef_left_out"] - row["pef"], "o", **style)
         for panel, title in ((density, "Electron density (%)"), (pef, "PEF (b/e)")):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -14,48 +14,65 @@ from rockct.report.drawing import figure, series_colour, tinted
 from rockct.report.log_tracks import (
     CoreImage,
     draw_log,
+    left_out_track,
     plug_points,
     property_tracks,
     texture_tracks,
+    void_track,
 )
 from rockct.report.page import write_page
+from rockct.static.calibration.anchor_summary import AnchorSummary
 from rockct.static.calibration.rods import RodCalibration
 from rockct.static.log import CoreLog
 from rockct.static.regions.core import CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL
-from rockct.units import AIR_HU
+from rockct.units import AIR_HU, DepthUnit
 from rockct.volume import FloatArray, Image
 
 CORE_COLOUR, EXCLUDED_COLOUR, ROD_COLOUR = "#35c47c", "#ff5a47", "#3fa7ff"
 
 
+class DrawnSummary(TypedDict):
+    """The keys of a log's summary that its figures need. The page's template reads the rest."""
+
+    section: str
+    depth_unit: DepthUnit
+    energies: int
+    fluid_density: float
+    anchor: AnchorSummary | None
+
+
 @dataclass(frozen=True, eq=False)
 class CorePictures:
+    """What the report shows of the scan itself. A table has none."""
+
     longitudinal_hu: FloatArray
     surface_hu: FloatArray
     slices: Mapping[int, tuple[Image, Image]]
     """CT numbers and region labels, by slice."""
     pixel_mm: float
     rod_names: Sequence[str]
+    plug_depths: Sequence[float]
+    """Where plugs are suggested."""
 
 
 def write_static_report(
     folder: Path,
-    summary: Mapping[str, Any],
+    summary: DrawnSummary,
     log: CoreLog,
     calibration: RodCalibration | None,
     pictures: CorePictures | None,
     *,
     facts: Mapping[str, str],
 ) -> None:
+    """Draw a section's figures, and write report.html. `facts` say how the log was made."""
     unit = summary["depth_unit"]
     cut = CoreImage("Longitudinal section", pictures.longitudinal_hu, 1.5) if pictures else None
-    draw_log(
-        folder / "log.png", log, property_tracks(log, {}, plug_points(summary["anchor"])), unit, cut
-    )
+    tracks = [*property_tracks(log, {}, plug_points(summary["anchor"])), left_out_track(log)]
+    draw_log(folder / "log.png", log, tracks, unit, cut)
     if pictures:
         surface = CoreImage("Unwrapped surface, 0 to 360°", pictures.surface_hu, 3.5)
-        plugs = [plug["depth"] for plug in summary["plugs"]]
-        draw_log(folder / "surface.png", log, texture_tracks(log), unit, surface, plugs)
+        tracks = [*texture_tracks(log), void_track(log)]
+        draw_log(folder / "surface.png", log, tracks, unit, surface, pictures.plug_depths)
         _draw_regions(folder / "regions.png", pictures, log, pictures.rod_names, unit)
     if summary["energies"] == 2:
         draw_crossplot(folder / "crossplot.png", log, summary["fluid_density"])

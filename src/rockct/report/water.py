@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from rockct.report.drawing import BLUE, GREEN, figure
 from rockct.report.page import write_page
@@ -10,11 +9,15 @@ from rockct.static.water import WaterReading
 
 
 def write_water_report(
-    folder: Path, summary: Mapping[str, Any], readings: Sequence[WaterReading]
+    folder: Path,
+    summary: Mapping[str, object],
+    readings: Sequence[WaterReading],
+    tolerance_hu: float,
 ) -> None:
+    """Draw each scan's regions and its centre along the phantom, and write report.html."""
     names = [f"water-{number}.png" for number in range(1, len(readings) + 1)]
     for name, reading in zip(names, readings, strict=True):
-        _draw(folder / name, reading, summary["tolerance_hu"])
+        _draw(folder / name, reading, tolerance_hu)
     write_page(
         folder / "report.html", "water.html", title="Water check", summary=summary, figures=names
     )

@@ -26,7 +26,10 @@ SAVED_PRECISION = 1e-5
 
 
 def note_scan(table: Node, scan: Node, *, reverse: bool) -> None:
-    """The form may come to name another scan, or the other direction, than the log was made of."""
+    """Note on a log's table which scan it was made of, and from which end.
+
+    The form may come to name another scan, or the other direction.
+    """
     table.SetNodeReferenceID(SCAN_ROLE, scan.GetID() if scan else None)
     table.SetAttribute(REVERSE, str(reverse))
 
@@ -40,6 +43,7 @@ def numbers(table: Node, name: str) -> FloatArray:
 
 
 def words(table: Node, name: str) -> list[str]:
+    """A column of text; all empty if the table has none of that name."""
     column = table.GetTable().GetColumnByName(name)
     if not column or not column.IsA("vtkStringArray"):
         return [""] * int(table.GetNumberOfRows())
@@ -47,7 +51,10 @@ def words(table: Node, name: str) -> list[str]:
 
 
 def rising(depth: FloatArray) -> FloatArray:
-    """Depths that a saved scene has rounded until they repeat are spread out again."""
+    """Make depths rise strictly.
+
+    Depths that a saved scene has rounded until they repeat are spread out again.
+    """
     values, first, counts = np.unique(
         np.maximum.accumulate(depth), return_index=True, return_counts=True
     )

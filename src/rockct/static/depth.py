@@ -26,7 +26,10 @@ class SectionName:
 
 @dataclass(frozen=True)
 class DepthScale:
-    """Depth is `top` plus the position: the log is never stretched to reach `base`."""
+    """Where a scan hangs in the well.
+
+    Depth is `top` plus the position: the log is never stretched to reach `base`.
+    """
 
     top: float
     base: float
@@ -38,7 +41,7 @@ class DepthScale:
 
 
 def parse_section_name(name: str) -> SectionName:
-    """Depths are in feet unless `m` follows them."""
+    """Read the core, the tray and the depths from a name. They are feet unless `m` follows."""
     match = _SECTION_NAME.search(name)
     if not match:
         return SectionName()

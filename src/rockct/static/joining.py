@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from rockct.static.columns import COLUMNS, Joining
 from rockct.static.flags import Flag
 from rockct.static.log import CoreLog, empty_log
-from rockct.volume import FloatArray, IntArray, Mask, usual_step_mm
+from rockct.volume import IntArray, Mask, usual_step_mm
 
 SEAM_STEPS = 2.5
 """Sections that meet within this many slices have no gap between them."""
@@ -27,6 +28,13 @@ class Seam:
     below: int
 
 
+class Span(NamedTuple):
+    """A stretch of depth."""
+
+    top: float
+    base: float
+
+
 def join_logs(logs: Sequence[CoreLog], unit_mm: float) -> tuple[CoreLog, IntArray, list[Seam]]:
     """Join sections' logs into one, and give each row's section (or -1) and the seams.
 
@@ -34,15 +42,15 @@ def join_logs(logs: Sequence[CoreLog], unit_mm: float) -> tuple[CoreLog, IntArra
     is best known at a section's top. An empty row marks each end of a stretch that was not scanned,
     so that nothing is drawn across it.
     """
-    spans = np.array([rock_span(log) for log in logs])
+    spans = [rock_span(log) for log in logs]
     step = max(usual_step_mm(log.position_mm) for log in logs) / unit_mm
     kept = []
     for index, log in enumerate(logs):
-        is_own = (log.depth >= spans[index, 0]) & (log.depth <= spans[index, 1])
+        is_own = (log.depth >= spans[index].top) & (log.depth <= spans[index].base)
         keep = np.ones(len(is_own), dtype=bool)
         for other in set(range(len(logs))) - {index}:
             if other > index:
-                keep &= is_own | ~_within(log, logs[other].depth[[0, -1]], step)
+                keep &= is_own | ~_within(log, Span(*logs[other].depth[[0, -1]]), step)
             keep &= ~_within(log, spans[other], step) | (is_own & (other < index))
         kept.append(np.flatnonzero(keep))
     depth = np.sort(np.concatenate([log.depth[rows] for log, rows in zip(logs, kept, strict=True)]))
@@ -59,25 +67,24 @@ def join_logs(logs: Sequence[CoreLog], unit_mm: float) -> tuple[CoreLog, IntArra
             values[column] = (values[COLUMNS["depth"]] - depth[0]) * unit_mm
     joined = marks.with_values(values)
     sections = np.repeat([*range(len(logs)), -1], [len(rows) for _, rows in parts])
-    return joined, sections[order], _seams(spans.tolist(), step)
+    return joined, sections[order], _seams(spans, step)
 
 
-def rock_span(log: CoreLog) -> tuple[float, float]:
+def rock_span(log: CoreLog) -> Span:
     """The depths of the first and the last slice with rock."""
     depth = log.depth[np.isfinite(log.ct_hu)]
-    return float(depth[0]), float(depth[-1])
+    return Span(float(depth[0]), float(depth[-1]))
 
 
-def _within(log: CoreLog, span: FloatArray, step: float) -> Mask:
-    top, base = span
+def _within(log: CoreLog, span: Span, step: float) -> Mask:
     margin = SAME_DEPTH_STEPS * step
-    return np.asarray((log.depth > top - margin) & (log.depth < base + margin))
+    return np.asarray((log.depth > span.top - margin) & (log.depth < span.base + margin))
 
 
-def _seams(spans: list[list[float]], step: float) -> list[Seam]:
+def _seams(spans: list[Span], step: float) -> list[Seam]:
     seams, deepest = [], 0
     for index, (top, base) in enumerate(spans[1:], start=1):
-        reached = spans[deepest][1]
+        reached = spans[deepest].base
         if top - reached > SEAM_STEPS * step:
             seams.append(Seam("gap", reached, top, deepest, index))
         elif reached - top > step / 2:

@@ -20,6 +20,8 @@ PoreFluid = Literal["water", "air"]
 Values = TypeVar("Values", float, FloatArray)
 
 ZEFF_EXPONENT = 3.6
+DRY_ELECTRONS_PER_GRAM = 0.998
+"""2 sum(Z) / sum(A), which is within 0.0012 of this in quartz, calcite and dolomite."""
 FLUID_DENSITY: dict[PoreFluid, float] = {"water": 1.0, "air": 0.0}
 
 BUILT_IN: dict[str, tuple[str, float]] = {
@@ -52,6 +54,7 @@ BUILT_IN_ATTENUATION = {
 """What `tabulated_attenuation` gives for these, so that a usual log need not load the tables."""
 
 DUALCAL_DENSITY_AND_PEF = {"quartz": (2.29, 1.409), "teflon": (2.2, 0.409), "water": (1.0, 0.355)}
+"""What the program DualCal takes the rods to be (Garavito Luque, 2022), for `classic`."""
 
 OTHER_NAMES = {
     "cuarzo": "quartz",
@@ -78,7 +81,11 @@ CONSTANT_HIGH_AND_LOW_HU: dict[ConstantSet, Mapping[str, tuple[float, float]]] =
 
 @dataclass(frozen=True)
 class Material:
-    """`electron_density` is the index rho 2 sum(Z) / sum(A), in g/cm3: water has 1.11."""
+    """What a rod is made of, as a calibration needs it.
+
+    `electron_density` is the index rho 2 sum(Z) / sum(A), in g/cm3: water has 1.11. `pef` is in
+    barns per electron.
+    """
 
     name: str
     electron_density: float
@@ -87,7 +94,7 @@ class Material:
 
     @property
     def attenuation(self) -> float:
-        """Per electron at the reference energy, as a multiple of water's.
+        """Its attenuation per electron at the reference energy, as a multiple of water's.
 
         A material without a formula is taken to absorb as a rock of its PEF does.
         """
@@ -127,6 +134,7 @@ def from_formula(name: str, formula: str, density_g_cm3: float) -> Material:
 
 @cache
 def built_in(name: str) -> Material:
+    """One of the materials of `BUILT_IN`."""
     return from_formula(name, *BUILT_IN[name])
 
 
@@ -142,7 +150,10 @@ def zeff_from_pef(pef: Values) -> Values:
 
 
 def classic_electron_density(density_g_cm3: float) -> float:
-    """The well-logging relation, which is exact only for water-filled limestone."""
+    """Electron density from bulk density, both in g/cm3, by the well-logging relation.
+
+    The relation is exact only for water-filled limestone.
+    """
     return 0.9342 * density_g_cm3 + 0.1759
 
 
@@ -152,7 +163,7 @@ def bulk_density(electron_density: FloatArray, method: Method, pore_fluid: PoreF
     `classic` always undoes its own relation, whatever the fluid, as the old logs did.
     """
     if method == "composition" and pore_fluid == "air":
-        return electron_density / 0.998
+        return electron_density / DRY_ELECTRONS_PER_GRAM
     return 1.0704 * electron_density - 0.1883
 
 
@@ -164,6 +175,5 @@ def nominal_hu(material: Material, kv: float) -> float:
     """
     water_electron_density, water_pef = 1.110, 0.358
     photoelectric = 0.146 * math.pow(140 / kv, 1.1) * (material.pef - water_pef)
-    return AIR_HU - AIR_HU * material.electron_density / water_electron_density * (
-        1 + photoelectric
-    )
+    compton_hu = AIR_HU * material.electron_density / water_electron_density
+    return AIR_HU - compton_hu * (1 + photoelectric)

@@ -75,7 +75,8 @@ class Bed:
         """In g/cm3; NaN in a gap."""
         if self.rock is None:
             return float("nan")
-        return (1 - self.porosity) * SOLIDS[self.rock][1] + self.porosity
+        _, grain_density = SOLIDS[self.rock]
+        return (1 - self.porosity) * grain_density + self.porosity
 
     def hu(self, kv: float) -> float:
         if self.rock is None:
@@ -97,7 +98,10 @@ DEMO_BEDS = (
 
 @dataclass(frozen=True)
 class SyntheticCore:
-    """The scene. Points are (x, y) in mm from the middle of the image, y downward."""
+    """A generated core with its rods, which can be scanned at any voltage.
+
+    Points are (x, y) in mm from the middle of the image, with y downward.
+    """
 
     beds: tuple[Bed, ...] = DEMO_BEDS
     pixels: int = 256

@@ -13,11 +13,15 @@ WATER_LIKE_HU = 150.0
 """Far beyond any tolerance, so that a scanner that has drifted fails and is not refused."""
 SMALLEST_PHANTOM_RADIUS_MM = 20.0
 MOST_SLICES = 32
+FULL_RADIUS = 0.9
+"""Of the widest circle of water. A slice with a narrower one cuts the phantom's end."""
+SAME_WATER_HU = 20.0
+"""The phantom's plastic end plates are as wide as its water, but read further off than this."""
 
 
 @dataclass(frozen=True, eq=False)
 class WaterReading:
-    """Means over the slices that cross the phantom fully, in HU."""
+    """What a water phantom reads, in HU, as means over the slices that cross it fully."""
 
     name: str
     kv: float | None
@@ -36,6 +40,7 @@ class WaterReading:
         return max(abs(edge - self.centre_hu) for edge in self.edges_hu)
 
     def passes(self, tolerance_hu: float) -> bool:
+        """Whether the centre reads within the tolerance of 0 HU."""
         return abs(self.centre_hu) <= tolerance_hu
 
 
@@ -53,7 +58,7 @@ def read_water(scan: Scan, phantom: Circle | None = None) -> WaterReading:
     regions = {
         index: _regions(circle)
         for index, circle in found.items()
-        if circle.radius > 0.9 * widest_px
+        if circle.radius > FULL_RADIUS * widest_px
     }
     values = {
         index: [images[index].take(circle.pixels(scan.shape)) for circle in circles]
@@ -61,8 +66,8 @@ def read_water(scan: Scan, phantom: Circle | None = None) -> WaterReading:
     }
     means = np.array([[region.mean() for region in each] for each in values.values()])
     indices = np.array(list(values))
-    # The phantom's plastic end plates are as wide as its water, and nearly as dense.
-    in_water = np.abs(means[:, 0] - np.sort(means[:, 0])[len(means) // 2]) < 20
+    centres_hu = means[:, 0]
+    in_water = np.abs(centres_hu - np.sort(centres_hu)[len(means) // 2]) < SAME_WATER_HU
     indices, means = indices[in_water], means[in_water]
     middle = int(indices[len(indices) // 2])
     return WaterReading(

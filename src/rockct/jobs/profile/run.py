@@ -28,7 +28,10 @@ from rockct.static.profile.watch import check_protocol, protocol_of
 
 @dataclass(frozen=True, eq=False)
 class ProfileResult:
-    """`path` is the file to give as a core log's `profile`."""
+    """A fitted scanner profile, as `run_profile` returns it.
+
+    `path` is the file to give as a core log's `profile`, and `summary` is what summary.json holds.
+    """
 
     profile: ScannerProfile
     path: Path
@@ -57,7 +60,7 @@ def run_profile(
         write_toml(draft.folder / PROFILE_FILE, profile, "For rockct static --profile")
         write_csv(draft.folder / "standards.csv", by_column(summary["standards"]))
         write_settings(settings, draft.folder, Path(out), "profile")
-        write_profile_report(draft.folder, summary, profile, standards)
+        write_profile_report(draft.folder, summary, summary["standards"], profile, standards)
     return ProfileResult(profile, Path(out) / PROFILE_FILE, summary)
 
 
@@ -80,7 +83,10 @@ def _measure_all(
         elif found != protocol:
             warnings += check_protocol(found, protocol, source, first)
         warnings += [f"{source}: {_as_settings(warning)}" for warning in scans.warnings]
-        slices = standard.slices and range(standard.slices[0], standard.slices[1] + 1)
+        slices = None
+        if standard.slices:
+            first_slice, last_slice = standard.slices
+            slices = range(first_slice, last_slice + 1)
         try:
             if slices is not None and not 0 <= slices.start < slices.stop <= len(scans.high):
                 raise InputError(f"slices must lie within 0 to {len(scans.high) - 1}.")

@@ -18,8 +18,11 @@ LEAST_ROCK_PEF = 1.0
 
 
 class StandardSummary(TypedDict):
-    """`_left_out` is what a profile fitted to the other standards reads, and `_error` that as a
-    share off the known value. `_sd` is the scatter of repeated scans."""
+    """One standard, against a profile that has not seen it.
+
+    `_left_out` is what a profile fitted to the other standards reads, and `_error` that as a share
+    off the known value. `_sd` is the scatter of repeated scans.
+    """
 
     material: str
     scan: str
@@ -45,6 +48,8 @@ class ErrorSummary(TypedDict):
 
 
 class ProfileSummary(TypedDict):
+    """A scanner profile's summary.json."""
+
     high_kv: float | None
     low_kv: float | None
     protocol: str
@@ -62,6 +67,7 @@ def summarise_profile(
     warnings: list[str],
     inputs_read: Sequence[InputRead] = (),
 ) -> ProfileSummary:
+    """Judge a profile by how each standard reads when it is left out of the fit."""
     rows = [_standard(profile, standards, standard) for standard in standards]
     like_rock = [row for row in rows if row["pef"] >= LEAST_ROCK_PEF] or rows
     return ProfileSummary(

@@ -35,6 +35,8 @@ ONE_ENERGY = (
     "This scan has one energy, so the log holds CT numbers only. Density and PEF need two: "
     "scan the section again, unmoved, at another voltage."
 )
+SAME_TOP_SLICES = 2
+"""A top that is given within this many slices of a table's own differs only by rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,11 @@ class StaticResult:
 
 
 def analyse_static(settings: StaticSettings, progress: Progress = no_progress) -> StaticResult:
-    """Compute the log of the scans or the table in `settings.inputs`."""
+    """Compute a core log from the scans or the table in `settings.inputs`, and write nothing.
+
+    With two energies the log has density, PEF, lithology and porosity; with one it has CT numbers
+    alone. Input that cannot be used raises `InputError`.
+    """
     if is_table(settings.inputs, settings):
         return _analyse_table(settings)
     scans = open_scans(
@@ -157,7 +163,7 @@ def _hung_by_table(settings: StaticSettings, table: CtTable) -> tuple[StaticSett
     top = depth_scale(
         positions_mm, SectionName(), top=settings.top, base=settings.base, unit=unit
     ).top
-    if abs(top - own_top) * unit_mm <= 2 * usual_step_mm(positions_mm):
+    if abs(top - own_top) * unit_mm <= SAME_TOP_SLICES * usual_step_mm(positions_mm):
         return settings, []
     return settings, [
         f"The table's depths start at {own_top:.3f} {unit}, but the log starts at {top:.3f} "

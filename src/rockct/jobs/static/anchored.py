@@ -42,7 +42,10 @@ __all__ = [
 
 @dataclass(frozen=True, eq=False)
 class Anchored:
-    """`anchor` does to voxels what was done to `log`."""
+    """A log that was anchored to plugs, with the account of it.
+
+    `anchor` does to voxels what was done to `log`.
+    """
 
     log: CoreLog
     anchor: Anchor

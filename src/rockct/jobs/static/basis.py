@@ -24,7 +24,10 @@ class TypicalError(TypedDict):
 
 
 class BasisSummary(TypedDict):
-    """`basis` is None for one energy, which gives no density."""
+    """What a log rests on, its typical error, and what would tighten it.
+
+    `basis` is None for one energy, which gives no density.
+    """
 
     basis: Basis | None
     rests_on: str | None
@@ -35,6 +38,7 @@ class BasisSummary(TypedDict):
 def summarise_basis(
     log: CoreLog, counted: Mask, settings: StaticSettings, *, is_anchored: bool, has_images: bool
 ) -> BasisSummary:
+    """Say what a log rests on, and how right its `counted` slices typically are."""
     error = TypicalError(
         rhob=_median(log.rhob_error[counted]),
         pef=_median(log.pef_error[counted]),
@@ -69,7 +73,10 @@ def summarise_basis(
 
 
 def describe_basis(summary: BasisSummary) -> Iterator[str]:
-    """Nothing for one energy, nor for a summary of format 1, which had no basis."""
+    """What the log rests on and what would tighten it, in two lines.
+
+    There are none for one energy, nor for a summary of format 1, which had no basis.
+    """
     if not summary.get("basis"):
         return
     error = summary["typical_error"]

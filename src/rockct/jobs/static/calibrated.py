@@ -18,7 +18,10 @@ from rockct.static.log import CoreLog
 def calibrated(
     log: CoreLog, estimate: Estimate, settings: StaticSettings, hardening: Hardening | None
 ) -> tuple[CoreLog, Conversion, list[str]]:
-    """The log with its properties, the conversion that gave them, and warnings."""
+    """Turn an estimate into the log's density and PEF, with any laboratory correction.
+
+    It returns the log, the conversion that gave its properties, and warnings.
+    """
     conversion = Conversion(settings.method, settings.pore_fluid, None)
     plain_log = with_properties(log, estimate, conversion)
     if not settings.correction:

@@ -70,14 +70,19 @@ class StandardRockSummary(TypedDict):
     pef_left_out: float
 
 
-class CorrectionSummary(TypedDict):
-    """A laboratory correction's summary.json."""
+class FittedLines(TypedDict):
+    """The fields of a `LabCorrection`, as a summary holds them."""
 
     method: NotRequired[Method | None]
     beam_hardening: NotRequired[bool | None]
     standards: int
     rhob: LineSummary
     pef: LineSummary
+
+
+class CorrectionSummary(FittedLines):
+    """A laboratory correction's summary.json."""
+
     rocks: list[StandardRockSummary]
     inputs_read: list[InputRead]
     warnings: list[str]

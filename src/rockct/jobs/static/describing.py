@@ -14,7 +14,7 @@ from rockct.jobs.well.summary import WellSummary
 
 
 def describe_log(summary: LogSummary) -> Iterator[str]:
-    """What the log rests on comes first, and then what it reads."""
+    """A core log's result in a few lines: what it rests on, and then what it reads."""
     heading, *rest = describe(summary)
     yield heading
     yield from describe_basis(summary)

@@ -6,8 +6,10 @@ from rockct.static.interpretation.review import where
 from rockct.static.log import CoreLog
 from rockct.units import DepthUnit
 
-WIDENED = "The error bands are widened for it; a scanner profile or plugs would tighten them."
-AT_LIMIT: dict[Limit, str] = {
+BANDS_ARE_WIDENED = (
+    "The error bands are widened for it; a scanner profile or plugs would tighten them."
+)
+WHY_AT_LIMIT: dict[Limit, str] = {
     "filter": "the rods ask for a beam harder or softer than a medical scanner's",
     "strength": "the cup is deeper than hardening can make it, as when mud has invaded the rim",
     "scatter": "the core's shadow on the rods asks for more scatter than the model can hold",
@@ -15,7 +17,10 @@ AT_LIMIT: dict[Limit, str] = {
 
 
 def uncorrected(reason: str, tin_mm: float) -> str:
-    """Behind tin, hardening leaves density nearly right or too high."""
+    """The warning that beam hardening was not corrected, and what that does to the log.
+
+    Behind tin, hardening leaves density nearly right or too high.
+    """
     effect = "too low a PEF" if tin_mm else "too light by several per cent"
     return (
         f"Beam hardening is not corrected, because {reason}. Unless the scanner corrects it for "
@@ -24,6 +29,7 @@ def uncorrected(reason: str, tin_mm: float) -> str:
 
 
 def about_tin(tin_mm: float, hardening: Hardening | None) -> list[str]:
+    """A warning if the rods show a tin filter on the higher voltage."""
     if not tin_mm:
         return []
     effect = (
@@ -38,26 +44,27 @@ def about_tin(tin_mm: float, hardening: Hardening | None) -> list[str]:
 
 
 def about_fit(hardening: Hardening, log: CoreLog, unit: DepthUnit) -> list[str]:
+    """Warnings of a dome, of a fit that failed or met its limit, and of opaque slices."""
     fit, warnings = hardening.fit, []
     if fit.shape == "domed":
         warnings.append(
             f"The core is domed: its centre reads about {-fit.cup_hu:.0f} HU above its rim, where "
             "beam hardening would darken it. The scanner's own correction for bone does this, and "
             "so do off-focal radiation and a rim that really is lighter. The hardening cannot be "
-            f"measured beneath a dome, and is not corrected. {WIDENED}"
+            f"measured beneath a dome, and is not corrected. {BANDS_ARE_WIDENED}"
         )
     elif fit.limits:
-        reasons = ", and ".join(AT_LIMIT[limit] for limit in fit.limits)
+        reasons = ", and ".join(WHY_AT_LIMIT[limit] for limit in fit.limits)
         warnings.append(
             f"The fit of beam hardening stopped at its limit: {reasons}. The correction may be "
-            f"far out, most of all in dense rock. {WIDENED}"
+            f"far out, most of all in dense rock. {BANDS_ARE_WIDENED}"
         )
     elif not fit.explains_scan:
         warnings.append(
             "Beam hardening alone does not explain this scan: no one beam gives the rods' readings "
             "and the cups of both light and dense rock. The scanner's own correction for bone or "
             "rock does this, and so do off-focal radiation, heavy scatter and too low a dose. "
-            f"{WIDENED}"
+            f"{BANDS_ARE_WIDENED}"
         )
     if hardening.unsettled.any():
         warnings.append(

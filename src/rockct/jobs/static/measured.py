@@ -29,10 +29,14 @@ BARREL_MM = 15.0
 LIGHTEST_SEDIMENT_HU = 20.0
 """Water and wax read less."""
 GAPS_CHECKED = 5
+SEDIMENT_MARGIN_HU = 300.0
+"""The limit that is suggested lies this far below the sediment, to keep its lighter parts."""
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredScans:
+    """A section's scans, with the regions found in them and what those read."""
+
     scans: Scans
     regions: Regions
     measurement: Measurement
@@ -48,6 +52,7 @@ def measure_scans(
     profile: ScannerProfile | None,
     progress: Progress,
 ) -> MeasuredScans:
+    """Find the core and the rods, and read them in every chosen slice."""
     regions, rods = find_regions(scans, settings, labels)
     slices = chosen_slices(settings, len(scans.high))
     terms = None
@@ -103,9 +108,10 @@ def _soft_gaps(scan: Scan, layout: Layout, readings: Readings, min_rock_hu: floa
     levels_hu = [np.median(image.take(pixels)) for image in images if image is not None]
     if not levels_hu or not LIGHTEST_SEDIMENT_HU < (level_hu := np.median(levels_hu)) < min_rock_hu:
         return []
+    suggested_hu = round(level_hu - SEDIMENT_MARGIN_HU, -2)
     return [
         f"The slices flagged as gaps are not empty, but read about {level_hu:.0f} HU. If that is "
-        f"soft sediment, peat or coal, log it with --min-rock-hu {round(level_hu - 300, -2):.0f}."
+        f"soft sediment, peat or coal, log it with --min-rock-hu {suggested_hu:.0f}."
     ]
 
 
@@ -161,6 +167,7 @@ def _plan(scans: Scans, settings: StaticSettings, rods: list[Rod], labels: Scan 
 
 
 def chosen_slices(settings: StaticSettings, count: int) -> range:
+    """The slices that the settings ask for, of a scan with `count` of them."""
     first, last = settings.slices or (0, count - 1)
     if last >= count:
         raise InputError(f"slices asks for {first} to {last}, but there are 0 to {count - 1}.")

@@ -33,6 +33,8 @@ PROFILE_FILE = "profile.toml"
 
 @dataclass(frozen=True, eq=False)
 class OnProfile:
+    """A log's calibration by a scanner profile, with what the checks of it found."""
+
     estimate: Estimate
     read_voxels: VoxelReader
     profile: ScannerProfile
@@ -79,6 +81,7 @@ def on_profile(
     noise: CoreNoise | None,
     settings: StaticSettings,
 ) -> OnProfile:
+    """Estimate electron density and PEF by a profile, and check that it suits this core."""
     scans, readings, gathered = measured.scans, measured.measurement.readings, measured.core_terms
     assert scans.low
     assert gathered
@@ -129,6 +132,7 @@ class ProfileUse(TypedDict):
 
 
 def summarise_use(used: OnProfile) -> ProfileUse:
+    """Which profile a log used, and what its rods say of drift."""
     return ProfileUse(
         standards=used.profile.standards,
         protocol=str(used.profile.protocol),
@@ -137,6 +141,7 @@ def summarise_use(used: OnProfile) -> ProfileUse:
 
 
 def describe_drift(used: ProfileUse) -> str:
+    """Whether the rods show that the scanner has drifted, in a few words."""
     if not used["drift"]:
         return "not watched, since no rod lay beside both the standards and the core"
     drifted = [rod["material"] for rod in used["drift"] if rod["has_drifted"]]

@@ -34,6 +34,8 @@ BARREL_WALLS_MM = 8.0
 
 @dataclass(frozen=True, eq=False)
 class OnRods:
+    """A log's calibration on its rods, with the beam hardening that was removed."""
+
     estimate: Estimate
     read_voxels: VoxelReader
     calibration: RodCalibration
@@ -51,6 +53,10 @@ def on_rods(
     settings: StaticSettings,
     progress: Progress,
 ) -> OnRods:
+    """Estimate electron density and PEF from the rods, with their noise and their other error.
+
+    Beam hardening is removed where it can be measured. `measured` and `noise` are None for a table.
+    """
     has_core = np.isfinite(log.ct_hu)
     calibrated = partial(
         calibrate_on_rods,

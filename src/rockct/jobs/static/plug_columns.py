@@ -22,6 +22,7 @@ from rockct.volume import FloatArray
 
 Kind = Literal["bulk", "dry", "saturated", "grain", "porosity"]
 """`bulk` is a bulk density that does not say what filled the pores."""
+MOST_VALUES_NAMED = 5
 
 
 def _words(text: str) -> frozenset[str]:
@@ -51,6 +52,7 @@ FLUID_WORDS = _words("brine water salmuera agua")
 PLAUSIBLE_DENSITY = (0.8, 5.5)
 """In g/cm3: from dry diatomite to massive pyrite."""
 MOST_POROSITY = 0.7
+"""As a fraction. No plug is more porous, so a larger number is in per cent or is wrong."""
 G_CM3_PER_LB_FT3 = 0.0160185
 
 
@@ -66,7 +68,10 @@ class Quantity:
 def plug_columns(
     table: Log, named: tuple[str, ...], porosity_unit: PorosityUnit | None = None
 ) -> tuple[dict[Kind, Quantity], list[str]]:
-    """The columns that bear on bulk density, and warnings. `named` ones are used alone."""
+    """Find the columns that bear on bulk density, and give warnings about them.
+
+    If any are `named`, those are used alone.
+    """
     warnings: list[str] = []
     named = rejoined(named, [table])
     found: dict[Kind, list[Column]] = {}
@@ -130,13 +135,17 @@ def _named(table: Log, names: tuple[str, ...]) -> dict[Kind, Column]:
             f"plug_columns has {len(names)} names. Give one, the bulk density, or two: the "
             "porosity and the grain density."
         )
-    first, *rest = (named_column(table, name) or table.column(name) for name in names)
-    if not rest:
-        return {kind_of(first) or _bulk_kind(_words_of(first)): first}
-    if kind_of(rest[0]) == "porosity":
-        first, rest = rest[0], [first]
-    kind = kind_of(rest[0])
-    return {"porosity": first, kind if kind and kind != "porosity" else "grain": rest[0]}
+    columns = [named_column(table, name) or table.column(name) for name in names]
+    if len(columns) == 1:
+        (only,) = columns
+        return {kind_of(only) or _bulk_kind(_words_of(only)): only}
+    porosity, density = columns
+    if kind_of(density) == "porosity":
+        porosity, density = density, porosity
+    kind = kind_of(density)
+    if kind is None or kind == "porosity":
+        kind = "grain"
+    return {"porosity": porosity, kind: density}
 
 
 def _density(table: Log, column: Column, warnings: list[str]) -> Quantity:
@@ -189,7 +198,9 @@ def _porosity(
 def _check(table: Log, column: Column, values: FloatArray, what: str) -> list[str]:
     """Name the values that were dropped, and refuse a column that has no other."""
     dropped = np.flatnonzero(np.isfinite(column.values) & np.isnan(values))
-    listed = ", ".join(f"{column.values[row]:g} at {table.top[row]:.10g}" for row in dropped[:5])
+    listed = ", ".join(
+        f"{column.values[row]:g} at {table.top[row]:.10g}" for row in dropped[:MOST_VALUES_NAMED]
+    )
     if not np.isfinite(values).any():
         raise InputError(
             f"{table.path}: no value of '{column.name}' can be {what} ({listed or 'it is empty'}). "

@@ -27,7 +27,10 @@ class Placed:
 
 
 def place_plugs(log: CoreLog, plugs: PlugTable, settings: StaticSettings) -> Placed:
-    """Refuses plugs of which none lies on a density of the log."""
+    """Put the plugs on the log, at the unit and the shift of depth that fit it.
+
+    A table of which no plug lies on a density of the log is refused.
+    """
     unit, unit_mm = settings.depth_unit, MM_PER_DEPTH_UNIT[settings.depth_unit]
     reader = SiteReader(log, unit_mm, settings.plug_diameter_mm)
     shift_mm = (settings.plug_shift or 0.0) * unit_mm

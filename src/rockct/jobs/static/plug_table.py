@@ -20,7 +20,7 @@ from rockct.volume import FloatArray
 State = Literal["dry", "saturated"]
 BULK_KINDS: tuple[Kind, ...] = ("bulk", "dry", "saturated")
 
-AGREEMENT = 0.03
+DENSITY_AGREEMENT = 0.03
 """In g/cm3: how well a bulk density follows from its own porosity and grain density."""
 USUAL_GRAIN_DENSITY = (2.6, 2.9)
 
@@ -63,7 +63,8 @@ def read_plugs(settings: StaticSettings) -> PlugTable:
     if core not in columns and "bulk" in columns:
         state, remark = _state_of_bulk(columns, core, settings.pore_fluid_density)
         columns.setdefault(state, columns["bulk"])
-        warnings += [f"{table.path.name}: {remark}"] if remark else []
+        if remark:
+            warnings.append(f"{table.path.name}: {remark}")
 
     rhob, taken = np.full(len(table.top), np.nan), []
     for route in _routes(columns, core, settings):
@@ -88,7 +89,10 @@ def read_plugs(settings: StaticSettings) -> PlugTable:
 
 
 def _routes(columns: dict[Kind, Quantity], core: State, settings: StaticSettings) -> list[_Route]:
-    """The most direct comes first, and the others fill its empty cells."""
+    """The ways from these columns to bulk density.
+
+    The most direct comes first, and the others fill its empty cells.
+    """
     fluid, routes = settings.pore_fluid_density, []
     other: State = "saturated" if core == "dry" else "dry"
     in_plug = FLUID_DENSITY["water" if other == "saturated" else "air"]
@@ -131,10 +135,10 @@ def _state_of_bulk(columns: dict[Kind, Quantity], core: State, fluid: float) -> 
             for state, density in in_pores.items()
         }
         state = min(misses, key=lambda state: misses[state])
-        if misses[state] <= AGREEMENT:
+        if misses[state] <= DENSITY_AGREEMENT:
             shown = f"{unsaid}. Their porosity and grain density show {other}, so it is converted."
             return state, "" if state == core else shown
-        if misses[state] > AGREEMENT:
+        if misses[state] > DENSITY_AGREEMENT:
             return core, (
                 f"{taken}, but it is {misses[core]:.2f} g/cm3 from what their porosity and grain "
                 "density give. To use those instead, name both in plug_columns."

@@ -13,6 +13,7 @@ from rockct.units import DepthUnit
 POOR_FIT = 0.04
 """In g/cm3: four times a plug's own error, and 2.5 points of porosity."""
 NOTABLE_WITH_DEPTH = 0.025
+"""In g/cm3: an error with depth that is worth 1.5 points of porosity."""
 MOST_PLUGS_NAMED = 6
 WHY_UNUSED: dict[PlugStatus, str] = {
     "outside the log": "outside the log",

@@ -7,7 +7,10 @@ from rockct.static.regions.registration import Registration
 
 
 class RegistrationSummary(TypedDict):
-    """Shifts are the low energy's from the high one's; None where the scans cannot tell."""
+    """How the scene moved between the two energies.
+
+    Shifts are the low energy's from the high one's; None where the scans cannot tell.
+    """
 
     in_plane_mm: float | None
     core_right_down_mm: list[float] | None
@@ -19,7 +22,7 @@ class RegistrationSummary(TypedDict):
 
 
 def summarise_registration(registration: Registration | None) -> RegistrationSummary | None:
-    """None if there is one energy, or the scans were not registered."""
+    """The shifts between the energies; None if there is one, or they were not registered."""
     if registration is None:
         return None
     core_mm, rods_mm = registration.core_mm, registration.rods_mm

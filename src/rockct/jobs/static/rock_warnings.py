@@ -19,7 +19,7 @@ LEAST_RUN = 3
 
 
 def rock_warnings(found: Interpretation, model: RockModel, unit: DepthUnit) -> Iterator[str]:
-    """Each is about some slices, and begins by saying where they are."""
+    """Warnings about a log's lithology and porosity, each of which first says where it applies."""
     doubts = list(_without_a_fit(found, model))
     if model.scale.method == "composition":
         doubts += [*_dry_core(found), *_other_rocks(found, model)]

@@ -10,7 +10,9 @@ from rockct.static.hardening.shape import Shape
 
 
 class HardeningSummary(TypedDict):
-    """A strength of None means that it was not measured, and one of 0 that none was removed.
+    """What was found of beam hardening, and what was removed.
+
+    A strength of None means that it was not measured, and one of 0 that none was removed.
 
     `cup_hu` is negative for a dome, `misfit` is in tolerances, and `limits` names what the fit
     would have taken further. `tin_mm` is None unless the rods show a tin filter.
@@ -31,7 +33,10 @@ class HardeningSummary(TypedDict):
 
 
 class RodSummary(TypedDict):
-    """A rod that is measured in the scan has its circle, in pixels."""
+    """What a rod is taken to be, and what it read.
+
+    A rod that is measured in the scan has its circle, in pixels.
+    """
 
     material: str
     electron_density: float
@@ -48,10 +53,12 @@ class RodSummary(TypedDict):
 
 
 class Coefficients(TypedDict):
-    """Electron density is a L + b H + c, and its product with PEF is d L + e H + f.
+    """The calibration on the rods, as a mean along the core.
 
-    Where PEF comes from tabulated cross-sections, it rests instead on g L + h H + i: the product
-    of electron density and the attenuation per electron, as a multiple of water's.
+    Electron density is a L + b H + c, and its product with PEF is d L + e H + f.
+
+    Where PEF comes from tabulated cross-sections, it rests instead on g L + h H + i: the product of
+    electron density and the attenuation per electron, as a multiple of water's.
     """
 
     a: float
@@ -66,6 +73,7 @@ class Coefficients(TypedDict):
 
 
 def summarise_hardening(result: StaticResult) -> HardeningSummary:
+    """The beam hardening of a log, with its mean size in the core."""
     tin_mm = result.tin_mm or None
     if not (hardening := result.hardening):
         return {"strength": None, "core_high_hu": None, "tin_mm": tin_mm}
@@ -89,7 +97,10 @@ def summarise_hardening(result: StaticResult) -> HardeningSummary:
 
 
 def describe_hardening(found: HardeningSummary) -> str:
-    """A summary of format 1 has the strength alone."""
+    """What was done about beam hardening, in a few words.
+
+    A summary of format 1 has the strength alone.
+    """
     strength = found["strength"]
     if strength is None:
         parts = ["not corrected"]
@@ -109,12 +120,14 @@ def describe_hardening(found: HardeningSummary) -> str:
 
 
 def summarise_rods(result: StaticResult) -> list[RodSummary]:
+    """Each rod's mean readings, before and after hardening was removed."""
     if not result.calibration:
         return []
     low_hu, high_hu = result.calibration.typical_low_and_high_hu
     error_hu = np.zeros((len(low_hu), 2))
     if result.hardening:
         error_hu = result.hardening.error_hu[np.isfinite(result.log.ct_hu), 1:].mean(axis=0)
+    low_error_hu, high_error_hu = error_hu.T
     rods = []
     for index, rod in enumerate(result.calibration.rods):
         region = result.measured.regions.rods[index] if result.measured else None
@@ -124,8 +137,8 @@ def summarise_rods(result: StaticResult) -> list[RodSummary]:
             electron_density=rod.material.electron_density,
             zeff=rod.material.zeff,
             pef=rod.material.pef,
-            high_hu=float(high_hu[index] + error_hu[index, 1]),
-            low_hu=float(low_hu[index] + error_hu[index, 0]),
+            high_hu=float(high_hu[index] + high_error_hu[index]),
+            low_hu=float(low_hu[index] + low_error_hu[index]),
             corrected_high_hu=float(high_hu[index]),
             corrected_low_hu=float(low_hu[index]),
             constant=rod.constant_hu is not None,
@@ -138,6 +151,7 @@ def summarise_rods(result: StaticResult) -> list[RodSummary]:
 
 
 def summarise_coefficients(result: StaticResult) -> Coefficients | None:
+    """The mean calibration along the core; None unless it is on rods."""
     if not result.calibration:
         return None
     (a, d), (b, e), (c, f) = result.calibration.maps.typical.tolist()

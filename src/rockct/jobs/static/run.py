@@ -37,7 +37,10 @@ def write_static(
     attach: Iterable[Path] = (),
     fingerprint: str | None = None,
 ) -> None:
-    """The files in `attach` are copied into the results. `fingerprint` lets a well resume."""
+    """Write a core log's files and its report to the folder `out`.
+
+    The files in `attach` are copied into the results. `fingerprint` lets a well resume.
+    """
     settings = result.settings
     summary = summarise(result)
     with results_draft(out, "static", settings, attach) as draft:
@@ -63,13 +66,13 @@ def write_static(
             summary,
             result.log,
             result.calibration,
-            _pictures(result),
+            _pictures(result, summary),
             facts=_facts(result, summary),
         )
         progress("Drawing the report", 1, 1)
 
 
-def _pictures(result: StaticResult) -> CorePictures | None:
+def _pictures(result: StaticResult, summary: StaticSummary) -> CorePictures | None:
     if not result.measured:
         return None
     scan, regions = result.measured.scans.high, result.measured.regions
@@ -85,6 +88,7 @@ def _pictures(result: StaticResult) -> CorePictures | None:
         slices,
         scan.pixel_mm,
         rod_names,
+        [plug["depth"] for plug in summary["plugs"]],
     )
 
 
@@ -104,9 +108,10 @@ def _facts(result: StaticResult, summary: StaticSummary) -> dict[str, str]:
         )
         facts["Value of a slice"] = settings.statistic
         if layout := result.measured.regions.layout:
+            barrel = ", in a barrel" if layout.barrel else ""
             facts["Core"] = (
                 f"{2 * layout.radius_px * scans.high.pixel_mm:.0f} mm equivalent diameter"
-                f"{', in a barrel' * bool(layout.barrel)}; {settings.rim_mm:g} mm of rim left out"
+                f"{barrel}; {settings.rim_mm:g} mm of rim left out"
             )
             if layout.holders:
                 facts["Holder"] = "a tray or mud touches the core, and was left out"

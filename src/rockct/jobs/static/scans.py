@@ -20,10 +20,16 @@ from rockct.static.regions.energies import movement_warning, order_energies, wit
 from rockct.static.regions.registration import Registration, register_energies
 from rockct.volume import Scan
 
+SQUARE_TOLERANCE = 0.02
+"""The share by which a pixel's sides may differ. Beyond it, round bodies would not look round."""
+
 
 @dataclass(frozen=True, eq=False)
 class Scans:
-    """`low` is on the grid of `high`, which is the only scan if there is one energy."""
+    """A section's scans at one or two energies, from the top down.
+
+    `low` is on the grid of `high`, which is the only scan if there is one energy.
+    """
 
     high: Scan
     low: Scan | None
@@ -66,7 +72,10 @@ def open_scans(
     form: CoreScanFormat | None = None,
     has_circles: bool = False,
 ) -> Scans:
-    """`patient` chooses among several sections that share a folder."""
+    """Open a section's scans, order them by energy and put them on one grid.
+
+    `patient` chooses among several sections that share a folder.
+    """
     if len(inputs) == 2 and inputs[0].resolve() == inputs[1].resolve():
         raise InputError(f"{inputs[0]} is given twice. Give each energy's scan once.")
     form = form or CoreScanFormat()
@@ -97,13 +106,14 @@ def pair_scans(
     reverse: bool,
     register: bool = True,
 ) -> Scans:
-    """The first slice of the first scan is the top, or the base if `reverse` is set.
+    """Order one or two open scans by energy, and put them on one grid.
 
-    With `register`, a scene that moved between the energies is moved back.
+    The first slice of the first scan is the top, or the base if `reverse` is set. With `register`,
+    a scene that moved between the energies is moved back.
     """
     for scan in scans:
         column_mm, row_mm = np.linalg.norm(scan.frame[:3, :2], axis=0)
-        if abs(column_mm / row_mm - 1) > 0.02:
+        if abs(column_mm / row_mm - 1) > SQUARE_TOLERANCE:
             raise InputError(
                 f"The pixels of {scan.name} are {column_mm:.3g} x {row_mm:.3g} mm. Slices must "
                 "cross the core and have square pixels: use the original axial series."
@@ -122,7 +132,8 @@ def pair_scans(
         scan_read(high, f"The high energy{_at(high)}, {order.reason}.", top),
         scan_read(low, f"The low energy{_at(low)}."),
     )
-    warnings += filter(None, [order.warning])
+    if order.warning:
+        warnings.append(order.warning)
     placed, is_interpolated = on_grid_of(high, low)
     if is_interpolated:
         warnings.append(
@@ -130,11 +141,14 @@ def pair_scans(
             f"{high.name}. PEF is less certain at sharp bed boundaries."
         )
     if not register:
-        warnings += filter(None, [movement_warning(sample_pairs(high, placed))])
+        if moved := movement_warning(sample_pairs(high, placed)):
+            warnings.append(moved)
         return Scans(high, placed, name, tuple(warnings), inputs_read=read)
     placed, registration = register_energies(high, low)
     return Scans(high, placed, name, (*warnings, *registration.warnings), registration, read)
 
 
 def _at(scan: Scan) -> str:
-    return f", at {scan.kev:g} keV" if scan.kev else f", at {scan.kv:g} kV" if scan.kv else ""
+    if scan.kev:
+        return f", at {scan.kev:g} keV"
+    return f", at {scan.kv:g} kV" if scan.kv else ""

@@ -13,7 +13,10 @@ from rockct.volume import Scan
 
 @dataclass(frozen=True, eq=False)
 class Energies:
-    """`scans` are earliest first. `left_out` warns of rock that was scanned but is not in them."""
+    """The series that were chosen for a log, opened.
+
+    `scans` are earliest first. `left_out` warns of rock that was scanned but is not in them.
+    """
 
     scans: list[Scan]
     patient: str
@@ -31,7 +34,10 @@ def open_energies(
     volumes: int = 0,
     trust_tags: bool = True,
 ) -> Energies:
-    """`volumes` counts the scans given as other files. Of two at one energy, one is kept."""
+    """Choose and open the one or two series of a section's log.
+
+    `volumes` counts the scans given as other files. Of two at one energy, one is kept.
+    """
     chosen = _outermost_kev(choose_series(found, numbers))
     not_used = [series.listing for series in found if series not in chosen]
     warnings = [f"Not used: {line}." for line in not_used]

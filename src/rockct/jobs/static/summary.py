@@ -10,6 +10,7 @@ from rockct.io.settings import plain
 from rockct.jobs.static.analysis import StaticResult
 from rockct.jobs.static.anchored import AnchorSummary
 from rockct.jobs.static.basis import BasisSummary, summarise_basis
+from rockct.jobs.static.correction import FittedLines
 from rockct.jobs.static.on_profile import ProfileUse, summarise_use
 from rockct.jobs.static.registration_summary import (
     RegistrationSummary,
@@ -37,7 +38,7 @@ from rockct.volume import IntArray, Mask, known_mean
 
 
 class Means(TypedDict):
-    """Of the log's columns of these names; None where a column has no value."""
+    """The means of the log's columns of these names; None where a column has no value."""
 
     rhob: float | None
     electron_density: float | None
@@ -121,13 +122,14 @@ class StaticSummary(LogSummary):
     barrel: bool | None
     registration: RegistrationSummary | None
     beam_hardening: HardeningSummary
-    correction: dict[str, object] | None
+    correction: FittedLines | None
     profile: ProfileUse | None
     rods: list[RodSummary]
     calibration: Coefficients | None
 
 
 def summarise(result: StaticResult) -> StaticSummary:
+    """Gather a section's summary.json."""
     settings = result.settings
     scans = result.measured.scans if result.measured else None
     layout = result.measured.regions.layout if result.measured else None
@@ -159,6 +161,7 @@ def summarise(result: StaticResult) -> StaticSummary:
 def summarise_log(
     log: CoreLog, settings: StaticSettings, anchor: AnchorSummary | None, *, has_images: bool
 ) -> DepthSummary:
+    """Gather what a section's summary and a well's both read off the log itself."""
     has_rock = np.isfinite(log.ct_hu)
     counted = has_rock & ~_misleading(log)
     sites = suggest_plugs(log, settings.plug_diameter_mm, settings.plug_spacing_mm)
@@ -201,7 +204,10 @@ def summarise_log(
 
 
 def _misleading(log: CoreLog) -> Mask:
-    """Clipping can make limestone a sandstone of 4 g/cm3. If all is clipped, all is counted."""
+    """The clipped slices, which means leave out unless all are clipped.
+
+    Clipping can make limestone a sandstone of 4 g/cm3.
+    """
     has_density = np.isfinite(log.rhob)
     is_clipped = has_density & log.flagged(Flag.CLIPPED)
     return is_clipped if np.any(has_density & ~is_clipped) else np.zeros_like(is_clipped)

@@ -8,8 +8,10 @@ from rockct.geometry.core_axis import Axis, axis_along, find_axis, resliced
 from rockct.io.memory import available_bytes
 from rockct.volume import Scan
 
-STARTS = {"y": "top row", "x": "left column"}
-WAYS = "--axis y if the core runs down the images, x if across them, or z if the slices cross it"
+STARTING_EDGE = {"y": "top row", "x": "left column"}
+AXIS_CHOICES = (
+    "--axis y if the core runs down the images, x if across them, or z if the slices cross it"
+)
 BYTES_PER_VOXEL = 8
 """Two copies, as floats at worst."""
 
@@ -24,7 +26,7 @@ def across_core(
         circles = " Circles are then in the pixels of the new slices." if has_circles else ""
         raise InputError(
             f"The slices of {first.name} seem to cut the core lengthwise, and a log needs slices "
-            f"across it. Use the original axial series, or give {WAYS}.{circles}"
+            f"across it. Use the original axial series, or give {AXIS_CHOICES}.{circles}"
         )
     turned = _turned(first, found)
     others = [_turned(scan, axis_along(scan, turned.frame[:3, 2])) for scan in scans[1:]]
@@ -32,8 +34,8 @@ def across_core(
         return [turned, *others], []
     warning = (
         f"The slices of {first.name} run along the core, so it was cut anew across it, with the "
-        f"top at the images' {STARTS[found]}. Check that end, and give --reverse if it is the "
-        "base. The original axial series is sharper."
+        f"top at the images' {STARTING_EDGE[found]}. Check that end, and give --reverse if it is "
+        "the base. The original axial series is sharper."
     )
     return [turned, *others], [warning]
 
@@ -52,5 +54,6 @@ def _turned(scan: Scan, axis: Axis) -> Scan:
             f"The slices of {scan.name} run along the core, and cutting it anew takes "
             f"{needed / 1e9:.1f} GB, more than is free. Use the original axial series."
         )
-    note = f"Its slices ran along the core, and it was cut anew from their {STARTS[axis]} on."
+    edge = STARTING_EDGE[axis]
+    note = f"Its slices ran along the core, and it was cut anew from their {edge} on."
     return replace(resliced(scan, axis), notes=(*scan.notes, note))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from rockct.errors import InputError
 from rockct.io.ownership import ELSEWHERE, SUMMARY, read_record
@@ -48,8 +48,11 @@ def find_sections(
     cluster: Cluster,
     progress: Progress,
 ) -> list[Section]:
-    """Headers are read again only in the folders that have changed."""
-    known = _read_json(results / LISTINGS)
+    """Find the sections among a well's files, and note what each folder holds.
+
+    Headers are read again only in the folders that have changed.
+    """
+    known = cast(dict[str, Listing], _read_json(results / LISTINGS))
     stamps = {folder: stamp(paths) for folder, paths in files.items()}
     calls = {
         folder: partial(list_stacks, paths)
@@ -69,21 +72,24 @@ def find_sections(
 def log_sections(
     sections: Mapping[Section, StaticSettings], results: Path, cluster: Cluster, progress: Progress
 ) -> tuple[dict[Section, str], set[Section]]:
-    """Why each failed section failed, and the sections whose earlier results still hold."""
+    """Log every section whose results are missing or out of date.
+
+    It returns why each failed section failed, and the sections whose earlier results still hold.
+    """
     faults = {section: section.fault for section in sections if section.fault}
-    prints = {
+    fingerprints = {
         each: _fingerprint(sections[each], results) for each in sections if each not in faults
     }
-    kept = {each for each, text in prints.items() if _is_done(results / each.key, text)}
+    kept = {each for each, text in fingerprints.items() if _is_done(results / each.key, text)}
     calls = {
         each: partial(_log_section, sections[each], results / each.key, text)
-        for each, text in prints.items()
+        for each, text in fingerprints.items()
         if each not in kept
     }
     found = cluster.run(calls, "Logging sections", progress)
     faults |= {each: _reason(error) for each, error in found.items() if error}
     for each in calls.keys() - faults.keys():
-        if not _is_done(results / each.key, prints[each]):
+        if not _is_done(results / each.key, fingerprints[each]):
             faults[each] = f"Its results did not reach {results}, which every worker must share."
     return faults, kept
 
@@ -94,6 +100,7 @@ def _log_section(settings: StaticSettings, out: Path, fingerprint: str) -> None:
 
 
 def _fingerprint(settings: StaticSettings, results: Path) -> str:
+    """A digest of all that decides a section's log, which changes if any of it does."""
     files = [path for path in settings.inputs if path.is_file()]
     for folder in filter(Path.is_dir, settings.inputs):
         files += [path for _, own in files_by_folder(folder, results) for path in own]
@@ -102,7 +109,10 @@ def _fingerprint(settings: StaticSettings, results: Path) -> str:
 
 
 def _is_done(folder: Path, fingerprint: str) -> bool:
-    """A log that was edited is not joined to the others: its section is logged again."""
+    """Whether the folder holds whole results with this fingerprint.
+
+    A log that was edited is not joined to the others: its section is logged again.
+    """
     record = read_record(folder / SUMMARY)
     return (
         record is not None
@@ -112,7 +122,7 @@ def _is_done(folder: Path, fingerprint: str) -> bool:
     )
 
 
-def _read_json(path: Path) -> dict[str, Any]:
+def _read_json(path: Path) -> dict[str, object]:
     try:
         return dict(json.loads(path.read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):

@@ -46,7 +46,10 @@ SECTIONS_NOT_ANCHORED = (
 
 @dataclass(frozen=True, eq=False)
 class WellResult:
-    """`summary["failed"]` lists the sections that are not in the log, and why."""
+    """A well's joined log, as `run_well` returns it.
+
+    `summary["failed"]` lists the sections that are not in the log, and why.
+    """
 
     log: CoreLog
     section_names: list[str]
@@ -63,9 +66,11 @@ def run_well(
     scheduler: str | None = None,
     workers: int | None = None,
 ) -> WellResult:
-    """Each section's own results go to `out/sections`, where the next run finds them.
+    """Log every section under a folder, join them by depth, and write the well's log to `out`.
 
-    Local workers are new processes, so a script must call this under `if __name__ == "__main__"`.
+    Each section's own results go to `out/sections`, where the next run finds them. The sections are
+    logged by `workers` local processes, or on the Dask cluster at the address `scheduler`. Local
+    workers are new processes, so a script must call this under `if __name__ == "__main__"`.
     """
     out = Path(out).resolve()
     settings = _checked(settings, out)
@@ -143,20 +148,22 @@ def _join(
     kept: set[Section],
     plugs: PlugTable | None,
 ) -> WellResult:
+    """Join the sections that were logged, then anchor and interpret the whole."""
     summaries: dict[Section, StaticSummary] = {
         each: json.loads((out / SECTIONS / each.key / SUMMARY).read_text(encoding="utf-8"))
         for each in sections
         if each not in faults
     }
     energies = max((summary["energies"] for summary in summaries.values()), default=0)
-    for each in [each for each, summary in summaries.items() if summary["energies"] < energies]:
+    incomplete = [each for each, summary in summaries.items() if summary["energies"] < energies]
+    for each in incomplete:
         faults[each] = "Only one of its two energies was found."
         del summaries[each]
     if not summaries:
         reasons = "".join(f"\n  {each.name}: {reason}" for each, reason in faults.items())
         raise InputError(f"No section could be logged.{reasons}")
     logs = {each: read_log_csv(out / SECTIONS / each.key / "log.csv") for each in summaries}
-    done = sorted(logs, key=lambda each: (rock_span(logs[each])[0], each.name))
+    done = sorted(logs, key=lambda each: (rock_span(logs[each]).top, each.name))
     unit = settings.depth_unit
     log, owners, seams = join_logs([logs[each] for each in done], MM_PER_DEPTH_UNIT[unit])
     log = as_calibrated(log, settings)
@@ -164,7 +171,7 @@ def _join(
         raise InputError("The sections have one energy, and so no density to anchor to plugs.")
     anchor = anchored(log, plugs, settings) if plugs else None
     log, about_rock = interpreted(anchor.log if anchor else log, settings)
-    names = [*(each.name for each in done), ""]
+    names = [*(each.name for each in done), ""]  # a row of no section has the index -1
     named = [
         SeamSummary(
             kind=seam.kind,
@@ -181,8 +188,9 @@ def _join(
         f"between {seam['above']} and {seam['below']}."
         for seam in named
     ]
-    for each in (each for each in done if each not in kept):
-        warnings += set_aside_warnings(out / SECTIONS / each.key)
+    for each in done:
+        if each not in kept:
+            warnings += set_aside_warnings(out / SECTIONS / each.key)
     warnings += [
         f"{each.name}: {text}" for each in done for text in summaries[each].get("left_out", [])
     ]

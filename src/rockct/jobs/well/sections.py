@@ -36,8 +36,11 @@ Listing = Mapping[str, int] | str
 
 @dataclass(frozen=True)
 class Section:
-    """`fault` says why it cannot be logged, if that is known already. `listed` is its row in
-    the table of depths."""
+    """One section of a well, and the files or folders that hold its scans.
+
+    `fault` says why it cannot be logged, if that is known already. `listed` is its row in the table
+    of depths.
+    """
 
     name: str
     inputs: tuple[Path, ...]
@@ -81,11 +84,12 @@ class SectionRules:
 
 
 def digest(content: object) -> str:
+    """A checksum of anything that JSON can hold."""
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
 def stamp(files: Iterable[Path]) -> str:
-    """Changes when a file is added, removed, renamed or written."""
+    """A digest of some files, which changes when one is added, removed, renamed or written."""
     return digest([(str(path), *_size_and_time(path)) for path in sorted(files)])
 
 
@@ -121,6 +125,7 @@ def is_listings(path: Path) -> bool:
 
 
 def list_stacks(files: list[Path]) -> dict[str, int]:
+    """Count the DICOM stacks among some files, by patient name."""
     found = group_series(files)
     patients = {series.key.patient for series in found}
     return {
@@ -132,7 +137,10 @@ def list_stacks(files: list[Path]) -> dict[str, int]:
 def sections_of(
     files: Mapping[Path, list[Path]], listings: Mapping[Path, Listing], rules: SectionRules
 ) -> list[Section]:
-    """A section's two energies share a folder, or lie in two folders under one name."""
+    """Work out a well's sections from what each folder holds.
+
+    A section's two energies share a folder, or lie in two folders under one name.
+    """
     sections = []
     single: dict[tuple[str, Path | None], list[Path]] = defaultdict(list)
     for folder, listing in sorted(listings.items()):

@@ -20,6 +20,8 @@ class SectionSummary(TypedDict):
 
 
 class FailedSection(TypedDict):
+    """A section that is not in the well's log, and why."""
+
     name: str
     inputs: list[str]
     error: str
@@ -36,6 +38,8 @@ class SeamSummary(TypedDict):
 
 
 class WellSummary(LogSummary):
+    """A well's summary.json."""
+
     sections: list[SectionSummary]
     failed: list[FailedSection]
     gaps: list[SeamSummary]

@@ -14,7 +14,10 @@ from rockct.units import DepthUnit
 
 @dataclass(frozen=True, eq=False)
 class Wireline:
-    """`curves` are density and PEF, under the core log's names for them."""
+    """A wireline log to lay over a core's.
+
+    `curves` are density and PEF, under the core log's names for them.
+    """
 
     curves: dict[str, Overlay]
     account: InputRead
@@ -22,7 +25,7 @@ class Wireline:
 
 
 def read_wireline(path: Path, unit: DepthUnit) -> Wireline:
-    """With depths in the core log's unit."""
+    """Read a wireline log's density and PEF, with depths in the core log's unit."""
     with chosen_with(None):
         log = read_log(path, continuous=True, prefer=usefulness)
     if not log.depth_unit:

@@ -24,11 +24,12 @@ LOG_PEF_NODES = np.linspace(-3.0, 4.0, 117)
 
 @dataclass(frozen=True, eq=False)
 class Anchor:
-    """Adds `offset + per_rho_pef (rho PEF)^power + per_rho rho` to a bulk density in g/cm3.
+    """The correction of a bulk density in g/cm3, by the density itself and by PEF.
 
-    `by_rock` is the smaller departure from that trend that the plugs show, and is added too. It
-    is tabulated at `RHOB_NODES` by `LOG_PEF_NODES`, so that the number of plugs costs a map no
-    time. `typical_pef` stands in where there is no PEF.
+    It adds the trend `offset + per_rho_pef (rho PEF)^power + per_rho rho`. It also adds `by_rock`,
+    the smaller departure from that trend that the plugs show. That is tabulated at `RHOB_NODES` by
+    `LOG_PEF_NODES`, so that the number of plugs costs a map no time. `typical_pef` stands in where
+    there is no PEF.
     """
 
     offset: float
@@ -54,7 +55,7 @@ class Anchor:
         return np.sqrt(from_rhob**2 + from_pef**2 + 2 * NOISE_CORRELATION * from_rhob * from_pef)
 
     def departure(self, rhob: FloatArray, pef: FloatArray) -> FloatArray:
-        """From the trend, in g/cm3."""
+        """What the kind of rock adds to the trend, in g/cm3."""
         log_pef = np.log(np.maximum(pef, np.exp(LOG_PEF_NODES[0])))
         places = [
             np.interp(values.ravel(), nodes, np.arange(len(nodes)))
@@ -64,6 +65,10 @@ class Anchor:
 
 
 def absorption(rhob: FloatArray, pef: FloatArray, power: float) -> FloatArray:
-    """rho PEF to a power. Above 1 it keeps the sign that noise may give it, so means stay true."""
-    photo = np.clip(rhob * pef, LEAST_ROOTED_RHO_PEF if power < 1 else -MOST_RHO_PEF, MOST_RHO_PEF)
+    """The term in which a log's error is linear: density in g/cm3 times PEF, to a power.
+
+    With a power above 1 it keeps the sign that noise may give it, so that means stay true.
+    """
+    least = LEAST_ROOTED_RHO_PEF if power < 1 else -MOST_RHO_PEF
+    photo = np.clip(rhob * pef, least, MOST_RHO_PEF)
     return np.asarray(np.sign(photo) * np.abs(photo) ** power)

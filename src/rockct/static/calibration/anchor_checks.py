@@ -29,11 +29,13 @@ CLEARLY_BETTER = 0.6
 """Of the misfit without a shift."""
 LEAST_SHIFT_EVIDENCE = 8.0
 """A log likelihood ratio: odds of 30 to 1 for the best of a hundred independent shifts."""
-AS_GOOD = 1.05
+EQUALLY_GOOD_MISFIT = 1.05
+"""A multiple of the least misfit. The plugs cannot choose among shifts that fit this well."""
 
 LEAST_TO_REMAIN = 4
 """Three plugs fix the line, so it takes a fourth to show that they agree."""
 MOST_OUTLYING_SHARE = 0.25
+"""If more of the plugs than this disagree with the log, the fault is hardly theirs."""
 OUTLIER_SDS = 3.5
 """One good plug in 2,000 lies further out."""
 LOOSE_RIDGE = 0.01
@@ -43,6 +45,10 @@ LEAST_BONE_RISE = 0.15
 """In g/cm3, from quartz to limestone. In a smaller error the shape matters little."""
 MOST_BONE_AT_QUARTZ = 0.08
 """Of that rise. Simulated off-focal radiation leaves twice this, and a bone correction none."""
+FITTED_UNKNOWNS = 3
+"""The shift and the line's two terms, each of which uses up a plug's evidence."""
+REWEIGHTINGS = 4
+"""Rounds of weighted least squares, which approach the line of least absolute error."""
 
 
 @dataclass(frozen=True)
@@ -75,12 +81,12 @@ def match_depths(
     if not np.isfinite(misfits.min() + unshifted):
         return None
     # Within thick beds many shifts fit alike: take the middle of the run that is nearest to none.
-    is_good = misfits <= AS_GOOD * misfits.min()
+    is_good = misfits <= EQUALLY_GOOD_MISFIT * misfits.min()
     runs = ndimage.label(is_good)[0]
     run = np.flatnonzero(runs == runs[np.where(is_good, np.abs(shifts), np.inf).argmin()])
     best = steps if is_good[steps] else run[len(run) // 2]
     ratio = misfits[best] / unshifted
-    evidence = -(counts[best] - 3) * np.log(ratio)
+    evidence = -(counts[best] - FITTED_UNKNOWNS) * np.log(ratio)
     is_clear = bool(ratio < CLEARLY_BETTER and evidence > LEAST_SHIFT_EVIDENCE)
     return DepthMatch(float(shifts[best]), float(misfits[best]), unshifted, is_clear)
 
@@ -88,7 +94,7 @@ def match_depths(
 def fit_without_outliers(
     plugs: Sites, measured: FloatArray, stated_sd: float
 ) -> tuple[PlugFit, Mask]:
-    """The fit, and the plugs left out of it. `plugs` are in order of depth."""
+    """Fit the log's error to plugs in order of depth, and mark those left out as wrong."""
     fit, outliers = _fit_at_power(plugs, measured, stated_sd, POWER)
     if _shows_bone_correction(fit.anchor):
         return _fit_at_power(plugs, measured, stated_sd, BONE_POWER)
@@ -109,9 +115,10 @@ def _shows_bone_correction(anchor: Anchor) -> bool:
 def _fit_at_power(
     plugs: Sites, measured: FloatArray, stated_sd: float, power: float
 ) -> tuple[PlugFit, Mask]:
-    """Sets the worst plugs all aside first, so that one cannot hide another.
+    """Fit with one power of absorption, and find the outliers.
 
-    Each comes back unless the rest show it to be wrong.
+    The worst plugs are all set aside first, so that one cannot hide another. Each comes back unless
+    the rest show it to be wrong.
     """
     aside = _worst(plugs, measured, power)
     while True:
@@ -128,8 +135,8 @@ def _fit_at_power(
 
 def _borne_out(plugs: Sites, missed: FloatArray, sd: FloatArray) -> Mask:
     """Neighbours that miss the log alike show a fault of the log, and not of the plugs."""
-    is_alike = np.abs(np.diff(missed)) < OUTLIER_SDS / 2 * np.hypot(sd[1:], sd[:-1])
-    pairs = is_alike & (np.diff(plugs.depth_mm) < SECTION_MM)
+    miss_alike = np.abs(np.diff(missed)) < OUTLIER_SDS / 2 * np.hypot(sd[1:], sd[:-1])
+    pairs = miss_alike & (np.diff(plugs.depth_mm) < SECTION_MM)
     return np.asarray(np.append(pairs, False) | np.append(False, pairs))
 
 
@@ -152,7 +159,7 @@ def _misfit(sites: Sites, measured: FloatArray) -> float:
     # Without the term in density, which could cancel the log and so fit at any depth.
     terms, errors = line_terms(sites, POWER)[:, :2], measured - sites.rhob
     missed = np.full(len(errors), PLUG_SD)
-    for _ in range(4):
+    for _ in range(REWEIGHTINGS):
         line = _line_solver(terms, PLUG_SD / missed) @ errors
         missed = np.hypot(errors - terms @ line, PLUG_SD)
     return float(missed.mean())

@@ -24,10 +24,12 @@ QUARTZ_RHO_PEF, LIMESTONE_RHO_PEF, USUAL_RHOB = 4.0, 11.0, 2.4
 AT_QUARTZ_SD, PER_RHO_SD = 0.5, 0.15
 """Of the line's terms, for an error that grows by 1 from quartz to limestone."""
 
-SIZES = 0.005 * 2.0 ** np.arange(8)
+ERROR_SIZES = 0.005 * 2.0 ** np.arange(8)
 """Of the log's error, in g/cm3: from a good profile's to a full bone correction's."""
 UNKNOWN_SIZE, UNKNOWN_SIZE_FACTOR = 0.08, 3.0
+"""The error expected of a log that states none, in g/cm3, and the factor that it may be off by."""
 STATED_SIZE_FACTOR = 1.7
+"""The factor by which the error may differ from what the log states, as one deviation."""
 STATED_IS_WRONG = 0.05
 """The chance that the log's own error says nothing, so that plugs can overrule it."""
 
@@ -43,16 +45,18 @@ CONTRAST_SHARES = {0.0: 0.8, 1.0: 0.2}
 
 LEAST_ROCK_SD = 0.008
 """In g/cm3: one relation of electron density to bulk density does not suit every mineral."""
-LIKE_RHOB, LIKE_LOG_PEF = 0.18, 0.27
+SIMILAR_RHOB, SIMILAR_LOG_PEF = 0.18, 0.27
 """Rocks this far apart share much of their error: 11 points of porosity, or a third of PEF."""
 SECTION_MM = 1000.0
+"""About one section's length, over which an error with depth is shared."""
 NEGLIGIBLE_LOG_WEIGHT = 25.0
+"""Sizes that are this much less likely than the best add nothing to the average."""
 ROWS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
 class Variances:
-    """Of each part of the error: (g/cm3)^2, but for `contrast`, which is a factor."""
+    """The variance of each part of the error, in (g/cm3)^2. `contrast` is a plain factor."""
 
     line: float
     rock: float
@@ -76,7 +80,10 @@ class Forecast:
 
 @dataclass(frozen=True, eq=False)
 class PlugFit:
-    """`left_out` is the log's density at each plug, anchored to the others alone."""
+    """A log's error as fitted to plugs.
+
+    `left_out` is the log's density at each plug, anchored to the others alone.
+    """
 
     anchor: Anchor
     left_out: FloatArray
@@ -85,6 +92,7 @@ class PlugFit:
     variances: Variances
 
     def forecast(self, sites: Sites) -> Forecast:
+        """Predict the log's error at other sites, with what is left uncertain."""
         parts, power = self.variances, self.anchor.power
         among = _Likeness.between(self.plugs, self.plugs, power)
         root = linalg.cholesky(
@@ -106,7 +114,10 @@ class PlugFit:
 
 
 def fit_plugs(plugs: Sites, measured: FloatArray, stated_sd: float, power: float) -> PlugFit:
-    """Fit to densities in g/cm3. `stated_sd` is the log's own idea of its error, or NaN."""
+    """Fit the log's error to the plugs' `measured` densities, in g/cm3.
+
+    `stated_sd` is the log's own idea of its error, or NaN.
+    """
     errors, terms = measured - plugs.rhob, line_terms(plugs, power)
     likeness = _Likeness.between(plugs, plugs, power)
 
@@ -150,8 +161,8 @@ def _anchor(
 ) -> Anchor:
     at_quartz, per_rho_pef, per_rho = (line * _term_sd(power)).tolist()
     offset += at_quartz - per_rho_pef * QUARTZ_RHO_PEF**power - per_rho * USUAL_RHOB
-    in_rhob = _bell(np.subtract.outer(RHOB_NODES, plugs.rhob) / LIKE_RHOB)
-    in_pef = _bell(np.subtract.outer(LOG_PEF_NODES, np.log(plugs.pef)) / LIKE_LOG_PEF)
+    in_rhob = _bell(np.subtract.outer(RHOB_NODES, plugs.rhob) / SIMILAR_RHOB)
+    in_pef = _bell(np.subtract.outer(LOG_PEF_NODES, np.log(plugs.pef)) / SIMILAR_LOG_PEF)
     by_rock = in_rhob * rock_pulls @ in_pef.T
     return Anchor(offset, per_rho_pef, power, per_rho, by_rock, float(np.median(plugs.pef)))
 
@@ -168,15 +179,15 @@ def _term_sd(power: float) -> FloatArray:
 
 
 def own_variance(plugs: Sites, parts: Variances) -> FloatArray:
-    """What each plug shares with no other."""
+    """The variance of each plug's error that it shares with no other, in (g/cm3)^2."""
     by_depth = parts.contrast * plugs.contrast**2
     return np.asarray(PLUG_SD**2 + plugs.noise_sd**2 + parts.scatter + by_depth)
 
 
 def rock_distance(sites: Sites, others: Sites) -> FloatArray:
-    """Between each site and each other one, in steps of `LIKE_RHOB` and `LIKE_LOG_PEF`."""
-    in_rhob = np.subtract.outer(sites.rhob, others.rhob) / LIKE_RHOB
-    in_pef = np.subtract.outer(np.log(sites.pef), np.log(others.pef)) / LIKE_LOG_PEF
+    """How unlike each site's rock is to each other's, in steps of the `SIMILAR_` limits."""
+    in_rhob = np.subtract.outer(sites.rhob, others.rhob) / SIMILAR_RHOB
+    in_pef = np.subtract.outer(np.log(sites.pef), np.log(others.pef)) / SIMILAR_LOG_PEF
     return np.asarray(np.hypot(in_rhob, in_pef))
 
 
@@ -213,7 +224,7 @@ def _candidates(stated_sd: float) -> dict[Variances, float]:
     if stated_sd > 0:
         stated = _chances_around(stated_sd, STATED_SIZE_FACTOR)
         chances = STATED_IS_WRONG * chances + (1 - STATED_IS_WRONG) * stated
-    sizes = dict(zip(SIZES.tolist(), chances.tolist(), strict=True))
+    sizes = dict(zip(ERROR_SIZES.tolist(), chances.tolist(), strict=True))
     candidates = {}
     for size, rock, depth, scatter, contrast in product(
         sizes, ROCK_SHARES, DEPTH_SHARES, SCATTERS, CONTRAST_SHARES
@@ -226,4 +237,4 @@ def _candidates(stated_sd: float) -> dict[Variances, float]:
 
 
 def _chances_around(size: float, factor: float) -> FloatArray:
-    return np.asarray(special.softmax(-((np.log(SIZES / size) / np.log(factor)) ** 2) / 2))
+    return np.asarray(special.softmax(-((np.log(ERROR_SIZES / size) / np.log(factor)) ** 2) / 2))

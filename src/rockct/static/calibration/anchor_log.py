@@ -13,19 +13,20 @@ from rockct.static.log import CoreLog
 from rockct.static.minerals import MINERALS
 from rockct.volume import FloatArray, IntArray, Mask
 
-UNLIKE = 1.7
+UNLIKE_ROCK_DISTANCE = 1.7
 """In `rock_distance`: rocks further apart share under a quarter of their own error."""
 EXTRAPOLATED_DOUBT = 0.5
-"""The share of a correction's change that is in doubt, from the likest plug to unlike rock."""
+"""The share of a correction's change that is in doubt, from the nearest plug to unlike rock."""
 QUARTZ_AND_CALCITE_PEF = np.round([[MINERALS["quartz"].pef], [MINERALS["calcite"].pef]], 1)
 """A slice that has no PEF is likely to lie between these."""
 
 
 @dataclass(frozen=True, eq=False)
 class AnchoredLog:
-    """`unlike` marks rock that is unlike every plug.
+    """A log that was anchored to plugs, and where the plugs do not speak for it.
 
-    `with_depth` is what the plugs near each slice would still add to it, in g/cm3.
+    `unlike` marks rock that is unlike every plug. `with_depth` is what the plugs near each slice
+    would still add to it, in g/cm3.
     """
 
     log: CoreLog
@@ -57,9 +58,9 @@ def anchor_log(log: CoreLog, fit: PlugFit, conversion: Conversion, unit_mm: floa
     by_pef = np.abs(anchor(log.rhob, QUARTZ_AND_CALCITE_PEF) - rhob).max(axis=0)
     without_pef = np.where(has_pef, 0, by_pef)[rows]
     not_applied = SD_IN_95_PERCENT * (forecast.error - applied)
-    distance, likest = _likest_plugs(sites, fit.plugs)
-    beyond = applied - (anchor(fit.plugs.rhob, fit.plugs.pef) - fit.plugs.rhob)[likest]
-    extrapolated = EXTRAPOLATED_DOUBT * beyond * np.minimum(distance / UNLIKE, 1)
+    distance, most_similar = _most_similar_plugs(sites, fit.plugs)
+    beyond = applied - (anchor(fit.plugs.rhob, fit.plugs.pef) - fit.plugs.rhob)[most_similar]
+    extrapolated = EXTRAPOLATED_DOUBT * beyond * np.minimum(distance / UNLIKE_ROCK_DISTANCE, 1)
     error = np.sqrt(error**2 + not_applied**2 + without_pef**2 + extrapolated**2)
     # No plug is taken from clipped slices, so their error is the log's own, or unknown.
     error = np.where(log.flagged(Flag.CLIPPED)[rows], np.maximum(error, stated), error)
@@ -67,7 +68,7 @@ def anchor_log(log: CoreLog, fit: PlugFit, conversion: Conversion, unit_mm: floa
     rhob_error, with_depth = np.full((2, len(rhob)), np.nan)
     rhob_error[rows], with_depth[rows] = error, forecast.with_depth
     unlike = np.zeros(len(rhob), dtype=bool)
-    unlike[rows] = distance > UNLIKE
+    unlike[rows] = distance > UNLIKE_ROCK_DISTANCE
     anchored = replace(
         log,
         rhob=rhob,
@@ -78,11 +79,11 @@ def anchor_log(log: CoreLog, fit: PlugFit, conversion: Conversion, unit_mm: floa
     return AnchoredLog(anchored, unlike, with_depth)
 
 
-def _likest_plugs(sites: Sites, plugs: Sites) -> tuple[FloatArray, IntArray]:
+def _most_similar_plugs(sites: Sites, plugs: Sites) -> tuple[FloatArray, IntArray]:
     """For each site, the least `rock_distance` to a plug, and that plug's index."""
-    distance, likest = np.empty(len(sites.rhob)), np.empty(len(sites.rhob), dtype=int)
+    distance, most_similar = np.empty(len(sites.rhob)), np.empty(len(sites.rhob), dtype=int)
     for start in range(0, len(distance), ROWS_AT_ONCE):
         rows = slice(start, start + ROWS_AT_ONCE)
         to_each = rock_distance(sites.take(rows), plugs)
-        distance[rows], likest[rows] = to_each.min(axis=1), to_each.argmin(axis=1)
-    return distance, likest
+        distance[rows], most_similar[rows] = to_each.min(axis=1), to_each.argmin(axis=1)
+    return distance, most_similar

@@ -12,7 +12,7 @@ DEPTH_DOUBT_MM = 15.0
 """Plug depths are often written to a tenth of a foot, and so are off by up to this."""
 UNEVEN_HU = 10.0
 """About 0.01 g/cm3: slices that vary by less are one rock."""
-EVENER = 3.0
+OWN_BED_EVENNESS = 3.0
 """A stretch this many times more even than the one centred on a plug is the plug's own bed."""
 
 
@@ -90,7 +90,7 @@ class SiteReader:
         spread = np.sqrt(np.fmax(self._mean(self._hu_squared, starts, stops) - mean**2, 0))
         counts = self._counts[stops] - self._counts[starts]
         spread = np.where(counts >= counts[0], spread, np.inf)
-        is_boundary = spread[0] > np.maximum(EVENER * spread.min(axis=0), UNEVEN_HU)
+        is_boundary = spread[0] > np.maximum(OWN_BED_EVENNESS * spread.min(axis=0), UNEVEN_HU)
         return np.where(is_boundary, np.choose(spread.argmin(axis=0), moves), 0)
 
     def _nearest(self, depth_mm: FloatArray) -> IntArray:

@@ -9,7 +9,9 @@ ShiftStatus = Literal["given", "applied", "not clearly better", "too few plugs"]
 
 
 class PlugSummary(TypedDict):
-    """`depth` is on the log: in its unit, and shifted. `measured` is with the log's pore fluid.
+    """One plug of the table, against the log.
+
+    `depth` is on the log: in its unit, and shifted. `measured` is with the log's pore fluid.
 
     `before` and `after` are the log's density there, and `left_out` is what the other plugs alone
     make of it.
@@ -26,7 +28,9 @@ class PlugSummary(TypedDict):
 
 
 class TermsSummary(TypedDict):
-    """The log gains offset + per_rho_pef x (rho x PEF)^power + per_rho x rho.
+    """The correction that the plugs gave.
+
+    The log gains offset + per_rho_pef x (rho x PEF)^power + per_rho x rho.
 
     At the plugs, what it gains departs from that trend by up to `most_by_rock`.
     """
@@ -58,7 +62,10 @@ class ShiftSummary(TypedDict):
 
 
 class AnchorSummary(TypedDict):
-    """`columns` maps each column that was read to the unit that it was taken in."""
+    """How a log was anchored to plugs.
+
+    `columns` maps each column that was read to the unit that it was taken in.
+    """
 
     file: str
     columns: dict[str, str]

@@ -10,6 +10,10 @@ from rockct.volume import FloatArray
 
 LEAST_STANDARDS = 4
 """With one left out, three remain: the fewest that can disagree with a line."""
+LEAST_RANGE = 0.05
+"""A share of the mean. Over a narrower range, the rocks' own errors would set the slope."""
+MOST_SLOPE = 2.0
+"""No calibration is out by this factor, but a column in the wrong unit is."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +34,10 @@ class Line:
 
 @dataclass(frozen=True, kw_only=True)
 class LabCorrection:
-    """It holds only for logs made as the standards' were, which the first two fields record."""
+    """A laboratory's lines for density and for PEF, as correction.toml stores them.
+
+    They hold only for logs made as the standards' were, which the first two fields record.
+    """
 
     method: Method | None = None
     beam_hardening: bool | None = None
@@ -44,10 +51,10 @@ def fit_line(ct: FloatArray, true: FloatArray, name: str) -> tuple[Line, FloatAr
     if len(ct) < LEAST_STANDARDS:
         raise InputError(f"A correction needs {LEAST_STANDARDS} rocks with {name}, not {len(ct)}.")
     others = ~np.eye(len(ct), dtype=bool)
-    if min(np.ptp(ct[rows]) for rows in others) < 0.05 * np.mean(ct):
+    if min(np.ptp(ct[rows]) for rows in others) < LEAST_RANGE * np.mean(ct):
         raise InputError(f"The standards are too alike in {name} to fit a line. Add other rocks.")
     slope, intercept = map(float, np.polyfit(ct, true, 1))
-    if not 0.5 < slope < 2:
+    if not 1 / MOST_SLOPE < slope < MOST_SLOPE:
         raise InputError(
             f"The standards give {name} a slope of {slope:.3g}, far from 1. Check the columns' "
             "units, and that each row holds one rock."

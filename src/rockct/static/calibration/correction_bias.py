@@ -11,7 +11,7 @@ from rockct.volume import FloatArray
 
 BEYOND_STANDARDS = 0.25
 """Of the standards' range: how far their line may be extended before it counts as untested."""
-UNSHARED = 0.3
+SHARE_LEFT_UNCORRECTED = 0.3
 """Of the log's own error. Standards seldom have the core's size, barrel and minerals."""
 
 
@@ -34,7 +34,9 @@ def with_corrected_bias(
 
     def left(line: Line, values: FloatArray, bias: FloatArray) -> FloatArray:
         """Before the line's slope, which the conversion applies to every error."""
-        tested = np.hypot(widening * line.leave_one_out_error * line(values), UNSHARED * bias)
+        tested = np.hypot(
+            widening * line.leave_one_out_error * line(values), SHARE_LEFT_UNCORRECTED * bias
+        )
         beyond = np.maximum(tested, bias + np.abs(line(values) - values))
         return np.asarray((tested + untested * (beyond - tested)) / line.slope)
 

@@ -14,11 +14,15 @@ LEAST_SPREAD_HU = 6.0
 """Rods nearer than this to one straight line in (L, H) leave the calibration to their noise."""
 LEAST_ELECTRON_DENSITY = 0.1
 """PEF is a ratio, and means nothing where there is next to no matter."""
+LEAST_ROD_CORRELATION = 0.9
+"""Between the rods' readings and those expected. Less points to a wrong order."""
 
 
 @dataclass(frozen=True, eq=False)
 class LinearCalibration:
-    """Coefficients indexed [slice, term, map]: the terms are L, H and 1, and the maps give
+    """Two linear maps for each slice, from its CT numbers to electron density and PEF.
+
+    `coefficients` is indexed [slice, term, map]. The terms are L, H and 1, and the maps give
 
         electron density        = a L + b H + c
         electron density x PEF  = d L + e H + f
@@ -124,7 +128,9 @@ def calibrate(
     # Photoelectric absorption is what raises L above H, and heavier rods must read higher.
     (_, d), (_, e), _ = calibration.typical
     nominal = [nominal_hu(material, 140) for material in materials]
-    if not d > 0 > e or np.corrcoef(nominal, typical[:, 1])[0, 1] < 0.9:
+    _, typical_high_hu = typical.T
+    correlation = np.corrcoef(nominal, typical_high_hu)[0, 1]
+    if not d > 0 > e or correlation < LEAST_ROD_CORRELATION:
         raise InputError(
             f"The rods' CT numbers at high and low energy ({readings}) contradict their "
             "materials. Check the rods' names and order, and that the energies are not swapped."

@@ -70,7 +70,9 @@ class VoxelCalibration:
     ) -> tuple[FloatArray, FloatArray]:
         """Bulk density in g/cm3 and PEF in a window of a slice."""
         rhob, pef = self.conversion(*self.read_voxels(row, low, high, window))
-        return self.anchor(rhob, pef) if self.anchor else rhob, pef
+        if self.anchor:
+            rhob = self.anchor(rhob, pef)
+        return rhob, pef
 
 
 def map_slices(
@@ -81,7 +83,7 @@ def map_slices(
     calibration: VoxelCalibration | None,
     progress: Progress,
 ) -> Iterator[dict[str, NDArray[Any]]]:
-    """For each whole plane, the `regions` labels and, given a calibration, each of `PROPERTIES`.
+    """Make the maps one whole plane at a time: `regions` and, if calibrated, each of `PROPERTIES`.
 
     Properties cover the core with its rim and voids, but not its blurred edge, and are NaN
     elsewhere. PEF is not clipped, so that averages over noisy voxels stay unbiased.

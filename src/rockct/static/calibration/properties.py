@@ -28,6 +28,7 @@ class Conversion:
         return rhob, pef
 
     def electron_density(self, rhob: FloatArray) -> FloatArray:
+        """The electron density that gives this bulk density, both in g/cm3, uncorrected."""
         at_0, at_1 = bulk_density(np.arange(2.0), self.method, self.pore_fluid)
         return np.asarray((rhob - at_0) / (at_1 - at_0))
 

@@ -36,8 +36,9 @@ LEFT_SHARES = (0.25, 0.47)
 shadow on the rods, take off a good part."""
 REACH_SHARE = 0.03
 """For each rod's worth that the core lies outside the rods, whose shadows are left in too."""
-ONE_SIDED = 1.645 / SD_IN_95_PERCENT
-SECOND_PASS = np.array([[1.5], [3.0]])
+ONE_SIDED_SHARE = 1.645 / SD_IN_95_PERCENT
+"""Of a 95 % half-width: what holds 95 % of an error that counts on one side only."""
+SECOND_PASS_BEAM_ERRORS = np.array([[1.5], [3.0]])
 """In full beams' errors. A correction for bone moves the two energies out of proportion."""
 MOST_SECOND_PASS_SHARE = 0.3
 MOST_HIDDEN_PASS = 0.4
@@ -46,7 +47,7 @@ LEAST_DISTRUST = np.array([[0.0], [0.15]])
 """A cup that looks whole may be a deeper one less some correction for bone, which moves PEF."""
 TIN_SHARE = np.array([[0.0], [0.1]])
 """Tin and scatter darken the rods alike, and the fit can take one for the other."""
-UNCHECKED = np.array([[0.0], [0.3]])
+UNMEASURED_DISTRUST = np.array([[0.0], [0.3]])
 """The distrust where no cup was measured. In density the hardening itself outweighs it."""
 MOST_BEAM_SHARE = np.array([[0.28], [0.5]])
 """The disc's errors run away in a core that is all but opaque; no simulated scanner's pass this."""
@@ -79,7 +80,10 @@ def rod_bias(
     hardening: Hardening | None,
     scan: Circumstances,
 ) -> FloatArray:
-    """`calibration` gives the log, and `as_read` is the same before hardening was removed."""
+    """Estimate the 95 % half-width of the systematic error in a log on rods.
+
+    `calibration` gives the log, and `as_read` is the same before hardening was removed.
+    """
     logged, shares = calibration.of_core, calibration.mixture
     materials = [rod.physical for rod in calibration.rods]
     of_rods = properties_of(materials)
@@ -99,8 +103,10 @@ def rod_bias(
     )
     hardened, veiled = full_beam_errors(scan.beams, materials, shares, scan.diameter_mm)
     full = np.abs(read(hardened) - physical)
-    distrust = _distrust(hardening) if hardening else UNCHECKED
-    second_pass = distrust * np.minimum(SECOND_PASS * full, MOST_SECOND_PASS_SHARE * np.abs(logged))
+    distrust = _distrust(hardening) if hardening else UNMEASURED_DISTRUST
+    second_pass = distrust * np.minimum(
+        SECOND_PASS_BEAM_ERRORS * full, MOST_SECOND_PASS_SHARE * np.abs(logged)
+    )
     if hardening and hardening.fit.shape != "domed":
         whole = _in_quadrature(
             always,
@@ -118,7 +124,7 @@ def rod_bias(
         least, most = (share * hardened for share in LEFT_SHARES)
         truths = [read(left) for left in (least, most, most + veiled)]
         offset = np.abs(np.subtract(truths, logged)).max(axis=0)
-        whole = np.maximum(spread, offset + ONE_SIDED * spread)
+        whole = np.maximum(spread, offset + ONE_SIDED_SHARE * spread)
     widest = np.abs(logged - physical) + _in_quadrature(always, MOST_BEAM_SHARE * physical)
     return np.asarray(np.minimum(whole, widest))
 

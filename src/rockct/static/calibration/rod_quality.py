@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from rockct.geometry.rock import robust_sd
+from rockct.geometry.noise import robust_sd
 from rockct.static.flags import Flag
 from rockct.static.readings import RodReadings
 from rockct.units import AIR_HU
@@ -22,6 +22,13 @@ SHADOW_LIMIT = 0.3
 UNEVEN_SHADOW = 4.0
 """The rod nearest the core may be darkened this many times as much as the farthest."""
 SHADOW_GROUPS = 12
+"""The core's range of CT numbers is cut into this many kinds of rock, each with its shadow."""
+EMPTY_HU = AIR_HU + 100
+"""A region that reads less holds air, as beyond a rod's end."""
+UNEVEN_FACTOR, UNEVEN_MARGIN_HU = 2.5, 10.0
+"""Scatter this far above a rod's usual is a bubble, an edge or a streak, and not noise."""
+STEADY_SDS = 5.0
+"""Noise alone hardly ever moves a reading by this many standard deviations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +63,7 @@ def screen_and_smooth(
     flags = np.zeros(len(positions_mm), dtype=np.int64)
     used, averaged = np.zeros(high_hu.shape, dtype=bool), np.ones(high_hu.shape)
     trend_slices = round(TREND_MM / usual_step_mm(positions_mm)) | 1
-    seen = has_core[:, np.newaxis] & (high_hu > AIR_HU + 100) & np.isfinite(low_hu)
+    seen = has_core[:, np.newaxis] & (high_hu > EMPTY_HU) & np.isfinite(low_hu)
     shadow_hu: FloatArray = np.zeros((2, *high_hu.shape))
     if core_hu is not None:
         shadow_hu = _shadow(np.array([high_hu, low_hu]), seen, core_hu)
@@ -66,7 +73,9 @@ def screen_and_smooth(
         present = seen[:, rod]
         clamped = _above_usual(rods.collar_hu[:, rod], present, factor=1, margin_hu=CLAMP_HU)
         good = present & ~clamped
-        good &= ~_above_usual(rods.sd_hu[:, rod], good, factor=2.5, margin_hu=10)
+        good &= ~_above_usual(
+            rods.sd_hu[:, rod], good, factor=UNEVEN_FACTOR, margin_hu=UNEVEN_MARGIN_HU
+        )
         good = _steady(high, good, trend_slices) & _steady(low, good, trend_slices)
         flags[clamped] |= Flag.CLAMP
         flags[has_core & ~good & ~clamped] |= Flag.BAD_ROD
@@ -123,7 +132,8 @@ def _steady(values: FloatArray, among: Mask, trend_slices: int) -> Mask:
     usual_hu = float(np.median(values[among]))
     noise_hu = robust_sd(np.diff(values[among])) / np.sqrt(2) if among.sum() > 2 else 0.0
     overall_hu, local_hu = (
-        max(limit * (usual_hu - AIR_HU), 5 * noise_hu) for limit in (OVERALL_LIMIT, LOCAL_LIMIT)
+        max(limit * (usual_hu - AIR_HU), STEADY_SDS * noise_hu)
+        for limit in (OVERALL_LIMIT, LOCAL_LIMIT)
     )
     steady: Mask = among & (np.abs(values - usual_hu) <= overall_hu)
     kept = values[steady]

@@ -12,6 +12,7 @@ from rockct.static.regions.plan import Rod
 from rockct.volume import FloatArray, Mask
 
 NUDGE_HU = 0.1
+"""The step over which the calibration's slopes are taken."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,10 @@ class RodCalibration:
 
     @property
     def slopes(self) -> FloatArray:
-        """Of electron density and PEF by the core's (low, high) HU: [property, slice, energy]."""
+        """How electron density and PEF follow the core's CT numbers, per HU.
+
+        They are indexed [property, slice, energy], with the low energy first.
+        """
         low_hu, high_hu, read = self.readings.low_hu, self.readings.high_hu, self.maps.of_log
         nudged = np.array([read(low_hu + NUDGE_HU, high_hu), read(low_hu, high_hu + NUDGE_HU)])
         return np.asarray(np.moveaxis(nudged - self.of_core, 0, -1) / NUDGE_HU)
@@ -60,7 +64,10 @@ def calibrate_on_rods(
     *,
     tabulated: bool = False,
 ) -> RodCalibration:
-    """PEF comes from cross-sections if `tabulated`, and else from the power 3.6 of Zeff."""
+    """Screen and smooth the rods' readings, and fit each slice's linear maps to them.
+
+    PEF comes from cross-sections if `tabulated`, and else from the power 3.6 of Zeff.
+    """
     high_hu, low_hu = readings.rods.high_hu.copy(), readings.rods.low_hu.copy()
     for column, rod in enumerate(rods):
         if rod.constant_hu:

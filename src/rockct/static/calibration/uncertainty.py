@@ -10,7 +10,7 @@ from rockct.volume import FloatArray
 def standard_deviations(
     calibration: RodCalibration, core_covariance: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Of electron density in g/cm3 and of PEF, to first order, for each slice.
+    """The noise in each slice's electron density, in g/cm3, and in its PEF, to first order.
 
     `core_covariance` is that of the core's (low, high) CT numbers. The core and each rod are taken
     to be independent of one another.

@@ -21,16 +21,20 @@ from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, IntArray, Mask, Scan, spread
 
 FITTED_SLICES, MOST_KEYS = 16, 28
+"""The model is fitted to the first number of slices, and run on at most the second."""
 MARGIN_MM = 18.0
 """Around the core and the rods, to take in a barrel and a tray."""
 NUDGE = 0.01
-ALIKE = np.array([0.05, 0.02, 0.05, 300.0])
+"""The relative change in the core's attenuation over which the error's slopes are taken."""
+SIMILAR_SLICE_STEPS = np.array([0.05, 0.02, 0.05, 300.0])
 """Slices share a model within these: log attenuation, log of its ratio, log area, and mm."""
 
 
 @dataclass(frozen=True, eq=False)
 class Hardening:
-    """`error_hu` is indexed [slice, region, energy]: the core, then the rods; low, then high.
+    """The error that beam hardening leaves in each slice's CT numbers, and the fit behind it.
+
+    `error_hu` is indexed [slice, region, energy]: the core, then the rods; low, then high.
 
     `gain` is the slope of the core's corrected CT numbers by its measured ones, for each slice.
     `unsettled` marks slices that no object would give, whose correction comes from unlike ones.
@@ -46,6 +50,7 @@ class Hardening:
         return self.fit.model.strength
 
     def removed_from(self, readings: Readings) -> Readings:
+        """The readings of the core and the rods, corrected for hardening."""
         low, high = np.moveaxis(self.error_hu, -1, 0)
         rods = readings.rods
         return replace(
@@ -65,7 +70,10 @@ def model_hardening(
     area_px: FloatArray,
     progress: Progress,
 ) -> Hardening:
-    """`scans` is (low, high), and `calibration` is on the rods as they were read."""
+    """Measure beam hardening from the core's cup, and work out its error in every slice.
+
+    `scans` is (low, high), and `calibration` is on the rods as they were read.
+    """
     has_core = np.isfinite(log.ct_hu)
     clean = has_core & (log.flags | calibration.values.flags == 0)
     clean = clean if clean.any() else has_core
@@ -93,7 +101,7 @@ def model_hardening(
 
     matter = np.maximum(1 - np.c_[log.ct_low_hu, log.ct_hu][has_core] / AIR_HU, 0.1)
     logs = np.log(np.c_[matter[:, 1], matter[:, 0] / matter[:, 1], area_px[has_core]])
-    traits = np.c_[logs, log.position_mm[has_core]] / ALIKE
+    traits = np.c_[logs, log.position_mm[has_core]] / SIMILAR_SLICE_STEPS
     keys = _key_slices(traits, clean[has_core])
     key_rows = np.flatnonzero(has_core)[keys].tolist()
     modelled = [
@@ -120,6 +128,8 @@ def model_hardening(
 
 
 class _CoarseReader:
+    """Reads a log's rows onto a coarse grid, which holds the regions of the `rows` given."""
+
     def __init__(
         self,
         scans: tuple[Scan, Scan],
@@ -128,10 +138,9 @@ class _CoarseReader:
         rows: list[int],
         beams: tuple[Beam, Beam],
     ) -> None:
-        """The grid holds the regions of these rows."""
         self._scans, self._regions, self._slices = scans, regions, slices
         _, high = scans
-        anywhere = np.logical_or.reduce([self._images(row)[2] > 0 for row in rows])
+        anywhere = np.logical_or.reduce([labels > 0 for _, _, labels in map(self._images, rows)])
         margin = round(MARGIN_MM / high.pixel_mm)
         down, across = (slice(p.start - margin, p.stop + margin) for p in bounding_window(anywhere))
         self.model = HardeningModel(

@@ -16,11 +16,15 @@ TIN_LIMITS_MM = (0.05, 1.5)
 LEAST_TIN_MM = 0.22
 """Scanners use 0.4 to 0.6 mm. Real rods without tin have passed for up to 0.18."""
 TRIALS = 12
+"""Thicknesses of a filter that are tried, between which its own is interpolated."""
 
 
 @dataclass(frozen=True, eq=False)
 class GuessedBeams:
-    """`beams` is (low, high). Without both voltages they are the usual ones, and have no tin."""
+    """The two beams that a fit starts from, as (low, high).
+
+    Without both voltages they are the usual ones, and have no tin.
+    """
 
     beams: tuple[Beam, Beam]
     knows_kv: bool
@@ -29,9 +33,13 @@ class GuessedBeams:
 def guess_beams(
     low_kv: float | None, high_kv: float | None, rods: Sequence[Material], rod_hu: FloatArray | None
 ) -> GuessedBeams:
-    """`rod_hu` is what the rods read in the scan, indexed [rod, energy], if they are in it."""
+    """Guess the two beams from their voltages, and see whether the higher has a tin filter.
+
+    `rod_hu` is what the rods read in the scan, indexed [rod, energy], if they are in it.
+    """
     # Two energies under one tag say nothing of either voltage.
-    if not (low_kv and high_kv and KV_LIMITS[0] <= low_kv < high_kv <= KV_LIMITS[1]):
+    least_kv, most_kv = KV_LIMITS
+    if not (low_kv and high_kv and least_kv <= low_kv < high_kv <= most_kv):
         low, high = (Beam(kv, USUAL_FILTER_MM) for kv in USUAL_KV)
         return GuessedBeams((low, high), knows_kv=False)
     tin_mm = 0.0 if rod_hu is None else _tin_mm(as_mixture(rods), rod_hu, low_kv, high_kv)

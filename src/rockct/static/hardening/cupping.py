@@ -5,30 +5,39 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from rockct.geometry.noise import robust_sd_about_zero
 from rockct.geometry.projection import project, reconstruct
 from rockct.volume import FloatArray, Mask
 
 LEAST_PIXELS = 20
 MAJORITY, TRIMS, KEPT_SD = 0.5, 5, 4.0
+"""The commonest rock is sought in this share of the pixels, in this many rounds, and then takes in
+all that lie within this many standard deviations."""
 LOBES = np.arange(2, 5)
+"""How often each control's sign goes round the core. Once would be a slope, which is fitted."""
 HALO_PX = 2
 LEAST_CLEAR_SHARE = 0.25
 """In finely layered rock the halos leave too little to measure on, and are kept."""
+WHOLLY_INSIDE, MOSTLY_USED = 0.95, 0.9
+"""Shares of a coarse pixel. One that holds more air or void than this would pass for a cup."""
 
 
 @dataclass(frozen=True, eq=False)
 class CupGauge:
-    """Weights on the coarse grid. They ignore a level and a slope across the core."""
+    """Weights on the coarse grid that measure a cup. They ignore a level and a slope."""
 
     depth: FloatArray
     """Sums an image to the depth of its cup."""
-    decoys: FloatArray
-    """The same with alternating signs around the core: they show what layering alone can give."""
+    controls: FloatArray
+    """The same with alternating signs around the core. They show what layering alone gives."""
 
 
 def cup_gauge(image: FloatArray, used: FloatArray, outline: FloatArray) -> CupGauge | None:
-    """On the slice's commonest rock. `used` and `outline` are each pixel's share in those."""
-    inside = ndimage.binary_erosion(outline > 0.95) & (used > 0.9)
+    """Build the gauge of a slice's cup, on its commonest rock; None if that is too small.
+
+    `used` and `outline` hold each coarse pixel's share in the measured region and in the core.
+    """
+    inside = ndimage.binary_erosion(outline > WHOLLY_INSIDE) & (used > MOSTLY_USED)
     if np.count_nonzero(inside) < LEAST_PIXELS:
         return None
     cup = -reconstruct(project(outline[np.newaxis]) ** 2)[0, inside]
@@ -43,9 +52,9 @@ def cup_gauge(image: FloatArray, used: FloatArray, outline: FloatArray) -> CupGa
     inside[inside] = kept
     angles = np.outer(LOBES, np.arctan2(*places[kept].T))
     inverse = np.linalg.pinv(terms[kept])
-    decoys = np.sqrt(2) * inverse[0] * np.r_[np.cos(angles), np.sin(angles)]
-    weights = np.zeros((1 + len(decoys), *inside.shape))
-    weights[:, inside] = np.vstack([inverse[0], decoys - decoys @ terms[kept] @ inverse])
+    controls = np.sqrt(2) * inverse[0] * np.r_[np.cos(angles), np.sin(angles)]
+    weights = np.zeros((1 + len(controls), *inside.shape))
+    weights[:, inside] = np.vstack([inverse[0], controls - controls @ terms[kept] @ inverse])
     return CupGauge(weights[0], weights[1:])
 
 
@@ -59,5 +68,5 @@ def _commonest(values: FloatArray, terms: FloatArray) -> Mask:
         if step < TRIMS:
             kept = misses <= np.quantile(misses, MAJORITY)
         else:
-            kept = misses <= KEPT_SD * np.median(misses[kept]) / 0.6745 + 1e-6
+            kept = misses <= KEPT_SD * robust_sd_about_zero(misses[kept]) + 1e-6
     return kept

@@ -28,9 +28,10 @@ from rockct.volume import FloatArray
 Limit = Literal["filter", "strength", "scatter"]
 
 STEPS, HALVINGS = 6, 3
-FRESH_SLOPES = 0.25
+SLOPES_KEPT_WITHIN = 0.25
 """The slopes cost four trials, so they are kept until a value has moved this far."""
 NUDGE, LONGEST_STEP = 0.03, 0.4
+"""A slope is taken over the first, and a smaller step ends the fit. No step exceeds the second."""
 ROD_TOLERANCE = 0.01
 """How well the model can be expected to give quartz's reading over water's."""
 WATER_TOLERANCE_HU, SHADOW_TOLERANCE_HU = 10.0, 3.0
@@ -43,13 +44,18 @@ SCATTER_UNIT, MOST_SCATTER = 0.02, 0.05
 """The fit moves scatter in units of the first. Past the second, a thick core is all but opaque."""
 MISFITS = (0.7, 3.0)
 """In tolerances: what a right model leaves, and what leaves no doubt that it is wrong."""
-AT_LIMIT = 0.5
+DISTRUST_AT_LIMIT = 0.5
 """The least distrust of a fit that would have gone further."""
+BEAM_VALUES, STRENGTH_VALUE, SCATTER_VALUE = slice(0, 2), 2, 3
+"""Places in the vector that `_Fitter` moves."""
 
 
 @dataclass(frozen=True, eq=False)
 class HardeningFit:
-    """The model's strength is 0 unless the core is cupped."""
+    """A model of beam hardening, and how well it fits.
+
+    Its strength is 0 unless the core is cupped.
+    """
 
     model: HardeningModel
     strength_sd: float
@@ -76,7 +82,8 @@ class HardeningFit:
         """From 0, where the model explains the scan, to 1, where something else shaped it."""
         if self.shape == "domed":
             return 1.0
-        return max(float(np.interp(self.misfit, MISFITS, (0, 1))), AT_LIMIT * bool(self.limits))
+        by_misfit = float(np.interp(self.misfit, MISFITS, (0, 1)))
+        return max(by_misfit, DISTRUST_AT_LIMIT) if self.limits else by_misfit
 
 
 def fit_hardening(
@@ -87,7 +94,10 @@ def fit_hardening(
     *,
     knows_kv: bool,
 ) -> HardeningFit:
-    """`rod_hu` is what the rods read in these slices, indexed [slice, rod, energy]."""
+    """Fit the beams, the strength of hardening and the scatter to some slices of a core.
+
+    `rod_hu` is what the rods read in these slices, indexed [slice, rod, energy].
+    """
     mixtures = as_mixture(rods)
     flat = replace(start, strength=0.0)
     cups = [
@@ -125,7 +135,12 @@ def fit_hardening(
 
 
 class _Fitter:
-    """Finds the beams, strength and scatter that best explain a light and a dense slice."""
+    """Finds the beams, strength and scatter that best explain a light and a dense slice.
+
+    The vector that it moves holds four values: the logarithm of the low beam's filter in mm, the
+    logarithm of one number for the high beam (see `_model`), the strength, and the scatter in
+    `SCATTER_UNIT`.
+    """
 
     def __init__(self, cups: Sequence[Cup], mixtures: FloatArray, knows_kv: bool) -> None:
         self.cups, self.mixtures, self.knows_kv = cups, mixtures, knows_kv
@@ -133,7 +148,7 @@ class _Fitter:
         self._slopes_at = np.zeros(0)
 
     def fit(self, start: HardeningModel, moved_hu: FloatArray) -> HardeningFit:
-        """`moved_hu` is added to what each slice leaves unexplained."""
+        """Take Gauss-Newton steps from `start`. `moved_hu` is added to each slice's misfit."""
         low, high = start.beams
         second, second_limits = high.filter_mm, FILTER_LIMITS_MM
         if not self.knows_kv:
@@ -151,7 +166,7 @@ class _Fitter:
         ]
         now = self._misfit(self._model(start, values), moved_hu)
         for _ in range(STEPS):
-            if self._slopes is None or np.abs(values - self._slopes_at).max() > FRESH_SLOPES:
+            if self._slopes is None or np.abs(values - self._slopes_at).max() > SLOPES_KEPT_WITHIN:
                 nudged = (self._model(start, values + by) for by in NUDGE * np.eye(len(values)))
                 changes = np.array([self._misfit(each, moved_hu) - now for each in nudged])
                 self._slopes, self._slopes_at = changes.T / NUDGE, values
@@ -169,9 +184,9 @@ class _Fitter:
                 break
         at_least, at_most = values < least + NUDGE, values > most - NUDGE
         reached: dict[Limit, bool] = {
-            "filter": bool((at_least | at_most)[:2].any()),
-            "strength": at_most[2],
-            "scatter": at_most[3],
+            "filter": bool((at_least | at_most)[BEAM_VALUES].any()),
+            "strength": at_most[STRENGTH_VALUE],
+            "scatter": at_most[SCATTER_VALUE],
         }
         return HardeningFit(
             self._model(start, values),
@@ -183,16 +198,17 @@ class _Fitter:
 
     def _model(self, start: HardeningModel, values: FloatArray) -> HardeningModel:
         """The second value is the higher voltage if that is a guess, else its tin or its filter."""
-        (low, high), (filter_mm, second) = start.beams, np.exp(values[:2])
+        (low, high), (filter_mm, second) = start.beams, np.exp(values[BEAM_VALUES])
         if not self.knows_kv:
             high = Beam(second, filter_mm)
         else:
             high = Beam(high.kv, filter_mm, second) if high.tin_mm else Beam(high.kv, second)
-        strength, scatter = np.maximum(values[2:], 0).tolist()
+        strength, scatter = np.maximum(values[[STRENGTH_VALUE, SCATTER_VALUE]], 0).tolist()
         beams = (Beam(low.kv, filter_mm), high)
         return replace(start, beams=beams, strength=strength, scatter=SCATTER_UNIT * scatter)
 
     def _misfit(self, model: HardeningModel, moved_hu: FloatArray) -> FloatArray:
+        """What a model leaves unexplained, in tolerances."""
         left_hu = np.array(
             [cup.unexplained(model) + by for cup, by in zip(self.cups, moved_hu, strict=True)]
         )

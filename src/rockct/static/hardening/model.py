@@ -18,14 +18,18 @@ LEAST_MATTER = 0.15
 """Of water's attenuation. Less, away from any object, is the noise and the streaks in air."""
 MOST_STEPS, TOLERANCE_HU = 12, 0.3
 SETTLED_HU = 10.0
+"""If the last step would still move the slice by more, no object explains it."""
 LEAST_SLOPE = 0.05
+"""Keeps Newton's step finite along rays that are all but opaque."""
 QUARTZ_SHARE_LIMITS = (-0.1, 1.6)
 """A ray's path in quartz, over its reading: up to pyrite. Barite and metal would go far beyond."""
+LEAST_PATH_MM = 0.5
+"""Of water. A ray that crosses less is in air, and is not hardened."""
 
 
 @dataclass(frozen=True, eq=False)
 class SliceError:
-    """Images in HU, indexed [energy, y, x]."""
+    """What hardening and scatter add to one slice, as images in HU indexed [energy, y, x]."""
 
     total_hu: FloatArray
     """How far each CT number is from one that the rods' linear calibration reads rightly."""
@@ -41,9 +45,10 @@ class SliceError:
 
 @dataclass(frozen=True, eq=False)
 class HardeningModel:
-    """`strength` is the share of the beams' hardening that the scanner left in its images.
+    """A scanner's two beams, and how much of their hardening and scatter its images hold.
 
-    `scatter` is the ratio of scattered to primary radiation behind 200 mm of water.
+    `strength` is the share of the beams' hardening that the scanner left in. `scatter` is the ratio
+    of scattered to primary radiation behind 200 mm of water.
     """
 
     grid: CoarseGrid
@@ -58,7 +63,10 @@ class HardeningModel:
         return np.where(ndimage.binary_dilation(both[1] > LEAST_MATTER, iterations=2), both, 0)
 
     def error(self, matter: FloatArray, near: SliceError | None = None) -> SliceError:
-        """`near` is the error of a similar slice or model, to start from."""
+        """Work out the error in a slice, from its `matter`.
+
+        `near` is the error of a similar slice or model, to start from.
+        """
         support = matter[1] != 0
         error = near.total_hu / -AIR_HU if near else np.zeros_like(matter)
         boldness, least_miss, start, step = 1.0, np.inf, error, np.zeros_like(error)
@@ -91,7 +99,7 @@ class HardeningModel:
         step_mm = self.pixel_mm * self.grid.scale
         paths_mm = step_mm * project(np.tensordot(unmix, thin_images, 1)).T
         sums_mm = paths_mm @ thin[1]
-        crossing = sums_mm > 0.5
+        crossing = sums_mm > LEAST_PATH_MM
         paths_mm, limits_mm = paths_mm[crossing], np.outer(QUARTZ_SHARE_LIMITS, sums_mm[crossing])
         excess_mm = paths_mm[:, 1] - np.clip(paths_mm[:, 1], *limits_mm)
         paths_mm += np.outer(excess_mm, [thin[1, 1], -1])

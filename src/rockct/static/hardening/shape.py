@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rockct.geometry.rock import robust_sd
+from rockct.geometry.noise import robust_sd_about_zero
 from rockct.static.hardening.cupping import CupGauge
 from rockct.static.hardening.model import HardeningModel, SliceError
 from rockct.units import AIR_HU
@@ -17,10 +17,21 @@ Shape = Literal["cupped", "flat", "domed", "unmeasured"]
 CUP_TOLERANCE, LEAST_CUP_HU = 0.05, 2.0
 """How well the model can be expected to give a cup's depth: a share of it, and this much more."""
 LEAST_STRENGTH, MOST_STRENGTH_SD = 0.03, 0.25
+"""A weaker cup than the first counts as flat, and a vaguer one than the second as unmeasured."""
+
+
+class MedianRatio(NamedTuple):
+    """A median over slices, and its standard error."""
+
+    ratio: float
+    sd: float
 
 
 class FirstLook(NamedTuple):
-    """`strength` is the cup as a share of sandstone's in a full beam."""
+    """The shape of a core, as judged without a fit.
+
+    `strength` is the cup as a share of sandstone's in a full beam.
+    """
 
     shape: Shape
     strength: float
@@ -33,14 +44,17 @@ class FirstLook(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CoarseSlice:
-    """`matter` is indexed [energy, y, x], and `shares` [region, y, x]: the core, then the rods."""
+    """One slice on the coarse grid.
+
+    `matter` is indexed [energy, y, x], and `shares` [region, y, x]: the core, then the rods.
+    """
 
     matter: FloatArray
     shares: FloatArray
     outline: FloatArray
 
     def means(self, images: FloatArray) -> FloatArray:
-        """Indexed [region, energy]; NaN for a rod that has no region here."""
+        """Each region's mean of some images, as [region, energy]; NaN for an absent rod."""
         sizes = self.shares.sum(axis=(1, 2))[:, np.newaxis]
         sums = np.tensordot(self.shares, images, axes=([1, 2], [1, 2]))
         return np.asarray(sums / np.where(sizes > 0, sizes, np.nan))
@@ -54,7 +68,7 @@ class Cup:
         self._error: SliceError | None = None
         self.mass = float(np.sum(coarse.matter[0] * coarse.outline))
         self.seen_hu = np.tensordot(-AIR_HU * coarse.matter, gauge.depth)
-        self.decoys_hu = np.tensordot(gauge.decoys, -AIR_HU * coarse.matter.sum(axis=0))
+        self.controls_hu = np.tensordot(gauge.controls, -AIR_HU * coarse.matter.sum(axis=0))
 
     @property
     def full_hu(self) -> float:
@@ -81,14 +95,16 @@ class Cup:
 
 
 def first_look(cups: Sequence[Cup], flat: HardeningModel) -> FirstLook:
-    """`cups` come in order of mass, and `flat` has the beams and a strength of 0."""
+    """Tell whether the core is cupped, flat or domed, and how strongly.
+
+    `cups` come in order of mass, and `flat` has the beams and a strength of 0.
+    """
     full_hu = np.array([cup.as_quartz_hu(flat) for cup in cups])
     strength, strength_sd = median_ratio(np.array([cup.seen_hu.sum() for cup in cups]), full_hu)
     # What runs the core's length is the same in every slice, so their agreement does not show it.
-    decoys = [
-        median_ratio(each, full_hu)[0] for each in np.array([cup.decoys_hu for cup in cups]).T
-    ]
-    doubt = float(np.sqrt(np.mean(np.square(decoys))))
+    by_control_hu = np.array([cup.controls_hu for cup in cups]).T
+    controls = [median_ratio(each, full_hu).ratio for each in by_control_hu]
+    doubt = float(np.sqrt(np.mean(np.square(controls))))
     least = max(LEAST_STRENGTH, 2 * strength_sd, 2 * doubt)
     is_clear = doubt < MOST_STRENGTH_SD * max(1, abs(strength))
     if is_clear and strength >= least:
@@ -110,17 +126,17 @@ def light_and_dense(cups: Sequence[Cup]) -> list[Sequence[Cup]]:
     return [half for half in (cups[: len(cups) // 2], cups[len(cups) // 2 :]) if half]
 
 
-def median_ratio(seen_hu: FloatArray, full_hu: FloatArray) -> tuple[float, float]:
+def median_ratio(seen_hu: FloatArray, full_hu: FloatArray) -> MedianRatio:
     """The median ratio over the slices that would show a cup, and its standard error.
 
     The slices come in order of density, so neighbours differ by noise and not by their rock.
     """
-    telling = full_hu > LEAST_CUP_HU
-    if not telling.any():
-        return 0.0, np.inf
-    ratios = seen_hu[telling] / full_hu[telling]
+    shows_cup = full_hu > LEAST_CUP_HU
+    if not shows_cup.any():
+        return MedianRatio(0.0, np.inf)
+    ratios = seen_hu[shows_cup] / full_hu[shows_cup]
     # A few slices may agree by chance.
-    sd = LEAST_CUP_HU / float(np.mean(full_hu[telling]))
+    sd = LEAST_CUP_HU / float(np.mean(full_hu[shows_cup]))
     if len(ratios) > 3:
-        sd = robust_sd(np.r_[np.diff(ratios), -np.diff(ratios)]) / np.sqrt(2)
-    return float(np.median(ratios)), float(sd * np.sqrt(np.pi / 2 / len(ratios)))
+        sd = robust_sd_about_zero(np.diff(ratios)) / np.sqrt(2)
+    return MedianRatio(float(np.median(ratios)), float(sd * np.sqrt(np.pi / 2 / len(ratios))))

@@ -57,7 +57,7 @@ def as_mixture(materials: Sequence[Material]) -> FloatArray:
 
 
 def basis_properties() -> FloatArray:
-    """`properties_of` water and quartz."""
+    """The `properties_of` water and of quartz, of which every material is taken to be mixed."""
     return properties_of([built_in("water"), built_in("quartz")])
 
 

@@ -20,6 +20,7 @@ SOLIDS_IN_A_MIXTURE = 5
 NATURAL_PEF_SD = 0.02
 """As a share: no natural mineral is quite its formula."""
 POROSITY_EDGE_SD = 0.015
+"""Softens the ends of each rock's range of porosity."""
 UNUSUAL_SHARE = 0.06
 """Of each rock: the part that may be more porous than is usual."""
 NEGLIGIBLE_CHANCE = 1e-5
@@ -27,11 +28,16 @@ UNKNOWN_LIKELIHOOD = 0.01 / (2 * 10)
 """One rock in a hundred is none of these, and lies anywhere in 2 g/cm3 and 10 of PEF."""
 UNKNOWN_POROSITY_SD = 0.1
 COVERED, WIDEST_BAND, HALVINGS = 0.95, 1.0, 11
+"""The band holds this share of the rocks. It is found by halving the widest one this often."""
+LEAST_CONTRAST = 0.05
+"""In g/cm3, between a solid and the fluid. Coal floats in heavy brine, and would have none."""
 
 
 @dataclass(frozen=True, eq=False)
 class Chances:
-    """`by_mixture` is indexed [slice, mixture]; what it lacks of 1 is the chance of another rock.
+    """How likely each slice is to be each of `MIXTURES`.
+
+    `by_mixture` is indexed [slice, mixture]; what it lacks of 1 is the chance of another rock.
 
     `likelihood` is how well all the rocks together explain each slice.
     """
@@ -40,6 +46,7 @@ class Chances:
     likelihood: FloatArray
 
     def of(self, lithology: str) -> FloatArray:
+        """Each slice's chance of being any mixture of this lithology."""
         columns = [each.lithology == lithology for each in MIXTURES]
         return np.asarray(self.by_mixture[:, columns].sum(axis=1))
 
@@ -73,6 +80,7 @@ class Candidates:
         ).T
 
     def chances(self, points: Points) -> Chances:
+        """Weigh every mixture against each slice's electron density and PEF."""
         by_mixture = np.empty((len(points.pef), len(MIXTURES)))
         for rows, part in points.in_parts():
             by_mixture[rows] = np.add.reduceat(self._fit(part).likelihood, self._starts, axis=1)
@@ -100,7 +108,7 @@ class Candidates:
         return np.where(np.isfinite(porosity), found, np.nan)
 
     def _fit(self, points: Points) -> _Fits:
-        contrast = np.maximum(self._electrons - self._fluid, 0.05)  # coal floats in heavy brine
+        contrast = np.maximum(self._electrons - self._fluid, LEAST_CONTRAST)
         porosity = (self._electrons - points.electrons) / contrast
         sd = np.hypot(points.electrons_error / SD_IN_95_PERCENT, self._density_sd) / contrast
         edge_sd = np.hypot(sd, np.where(self._is_tight, 0, POROSITY_EDGE_SD))

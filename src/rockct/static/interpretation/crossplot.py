@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.static.cross_sections import pef_as_read
-from rockct.static.interpretation.lithotypes import TELLING
+from rockct.static.interpretation.lithotypes import DISTINCT_PEF_AND_RHOB
 from rockct.static.interpretation.points import DensityScale
 from rockct.static.materials import built_in
 from rockct.static.minerals import MINERALS
@@ -13,7 +13,7 @@ from rockct.volume import FloatArray
 MATRICES = ("quartz", "dolomite", "calcite")
 MARKED = ("anhydrite", "gypsum", "halite", "feldspar", "illite", "coal")
 POROSITIES = np.array([0, 0.1, 0.2, 0.3, 0.4])
-CELL = TELLING / 12
+CELL = DISTINCT_PEF_AND_RHOB / 12
 """In PEF and g/cm3. Slices are counted in such cells, and smoothed over `BLUR_CELLS`."""
 BLUR_CELLS, MOST_CELLS = 2.5, 600
 
@@ -32,7 +32,10 @@ def crowding(pef: FloatArray, rhob: FloatArray) -> FloatArray:
 
 
 def porosity_lines(fluid_density: float) -> dict[str, tuple[FloatArray, FloatArray]]:
-    """PEF and bulk density in g/cm3 at `POROSITIES`, with a fluid of water's composition."""
+    """Each common mineral's line on the crossplot: PEF and bulk density at `POROSITIES`.
+
+    Densities are in g/cm3, and the fluid has water's composition.
+    """
     water, lines = built_in("water"), {}
     for name in MATRICES:
         grain = MINERALS[name]

@@ -17,9 +17,9 @@ ORDINARY_GAP = 0.02
 
 
 def density_gap(log: CoreLog, model: RockModel) -> FloatArray:
-    """In g/cm3, for each slice of an interpreted log; 0 in ordinary rock.
+    """What to add to each slice's error of density, in g/cm3; 0 in ordinary rock.
 
-    It needs only the columns of log.csv, so that a well can take it out again.
+    It needs only the columns of an interpreted log's log.csv, so that a well can take it out again.
     """
     scale = model.scale
     minerals = model.minerals or (MINERALS["halite"], MINERALS["coal"])

@@ -13,9 +13,10 @@ NO_LITHOLOGY = -1
 
 @dataclass(frozen=True)
 class Lithology:
-    """Rock whose PEF is at most `max_pef`, and above that of the range before it.
+    """A kind of rock that is known by its PEF, with its grain density in g/cm3.
 
-    In a log, `max_pef` is NaN for a rock that is not known by its PEF alone.
+    Its PEF is at most `max_pef`, and above that of the lithology before it. In a log, `max_pef` is
+    NaN for a rock that is not known by its PEF alone.
     """
 
     name: str
@@ -38,6 +39,9 @@ OTHER_LITHOLOGIES = (
 
 
 def classify(pef: FloatArray, lithologies: Sequence[Lithology]) -> IntArray:
-    """Indices into ranges of rising PEF; `NO_LITHOLOGY` above the last, or with no PEF."""
+    """Give each PEF the index of its lithology, among some in order of rising PEF.
+
+    It is `NO_LITHOLOGY` above the last, or where there is no PEF.
+    """
     index = np.searchsorted([lithology.max_pef for lithology in lithologies], pef, side="left")
     return np.where(index < len(lithologies), index, NO_LITHOLOGY)

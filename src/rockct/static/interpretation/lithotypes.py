@@ -9,18 +9,28 @@ from rockct.errors import InputError
 from rockct.static.materials import ZEFF_EXPONENT
 from rockct.volume import FloatArray, IntArray, Mask
 
-TELLING = np.array([0.4, 0.08])
+DISTINCT_PEF_AND_RHOB = np.array([0.4, 0.08])
 """Differences in PEF and in g/cm3 that count alike, and that tell two rocks apart."""
 MOST_SUGGESTED, LEAST_SHARE = 6, 0.02
+"""At most this many lithotypes are suggested, each with at least this share of the slices."""
 CLUSTERED_SLICES = 1500
 POINTS_TO_A_SIDE = 8
+LEAST_CORNERS = 3
+TIGHT_SD = 0.5
+"""In steps of `DISTINCT_PEF_AND_RHOB`. A cluster that scatters less is one kind of rock."""
+REACH_MEDIANS = 3.0
+"""Slices beyond this many median distances from their cluster are strays, and not outlined."""
+PADDING = 0.05
+"""In the same steps. It keeps the outermost slices inside an outline whose corners are rounded."""
 
 
 @dataclass(frozen=True)
 class Lithotype:
-    """The rock within all that is given: ranges as (least, most), and a polygon.
+    """A kind of rock that the user defines as a region of the crossplot.
 
+    It is the rock within all that is given: the ranges, each as (least, most), and the polygon.
     `polygon` lists its corners as PEF, density, PEF, density and so on. Densities are in g/cm3.
+    With a `grain_density`, its porosity rests on that.
     """
 
     name: str
@@ -36,7 +46,7 @@ class Lithotype:
             raise InputError(f"The lithotype '{self.name}' needs rhob, pef, zeff or a polygon.")
         if any(len(each) != 2 or each[0] >= each[1] for each in ranges):
             raise InputError(f"Give each range of the lithotype '{self.name}' as least, most.")
-        if self.polygon and (len(self.polygon) < 6 or len(self.polygon) % 2):
+        if self.polygon and (len(self.polygon) < 2 * LEAST_CORNERS or len(self.polygon) % 2):
             raise InputError(
                 f"The polygon of '{self.name}' needs three corners or more, each as PEF, density."
             )
@@ -57,6 +67,7 @@ class Lithotype:
         return np.column_stack(sides).clip(min=0)
 
     def holds(self, pef: FloatArray, rhob: FloatArray) -> Mask:
+        """Which of these points lie within the lithotype."""
         (left, right), (low, high) = self._box
         crossings = np.zeros(len(pef), dtype=int)
         for (x, y), (next_x, next_y) in zip(
@@ -86,11 +97,11 @@ def assign_lithotypes(
 
 
 def suggest_lithotypes(pef: FloatArray, rhob: FloatArray) -> tuple[Lithotype, ...]:
-    """Ward's clusters, as few as leave each one tight, from the lowest PEF up."""
+    """Suggest lithotypes: Ward's clusters, as few as leave each tight, from the lowest PEF up."""
     from scipy.cluster import hierarchy, vq
     from scipy.spatial import ConvexHull
 
-    points = np.c_[pef, rhob][np.isfinite(pef + rhob)] / TELLING
+    points = np.c_[pef, rhob][np.isfinite(pef + rhob)] / DISTINCT_PEF_AND_RHOB
     if len(points) < 2:
         return ()
     sample = points[:: len(points) // CLUSTERED_SLICES + 1]
@@ -99,17 +110,17 @@ def suggest_lithotypes(pef: FloatArray, rhob: FloatArray) -> tuple[Lithotype, ..
         labels = hierarchy.fcluster(tree, count, "maxclust")
         groups = [sample[labels == label] for label in np.unique(labels)]
         groups = [group for group in groups if len(group) >= LEAST_SHARE * len(sample)]
-        if all(group.var(axis=0).sum() < 0.5**2 for group in groups):
+        if all(group.var(axis=0).sum() < TIGHT_SD**2 for group in groups):
             break
     centres = np.array(sorted(group.mean(axis=0).tolist() for group in groups))
     nearest, distance = vq.vq(points, centres)
     suggested = []
     for index in np.unique(nearest):
-        reach = max(1.0, 3 * float(np.median(distance[nearest == index])))
+        reach = max(1.0, REACH_MEDIANS * float(np.median(distance[nearest == index])))
         members = points[(nearest == index) & (distance <= reach)]
         padded = (
-            members[:, np.newaxis] + 0.05 * np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
+            members[:, np.newaxis] + PADDING * np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
         ).reshape(-1, 2)
-        corners = (padded[ConvexHull(padded).vertices] * TELLING).round(3)
+        corners = (padded[ConvexHull(padded).vertices] * DISTINCT_PEF_AND_RHOB).round(3)
         suggested.append(Lithotype(f"type {index + 1}", polygon=tuple(corners.ravel().tolist())))
     return tuple(suggested)

@@ -14,7 +14,10 @@ SLICES_WEIGHED = 500
 
 
 def lookalikes(log: CoreLog, model: RockModel) -> dict[str, list[str]]:
-    """By lithology, the likeliest first. None where the user has said what the rock is."""
+    """For each lithology, the other rocks that it could be, with the likeliest first.
+
+    There are none where the user has said what the rock is.
+    """
     if model.minerals or not model.chooses_lithologies:
         return {}
     points, candidates, found = Points.of(log, model.scale), Candidates(model.scale), {}

@@ -29,7 +29,7 @@ _BY_ANY_NAME = {
 
 
 def named_minerals(names: Sequence[str]) -> tuple[Mineral, ...]:
-    """One mineral or two, from names in any case. A name may hold several, between commas."""
+    """Look up one mineral or two by their names, in any case and perhaps between commas."""
     words = [word.strip() for name in names for word in name.split(",") if word.strip()]
     found = tuple(dict.fromkeys(map(_mineral, words)))
     if len(found) > 2:

@@ -22,11 +22,16 @@ NATURAL_PEF_ERROR = 0.04
 """As a share: no natural mineral is quite its formula."""
 SALT_GAP = 0.1
 """In g/cm3. Only the salts are logged so far from their true density."""
+USUAL_POROSITY = 0.1
+"""Of the rock in which a pair is tried, to see whether it can be told apart."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`share` is the first mineral's, of the solid. `outside` marks rock that fits no mixture."""
+    """Each slice as a mixture of the named minerals and the pore fluid.
+
+    `share` is the first mineral's, of the solid. `outside` marks rock that fits no mixture.
+    """
 
     porosity: FloatArray
     porosity_error: FloatArray
@@ -42,7 +47,7 @@ def check_minerals(minerals: Sequence[Mineral], scale: DensityScale) -> None:
     if len(minerals) < 2:
         return
     pair, half = _Pair(minerals, scale.fluid_electrons), np.array([0.5])
-    electrons, pef = pair.reading(half, np.array([0.1]))
+    electrons, pef = pair.reading(half, np.array([USUAL_POROSITY]))
     shares = pair.free_share(electrons, pef * (1 + GOOD_PEF_ERROR * np.array([1, -1])))
     if not np.abs(shares - half).max() < MOST_SHARE_ERROR:
         first, second = (each.name for each in minerals)
@@ -54,7 +59,10 @@ def check_minerals(minerals: Sequence[Mineral], scale: DensityScale) -> None:
 
 
 def solve(points: Points, minerals: Sequence[Mineral], scale: DensityScale) -> Solution:
-    """Rock beyond either mineral is taken to be that mineral, with the porosity of its density."""
+    """Find each slice's porosity, its error, and the minerals' shares of the solid.
+
+    Rock beyond either mineral is taken to be that mineral, with the porosity of its density.
+    """
     plain = _Pair(minerals, scale.fluid_electrons).solve(points)
     if not scale.is_anchored:
         return plain
@@ -75,6 +83,8 @@ def mixed(share: FloatArray, values: Sequence[float]) -> FloatArray:
 
 
 class _Pair:
+    """One or two minerals with the pore fluid, and the linear system of their mixtures."""
+
     def __init__(self, minerals: Sequence[Mineral], fluid_electrons: float) -> None:
         self._fluid = fluid_electrons
         # What each mineral adds, where it takes the fluid's place.
@@ -106,12 +116,11 @@ class _Pair:
         pef_step = np.hypot(points.pef_error, NATURAL_PEF_ERROR * pef)
         by_density = [self._fit(electrons + sign * step, pef) for sign in (1, -1)]
         by_pef = [self._fit(electrons, pef + sign * pef_step) for sign in (1, -1)]
-        error = np.hypot(
-            *(
-                np.max([np.abs(moved - porosity) for _, moved, _ in fits], axis=0)
-                for fits in (by_density, by_pef)
-            )
+        of_density, of_pef = (
+            np.max([np.abs(moved - porosity) for _, moved, _ in fits], axis=0)
+            for fits in (by_density, by_pef)
         )
+        error = np.hypot(of_density, of_pef)
         through_density = np.max([np.abs(moved - misfit) for *_, moved in by_density], axis=0)
         outside = (np.abs(misfit) > np.hypot(pef_step, through_density)) | (porosity < -error)
         return Solution(porosity, error, share, outside)
@@ -122,4 +131,5 @@ class _Pair:
         """The share, the porosity, and the PEF that they leave unexplained."""
         share = self.free_share(electrons, pef).clip(0, 1)
         porosity = 1 - (electrons - self._fluid) / mixed(share, self._electrons)
-        return share, porosity, pef - self.reading(share, porosity)[1]
+        _, fitted_pef = self.reading(share, porosity)
+        return share, porosity, pef - fitted_pef

@@ -13,11 +13,15 @@ from rockct.volume import usual_step_mm
 CLEARANCE_MM = 3.0
 """Rock that must also be sound on each side of the plug."""
 MOST_VOIDS = 0.05
+"""A share of the slice. A plug with more vugs would not stand for the rock around it."""
 
 
 @dataclass(frozen=True)
 class PlugSite:
-    """`row` is the log's, at the plug's middle. `variation` is a share of the attenuation."""
+    """A place to cut a plug.
+
+    `row` is the log's, at the plug's middle. `variation` is a share of the attenuation.
+    """
 
     row: int
     rows: slice
@@ -25,7 +29,11 @@ class PlugSite:
 
 
 def suggest_plugs(log: CoreLog, diameter_mm: float, spacing_mm: float) -> list[PlugSite]:
-    """The evenest place in each kind of rock, then the evenest left at `spacing_mm` from all."""
+    """Suggest where to cut plugs of this diameter.
+
+    The evenest place in each kind of rock comes first, and then the evenest that are left at
+    `spacing_mm` from all.
+    """
     half = int(np.ceil((diameter_mm / 2 + CLEARANCE_MM) / usual_step_mm(log.position_mm)))
     if 2 * half + 1 > len(log.depth):
         return []

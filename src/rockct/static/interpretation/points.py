@@ -13,6 +13,8 @@ from rockct.volume import FloatArray, IntArray
 ASSUMED_DENSITY_ERROR, ASSUMED_PEF_ERROR = 0.04, 0.1
 """Shares by which rock is named in a log that states no error of its own."""
 POINTS_AT_ONCE = 256
+FINEST_READ_PEF = 2.0
+"""Matter of a lower PEF is read no more finely than matter of this one."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,14 @@ class Points:
 
     @classmethod
     def of(cls, log: CoreLog, scale: DensityScale) -> "Points":
-        """Rock has no PEF where it came out negative, as coal's may; that counts as 0."""
+        """A log's slices as points.
+
+        Rock has no PEF where it came out negative, as coal's may; that counts as 0.
+        """
         electrons = scale.electrons(log.rhob)
         error = scale.electrons(log.rhob + log.rhob_error) - electrons
         pef = np.where(np.isfinite(electrons), np.nan_to_num(log.pef), np.nan)
-        assumed = ASSUMED_PEF_ERROR * np.maximum(pef, 2)  # light matter is read no more finely
+        assumed = ASSUMED_PEF_ERROR * np.maximum(pef, FINEST_READ_PEF)
         return cls(
             electrons,
             pef,

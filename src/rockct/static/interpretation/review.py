@@ -9,6 +9,7 @@ from rockct.units import DepthUnit
 from rockct.volume import FloatArray, Mask
 
 NOISY_DENSITY = 0.02
+"""In g/cm3: more than a point of porosity."""
 MOST_INTERVALS_NAMED = 4
 
 

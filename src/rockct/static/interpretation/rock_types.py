@@ -10,6 +10,7 @@ from rockct.static.interpretation.candidates import Candidates, Chances
 from rockct.static.interpretation.dry_core import LEAST_WET_DENSITY, dry_slices
 from rockct.static.interpretation.lithology import (
     DEFAULT_LITHOLOGIES,
+    NO_LITHOLOGY,
     OTHER_LITHOLOGIES,
     Lithology,
     classify,
@@ -25,6 +26,7 @@ from rockct.volume import FloatArray, IntArray, Mask
 PEF_TOLERANCE = 0.06
 """Corrected, calcite reads 5.08 give or take this share, and must stay in a range up to 5.1."""
 LIKELY, LEAST_CHANCE = 0.5, 0.25
+"""A rock is named above the first chance, and may take dolomite's place above the second."""
 ODDS_OVER_DOLOMITE = 3.0
 """Shale and mixed rock have dolomite's PEF, and take its place only when this much likelier."""
 SURELY_HALITE = 0.85
@@ -44,7 +46,7 @@ class RockModel:
 
     @property
     def chooses_lithologies(self) -> bool:
-        """`classic` and a user's own list keep to their ranges of PEF."""
+        """Whether density helps to name the rock. `classic` and a user's list keep to PEF."""
         return self.scale.method == "composition" and self.lithologies == DEFAULT_LITHOLOGIES
 
 
@@ -64,13 +66,19 @@ class Interpretation:
 
 
 def interpret(log: CoreLog, model: RockModel) -> Interpretation:
-    """A lithotype's own grain density comes first, then named minerals, then the lithology's."""
+    """Give each slice its lithology, lithotype and porosity.
+
+    For the grain density, a lithotype's own comes first, then the named minerals', and then the
+    lithology's.
+    """
     scale = model.scale
     points, candidates = Points.of(log, scale), Candidates(scale)
     chances = candidates.chances(points)
     with_empty_pores = Candidates(scale, fluid_electrons=0.0).chances(points)
     is_set_dry = scale.fluid_density < LEAST_WET_DENSITY
-    dry = dry_slices(log.rhob, chances, with_empty_pores) & (not is_set_dry)
+    dry = np.zeros(len(log.depth), dtype=bool)
+    if not is_set_dry:
+        dry = dry_slices(log.rhob, chances, with_empty_pores)
     log = replace(
         log,
         lithologies=model.lithologies,
@@ -151,9 +159,8 @@ def _with_minerals(log: CoreLog, solution: Solution, model: RockModel) -> CoreLo
         for each in model.minerals:
             known.setdefault(each.rock, Lithology(each.rock, np.nan, each.density))
         codes = [list(known).index(each.rock) for each in model.minerals]
-        lithology = np.select(
-            [solution.share >= 0.5, solution.share < 0.5], [codes[0], codes[-1]], -1
-        )
+        is_first, is_second = solution.share >= 0.5, solution.share < 0.5  # NaN is neither
+        lithology = np.select([is_first, is_second], [codes[0], codes[-1]], NO_LITHOLOGY)
         log = replace(log, lithology=lithology, lithologies=tuple(known.values()))
     return replace(
         log,

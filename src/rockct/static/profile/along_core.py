@@ -68,7 +68,10 @@ def estimate_by_profile(
     covariance: FloatArray,
     doubts: list[Doubt],
 ) -> Estimate:
-    """`covariance` is that of each row's two fitted quantities, from noise."""
+    """Estimate each slice's electron density and PEF, with their errors, from its terms.
+
+    `covariance` is that of each row's two fitted quantities, from noise.
+    """
     electrons, per_electron = profile.read(terms)
     electrons = np.where(electrons > LEAST_ELECTRON_DENSITY, electrons, np.nan)
     pef = pef_from_attenuation(per_electron)

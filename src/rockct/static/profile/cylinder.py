@@ -24,6 +24,8 @@ SURFACE_MM = 3.5
 """From the region that is measured to the cylinder's surface."""
 FULL_RADIUS, SAME_LEVEL = 0.95, 0.02
 """A slice through the cylinder's end, or through a cap, is narrower or reads otherwise."""
+FLAT_QUANTILE, EDGE_OVER_NOISE = 0.25, 5.0
+"""The flattest quarter of the solid shows noise alone, and an edge is this many times steeper."""
 
 
 def find_cylinder(images: Mapping[int, Image], pixel_mm: float) -> dict[int, Circle]:
@@ -69,8 +71,10 @@ def _widest_disc(image: Image, pixel_mm: float) -> Circle:
     if not solid.any():
         return widest
     slope_hu_mm = np.hypot(*np.gradient(preview.hu, preview.pixel_mm))
-    noise_hu_mm = np.quantile(slope_hu_mm[solid], 0.25)
-    flat = solid & (slope_hu_mm < np.maximum(EDGE_SLOPE * (preview.hu - AIR_HU), 5 * noise_hu_mm))
+    noise_hu_mm = np.quantile(slope_hu_mm[solid], FLAT_QUANTILE)
+    flat = solid & (
+        slope_hu_mm < np.maximum(EDGE_SLOPE * (preview.hu - AIR_HU), EDGE_OVER_NOISE * noise_hu_mm)
+    )
     labels, _ = ndimage.label(flat)
     for label, window in enumerate(ndimage.find_objects(labels), start=1):
         patch = labels[window] == label

@@ -24,6 +24,8 @@ LIGHTEST_SOLID = 1.5
 
 @dataclass(frozen=True, eq=False)
 class LinearFit:
+    """The coefficients of a profile's terms, with the inverse of their normal matrix."""
+
     coefficients: FloatArray
     """Indexed [term, quantity]."""
     leverage: FloatArray
@@ -31,6 +33,11 @@ class LinearFit:
     def miss(self, standard: Standard) -> FloatArray:
         """The error in each quantity of a standard's whole region, in g/cm3."""
         return np.asarray(standard.zones[WHOLE] @ self.coefficients - standard.make.known)
+
+    def density_miss(self, standard: Standard) -> float:
+        """The error in a standard's electron density, as a share of it."""
+        electrons, _ = self.miss(standard)
+        return float(electrons / standard.make.electron_density)
 
     def scaled_miss(self, standard: Standard) -> FloatArray:
         """The errors in electron density and, apart from that, in attenuation, less what leverage
@@ -41,7 +48,7 @@ class LinearFit:
 
 
 def fit_terms(standards: Sequence[Standard]) -> LinearFit:
-    """Damped least squares."""
+    """Fit the terms' coefficients to the standards, by damped least squares."""
     design = np.vstack([ZONE_WEIGHTS * standard.zones for standard in standards])
     known = np.vstack([ZONE_WEIGHTS * standard.make.known for standard in standards])
     damping = DAMPING * np.where(np.isin(TERMS, VOXEL_TERMS), 1e-3, 1)
@@ -50,16 +57,18 @@ def fit_terms(standards: Sequence[Standard]) -> LinearFit:
 
 
 def fit_without(standards: Sequence[Standard], left_out: Sequence[Standard]) -> LinearFit:
+    """The fit to all the standards but those `left_out`."""
     return fit_terms([standard for standard in standards if standard not in left_out])
 
 
 def by_material(standards: Sequence[Standard]) -> list[list[Standard]]:
+    """The standards in groups of one material."""
     makes = dict.fromkeys(standard.make for standard in standards)
     return [[standard for standard in standards if standard.make == make] for make in makes]
 
 
 def fit_profile(standards: Sequence[Standard], protocol: Protocol) -> ScannerProfile:
-    """The standards must have passed `check_variety`."""
+    """Fit a scanner profile to standards, which must have passed `check_variety`."""
     fit = fit_terms(standards)
     electron_density, attenuation = fit.coefficients.T.tolist()
     density_error, attenuation_error = _half_widths(standards).tolist()

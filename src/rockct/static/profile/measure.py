@@ -36,7 +36,10 @@ def measure_standard(
     circle: Circle | None = None,
     slices: range | None = None,
 ) -> StandardScan:
-    """`low` must be on the grid of `high`. The cylinder is found unless its `circle` is given."""
+    """Measure a standard's rings and the rods beside it, as means over its slices.
+
+    `low` must be on the grid of `high`. The cylinder is found unless its `circle` is given.
+    """
     highs = high.spread_slices(MOST_SLICES, slices)
     lows = {index: image for index in highs if (image := low.read(index)) is not None}
     highs = {index: highs[index] for index in lows}
@@ -58,7 +61,8 @@ def measure_standard(
             )
         beside = [by_slice[index].mask(image_window) for by_slice in rod_circles.values()]
         found.append(terms_in([*zones_of(region), *beside], lows[index], highs[index], rays))
-        matter.append(rays.matter(lows[index], highs[index])[1].sum())
+        _, at_high = rays.matter(lows[index], highs[index])
+        matter.append(at_high.sum())
     zones, of_rods = np.split(np.mean(found, axis=0), [len(found[0]) - len(rod_circles)])
     if not np.isfinite(zones).all():
         raise InputError(f"it is too small, or wider than the profile's field of {field_mm:g} mm.")

@@ -57,7 +57,9 @@ class Reach:
 
 @dataclass(frozen=True, kw_only=True)
 class ScannerProfile:
-    """Electron density in g/cm3, and that times the attenuation per electron, by `terms`.
+    """A scanner's calibration, as fitted to its standards.
+
+    Electron density in g/cm3, and that times the attenuation per electron, by `terms`.
 
     The two errors are 95 % half-widths, in g/cm3, for a core amid the standards. They grow with a
     core's leverage, which `leverage` gives as a quadratic form in its terms.
@@ -104,6 +106,7 @@ class ScannerProfile:
         """The 95 % half-widths of what `read` gives, from the fit alone."""
         growth = np.sqrt(1 + np.vecdot(terms @ np.array(self.leverage), terms))
         electrons, _ = self.read(terms)
-        return growth * self.electron_density_error, growth * self.attenuation_error / abs(
-            electrons
+        return (
+            growth * self.electron_density_error,
+            growth * self.attenuation_error / abs(electrons),
         )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.geometry.morphology import dilate
-from rockct.geometry.rock import robust_sd
+from rockct.geometry.noise import robust_sd
 from rockct.static.log import CoreLog
 from rockct.static.profile.model import ScannerProfile
 from rockct.static.profile.terms import VOXEL_TERMS, RayTerms, voxel_terms
@@ -22,6 +22,8 @@ OTHER_ROCK, NODULE_HALO_MM = 0.15, 4.0
 """A share of the contrast with air that no cup reaches, and a little over a coarse pixel."""
 HEAVY_PER_ELECTRON, HEAVY_ATTENUATION = 2.8, 2.0
 """A PEF of 10, in what stops the beam as a light rock does. The PVC around a rod stays below."""
+OTHER_ROCK_SDS = 4.0
+"""In a noisy scan, a pixel must also lie this many standard deviations from its ring."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,11 @@ def probe_slices(
     profile: ScannerProfile,
     rays: RayTerms,
 ) -> Probes:
-    """`scans` is (low, high). Slices without a flag are preferred."""
+    """Measure the rings, the rods and the gain for noise in a few slices along the core.
+
+    `scans` is (low, high). Slices without a flag are preferred.
+    """
+    _, high_scan = scans
     has_core = np.isfinite(log.ct_hu)
     clean = has_core & (log.flags == 0)
     rows = spread(np.flatnonzero(clean if clean.any() else has_core).tolist(), PROBED_SLICES)
@@ -64,7 +70,7 @@ def probe_slices(
         labels = regions.labels(index, high, regions.core(index, high))
         core = labels == CORE_LABEL
         of_rods = [labels == FIRST_ROD_LABEL + number for number in range(len(regions.rods))]
-        even = ~_other_rock(high, core, scans[1].pixel_mm)
+        even = ~_other_rock(high, core, high_scan.pixel_mm)
         zones.append(terms_in([zone & even for zone in zones_of(core)], low, high, rays))
         whole, *beside = terms_in([core, *of_rods], low, high, rays)
         rods.append(np.reshape(beside, (-1, len(whole))))
@@ -88,7 +94,9 @@ def _other_rock(high: Image, core: Mask, pixel_mm: float) -> Mask:
     # The innermost rings are too small to outvote a nodule, and count as one.
     rings = np.maximum(radii_px, radii_px.max() / 2).astype(int)
     usual_hu = np.asarray(ndimage.median(values_hu, rings, np.arange(rings.max() + 1)))[rings]
-    limit_hu = max(OTHER_ROCK * (np.median(values_hu) - AIR_HU), 4 * robust_sd(values_hu))
+    limit_hu = max(
+        OTHER_ROCK * (np.median(values_hu) - AIR_HU), OTHER_ROCK_SDS * robust_sd(values_hu)
+    )
     other = np.zeros_like(core)
     other[core] = np.abs(values_hu - usual_hu) > limit_hu
     return dilate(other, NODULE_HALO_MM / pixel_mm)

@@ -29,7 +29,7 @@ CULPRIT_GAIN = 2.5
 """A standard is to blame if the others fit this much better without it."""
 GROSS_ERROR = 0.04
 """A standard that is this far off is misnamed or mistyped, not merely impure."""
-POOR_PREDICTION = (0.05, 0.1)
+POOR_DENSITY_PREDICTION, POOR_ATTENUATION_PREDICTION = 0.05, 0.1
 """Leave-one-out, as shares of electron density and of attenuation. Sound sets on simulated scanners
 stay under 0.03 and 0.07, unless the scanner corrects for bone."""
 ONE_MATERIAL_GAIN = 1.25
@@ -38,6 +38,7 @@ change it by 1.17; marble gains about 1.55 times as much as aluminium."""
 LEAST_EXCESS, CLEARLY_HIGHER = 0.2, 1.5
 """Of attenuation per electron over water's. Below the first, the gain is too small to compare."""
 CARBONATE_PEF = 4.5
+"""A standard of this PEF is near enough to limestone to speak for it."""
 GOOD_SET = "water, fused quartz, aluminium, Macor and marble, each about 60 and 100 mm wide"
 
 
@@ -108,7 +109,7 @@ def review_fit(standards: Sequence[Standard]) -> list[str]:
         return warnings if mixed_up else [*warnings, *_poorly_predicted(standards)]
     if culprits := _culprits(standards, misfit):
         fit = fit_without(standards, culprits)
-        error = np.mean([fit.miss(each)[0] / each.make.electron_density for each in culprits])
+        error = np.mean([fit.density_miss(each) for each in culprits])
         name = culprits[0].name if len(culprits) == 1 else culprits[0].make.name
         remedy = "Check its density, its composition and its scan, or remove it."
         if len(by_material(standards)) <= ENOUGH_MATERIALS:
@@ -137,15 +138,17 @@ def _mixed_up(scans: Sequence[StandardScan]) -> Iterator[str]:
         widths_mm = lower.diameter_mm, higher.diameter_mm
         if max(widths_mm) >= SIZE_RATIO * min(widths_mm):
             continue
-        gains = _gain(lower), _gain(higher)
+        lower_gain, higher_gain = gains = _gain(lower), _gain(higher)
         are_unlike = lower.make == higher.make and max(gains) > ONE_MATERIAL_GAIN * min(gains)
-        are_reversed = _excess(higher) > CLEARLY_HIGHER * _excess(lower) and gains[1] < gains[0]
+        are_reversed = (
+            _excess(higher) > CLEARLY_HIGHER * _excess(lower) and higher_gain < lower_gain
+        )
         if are_unlike or are_reversed:
             yield (
-                f"{lower.source}, listed as {lower.make.name}, attenuates {gains[0]:.0%} more at "
+                f"{lower.source}, listed as {lower.make.name}, attenuates {lower_gain:.0%} more at "
                 f"the low energy, and {higher.source}, listed as {higher.make.name}, "
-                f"{gains[1]:.0%} more. That does not fit their PEF, so one seems to be of another "
-                "material. Check the list before you use this profile."
+                f"{higher_gain:.0%} more. That does not fit their PEF, so one seems to be of "
+                "another material. Check the list before you use this profile."
             )
 
 
@@ -162,7 +165,7 @@ def _gain(scan: StandardScan) -> float:
 def _poorly_predicted(standards: Sequence[Standard]) -> Iterator[str]:
     misses = [fit_without(standards, [each]).miss(each) / each.make.known for each in standards]
     electrons, attenuation = np.abs(misses).max(axis=0)
-    if electrons > POOR_PREDICTION[0] or attenuation > POOR_PREDICTION[1]:
+    if electrons > POOR_DENSITY_PREDICTION or attenuation > POOR_ATTENUATION_PREDICTION:
         yield (
             f"The standards predict one another poorly, by up to {electrons:.0%} in density and "
             f"{attenuation:.0%} in attenuation. Check that each scan is of the material listed, "
@@ -182,7 +185,7 @@ def _has_two_sizes(standards: Sequence[Standard]) -> bool:
 
 def _misfit(standards: Sequence[Standard]) -> float:
     fit = fit_terms(standards)
-    shares = [fit.miss(each)[0] / each.make.electron_density for each in standards]
+    shares = [fit.density_miss(each) for each in standards]
     return float(np.sqrt(np.mean(np.square(shares))))
 
 

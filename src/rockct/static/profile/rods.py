@@ -67,7 +67,10 @@ class RodDrift:
 
 
 def rod_reference(material: str, terms: FloatArray, readings: FloatArray) -> RodReference:
-    """From a rod's terms and its two readings by the profile, both indexed by scan first."""
+    """Learn how a rod reads beside the standards, and how well that can be predicted.
+
+    It takes the rod's terms and its two readings by the profile, both indexed by scan first.
+    """
     misses = []
     for others in ~np.eye(len(terms), dtype=bool):
         without = _fitted(material, terms[others], readings[others], scatter=(0, 0))
@@ -77,7 +80,7 @@ def rod_reference(material: str, terms: FloatArray, readings: FloatArray) -> Rod
 
 
 def rod_drift(reference: RodReference, terms: FloatArray, readings: FloatArray) -> RodDrift:
-    """From the same, indexed by slice of the core."""
+    """Compare a rod beside a core with its reference. The arrays are indexed by slice first."""
     changes, growth = _changes(reference, terms, readings)
     # A drift moves every slice, so it is judged where the shadow is best known.
     best_known = growth <= np.median(growth)
@@ -86,11 +89,12 @@ def rod_drift(reference: RodReference, terms: FloatArray, readings: FloatArray) 
     of_shadow = UNSEEN_SHADOW * (usual_growth - 1) * np.array(reference.shadow)
     least = LEAST_DRIFT_OF_LIGHT_ROD if reference.is_light else LEAST_DRIFT
     limit = np.maximum(np.hypot(of_scatter, of_shadow), least)
+    (of_density, of_attenuation), (_, least_seen) = change.tolist(), limit.tolist()
     return RodDrift(
         reference.material,
-        electron_density=float(change[0]),
-        per_electron=float(change[1]),
-        least_seen=float(limit[1]),
+        electron_density=of_density,
+        per_electron=of_attenuation,
+        least_seen=least_seen,
         has_drifted=bool((np.abs(change) > limit).any()),
     )
 
@@ -102,12 +106,13 @@ def _fitted(
     centred = along_rays - along_rays.mean(axis=0)
     inverse = np.linalg.inv(centred.T @ centred + DAMPING**2 * np.eye(centred.shape[1]))
     electrons, per_electron = readings.mean(axis=0).tolist()
-    shadow = (readings.std(axis=0) / readings.mean(axis=0)).tolist()
+    density_scatter, attenuation_scatter = scatter
+    density_shadow, attenuation_shadow = (readings.std(axis=0) / readings.mean(axis=0)).tolist()
     return RodReference(
         material=material,
         usual=(electrons, per_electron),
-        scatter=(scatter[0], scatter[1]),
-        shadow=(shadow[0], shadow[1]),
+        scatter=(density_scatter, attenuation_scatter),
+        shadow=(density_shadow, attenuation_shadow),
         usual_terms=tuple(along_rays.mean(axis=0).tolist()),
         slopes=as_matrix(inverse @ centred.T @ (readings - readings.mean(axis=0))),
         leverage=as_matrix(inverse),
@@ -126,4 +131,5 @@ def _changes(
 
 
 def as_matrix(values: FloatArray) -> Matrix:
+    """An array as nested tuples, which profile.toml can hold."""
     return tuple(map(tuple, values.tolist()))

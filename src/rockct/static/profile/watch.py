@@ -15,6 +15,7 @@ from rockct.static.profile.zones import CENTRE, RIM
 from rockct.volume import FloatArray, Scan
 
 SAME_KV, SAME_FIELD = 0.5, 0.1
+"""Voltages within this many kV are one, and so are fields of view within this share."""
 BEYOND_DENSITY, BEYOND_PEF, BEYOND_DIAMETER = 0.05, 0.15, 0.12
 """Shares by which a core may pass the standards before it is warned of."""
 ROCK_DRIFTS_MORE = 3.0
@@ -30,6 +31,7 @@ CUP_AGREEMENT = 0.75
 
 
 def protocol_of(high: Scan, low: Scan) -> Protocol:
+    """How a pair of scans was made, as far as their files say."""
     return Protocol(
         high_kv=high.kv,
         low_kv=low.kv,
@@ -117,7 +119,10 @@ def range_warnings(reach: Reach, estimate: Estimate, diameter_mm: float | None) 
 
 
 def rod_drifts(profile: ScannerProfile, materials: Sequence[str], probes: Probes) -> list[RodDrift]:
-    """For the rods that lay beside both. Nothing is corrected by them."""
+    """How far each rod that lay beside both the standards and the core has drifted.
+
+    Nothing is corrected by them.
+    """
     references, drifts = {rod.material: rod for rod in profile.rods}, []
     for material, terms in zip(materials, probes.rods.swapaxes(0, 1), strict=True):
         seen = terms[np.isfinite(terms).all(axis=1)]
@@ -127,12 +132,15 @@ def rod_drifts(profile: ScannerProfile, materials: Sequence[str], probes: Probes
 
 
 def drift_doubt(profile: ScannerProfile, drifts: Sequence[RodDrift]) -> tuple[Doubt, list[str]]:
-    """A scanner's drift moves several rods, or the attenuation of one that is unlike water."""
+    """The error to allow for the scanner's drift, and warnings of it.
+
+    A scanner's drift moves several rods, or the attenuation of one that is unlike water.
+    """
     drifted = [rod for rod in drifts if rod.has_drifted]
     if not drifted:
         return Doubt(), []
     worst = max(drifted, key=lambda rod: abs(rod.per_electron))
-    if len(drifted) == 1 < len(drifts):
+    if len(drifted) == 1 and len(drifts) > 1:
         if abs(worst.per_electron) < abs(worst.electron_density) / 2:
             return Doubt(), [
                 f"The {worst.material} rod reads {worst.electron_density:+.1%} in density from the "
@@ -158,15 +166,18 @@ def drift_doubt(profile: ScannerProfile, drifts: Sequence[RodDrift]) -> tuple[Do
 
 
 def cup_doubt(profile: ScannerProfile, probes: Probes) -> tuple[Doubt, list[str]]:
-    """A rim that still differs from the centre along the core: the profile does not fit this scan,
-    or mud has invaded the rock."""
+    """The error to allow for a rim that still differs from the centre, and a warning of it.
+
+    Either the profile does not fit this scan, or mud has invaded the rock.
+    """
     usable = probes.zones[np.isfinite(probes.zones).all(axis=(1, 2))]
     if not len(usable):
         return Doubt(), []
     density, per_electron = map(_shared, profile.rim_over_centre(usable))
     if max(abs(density), abs(per_electron)) <= profile.cup_left + CUP_TOLERANCE:
         return Doubt(), []
-    pef = pef_from_attenuation(profile.read(usable)[1])
+    _, by_zone = profile.read(usable)
+    pef = pef_from_attenuation(by_zone)
     return Doubt(abs(density), abs(per_electron)), [
         f"With the profile applied, the core's rim still reads {density:+.1%} in density and "
         f"{np.median(pef[:, RIM] - pef[:, CENTRE]):+.2f} in PEF from its centre, and the error "
@@ -176,7 +187,10 @@ def cup_doubt(profile: ScannerProfile, probes: Probes) -> tuple[Doubt, list[str]
 
 
 def mud_doubt(probes: Probes) -> tuple[Doubt, list[str]]:
-    """Barium's K edge lies within the beam, so it hardens the beam as no standard does."""
+    """The error to allow for barite mud or steel beside the core, and a warning of it.
+
+    Barium's K edge lies within the beam, so it hardens the beam as no standard does.
+    """
     if np.median(probes.heavy_mm2) < HEAVY_AREA_MM2:
         return Doubt(), []
     return Doubt(0, HEAVY_DOUBT), [

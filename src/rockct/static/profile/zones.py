@@ -12,6 +12,8 @@ RING_EDGES = (0.0, 0.5, 0.8, 0.95)
 """As shares of the measured region's radius. Three rings show the shape of a cup."""
 CENTRE, RIM, WHOLE = 0, 2, 3
 """Indices into `zones_of`."""
+WHOLLY_ON_GRID = 0.99
+"""Of a region's area. It is short of 1 only to allow for rounding."""
 
 
 def zones_of(region: Mask) -> list[Mask]:
@@ -29,7 +31,11 @@ def terms_in(regions: Sequence[Mask], low: Image, high: Image, rays: RayTerms) -
     found = np.full((len(regions), len(TERMS)), np.nan)
     shares = np.array([rays.grid.shrink(region) for region in regions])
     on_grid_px = shares.sum(axis=(1, 2)) * rays.grid.scale**2
-    usable = [index for index, each in enumerate(regions) if on_grid_px[index] > 0.99 * each.sum()]
+    usable = [
+        index
+        for index, each in enumerate(regions)
+        if on_grid_px[index] > WHOLLY_ON_GRID * each.sum()
+    ]
     if usable:
         low_hu, high_hu = (
             np.array([image[regions[index]].mean() for index in usable]) for image in (low, high)

@@ -8,6 +8,7 @@ USUAL_CEILINGS_HU = (3071, 3072, 3095, 4095, 32767)
 """The tops of 12-bit scales that start at -1024, -1023, -1000 and 0, and of a 16-bit one. A pile-up
 at one of these needs no other evidence."""
 CLIPPED_SHARE = 0.005
+"""A region with a smaller share of its pixels at the ceiling is hardly moved by them."""
 ROUNDING_HU = 0.01
 """Interpolation between slices leaves the ceiling this far off."""
 CHANCE_PIXELS = 10

@@ -31,6 +31,16 @@ OUTLINE_SLACK_MM = 1.0
 """An outline that was found in a smoothed slice may lie this far outside the rock's pixels."""
 LEAST_ROCK = 0.15
 """A slice with less than this share of the usual area in rock is a gap."""
+LEAST_USED = 0.05
+"""A slice with no more than this share of its outline left to measure is a gap too."""
+WIDEST_RIM = 0.75
+"""Of the radius, so that a thin core keeps a middle to measure."""
+LEVEL_PIXELS = 1000
+"""So many pixels tell the rock's level as well as all of them do."""
+GAP_CONTRAST = 0.75
+"""Of a chosen region's contrast with air where it is densest. Above this it is never a gap."""
+NEARLY_AIR_HU = AIR_HU + 100
+"""A region that reads less is always a gap."""
 
 
 @dataclass(frozen=True)
@@ -70,11 +80,10 @@ class FoundCore:
         self._reach = reach[self._window]
         self._noise = _noise_within(layout.heart[1], sample, scan)
         self._usual_area_px = np.pi * layout.radius_px**2
-        self._rim_px = min(rules.rim_mm / scan.pixel_mm, 0.75 * layout.radius_px)
+        self._rim_px = min(rules.rim_mm / scan.pixel_mm, WIDEST_RIM * layout.radius_px)
         self._rods = [body.track for body in layout.beside if self._can_intrude(body.track)]
         self._allowed = lru_cache(maxsize=1)(self._free_of)
-        # A thousand pixels tell the rock's level as well as all of them do.
-        self._stride = max(1, int(np.sqrt(self._usual_area_px / 1000)))
+        self._stride = max(1, int(np.sqrt(self._usual_area_px / LEVEL_PIXELS)))
 
     def section(self, index: int, image: Image) -> CoreSection | None:
         smooth = self._noise.smooth(image[self._window])
@@ -184,9 +193,12 @@ def _within_core(painted: Mask, core: Mask, is_rock: Mask, pixel_mm: float) -> M
 
 
 def gap_level_hu(densest_hu: float, rules: CoreRules) -> float:
-    """Below this, a region that the user chose is empty. It may be on a light phantom insert."""
-    light_hu = AIR_HU + 0.75 * (densest_hu - AIR_HU)
-    return max(min(rules.min_rock_hu, light_hu), AIR_HU + 100)
+    """The CT number below which a region that the user chose is empty.
+
+    It is lower than rock's if the region is never that dense, as on a light phantom insert.
+    """
+    light_hu = AIR_HU + GAP_CONTRAST * (densest_hu - AIR_HU)
+    return max(min(rules.min_rock_hu, light_hu), NEARLY_AIR_HU)
 
 
 def _noise_within(circle: Circle, image: Image, scan: Scan) -> Noise:
@@ -219,6 +231,6 @@ def _without_voids(
             pixel_mm=scan.pixel_mm,
             neighbours=neighbours,
         )
-    if np.count_nonzero(used) <= 0.05 * np.count_nonzero(whole.outline):
+    if np.count_nonzero(used) <= LEAST_USED * np.count_nonzero(whole.outline):
         return None
     return CoreSection(whole.window, whole.outline, whole.interior, used)

@@ -22,22 +22,24 @@ from rockct.geometry.turn import match_texture
 from rockct.units import AIR_HU
 from rockct.volume import Mask, Scan
 
-ALIKE = 0.01
+SAME_ENERGY_SHARE = 0.01
 """Two passes at one energy attenuate alike to within this share."""
 LEAST_WITNESS_MM2 = 100.0
-SAME_TEXTURE = 0.7
+"""A smaller area of rods and barrel is too noisy to tell two beams apart."""
+SAME_TEXTURE_CORRELATION = 0.7
 CLEAR_TEXTURE_HU = 80.0
 """On a preview, where even a starved scan's noise is less."""
 TURN_GAIN = 0.15
 """A turn must raise the textures' correlation by this much."""
 LOST_SHARE = 0.01
-IDENTICAL, MINERAL_HU = 0.003, 1200.0
+"""If this share of what is solid in one scan is air in the other, something has moved."""
+IDENTICAL_SHARE, MINERAL_HU = 0.003, 1200.0
 """Rock that reads above the second differs by more than the first between any two voltages.
 Plastics and graphite need not."""
 OTHER_WIDTH, OTHER_WIDTH_MM = 0.15, 8.0
 """Cores that differ in width by both this share and this much are not the same."""
-GIVE_TWO = "Give one scan at a high voltage and one at a low voltage, or one scan alone."
-BY_IMAGES = "since minerals read lower in it"
+GIVE_TWO_ENERGIES = "Give one scan at a high voltage and one at a low voltage, or one scan alone."
+ORDERED_BY_IMAGES = "since minerals read lower in it"
 
 
 class OneEnergyError(InputError):
@@ -53,7 +55,10 @@ class OneEnergyError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class EnergyOrder:
-    """`reason` completes "the high energy, ...". Tags that the images contradict are removed."""
+    """Two scans in order of energy, and how that order is known.
+
+    `reason` completes "the high energy, ...". Tags that the images contradict are removed.
+    """
 
     high: Scan
     low: Scan
@@ -79,8 +84,10 @@ def order_energies(first: Scan, second: Scan) -> EnergyOrder:
         return _by_tags(first, second, unit) if one > other else _by_tags(second, first, unit)
     names = f"{first.name} and {second.name}"
     ratio = _dense_ratio(_pairs_of_one_core(first, second))
-    if abs(ratio - 1) < ALIKE:
-        raise OneEnergyError(f"{names} read alike, so they are not two energies.", GIVE_TWO)
+    if abs(ratio - 1) < SAME_ENERGY_SHARE:
+        raise OneEnergyError(
+            f"{names} read alike, so they are not two energies.", GIVE_TWO_ENERGIES
+        )
     high, low = (first, second) if ratio > 1 else (second, first)
     is_tagged = bool(one and other)
     if is_tagged and first.kernel != second.kernel:
@@ -106,7 +113,7 @@ def order_energies(first: Scan, second: Scan) -> EnergyOrder:
             f"Neither rods nor the rock's texture show that {names} are one core at two energies, "
             "and their files do not say so. If they are, give their voltages with --kv."
         )
-    return EnergyOrder(high, low, BY_IMAGES, warning)
+    return EnergyOrder(high, low, ORDERED_BY_IMAGES, warning)
 
 
 def with_voltages(scans: Sequence[Scan], voltages: Sequence[float]) -> list[Scan]:
@@ -123,17 +130,17 @@ def with_voltages(scans: Sequence[Scan], voltages: Sequence[float]) -> list[Scan
 def _by_tags(high: Scan, low: Scan, unit: str) -> EnergyOrder:
     pairs = _pairs_of_one_core(high, low)
     ratio = _dense_ratio(pairs)
-    if ratio < 1 - ALIKE and _is_softer(high, low):
+    if ratio < 1 - SAME_ENERGY_SHARE and _is_softer(high, low):
         warning = _against_tags(
             f"The images contradict the scans' {unit} tags, which were ignored", low
         )
         high, low = (replace(scan, kv=None, kev=None) for scan in (low, high))
-        return EnergyOrder(high, low, BY_IMAGES, warning)
-    if abs(ratio - 1) < IDENTICAL and _is_mineral(pairs) and not _is_softer(low, high):
+        return EnergyOrder(high, low, ORDERED_BY_IMAGES, warning)
+    if abs(ratio - 1) < IDENTICAL_SHARE and _is_mineral(pairs) and not _is_softer(low, high):
         raise OneEnergyError(
             f"{high.name} and {low.name} read alike, whatever their voltages are said to be, so "
             "they are not two energies.",
-            GIVE_TWO,
+            GIVE_TWO_ENERGIES,
         )
     return EnergyOrder(high, low, f"by its {unit}")
 
@@ -180,7 +187,7 @@ def movement_warning(pairs: list[SlicePair]) -> str | None:
     if not pairs:
         return None
     texture = match_texture(pairs)
-    if texture.turned_correlation > max(SAME_TEXTURE, texture.correlation + TURN_GAIN):
+    if texture.turned_correlation > max(SAME_TEXTURE_CORRELATION, texture.correlation + TURN_GAIN):
         return (
             f"The core seems to have turned by about {abs(texture.best_turn_degrees):.0f} degrees "
             "between the two scans, which was not undone. The maps are unreliable, and so is the "
@@ -188,7 +195,10 @@ def movement_warning(pairs: list[SlicePair]) -> str | None:
         )
     if np.median([_lost_share(pair) for pair in pairs]) >= LOST_SHARE:
         difference = "solid in one is air in the other"
-    elif texture.contrast_hu > CLEAR_TEXTURE_HU and texture.correlation < SAME_TEXTURE / 2:
+    elif (
+        texture.contrast_hu > CLEAR_TEXTURE_HU
+        and texture.correlation < SAME_TEXTURE_CORRELATION / 2
+    ):
         difference = "the rock's texture differs"
     else:
         return None
@@ -215,11 +225,15 @@ def _is_softer(scan: Scan, than: Scan) -> bool | None:
         pairs = _pairs(than, moved_back(scan, than, np.median(shifts_mm, axis=0), 0.0))
     ratios = [_ratio(pair, pair.depth_mm < -2 * RIM_OUTSIDE_MM) for pair in pairs]
     if witnessed := [ratio for ratio in ratios if ratio]:
-        return bool(np.median(witnessed) > 1 + ALIKE)
+        return bool(np.median(witnessed) > 1 + SAME_ENERGY_SHARE)
     if not pairs:
         return None
     texture = match_texture(pairs)
-    return texture.gain > 1 + ALIKE if texture.correlation > SAME_TEXTURE else None
+    return (
+        texture.gain > 1 + SAME_ENERGY_SHARE
+        if texture.correlation > SAME_TEXTURE_CORRELATION
+        else None
+    )
 
 
 def _dense_ratio(pairs: list[SlicePair]) -> float:

@@ -17,6 +17,13 @@ REMEDY = (
     "given too. For a scan without rods, give their readings on this scanner as high_hu and "
     "low_hu, or use --profile; --constants dualcal gives a rough log from another scanner's."
 )
+WATER_TOLERANCE, TOLERANCE_PER_1000_HU = 0.08, 0.04
+"""Shares of a rod's expected attenuation. Water defines the scale, so it reads alike on all
+scanners; dense rods vary more."""
+SAME_MATERIAL_HU = 15.0
+"""Two bodies that read within this are of one material, and either will do."""
+CLEARLY_WORSE = 0.25
+"""In tolerances. Unless the next body fits this much worse, the choice is left to the user."""
 
 
 def identify_rods(
@@ -26,8 +33,9 @@ def identify_rods(
     expected_hu = np.array([nominal_hu(rod, kv or USUAL_HIGH_KV) for rod in materials])
     found_hu = np.array([body.hu for body in bodies])
     misfit = np.abs(np.log(np.outer(1 / (expected_hu - AIR_HU), found_hu - AIR_HU)))
-    # Water defines the scale, so it reads alike on all scanners; dense rods vary more.
-    misfit /= (0.08 + 0.04 * np.abs(expected_hu / AIR_HU))[:, np.newaxis]
+    misfit /= (WATER_TOLERANCE + TOLERANCE_PER_1000_HU * np.abs(expected_hu / AIR_HU))[
+        :, np.newaxis
+    ]
 
     plausible = np.flatnonzero((misfit <= 1).any(axis=0)).tolist()
     rods = np.arange(len(materials))
@@ -49,9 +57,8 @@ def identify_rods(
     best = min(matches, key=lambda match: float((misfit[rods, match] ** 2).sum()))
     for match in matches:
         for rod, (chosen, other) in enumerate(zip(best, match, strict=True)):
-            # Two rods of one material read alike, and either will do.
-            differs = abs(found_hu[chosen] - found_hu[other]) > 15
-            if differs and misfit[rod, other] < misfit[rod, chosen] + 0.25:
+            differs = abs(found_hu[chosen] - found_hu[other]) > SAME_MATERIAL_HU
+            if differs and misfit[rod, other] < misfit[rod, chosen] + CLEARLY_WORSE:
                 raise InputError(
                     f"More than one body could be the {materials[rod].name} rod. Looked for: "
                     f"{expected}. Found: {found}. Give the rods' circles under [[rods]]."

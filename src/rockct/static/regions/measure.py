@@ -20,13 +20,18 @@ from rockct.static.regions.texture import Texture
 from rockct.volume import FloatArray, Image, Scan, Window
 
 RECENTRE_SLICES = 16
+"""The lengthwise picture finds the core's centre again after this many slices."""
 
 SliceObserver = Callable[[int, Image, Image, CoreSection], None]
 """Is shown each row that has rock, with its low- and high-energy images and its core."""
+BROKEN_AREA = 0.5
+"""Of the usual area. What is left of such a slice may not stand for the core."""
 
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
+    """All that one pass through the slices gathers."""
+
     readings: Readings
     longitudinal_hu: FloatArray
     """Indexed [slice, column]: the row through the core's centre, over the width of the core."""
@@ -48,7 +53,10 @@ def measure(
     progress: Progress,
     observer: SliceObserver | None = None,
 ) -> Measurement:
-    """`low` must be on the grid of `high`. Both are measured on the same pixels."""
+    """Read the core and the rods in each of these slices, and flag the doubtful ones.
+
+    `low` must be on the grid of `high`. Both are measured on the same pixels.
+    """
     readings = Readings.blank(np.array(slices), high.positions_mm[slices], len(regions.rods))
     areas_px = np.zeros(len(slices))
     cut = _LongitudinalCut(high.shape, len(slices))
@@ -118,11 +126,11 @@ def _read_rod(
 
 
 def _flag_broken(readings: Readings, areas_px: FloatArray, regions: Regions) -> None:
-    """Each circle has a usual area of its own."""
+    """Flag the slices with little rock. Each of the user's circles has a usual area of its own."""
     source = np.searchsorted(sorted(regions.cores), readings.slices, side="right")
     for each in np.unique(source[areas_px > 0]):
         rows = (source == each) & (areas_px > 0)
-        readings.flags[rows & (areas_px < 0.5 * np.median(areas_px[rows]))] |= Flag.BROKEN
+        readings.flags[rows & (areas_px < BROKEN_AREA * np.median(areas_px[rows]))] |= Flag.BROKEN
 
 
 class _LongitudinalCut:
@@ -148,6 +156,6 @@ class _LongitudinalCut:
         return bounding_window(self._covered) if self._centre else (slice(0, 0), slice(0, 0))
 
     def image(self) -> FloatArray:
-        columns = self.window()[1]
+        _, columns = self.window()
         margin = (columns.stop - columns.start) // 12
         return self._rows[:, max(0, columns.start - margin) : columns.stop + margin]

@@ -1,5 +1,6 @@
 """Settle where the core and each rod are measured, from what the user gave and what is found."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -30,6 +31,9 @@ from rockct.static.regions.rods import LabelledRod, RodRegions, TrackedRod
 from rockct.units import AIR_HU
 from rockct.volume import Image, Scan
 
+LEAST_AIR_SHARE, BRIGHTEST_AIR_HU = 0.02, -500.0
+"""Any scan of a core shows this much air, and in HU that reads nearer to air than to water."""
+
 
 @dataclass(frozen=True)
 class Rod:
@@ -54,7 +58,10 @@ class CoreChoice:
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """`cores` holds each source of the core's region under the slice from which it applies."""
+    """Where the core and each rod are measured, in every slice.
+
+    `cores` holds each source of the core's region under the slice from which it applies.
+    """
 
     cores: Mapping[int, CoreRegions]
     rods: Sequence[RodRegions | None]
@@ -65,6 +72,7 @@ class Regions:
     """If the survey found several cores."""
 
     def core(self, index: int, image: Image) -> CoreSection | None:
+        """The core in a slice, or None in a gap."""
         starts = sorted(self.cores)
         return self.cores[starts[bisect_right(starts, index) - 1]].section(index, image)
 
@@ -89,7 +97,10 @@ def plan_regions(
     circles: Mapping[int, Circle],
     labels: Scan | None,
 ) -> Regions:
-    """Circles come first, then the label map; whatever neither gives is looked for."""
+    """Settle where the core and each rod are measured.
+
+    Circles come first, then the label map; whatever neither gives is looked for.
+    """
     samples = scan.spread_slices(SURVEY_SLICES, slices)
     if not samples:
         raise InputError("The chosen slices are all missing from the scan. Choose others.")
@@ -125,10 +136,10 @@ def plan_regions(
         elif rod.circle:
             check_circle(rod.circle, scan.shape, rod.material.name)
             rod_regions.append(TrackedRod(scan, Track(rod.circle)))
+        elif labels:
+            rod_regions.append(LabelledRod(labels, label))
         else:
-            rod_regions.append(
-                LabelledRod(labels, label) if labels else TrackedRod(scan, tracks.pop(0))
-            )
+            rod_regions.append(TrackedRod(scan, tracks.pop(0)))
     return Regions(cores, rod_regions, layout, choice)
 
 
@@ -143,10 +154,10 @@ def _survey(
     bodies = find_round_bodies(previews)
     cores = find_cores(previews, bodies, rules.min_rock_hu)
     if (rules.core_number or 1) > max(1, len(cores)):
+        shown = f"{len(cores)} cores" if cores else "one core"
         raise InputError(
-            f"core_number is {rules.core_number}, but {scan.name} shows "
-            f"{f'{len(cores)} cores' if cores else 'one core'}. Give a lower number, or the core's "
-            "circle with --core."
+            f"core_number is {rules.core_number}, but {scan.name} shows {shown}. Give a lower "
+            "number, or the core's circle with --core."
         )
     if not cores:
         return survey_core(previews, bodies, rules.min_rock_hu), None
@@ -170,7 +181,7 @@ def _fullest_slices(scan: Scan, slices: range, min_rock_hu: float) -> dict[int, 
     }
     halfway_px = (min(areas_px.values()) + max(areas_px.values())) / 2
     full = [index for index, area_px in areas_px.items() if area_px >= halfway_px]
-    chosen = full[:: -(-len(full) // SURVEY_SLICES)]
+    chosen = full[:: math.ceil(len(full) / SURVEY_SLICES)]
     return {index: image for index in chosen if (image := scan.read(index)) is not None}
 
 
@@ -180,8 +191,10 @@ def _is_taken(body: RoundBody, circles: Sequence[Circle], slices: range) -> bool
 
 
 def _check_hounsfield(scan: Scan, samples: Mapping[int, Image]) -> None:
-    darkest_hu = min(float(np.quantile(image[::4, ::4], 0.02)) for image in samples.values())
-    if darkest_hu > -500:
+    darkest_hu = min(
+        float(np.quantile(image[::4, ::4], LEAST_AIR_SHARE)) for image in samples.values()
+    )
+    if darkest_hu > BRIGHTEST_AIR_HU:
         raise InputError(
             f"{scan.name} shows no air: its darkest parts read {darkest_hu:.0f}, not about -1000. "
             "If its numbers are Hounsfield units with an offset, give --hu-offset, such as -1024; "

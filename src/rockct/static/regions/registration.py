@@ -26,7 +26,7 @@ because a tenth of a pixel can change a hardening correction by 0.4 % of the den
 SIGNIFICANT_SD = 3.0
 VAGUEST_SLIDE_MM = 1.0
 """A slide with a larger standard error, and one above half a slice, counts as unknown."""
-APART_MM = 0.5
+DISTINCT_SHIFT_MM = 0.5
 """Shifts that differ by less are one shift, measured on edges of different materials."""
 UNMOVED = np.zeros(2)
 
@@ -51,7 +51,7 @@ class Registration:
 
 
 def register_energies(high: Scan, low: Scan) -> tuple[Scan, Registration]:
-    """`low` on the grid of `high` with its scene moved back, and what was found.
+    """Put `low` on the grid of `high` with its scene moved back, and say what was found.
 
     Only a few slices are read. Whatever the shifts, each slice is interpolated at most once.
     """
@@ -67,7 +67,11 @@ def register_energies(high: Scan, low: Scan) -> tuple[Scan, Registration]:
     undone_mm = _worth_undoing(core_mm, pairs, high.pixel_mm)
     placed = _placed(high, low, undone_mm, undone_along_mm)
     warnings = _corrections(core_mm if undone_mm.any() else None, undone_along_mm)
-    is_apart = core_mm is not None and rods_mm is not None and _length(core_mm - rods_mm) > APART_MM
+    is_apart = (
+        core_mm is not None
+        and rods_mm is not None
+        and _length(core_mm - rods_mm) > DISTINCT_SHIFT_MM
+    )
     if is_apart:
         rods_undone_mm = _worth_undoing(rods_mm, pairs, high.pixel_mm)
         placed = _in_two_parts(high, low, pairs, undone_mm, rods_undone_mm, undone_along_mm)
@@ -179,7 +183,7 @@ def _corrections(plane_mm: FloatArray | None, along_mm: float) -> list[str]:
 def _left_over(core_mm: FloatArray, slide: Slide, pairs: list[SlicePair]) -> list[str]:
     """Warnings of movement that no shift undoes; `core_mm` has a shift for each of some slices."""
     warnings = []
-    if len(core_mm) and (range_mm := _length(np.ptp(core_mm, axis=0))) > 2 * APART_MM:
+    if len(core_mm) and (range_mm := _length(np.ptp(core_mm, axis=0))) > 2 * DISTINCT_SHIFT_MM:
         warnings.append(
             f"The core moved unevenly between the two scans: its shift varies by {range_mm:.1f} mm "
             "along it, and only the usual shift was undone. Density and PEF are unreliable near "

@@ -29,6 +29,8 @@ class RodRegions(Protocol):
 
 
 class TrackedRod:
+    """A rod whose circle follows a track through the slices."""
+
     def __init__(self, scan: Scan, track: Track) -> None:
         self._scan, self._track = scan, track
         self._section_at = lru_cache(maxsize=1)(self._build)
@@ -43,6 +45,8 @@ class TrackedRod:
 
 
 class LabelledRod:
+    """A rod that is painted in a label map."""
+
     def __init__(self, labels: Scan, label: int) -> None:
         self._labels, self._label = labels, label
 

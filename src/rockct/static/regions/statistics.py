@@ -5,13 +5,14 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage
 
-from rockct.geometry.rock import robust_sd
+from rockct.geometry.noise import robust_sd
 from rockct.volume import Image
 
 Statistic = Literal["mean", "median", "mode"]
 
 
 def representative_hu(values: Image, statistic: Statistic) -> float:
+    """One CT number for a region's pixels: their mean, median or mode."""
     if statistic == "mean":
         return float(values.sum(dtype=np.float64)) / values.size
     return _median(values) if statistic == "median" else _mode(values)

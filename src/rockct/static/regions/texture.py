@@ -10,7 +10,11 @@ from rockct.volume import Image, IntArray, Mask
 SURFACE_RAYS = 240
 SAMPLED_PIXELS = 1500
 LEAST_ELONGATION = 5.0
-"""Length over width."""
+"""Length over width. A rounder void is a vug, and not a fracture."""
+RETRACE_SHARE = 0.01
+"""The surface is traced again only when this share of the region has changed, to save time."""
+LEAST_PIXELS = 12
+"""Fewer leave too little scatter to measure once the cup's three terms are fitted."""
 
 
 class Texture:
@@ -33,7 +37,7 @@ class Texture:
         if (
             traced is None
             or traced.shape != hu.shape
-            or np.count_nonzero(traced ^ core.interior) > 0.01 * area_px
+            or np.count_nonzero(traced ^ core.interior) > RETRACE_SHARE * area_px
         ):
             self._traced, self._surface = core.interior, _outermost(core.interior)
         self.surface_hu[row] = hu[self._surface]
@@ -64,7 +68,7 @@ def _scatter_hu(hu: Image, used: Mask) -> float:
     stride = max(1, int(np.sqrt(np.count_nonzero(used) / SAMPLED_PIXELS)))
     sampled = used[::stride, ::stride]
     rows, columns = np.nonzero(sampled)
-    if len(rows) < 12:
+    if len(rows) < LEAST_PIXELS:
         return np.nan
     squared = (rows - rows.mean()) ** 2 + (columns - columns.mean()) ** 2
     cup = np.vander(squared / squared.max(), 3)
