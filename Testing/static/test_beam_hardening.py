@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import ndimage
 from support.cores import SMALL_CORE, analyse, analyse_pair, edited
 from support.polychromatic import Scanner
+from support.quick import small_result, study
 
 from rockct.geometry.projection import GRID_PX, project, reconstruct
 from rockct.jobs.static.run import write_static
@@ -36,13 +37,13 @@ def test_a_disc_comes_back_from_its_projections():
     "scanner",
     [
         Scanner(),
-        Scanner("sandstone", 0.3, radius_mm=19),
-        Scanner("dolomite", 0.02, radius_mm=51, barrel_mm=4),
-        Scanner(porosity=0.02, radius_mm=65),
-        Scanner(radius_mm=19),
-        Scanner(kv=(120, 80)),
-        Scanner(kv=(135, 100)),
-        Scanner(filter_mm=3),
+        study(Scanner("sandstone", 0.3, radius_mm=19)),
+        study(Scanner("dolomite", 0.02, radius_mm=51, barrel_mm=4)),
+        study(Scanner(porosity=0.02, radius_mm=65)),
+        study(Scanner(radius_mm=19)),
+        study(Scanner(kv=(120, 80))),
+        study(Scanner(kv=(135, 100))),
+        study(Scanner(filter_mm=3)),
     ],
     ids=repr,
 )
@@ -50,6 +51,7 @@ def test_other_sizes_rocks_and_voltages(scanner):
     assert (np.abs(errors(scanner, analyse_pair(scanner.scans()).log)) < (0.03, 0.06)).all()
 
 
+@pytest.mark.study
 def test_what_the_scanner_corrected_is_not_corrected_again():
     scanner = Scanner(left=0.5)
     result = analyse_pair(scanner.scans())
@@ -57,10 +59,11 @@ def test_what_the_scanner_corrected_is_not_corrected_again():
     assert (np.abs(errors(scanner, result.log)) < (0.015, 0.06)).all()
 
 
-@pytest.mark.parametrize("noise_hu", [3, 12, 40])
+@pytest.mark.parametrize("noise_hu", [study(3), 12, study(40)])
 def test_a_scan_without_hardening_stays_as_it_is(noise_hu):
     core = replace(SMALL_CORE, noise_hu=noise_hu)
-    on, off = (analyse(core, beam_hardening=choice).log for choice in (True, False))
+    on = (small_result() if core == SMALL_CORE else analyse(core)).log
+    off = analyse(core, beam_hardening=False).log
     assert_allclose([on.rhob, on.pef], [off.rhob, off.pef], rtol=0.005)
 
 
@@ -70,12 +73,14 @@ def test_it_can_be_turned_off_and_classic_never_has_it():
     assert analyse_pair(scanner.scans(), method="classic").hardening is None
 
 
+@pytest.mark.study
 def test_volumes_without_a_voltage_are_corrected_too():
     scanner = Scanner(kv=(120, 80))
     log = analyse_pair([replace(scan, kv=None) for scan in scanner.scans()]).log
     assert (np.abs(errors(scanner, log)) < (0.03, 0.06)).all()
 
 
+@pytest.mark.study
 def test_slices_between_the_modelled_ones_read_as_they_would_alone():
     scanners = [Scanner(porosity=share) for share in (0.10, 0.12, 0.14)]
     parts = [scanner.scans(3, noise_mm=0.02) for scanner in scanners]
@@ -87,6 +92,7 @@ def test_slices_between_the_modelled_ones_read_as_they_would_alone():
     assert_allclose(analyse_pair(joined).log.rhob, alone, atol=0.006)
 
 
+@pytest.mark.study
 def test_maps_lose_their_cup(tmp_path):
     import SimpleITK as sitk
 
@@ -105,6 +111,7 @@ def test_constants_say_that_it_is_left_uncorrected():
     assert any("Beam hardening is not corrected" in warning for warning in result.warnings)
 
 
+@pytest.mark.study
 def test_nodules_and_a_steep_bed_do_not_hide_the_cup():
     rows, columns = np.indices((192, 192))
     other_rock = (np.hypot(rows - 78, columns - 90) < 9) | ((columns > 115) & (rows < 130))

@@ -105,11 +105,13 @@ def test_written_settings_repeat_the_run(rockct, small_scan, tmp_path):
     assert contents(tmp_path / "a") == contents(tmp_path / "b")
 
 
+@pytest.mark.study
 def test_the_label_map_repeats_the_run(rockct, small_scan, results, tmp_path):
     rockct("static", small_scan, "--regions", results / "regions.nrrd", "--out", tmp_path)
     assert read_csv(tmp_path / "log.csv") == read_csv(results / "log.csv")
 
 
+@pytest.mark.study
 def test_two_folders_in_either_order(rockct, small_scan, results, tmp_path):
     for number in ("S02", "S03"):
         (tmp_path / number).mkdir()
@@ -179,7 +181,7 @@ def test_a_file_held_open_leaves_earlier_results(rockct, small_scan, results, mo
 
     before = contents(results)
     monkeypatch.setattr(Path, "replace", locked)
-    assert "log.las" in rockct("static", small_scan, "--out", results, status=2).err
+    assert "log.las" in rockct("static", small_scan, "--series", 2, "--out", results, status=2).err
     assert contents(results) == before
 
 

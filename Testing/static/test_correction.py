@@ -1,13 +1,16 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from support.cores import SMALL_CORE, analyse, assert_true_to
+from support.quick import small_result, study
 
 from rockct import CorrectionSettings, InputError, run_correction
 from rockct.io.standard_rocks import read_standards
 
+ONE_BED = replace(SMALL_CORE, beds=SMALL_CORE.beds[:1])
 CT = [(2.0, 2.0), (2.2, 5.0), (2.5, 3.0), (2.7, 1.8), (2.4, 4.0)]
 
 
@@ -28,11 +31,15 @@ def test_the_published_standards(dual_energy, rockct, tmp_path):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Roca,Densidad medida,PEF medido,Densidad TC,PEF TC", "Rock,RHOB,PEF,RHOB (CT),PEF (CT)"],
+    [
+        "Roca,Densidad medida,PEF medido,Densidad TC,PEF TC",
+        study("Rock,RHOB,PEF,RHOB (CT),PEF (CT)"),
+    ],
 )
 def test_a_saved_correction_is_applied(tmp_path, heading):
     plain, corrected = (
-        analyse(SMALL_CORE, correction=path).log for path in (None, fit(tmp_path, heading))
+        small_result().log,
+        analyse(SMALL_CORE, correction=fit(tmp_path, heading)).log,
     )
     assert_true_to(plain, SMALL_CORE)
     assert_allclose([corrected.rhob, corrected.pef], [0.9 * plain.rhob + 0.3, 1.1 * plain.pef])
@@ -44,7 +51,7 @@ def test_a_saved_correction_is_applied(tmp_path, heading):
 
 def test_a_correction_for_another_method_is_refused(tmp_path):
     with pytest.raises(InputError, match="method = classic"):
-        analyse(SMALL_CORE, correction=fit(tmp_path, method="classic"))
+        analyse(ONE_BED, correction=fit(tmp_path, method="classic"))
 
 
 @pytest.mark.parametrize(

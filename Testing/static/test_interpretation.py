@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from support.cores import SMALL_CORE, analyse, read_csv
+from support.quick import small_result
 
 from rockct import InputError, Lithotype, StaticSettings, read_settings
+from rockct.jobs.static.interpreted import interpreted
 from rockct.jobs.static.run import write_static
 from rockct.jobs.static.summary import summarise
 from rockct.static.interpretation.crossplot import porosity_lines
@@ -28,10 +30,10 @@ def test_a_lithotype_carries_its_grain_density():
 
 
 def test_clustering_finds_the_three_rocks_and_saves_them_for_reuse(tmp_path):
-    write_static(analyse(SMALL_CORE), tmp_path)
+    write_static(small_result(), tmp_path)
     saved = read_settings(StaticSettings, tmp_path / "lithotypes.toml").lithotypes
     for settings in ({"cluster": True}, {"lithotypes": saved}):
-        found = analyse(SMALL_CORE, **settings).log.lithotype
+        found = interpreted(small_result().log, StaticSettings(**settings))[0].lithotype
         assert found.tolist() == [0] * 7 + [-1] * 2 + [2] * 4 + [1] * 3
     assert "lithotype" in read_csv(tmp_path / "log.csv")[0]
 
@@ -48,7 +50,7 @@ def test_porosity_lines_start_at_the_pure_minerals():
 
 
 def test_fractures_are_measured_and_vugs_are_not_fractures():
-    log = analyse(SMALL_CORE).log
+    log = small_result().log
     assert_allclose(log.fractures_per_m[4:7], 2 / (np.pi * RADIUS_M), rtol=0.15)  # near a diameter
     assert not log.fractures_per_m[[0, 1, 9, 10, 15]].any()
     assert log.void_fraction[9] > 0.02
@@ -68,7 +70,9 @@ def test_the_surface_runs_clockwise_from_the_top():
         image[100:112, 165:176] += 500  # the right-hand side
         return image
 
-    surface = analyse(SMALL_CORE, marked).measured.measurement.texture.surface_hu
+    surface = analyse(
+        SMALL_CORE, marked, beam_hardening=False
+    ).measured.measurement.texture.surface_hu
     bright = np.flatnonzero(surface[0] > np.median(surface[0]) + 250)
     assert 360 * bright.mean() / surface.shape[1] == pytest.approx(90, abs=3)
     assert np.isnan(surface[7]).all()
@@ -82,7 +86,8 @@ def test_plugs_avoid_fractures_gaps_and_bed_boundaries():
         Bed("dolomite", 8, 0.1),
         Bed("limestone", 22, 0.1),
     )
-    plugs = summarise(analyse(replace(SMALL_CORE, beds=beds), top=0, depth_unit="m"))["plugs"]
+    core = replace(SMALL_CORE, beds=beds)
+    plugs = summarise(analyse(core, top=0, depth_unit="m", beam_hardening=False))["plugs"]
     assert [plug["lithology"] for plug in plugs] == ["sandstone", "limestone"]
     assert 0.040 + 0.0127 < plugs[0]["depth"] < 0.084 - 0.0127
     assert 0.106 + 0.0127 < plugs[1]["depth"] < 0.150 - 0.0127

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from support.cores import SMALL_CORE, analyse, assert_true_to
+from support.quick import study
 
 from rockct import Flag
 from rockct.static.materials import built_in, from_formula, nominal_hu
@@ -31,7 +32,7 @@ def painted(where, material):
 
 @pytest.mark.parametrize(
     "holder",
-    [(RADIUS > 44) & (RADIUS < 51) & (Y > 0), (Y > 43.5) & (Y < 52) & (np.abs(X) < 45)],
+    [study((RADIUS > 44) & (RADIUS < 51) & (Y > 0)), (Y > 43.5) & (Y < 52) & (np.abs(X) < 45)],
     ids=["half-pipe", "tray"],
 )
 def test_an_aluminium_holder_is_not_rock(holder):
@@ -48,6 +49,7 @@ def test_mud_around_the_core_is_not_rock_in_its_gaps():
     assert_true_to(analyse(core, mud).log, core)
 
 
+@pytest.mark.study
 def test_barite_mud_around_the_core_is_not_rock():
     core = replace(PLAIN, barrel_gap_mm=5.0)
     annulus = (np.hypot(X, Y + 5) < 49) & (RADIUS > 44)
@@ -65,12 +67,14 @@ def test_a_plug_is_not_mistaken_for_the_block_it_lies_on():
     assert_true_to(analyse(core, painted(block, PVC)).log, core)
 
 
+@pytest.mark.study
 def test_a_thick_spare_rod_is_not_mistaken_for_a_thin_slab():
     core = replace(PLAIN, core_radius_mm=22.0, slabbed=True)
     spare = np.hypot(X - 70, Y) < 17.5
     assert_true_to(analyse(core, painted(spare, built_in("aluminium"))).log, core)
 
 
+@pytest.mark.study
 def test_a_bed_near_the_limit_for_voids_is_kept_whole():
     def lighter(image, index, kv):
         bed = (X > 15) & (RADIUS < 46)
@@ -80,12 +84,14 @@ def test_a_bed_near_the_limit_for_voids_is_kept_whole():
     assert analyse(PLAIN, lighter).log.void_fraction.max() < 0.01
 
 
+@pytest.mark.study
 def test_a_nodule_at_the_rim_is_part_of_the_core():
     nodule = np.hypot(X - 36, Y) < 7
     result = analyse(PLAIN, painted(nodule, built_in("sapphire")))
     assert len(result.measured.regions.layout.beside) == 3
 
 
+@pytest.mark.study
 def test_a_piece_between_the_surveyed_slices_is_found():
     core = replace(PLAIN, beds=(Bed(None, 31), Bed("dolomite", 3, 0.1), Bed(None, 30)))
     assert_true_to(analyse(core).log, core)
@@ -107,6 +113,7 @@ def test_rods_may_lie_beside_a_third_of_the_core():
     assert np.flatnonzero(log.flagged(Flag.BAD_ROD)).tolist() == [*range(5, 16)]
 
 
+@pytest.mark.study
 def test_a_narrow_water_rod_is_found():
     core = replace(PLAIN, rods=PLAIN.rods[1:])
     from_rod = np.hypot(X + 58, Y - 68)
@@ -114,6 +121,7 @@ def test_a_narrow_water_rod_is_found():
     assert_true_to(analyse(core, lambda image, *at: water(tube(image, *at), *at)).log, core)
 
 
+@pytest.mark.study
 def test_noisy_rods_are_reported_with_the_error_they_cause():
     core = replace(PLAIN, beds=(Bed("dolomite", 60, 0.1),), noise_hu=60)
     result = analyse(core, smoothing_mm=0)

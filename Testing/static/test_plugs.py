@@ -308,6 +308,7 @@ def test_the_summary_is_written_and_drawn(tmp_path, rows):
     assert (tmp_path / "anchor.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.study
 def test_four_plugs_mend_a_simulated_scanner_with_off_focal_radiation():
     scanner, core = CASES["off_focal"]
     truth, settings = truth_of(core).bulk_density_g_cm3, StaticSettings(top=1000.0)

@@ -29,6 +29,7 @@ from simulation import (
 )
 from support.cores import analyse_pair, column, edited, read_csv
 from support.judging import judge, write_plugs
+from support.quick import study
 
 from rockct import (
     InputError,
@@ -136,7 +137,9 @@ def test_each_standard_is_found_and_predicted_by_the_others(fitted):
     assert all(f"{row['electron_density_error']:+.1%}" in report for row in rows)
 
 
-@pytest.mark.parametrize("core", [FOUR_INCH, CASES["pyrite"][1]], ids=["4-inch barrel", "pyrite"])
+@pytest.mark.parametrize(
+    "core", [FOUR_INCH, study(CASES["pyrite"][1])], ids=["4-inch barrel", "pyrite"]
+)
 def test_every_bed_comes_back_true_and_within_its_band(fitted, core):
     result = analyse_pair(scans_of(SCANNER, core), profile=fitted.path)
     beds = judge(result.log, core)
@@ -152,6 +155,7 @@ def test_every_bed_comes_back_true_and_within_its_band(fitted, core):
     assert not warned(result, "rim")
 
 
+@pytest.mark.study
 def test_two_named_minerals_give_the_porosity_of_their_mixtures(fitted):
     beds = (
         wet("a", "", 0.12, quartz=0.75, calcite=0.25),
@@ -172,6 +176,7 @@ def test_rods_are_optional_and_change_nothing(fitted, plain_scans):
     assert_allclose(without.log.rhob, with_rods.log.rhob, rtol=1e-3)
 
 
+@pytest.mark.study
 def test_a_scan_with_no_rods_in_it(fitted, monkeypatch):
     with_table = Core.surroundings
     monkeypatch.setattr(Core, "surroundings", lambda core, table: with_table(core, table)[-2:])
@@ -180,6 +185,7 @@ def test_a_scan_with_no_rods_in_it(fitted, monkeypatch):
     assert judge(result.log, TWO_BEDS)["electron_density"].share_off.max() < 0.015
 
 
+@pytest.mark.study
 def test_a_whole_limestone_is_not_warned_of_and_its_noise_is_not_understated(fitted):
     """Back-projected noise partly cancels in a disc's mean, so the estimate runs high."""
     core = replace(Core(), beds=Core().beds[-1:], slices_per_bed=20)
@@ -208,12 +214,12 @@ def test_maps_are_flat_and_agree_with_the_log(fitted, plain_scans, tmp_path):
     ("scanner", "core", "words"),
     [
         (replace(SCANNER, kv_error=2), TWO_BEDS, "have drifted"),
-        (replace(SCANNER, tin_mm=0.4), TWO_BEDS, "have drifted"),
-        (SCANNER, replace(TWO_BEDS, teflon_density=2.2), "probably another rod"),
+        study(replace(SCANNER, tin_mm=0.4), TWO_BEDS, "have drifted"),
+        study(SCANNER, replace(TWO_BEDS, teflon_density=2.2), "probably another rod"),
         (SCANNER, replace(TWO_BEDS, barrel=ALUMINIUM, mud=BARITE_MUD), "very high PEF"),
         (SCANNER, replace(TWO_BEDS, invasion=0.01), "rim still reads"),
-        (SCANNER, replace(TWO_BEDS, diameter_mm=45), "mm wide, outside"),
-        (SCANNER, replace(TWO_BEDS, beds=OTHER_MINERALS[:1]), "electron density lies outside"),
+        study(SCANNER, replace(TWO_BEDS, diameter_mm=45), "mm wide, outside"),
+        study(SCANNER, replace(TWO_BEDS, beds=OTHER_MINERALS[:1]), "electron density lies outside"),
     ],
     ids=["voltage", "tin", "another rod", "barite mud", "invasion", "narrow", "anhydrite"],
 )
@@ -249,6 +255,7 @@ def test_a_protocol_that_cannot_be_checked_is_warned_of(fitted, plain_scans):
     assert warned(analyse_pair(bare, profile=fitted.path), "voltages or the kernel")
 
 
+@pytest.mark.study
 def test_a_wider_field_with_padding_reads_the_same(fitted, plain_scans):
     wide = [
         replace(
@@ -267,9 +274,9 @@ def test_a_wider_field_with_padding_reads_the_same(fitted, plain_scans):
 @pytest.mark.parametrize(
     ("folders", "remedy"),
     [
-        (("-102", "-barrel"), "each of two sizes"),
+        study(("-102", "-barrel"), "each of two sizes"),
         (("quartz-63", "quartz-102", "water-63", "water-102"), "2 different materials and needs 3"),
-        (("quartz-63", "quartz-102", "water-63", "water-102", "marble-63"), "needs 6"),
+        study(("quartz-63", "quartz-102", "water-63", "water-102", "marble-63"), "needs 6"),
     ],
 )
 def test_a_poor_set_is_refused_with_what_to_add(standards, tmp_path, folders, remedy):
@@ -280,6 +287,7 @@ def test_a_poor_set_is_refused_with_what_to_add(standards, tmp_path, folders, re
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.study
 @pytest.mark.parametrize(
     ("material", "change", "cause"),
     [
@@ -294,6 +302,7 @@ def test_a_misdescribed_standard_is_named(standards, tmp_path, material, change,
         run_profile(ProfileSettings(standards=wrong, rods=()), tmp_path)
 
 
+@pytest.mark.study
 def test_measured_rocks_serve_and_repeats_give_their_scatter(standards, plain_scans, tmp_path):
     limestone = rock(calcite=0.9, water=0.1)
     density, _, pef = truth(limestone)
@@ -330,6 +339,17 @@ def test_a_folder_of_scans_is_no_list_of_standards(rockct, tmp_path):
     assert "[[standards]]" in rockct("profile", tmp_path, status=2).err
 
 
+def test_the_command_rests_a_log_on_a_profile_and_plugs(fitted, rockct, tmp_path):
+    simulate(tmp_path / "tray", SCANNER, TWO_BEDS)
+    plugs = write_plugs(tmp_path / "plugs.csv", TWO_BEDS, range(2))
+    options = ("--profile", fitted.path, "--plugs", plugs, "--out", tmp_path / "out")
+    printed = rockct("static", tmp_path / "tray" / "dicom", *options).out
+    assert "Rests on plugs for density, and a scanner profile for PEF" in printed
+    true = column(read_csv(tmp_path / "tray" / "truth.csv"), "bulk_density_g_cm3")
+    assert_allclose(column(read_csv(tmp_path / "out" / "log.csv"), "rhob"), true, rtol=0.015)
+
+
+@pytest.mark.study
 def test_the_commands_say_what_a_log_rests_on(standards, rockct, tmp_path):
     printed = rockct("profile", standards, "--out", tmp_path / "fit").out
     assert "Leave-one-out error in electron density" in printed
@@ -360,7 +380,7 @@ def test_the_commands_say_what_a_log_rests_on(standards, rockct, tmp_path):
 
 @pytest.mark.parametrize(
     "names",
-    [{"marble-102": "aluminium"}, {"marble-63": "aluminium", "aluminium-63": "marble"}],
+    [study({"marble-102": "aluminium"}), {"marble-63": "aluminium", "aluminium-63": "marble"}],
     ids=["misnamed", "swapped"],
 )
 def test_a_scan_under_another_materials_name_is_pointed_out(standards, tmp_path, names):

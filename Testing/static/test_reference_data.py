@@ -7,11 +7,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import ndimage
 from support.cores import analyse_pair, column, edited, read_csv
+from support.quick import study
 
 from rockct import CoreCircle, Flag, StaticSettings, analyse_static, read_settings
 from rockct.jobs.static.summary import summarise
 
-SIMULATED = ["simulated-dry", "simulated-barrel"]
+SIMULATED = [study("simulated-dry"), "simulated-barrel"]
 
 
 @pytest.fixture(scope="module", params=SIMULATED)
@@ -117,6 +118,7 @@ def test_simulated_beds_come_back_true(simulated):
     } == {"limestone"}
 
 
+@pytest.mark.study
 @pytest.mark.parametrize(
     ("move", "tolerance"),
     [

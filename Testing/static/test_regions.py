@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import ndimage
 from simulation import CASES, scans_of
 from support.cores import SMALL_CORE, analyse, analyse_pair, assert_true_to, edited
+from support.quick import small_result, study
 
 from rockct import CoreCircle, Flag, InputError, Interval, RodSettings
 from rockct.geometry.circles import Circle
@@ -33,9 +34,12 @@ SCENES = {
     "fine pixels": {"pixels": 512, "barrel_gap_mm": 1.0},
     "coarse pixels": {"pixels": 160},
 }
+QUICK_SCENES = ("slabbed in a barrel", "drifting", "touching a rod", "coarse pixels")
 
 
-@pytest.mark.parametrize("scene", SCENES)
+@pytest.mark.parametrize(
+    "scene", [name if name in QUICK_SCENES else study(name) for name in SCENES]
+)
 def test_core_and_rods_are_found(scene):
     core = replace(SMALL_CORE, **SCENES[scene])
     result = analyse(core)
@@ -44,6 +48,14 @@ def test_core_and_rods_are_found(scene):
     assert (result.measured.regions.layout.barrel is not None) == ("barrel_gap_mm" in SCENES[scene])
 
 
+def test_rods_are_known_by_what_they_read_and_not_by_their_place():
+    names, places = zip(*SMALL_CORE.rods, strict=True)
+    rods = tuple(zip(names[::-1], places, strict=True))
+    core = replace(SMALL_CORE, beds=SMALL_CORE.beds[:1], rods=rods)
+    assert_true_to(analyse(core).log, core)
+
+
+@pytest.mark.study
 @pytest.mark.parametrize("order", [*permutations(["quartz", "teflon", "water"])], ids="-".join)
 def test_rods_may_lie_in_any_order(order):
     places = [place for _, place in SMALL_CORE.rods]
@@ -51,6 +63,7 @@ def test_rods_may_lie_in_any_order(order):
     assert_true_to(analyse(core).log, core)
 
 
+@pytest.mark.study
 def test_rods_and_core_may_rest_in_a_plastic_cradle():
     def cradle(image, index, kv):
         image[140:225][image[140:225] < -900] += 1120
@@ -73,7 +86,7 @@ def test_a_rod_of_another_material_is_not_taken_for_the_listed_one():
 
 
 def test_constants_stand_in_for_absent_rods():
-    low_hu, high_hu = analyse(SMALL_CORE).calibration.typical_low_and_high_hu
+    low_hu, high_hu = small_result().calibration.typical_low_and_high_hu
     names = ("quartz", "teflon", "water")
     rods = [
         RodSettings(n, high_hu=h, low_hu=lo)
@@ -92,6 +105,7 @@ def test_a_scan_of_rods_alone_has_no_core():
         analyse(replace(SMALL_CORE, beds=(Bed(None, 4),)))
 
 
+@pytest.mark.study
 def test_a_short_core_in_a_long_scan():
     beds = (Bed(None, 30), Bed("dolomite", 6, 0.1), Bed(None, 20))
     core = replace(SMALL_CORE, beds=beds, barrel_gap_mm=2.0)
@@ -108,7 +122,7 @@ def test_a_gap_full_of_water_is_still_a_gap():
 
 
 def test_voids_matter_when_they_are_kept():
-    kept, left_out = analyse(SMALL_CORE, exclude_voids=False).log, analyse(SMALL_CORE).log
+    kept, left_out = analyse(SMALL_CORE, exclude_voids=False).log, small_result().log
     assert kept.rhob[5] < left_out.rhob[5] - 0.03
     assert left_out.void_fraction[5] > 0.02
     assert left_out.void_fraction[1] == 0
@@ -138,6 +152,7 @@ def test_a_transverse_fracture_has_no_value_but_a_lamina_has():
     assert log.flag_names[6] == "fracture"
 
 
+@pytest.mark.study
 def test_a_lighter_bed_is_rock_but_a_low_angle_fracture_is_not():
     def band(top_of):
         def edit(image, index, kv):
@@ -176,6 +191,7 @@ def test_a_bubble_in_the_water_rod_is_flagged_and_bridged():
     assert_true_to(log, PLAIN)
 
 
+@pytest.mark.study
 def test_smoothing_the_rods_steadies_the_log():
     noisy = replace(PLAIN, noise_hu=40)
     assert analyse(noisy).log.rhob.std() < analyse(noisy, smoothing_mm=0).log.rhob.std() / 3
@@ -192,7 +208,7 @@ def test_movement_between_the_energies_is_reported():
         return ndimage.shift(image, (0, 4), order=0, cval=-1000) if kv == 80 else image
 
     assert any("moved" in warning for warning in analyse(SMALL_CORE, moved).warnings)
-    assert not any("moved" in warning for warning in analyse(SMALL_CORE).warnings)
+    assert not any("moved" in warning for warning in small_result().warnings)
 
 
 def test_circles_hold_from_their_slice_onward():
@@ -205,10 +221,10 @@ def test_circles_hold_from_their_slice_onward():
         CoreCircle(column=150, row=105, radius=12, from_slice=12),
     ]
     found, ct_hu = (
-        analyse(PLAIN, lighter_left).log.ct_hu,
-        analyse(PLAIN, lighter_left, core=circles).log.ct_hu,
+        analyse(PLAIN, lighter_left, beam_hardening=False).log.ct_hu,
+        analyse(PLAIN, lighter_left, core=circles, beam_hardening=False).log.ct_hu,
     )
-    rock_hu = analyse(PLAIN).log.ct_hu.mean()
+    rock_hu = analyse(PLAIN, beam_hardening=False).log.ct_hu.mean()
     assert_allclose(ct_hu[:6], found[:6])
     assert_allclose(ct_hu[6:12], rock_hu - 100, atol=3)
     assert_allclose(ct_hu[12:], rock_hu, atol=3)
@@ -251,6 +267,7 @@ def test_energies_are_told_apart_without_their_voltages():
         analyse_pair([high, edited(high, lambda image, *_: image + 1)])
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("case", ["laminae", "rubble"])
 def test_porous_laminae_and_rounded_pieces_are_rock(case):
     """The laminae could pass for fractures, and the pieces for rods."""

@@ -177,6 +177,7 @@ def test_movement_that_cannot_be_undone_is_named(scene, pose, words):
     assert not scans.registration.corrected_along
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("case", ["shift_xy", "shift_z"])
 def test_a_shifted_simulated_scan_gives_the_log_of_the_unshifted_one(case):
     scanner, core = simulation.CASES[case]

@@ -8,6 +8,7 @@ import pytest
 from simulation import BEDS, CASES, scans_of
 from support.cores import SMALL_CORE, analyse, analyse_pair, edited
 from support.judging import judge
+from support.quick import small_result, study
 
 from rockct import CoreCircle, RodSettings, StaticSettings, analyse_static
 from rockct.jobs.static.rod_summary import describe_hardening, summarise_hardening
@@ -53,6 +54,7 @@ def test_a_good_scan_has_a_tight_band_and_no_alarm():
     assert beds["pef"].covered.all()
 
 
+@pytest.mark.study
 def test_bright_nodules_do_not_set_the_cup():
     result, beds = logged("pyrite")
     assert result.hardening.strength == pytest.approx(1, abs=0.08)
@@ -63,8 +65,8 @@ def test_bright_nodules_do_not_set_the_cup():
     ("name", "causes", "in_summary"),
     [
         ("tin", ["tin filter"], "0.4 mm of tin"),
-        ("bone_half", ["does not explain"], "does not explain"),
-        ("wide_beam_4in", ["at its limit"], "at its limit"),
+        study("bone_half", ["does not explain"], "does not explain"),
+        study("wide_beam_4in", ["at its limit"], "at its limit"),
     ],
 )
 def test_a_fault_is_named_and_the_band_holds_the_truth(name, causes, in_summary):
@@ -107,12 +109,14 @@ def test_a_dome_is_named_in_the_warnings_the_summary_and_the_report(tmp_path):
     assert "too light" not in page
 
 
+@pytest.mark.study
 def test_a_dense_cores_shadow_is_no_fault_of_the_rods():
     log = logged("wide_beam_4in")[0].log
     assert not log.flags.any()
     assert np.ptp(log.rhob[3:]) < 0.05
 
 
+@pytest.mark.study
 def test_a_cupped_core_under_one_kv_tag_is_corrected():
     scans, core = scanned("ideal")
     result = analyse_pair([replace(scan, kv=140.0) for scan in scans])
@@ -160,7 +164,7 @@ def test_a_table_states_its_error_too(tmp_path):
 
 def test_a_weighed_teflon_rod_tightens_limestone():
     rods = (RodSettings("quartz"), RodSettings("teflon", density=2.16), RodSettings("water"))
-    weighed, bought = (analyse(SMALL_CORE, **each).log for each in ({"rods": rods}, {}))
+    weighed, bought = analyse(SMALL_CORE, rods=rods).log, small_result().log
     is_limestone = weighed.pef > 4
     assert (weighed.rhob_error < bought.rhob_error - 0.005)[is_limestone].all()
 

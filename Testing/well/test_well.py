@@ -72,6 +72,25 @@ def local(well, tmp_path_factory):
     return out
 
 
+def test_three_sections_with_a_gap_an_overlap_and_a_wireline(tmp_path, rockct):
+    numbers, out = (0, 14, 15), tmp_path / "out"
+    for number in numbers:
+        write_dicom(tmp_path / "well" / str(number), core(number), name(number))
+    depth_m = np.arange(300, 310, 0.15)
+    wireline = [LasCurve("DEN", "K/M3", "", np.full(len(depth_m), 2400.0))]
+    write_las(tmp_path / "wire.las", depth_m, "m", wireline, well={}, parameters={})
+    options = ("--wireline", tmp_path / "wire.las", "--workers", 1)
+    rockct("well", tmp_path / "well", "--out", out, *options)
+    rows, summary = read_csv(out / "log.csv"), summary_in(out)
+    for number, count in zip(numbers, (10, 6, 10), strict=True):
+        own = [row for row in rows if row["section"] == name(number)]
+        assert_allclose(column(own, "rhob"), [core(number).beds[0].bulk_density] * count, atol=0.02)
+    (gap,), (overlap,) = summary["gaps"], summary["overlaps"]
+    assert_allclose([gap["top"], gap["base"], overlap["top"]], [1000.09, 1001.9, 1001.96])
+    assert "wireline log is in black" in (out / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.study
 def test_the_joined_log_is_true_and_names_its_gap_and_overlap(local):
     rows, summary = read_csv(local / "log.csv"), summary_in(local)
     for number in range(20):
@@ -118,6 +137,7 @@ def test_an_interrupted_run_resumes(well, local, tmp_path):
     assert (tmp_path / "log.csv").read_bytes() == (local / "log.csv").read_bytes()
 
 
+@pytest.mark.study
 def test_layouts_faults_changes_and_a_wireline(tmp_path, rockct):
     folder, out = tmp_path / "well", tmp_path / "well" / "results"
     write_dicom(folder / "shared", core(0), name(0))
@@ -158,6 +178,7 @@ def test_what_belongs_to_one_section_is_refused():
         WellSettings(top=100.0)
 
 
+@pytest.mark.study
 def test_permeability_on_a_scheduler(tmp_path, rockct):
     from rockct.pores.synthetic import random_rock
 
