@@ -78,7 +78,7 @@ class FoundCore:
             reach = reach & ~layout.elsewhere
         self._window = bounding_window(reach)
         self._reach = reach[self._window]
-        self._noise = _noise_within(layout.heart[1], sample, scan)
+        self._noise = _noise_within(layout.heart.circle, sample, scan)
         self._usual_area_px = np.pi * layout.radius_px**2
         self._rim_px = min(rules.rim_mm / scan.pixel_mm, WIDEST_RIM * layout.radius_px)
         self._rods = [body.track for body in layout.beside if self._can_intrude(body.track)]
