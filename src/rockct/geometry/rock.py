@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.geometry.morphology import dilate, fill_between, without_thin_parts
-from rockct.geometry.noise import robust_sd as robust_sd
+from rockct.geometry.noise import robust_sd
 from rockct.units import AIR_HU
 from rockct.volume import Image, Mask
 
