@@ -121,6 +121,7 @@ def test_two_folders_in_either_order(rockct, small_scan, results, tmp_path):
     assert read_csv(tmp_path / "out" / "log.csv") == read_csv(results / "log.csv")
 
 
+@pytest.mark.study
 def test_two_volume_files_low_energy_first(rockct, tmp_path):
     for kv in (80, 140):
         write_nrrd(

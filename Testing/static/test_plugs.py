@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from simulation import CASES, scans_of, truth_of
+from support.quick import study
 
 from rockct import InputError, StaticSettings
 from rockct.jobs.static.analysis import analyse_scans
@@ -83,7 +84,7 @@ def said(result, words):
 MIDDLES = np.arange(5) * 50 + 25
 
 
-@pytest.mark.parametrize("without", range(5))
+@pytest.mark.parametrize("without", [*map(study, range(4)), 4])
 def test_any_four_plugs_correct_the_fifth_bed(without):
     core = Core()
     result = core.anchored(core.plugs(np.delete(MIDDLES, without)))
@@ -155,7 +156,7 @@ def test_laminae_are_averaged_over_a_plug_and_beds_over_an_interval():
     assert plug["before"] == pytest.approx(0.75 * 2.29 + 0.25 * 2.55, abs=0.005)
 
 
-@pytest.mark.parametrize("stated", [np.nan, 0.25])
+@pytest.mark.parametrize("stated", [study(np.nan), 0.25])
 @pytest.mark.parametrize("rows", [[25], [225], [25, 75], [175, 225], [25, 75, 125]])
 def test_few_plugs_leave_an_honest_error(rows, stated):
     core = Core(stated=stated)
@@ -174,7 +175,7 @@ def test_rock_unlike_any_plug_has_a_wider_error_and_a_warning():
     assert not Core().anchored(Core().plugs(MIDDLES)).warnings
 
 
-@pytest.mark.parametrize("rows", [[25], [25, 75], [25, 75, 175, 225]])
+@pytest.mark.parametrize("rows", [study([25]), [25, 75], study([25, 75, 175, 225])])
 def test_a_good_log_stays_good(rows):
     core, rng = Core(fault=0.004, stated=0.03), np.random.default_rng(2)
     results = [core.anchored(core.plugs(rows, rng.normal(0, 0.01, len(rows)))) for _ in range(6)]
@@ -204,7 +205,7 @@ def test_one_wrong_plug_of_four_is_kept_and_widens_the_error():
     assert np.all(core.error(result) < result.log.rhob_error)
 
 
-@pytest.mark.parametrize("moved", [0.0, 0.15, -0.4])
+@pytest.mark.parametrize("moved", [study(0.0), 0.15, study(-0.4)])
 def test_a_shift_in_depth_is_found(moved):
     core = long_core()
     plugs = core.plugs(spread(core, 15), np.random.default_rng(4).normal(0, 0.01, 15), moved)

@@ -378,9 +378,10 @@ def test_the_commands_say_what_a_log_rests_on(standards, rockct, tmp_path):
             assert_allclose(column(rows, "rhob"), true, rtol=0.015)
 
 
+@pytest.mark.study
 @pytest.mark.parametrize(
     "names",
-    [study({"marble-102": "aluminium"}), {"marble-63": "aluminium", "aluminium-63": "marble"}],
+    [{"marble-102": "aluminium"}, {"marble-63": "aluminium", "aluminium-63": "marble"}],
     ids=["misnamed", "swapped"],
 )
 def test_a_scan_under_another_materials_name_is_pointed_out(standards, tmp_path, names):

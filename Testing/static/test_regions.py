@@ -260,6 +260,7 @@ def test_numbers_that_are_not_hounsfield_units_are_refused():
         analyse(SMALL_CORE, lambda image, *_: image + 1024)
 
 
+@pytest.mark.study
 def test_energies_are_told_apart_without_their_voltages():
     high, low = (replace(SMALL_CORE.scan(kv), kv=None) for kv in (140, 80))
     assert_true_to(analyse_pair([low, high]).log, SMALL_CORE)

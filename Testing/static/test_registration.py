@@ -9,6 +9,7 @@ import simulation
 from numpy.testing import assert_allclose
 from support.cores import analyse_pair, edited
 from support.moving import AIR, LIMESTONE, SANDSTONE, STILL, TIGHT, Pose, Scene
+from support.quick import study
 
 from rockct import InputError
 from rockct.io.dicom_writer import write_series
@@ -40,7 +41,7 @@ def misfit_hu(scans, scene):
     )
 
 
-@pytest.mark.parametrize("scene", [TEXTURED, BEDDED], ids=["texture", "beds"])
+@pytest.mark.parametrize("scene", [TEXTURED, study(BEDDED)], ids=["texture", "beds"])
 @pytest.mark.parametrize("pose", [Pose(0.4, -0.3, 0.5), Pose(-7.3, 6.6, -18.2), Pose(0, 0, 3.1)])
 def test_a_shift_is_found_and_stated(scene, pose):
     scans = paired(scene.scans(pose))
@@ -126,7 +127,7 @@ LOW_ENERGY_STEPS = ((-np.inf, TIGHT), (15, (1650, 2300)), (20, (1900, 2600)), (4
         *("minerals", "opposed", "one step like another"),
     ],
 )
-@pytest.mark.parametrize("pose", [STILL, Pose(0.08, 0.05, 0.1)], ids=["still", "trifle"])
+@pytest.mark.parametrize("pose", [study(STILL), Pose(0.08, 0.05, 0.1)], ids=["still", "trifle"])
 def test_a_scan_that_has_not_moved_is_left_alone(scene, pose):
     high, low = scene.scans(pose)
     scans = paired([high, low])
@@ -213,7 +214,7 @@ def test_without_rods_the_texture_shows_two_energies():
     assert paired([low, high]).high.name == high.name
 
 
-@pytest.mark.parametrize("kvps", [(120, 120), (100, 110)])
+@pytest.mark.parametrize("kvps", [study((120, 120)), (100, 110)])
 def test_a_tin_filter_makes_the_high_energy_whatever_the_voltage(kvps):
     scanner = replace(simulation.CLINICAL, kvps=kvps, tin_mm=0.6)
     core = simulation.Core(beds=simulation.BEDS[:1], slices_per_bed=1)

@@ -124,6 +124,7 @@ def test_a_cupped_core_under_one_kv_tag_is_corrected():
     assert judge(result.log, core)["rhob"].share_off.max() < 0.03
 
 
+@pytest.mark.study
 def test_slices_that_nothing_explains_keep_the_others_right():
     scans, _ = scanned("ideal")
     alone = logged("ideal")[0].log

@@ -20,6 +20,8 @@ LEAST_CLEAR_SHARE = 0.25
 """In finely layered rock the halos leave too little to measure on, and are kept."""
 WHOLLY_INSIDE, MOSTLY_USED = 0.95, 0.9
 """Shares of a coarse pixel. One that holds more air or void than this would pass for a cup."""
+ROUNDING = 1e-6
+"""Keeps the pixels of an image without noise, whose misses have no scatter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,5 +70,5 @@ def _commonest(values: FloatArray, terms: FloatArray) -> Mask:
         if step < TRIMS:
             kept = misses <= np.quantile(misses, MAJORITY)
         else:
-            kept = misses <= KEPT_SD * robust_sd_about_zero(misses[kept]) + 1e-6
+            kept = misses <= KEPT_SD * robust_sd_about_zero(misses[kept]) + ROUNDING
     return kept
