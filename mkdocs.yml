@@ -71,9 +71,9 @@ nav:
       - relperm.md
       - flood-comparison.md
   - Micro-CT (RockPermeability):
-      - segmentation.md
       - permeability.md
       - slicer-permeability.md
+      - segmentation.md
       - drainage.md
   - Porosity (RockPorosity):
       - porosity.md
@@ -86,6 +86,9 @@ nav:
       - methods.md
       - validation.md
       - samples.md
+  - For maintainers:
+      - architecture.md
+      - publishing.md
   - Reference:
       - settings.md
       - settings-reference.md
@@ -93,6 +96,3 @@ nav:
       - results.md
       - python.md
       - api.md
-  - For maintainers:
-      - architecture.md
-      - publishing.md

@@ -18,6 +18,12 @@ from rockct.jobs.declaration import markdown_table
 log = logging.getLogger("mkdocs.hooks.rockct")
 
 HTML_LINK = re.compile(r'<(?:img|a)\s[^>]*\b(?:src|href)="([^"]*)"')
+COMMAND_OF_SETTINGS = {
+    f"{command.title().replace('-', '')}Settings": command
+    for command in COMMANDS
+    if command != "demo"
+}
+"""A job's settings class is named after its command, as `WellLogSettings` is after `well-log`."""
 
 
 def api_reference() -> str:
@@ -30,10 +36,23 @@ def api_reference() -> str:
     }
     for name in rockct.__all__:
         if name != "__version__":
-            # mkdocstrings reads source without running it, so it cannot follow the lazy imports.
-            sections[_section_of(name)].append(f"::: rockct.public.{name}")
+            sections[_section_of(name)].append(_api_entry(name))
     return "\n\n".join(
         "\n\n".join([f"## {title}", *entries]) for title, entries in sections.items()
+    )
+
+
+def _api_entry(name: str) -> str:
+    # mkdocstrings reads source without running it, so it cannot follow the lazy imports.
+    instruction = f"::: rockct.public.{name}"
+    if name not in COMMAND_OF_SETTINGS:
+        return instruction
+    # A job's fields are calls of `setting`, which read better as the table that is made of them.
+    command = COMMAND_OF_SETTINGS[name]
+    return (
+        f"{instruction}\n    options:\n      members: false\n\n"
+        f"Its keywords are the settings of [rockct {command}]"
+        f"(settings-reference.md#rockct-{command})."
     )
 
 
@@ -50,14 +69,13 @@ def _section_of(name: str) -> str:
 def settings_reference() -> str:
     """Return a table of settings for each command that has a settings class."""
     parts = []
-    for command, listed in COMMANDS.items():
-        if command != "demo":
-            name = f"{command.title().replace('-', '')}Settings"
-            parts += [
-                f"## rockct {command}",
-                f"This job gives {listed.summary}. In Python, its settings are `rockct.{name}`.",
-                markdown_table(getattr(rockct, name)),
-            ]
+    for name, command in COMMAND_OF_SETTINGS.items():
+        parts += [
+            f"## rockct {command}",
+            f"This job gives {COMMANDS[command].summary}. "
+            f"In Python, its settings are `rockct.{name}`.",
+            markdown_table(getattr(rockct, name)),
+        ]
     return "\n\n".join(parts)
 
 
