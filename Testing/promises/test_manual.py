@@ -86,6 +86,13 @@ def test_the_readme_points_at_headings_and_pictures_that_exist():
     assert [path for path in pictures if not (CHECKOUT / path).exists()] == []
 
 
+def test_make_pictures_renews_every_picture_of_slicer_and_each_is_shown():
+    script = (CHECKOUT / "Testing/in_slicer/test_pictured.py").read_text(encoding="utf-8")
+    renewed = set(re.findall(r'pictures\.take\(\s*window,\s*"([^"]+)"', script))
+    shown = set(re.findall(r"images/((?:slicer|tutorial)-[\w-]+)\.png", "".join(PAGES.values())))
+    assert renewed == shown != set()
+
+
 def test_every_public_name_and_setting_is_documented():
     assert [name for name in package.__all__ if f"`{name}" not in PAGES["python.md"]] == []
     kinds = [getattr(package, name) for name in package.__all__ if name.endswith("Settings")]
