@@ -22,7 +22,7 @@ from rockct.jobs.drainage.doubts import doubts
 from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.drainage.summary import DrainageSummary
 from rockct.jobs.pores.flows import AXES, check_memory
-from rockct.jobs.pores.pore_space import PoreSpace, crop_text, load_pore_space
+from rockct.jobs.pores.pore_space import PoreSpace, cylinder_warning, load_pore_space
 from rockct.jobs.pores.segment import measure_pores
 from rockct.jobs.pores.settings import Axis
 from rockct.pores.clusters import Clusters
@@ -117,10 +117,7 @@ def analyse_drainage(
     of_flows = _flows_summary(flows, invasion, of_pores["porosity"], voxel_um, pair)
     summary: DrainageSummary = {**of_pores, **of_curve, **of_flows}
     if whole.cylinder:
-        summary["warnings"].append(
-            f"The sample is a cylinder, so the largest box inside it was used "
-            f"({crop_text(space.box)}). To use the whole image, give --sample whole."
-        )
+        summary["warnings"].append(cylinder_warning(space.box))
     summary["warnings"] += doubts(summary, settings, pores, invasion, sizes)
     return DrainageResult(
         settings, summary, curve, _size_columns(sizes, voxel_um), lab, space, invasion
@@ -148,9 +145,10 @@ def _check_image(space: PoreSpace, settings: DrainageSettings) -> None:
     if needed > limit:
         side = int((pores.size * limit / needed) ** (1 / 3))
         crop = ",".join(f"0:{min(side, length)}" for length in pores.shape)
+        state = "allowed by --memory-gb" if settings.memory_gb else "free"
         raise InputError(
             f"This curve needs about {needed / 1e9:.2g} GB of memory, and {limit / 1e9:.2g} GB is "
-            f"free. A cube of {side} voxels a side would fit, such as --crop {crop}."
+            f"{state}. A cube of {side} voxels a side would fit, such as --crop {crop}."
         )
 
 

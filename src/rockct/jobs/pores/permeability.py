@@ -25,7 +25,7 @@ from rockct.jobs.pores.flows import (
     run_trials,
 )
 from rockct.jobs.pores.permeability_summary import PermeabilitySummary
-from rockct.jobs.pores.pore_space import PoreSpace, crop_text, load_pore_space
+from rockct.jobs.pores.pore_space import PoreSpace, cylinder_warning, load_pore_space
 from rockct.jobs.pores.segment import measure_pores
 from rockct.jobs.pores.segment_summary import SegmentSummary
 from rockct.jobs.pores.settings import PermeabilitySettings
@@ -103,10 +103,7 @@ def analyse_permeability(
         **checks,
     }
     if is_cylinder:
-        summary["warnings"].append(
-            f"The sample is a cylinder, so the largest box inside it was used "
-            f"({crop_text(space.box)}). To use the whole image, give --sample whole."
-        )
+        summary["warnings"].append(cylinder_warning(space.box))
     if not (scheduler or has_numba()):
         summary["warnings"].append(
             "numba is not installed, so the slower solver ran. Its answer is the same."

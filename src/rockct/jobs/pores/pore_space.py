@@ -106,6 +106,14 @@ def crop_text(box: Box) -> str:
     return ",".join(f"{part.start}:{part.stop}" for part in box)
 
 
+def cylinder_warning(box: Box) -> str:
+    """Say that a job used only `box`, which `PoreSpace.inside_cylinder` chose."""
+    return (
+        f"The sample is a cylinder, so the largest box inside it was used ({crop_text(box)}). "
+        "To use the whole image, give --sample whole."
+    )
+
+
 def load_pore_space(
     settings: SegmentSettings, progress: Progress, *, needs_voxel_size: bool
 ) -> PoreSpace:
