@@ -9,7 +9,9 @@ import pytest
 import SimpleITK as sitk
 from numpy.testing import assert_allclose
 from scipy import ndimage
+from support.cases import study
 from support.cores import column, read_csv, voxels_of
+from support.floods import write_scan
 
 import rockct as api
 from rockct import (
@@ -25,12 +27,10 @@ from rockct import (
 )
 from rockct.flood.synthetic import SyntheticFlood
 from rockct.io.dicom_writer import write_series
-from rockct.io.nrrd import write_nrrd
 from rockct.jobs.flood.analysis import analyse_flood
 from rockct.jobs.flood.summary import channel_map, summarise
 from rockct.volume import scan_from_array
 
-STUDY = pytest.mark.study
 FLOOD = SyntheticFlood(pixels=72, slices=40, step_mm=2.0)
 QUIET = replace(FLOOD, noise_hu=0)
 PORE_ML = FLOOD.pores_ml.sum()
@@ -42,17 +42,12 @@ def experiment(tmp_path):
     """Makes settings from oil saturations or scans by minute."""
 
     def save(name, scan):
-        write_nrrd(
-            tmp_path / f"{name}.nrrd",
-            voxels_of(scan),
-            scan.frame @ np.diag([1, 1, scan.step_mm, 1]),
-            compress=False,
-        )
-        return tmp_path / f"{name}.nrrd"
+        return write_scan(tmp_path / f"{name}.nrrd", scan)
 
     def make(timed, flood=FLOOD, references=("oil", "water"), seed=0, **settings):
         fills = {"oil": 1.0, "water": 0.0, "dry": None}
-        paths = {n: save(n, flood.scan(fills[n], seed=[seed, len(n)])) for n in references}
+        noises = {"oil": 3, "water": 5, "dry": 4}  # shared noise would cancel in a difference
+        paths = {n: save(n, flood.scan(fills[n], seed=[seed, noises[n]])) for n in references}
         scans = [
             TimedScan(
                 save(f"t{at}", so if hasattr(so, "read") else flood.scan(so, seed=[seed, 9, n])), at
@@ -77,9 +72,7 @@ def edited(scan, edit):
     )
 
 
-@pytest.mark.parametrize(
-    "left_out", [None, *(pytest.param(each, marks=STUDY) for each in ("dry", "oil", "water"))]
-)
+@pytest.mark.parametrize("left_out", [None, *(study(each) for each in ("dry", "oil", "water"))])
 def test_the_reference_experiment(shared, rockct, tmp_path, left_out):
     folder = shared / "data" / "flood"
     if left_out:
@@ -100,7 +93,7 @@ def test_the_reference_experiment(shared, rockct, tmp_path, left_out):
 
 
 @pytest.mark.parametrize("references", [("oil", "water"), ("dry", "water"), ("dry", "oil")])
-@pytest.mark.parametrize("doped", ["water", pytest.param("oil", marks=STUDY)])
+@pytest.mark.parametrize("doped", ["water", study("oil")])
 def test_noise_free_data_comes_back_exactly(experiment, references, doped):
     flood = QUIET if doped == "water" else replace(QUIET, oil_hu=900, water_hu=0)
     timed = water_flood([0, 5, 10])
@@ -179,8 +172,8 @@ def test_movement_is_found_and_undone(experiment, move, shift_mm, twist):
     "flood",
     [
         FLOOD,
-        pytest.param(SyntheticFlood(noise_hu=30), marks=STUDY),
-        pytest.param(SyntheticFlood(end_slices=0), marks=STUDY),
+        study(SyntheticFlood(noise_hu=30)),
+        study(SyntheticFlood(end_slices=0)),
     ],
 )
 def test_a_front_is_not_taken_for_movement_wherever_it_is(experiment, flood):
@@ -323,7 +316,7 @@ def test_a_pair_of_references_with_no_contrast_is_passed_over(experiment, gas_hu
 def test_a_dry_and_a_gas_reference_alone_are_refused(experiment):
     circle = Circle(column=36, row=36, radius=10)
     settings = experiment({}, replace(FLOOD, oil_hu=-1000), ("dry", "oil"), core=circle)
-    with pytest.raises(InputError, match="do not differ"):
+    with pytest.raises(InputError, match="fluids of one CT number"):
         analyse_flood(settings)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import ndimage
+from support.cases import study
 from support.floods import AIR, OIL, PORE_ML, POROSITY, POSITIONS_MM, WATER, Bench, Mounted, warned
 
 from rockct import Circle, Fluids, InputError
@@ -19,22 +20,18 @@ def bench(tmp_path):
     return Bench(tmp_path)
 
 
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.study)
-
-
 @pytest.mark.parametrize(
     ("sleeve_hu", "sleeve_mm", "dry_hu", "wet_hu"),
     [
         (700, 3, AIR, 0),
         (1500, 3, 0, AIR),
         (100, 0.5, -200, 0),
-        slow(1400, 3, AIR, 1500),
-        slow(2600, 4, AIR, -150),
-        slow(-100, 6, 0, 300),
-        slow(100, 0.5, AIR, 0),
-        slow(1400, 5, 1500, 1500),
-        slow(700, 3, AIR, AIR),
+        study(1400, 3, AIR, 1500),
+        study(2600, 4, AIR, -150),
+        study(-100, 6, 0, 300),
+        study(100, 0.5, AIR, 0),
+        study(1400, 5, 1500, 1500),
+        study(700, 3, AIR, AIR),
     ],
 )
 def test_sleeve_and_confining_fluid_are_not_plug(bench, sleeve_hu, sleeve_mm, dry_hu, wet_hu):
@@ -52,12 +49,12 @@ def test_sleeve_and_confining_fluid_are_not_plug(bench, sleeve_hu, sleeve_mm, dr
         ({"lean_degrees": (3, -2)}, {"shift_mm": (-5, 4)}),
         ({}, {"slide": 8}),
         ({}, {"is_end_for_end": True, "sag_mm": 4, "slide": 1}),
-        slow({}, {"lean_degrees": (-2, 4), "shift_mm": (3, 2), "slide": -2}),
-        slow({"lean_degrees": (3, 0)}, {"lean_degrees": (-3, 1), "slide": 3}),
-        slow({"sag_mm": -3}, {"sag_mm": 2, "confining_hu": AIR}),
-        slow({"sag_mm": 7}, {"sag_mm": 7, "confining_hu": AIR, "shift_mm": (1, 1)}),
-        slow({"bore_mm": 25}, {"bore_mm": 25, "confining_hu": AIR, "shift_mm": (1, 1)}),
-        slow({"slide": 4}, {"slide": -4}),
+        study({}, {"lean_degrees": (-2, 4), "shift_mm": (3, 2), "slide": -2}),
+        study({"lean_degrees": (3, 0)}, {"lean_degrees": (-3, 1), "slide": 3}),
+        study({"sag_mm": -3}, {"sag_mm": 2, "confining_hu": AIR}),
+        study({"sag_mm": 7}, {"sag_mm": 7, "confining_hu": AIR, "shift_mm": (1, 1)}),
+        study({"bore_mm": 25}, {"bore_mm": 25, "confining_hu": AIR, "shift_mm": (1, 1)}),
+        study({"slide": 4}, {"slide": -4}),
     ],
     ids=str,
 )
@@ -81,7 +78,7 @@ def test_a_remounted_plug_is_put_back(bench, wet, dry):
     assert warned(result, "end for end" if "is_end_for_end" in dry else "had moved")
 
 
-@pytest.mark.parametrize("wet_leans", [True, slow(False)])
+@pytest.mark.parametrize("wet_leans", [True, study(False)])
 def test_a_table_and_a_vial_stay_where_they_are_when_the_holder_leans(bench, wet_leans):
     vial = Circle(column=6, row=6, radius=3)
 
@@ -100,7 +97,7 @@ def test_a_table_and_a_vial_stay_where_they_are_when_the_holder_leans(bench, wet
     assert result.records[1].movement.angle_degrees == pytest.approx(np.hypot(4, 2), abs=0.2)
 
 
-@pytest.mark.parametrize("slices", [0.4, slow(-1.6), slow(4.5)])
+@pytest.mark.parametrize("slices", [0.4, study(-1.6), study(4.5)])
 def test_a_slide_by_part_of_a_slice_leaves_the_plugs_length(bench, slices):
     slid = ndimage.shift(Mounted().voxels(AIR, seed=77), (slices, 0, 0), order=1, mode="nearest")
     result = bench.analyse({"water": bench.scan(WATER), "dry": bench.save(slid)})
@@ -140,7 +137,7 @@ def test_another_energy_in_a_header_is_refused(bench, tmp_path, monkeypatch, odd
         )
 
 
-@pytest.mark.parametrize(("wall_hu", "gain"), [(2100, 0.06), slow(2100, -0.04), slow(350, -0.06)])
+@pytest.mark.parametrize(("wall_hu", "gain"), [(2100, 0.06), study(2100, -0.04), study(350, -0.06)])
 def test_another_voltage_shows_in_the_holder(bench, wall_hu, gain):
     holder = Mounted(wall_hu=wall_hu)
     dry, water = bench.scan(AIR, holder), bench.scan(WATER, holder)
@@ -153,7 +150,7 @@ def test_another_voltage_shows_in_the_holder(bench, wall_hu, gain):
             bench.analyse(references, timed)
 
 
-@pytest.mark.parametrize("gain", [0.06, slow(0)])
+@pytest.mark.parametrize("gain", [0.06, study(0)])
 def test_without_a_wall_the_end_pieces_show_another_voltage(bench, gain):
     plastic = Mounted(wall_hu=50)
     result = bench.analyse(

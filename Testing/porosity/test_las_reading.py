@@ -85,11 +85,12 @@ def test_each_form_gives_the_same_log_without_a_warning(tmp_path, form):
 
 
 @pytest.mark.parametrize(
-    ("curves", "title"), [("DEPT.M :\nSP.MV :", "~A DEPT GR RHOB"), ("", "~A DEPT GR RHOB")]
+    ("line", "instead"),
+    [("DEPT.M :", "DEPT.M :\nSP.MV :"), ("GR.GAPI :\n", "")],
+    ids=["one too many", "one too few"],
 )
-def test_the_line_of_names_is_followed_where_the_curves_differ(tmp_path, curves, title):
-    text = las_text(title=title)
-    text = text.replace("DEPT.M :", curves) if curves else text.replace("GR.GAPI :\n", "")
+def test_the_line_of_names_is_followed_where_the_curves_differ(tmp_path, line, instead):
+    text = las_text(title="~A DEPT GR RHOB").replace(line, instead)
     columns, summary = analysed(tmp_path / "in.las", text)
     assert_allclose([columns["gr"], columns["rhob"]], [GR, RHOB])
     assert "as the ~A line names them" in summary["warnings"][0]

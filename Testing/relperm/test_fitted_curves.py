@@ -8,6 +8,7 @@ import pytest
 from simulation.random_floods import random_flood
 from simulation.scores import read_scores_case
 from simulation.two_phase import TrueCurves, simulate_flood
+from support.waterflood import read_table
 
 from rockct.errors import InputError
 from rockct.relperm.experiment import (
@@ -23,12 +24,8 @@ from rockct.relperm.fit import fit_curves
 study = pytest.mark.study
 
 
-def table(path):
-    return np.genfromtxt(path, delimiter=",", names=True)
-
-
 def profiles_in(path):
-    rows = table(path)
+    rows = read_table(path)
     return SaturationProfiles(rows["minutes"], rows["position_mm"], 1 - rows["so"])
 
 
@@ -42,7 +39,7 @@ def simulated_case(shared, name):
         stages=tuple(RateStage(**stage) for stage in case.pop("stages")),
         **case,
     )
-    pressure, truth = table(folder / "pressure.csv"), table(folder / "truth.csv")
+    pressure, truth = read_table(folder / "pressure.csv"), read_table(folder / "truth.csv")
     measurements = Measurements(
         dp_kpa=TimeLog(pressure["minutes"], pressure["dp_kpa"]),
         profiles=profiles_in(folder / "profiles.csv"),

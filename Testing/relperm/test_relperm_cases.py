@@ -114,11 +114,11 @@ def test_production_computed_from_the_scans_is_not_counted_twice(case_file):
 
 def test_profiles_from_the_outlet_are_turned_round(case_file):
     write_profiles(case_file.with_name("profiles.csv"), truth.SW[:, ::-1])
-    for reverse, warning in ((None, "were turned round"), (True, "")):
+    for reverse in (None, True):
         case, warnings, _ = prepared(case_file, reverse=reverse)
         early = case.profiles.minutes == 2
         assert case.profiles.position_mm[early][np.argmax(case.profiles.sw[early])] < 10
-        assert warning in warnings
+        assert ("were turned round" in warnings) == (reverse is None)
     assert "set reverse to true" in prepared(case_file, reverse=False)[1]
 
 

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from support import waterflood as truth
+from support.waterflood import read_table
 
 from rockct import RelpermSettings, read_settings
 from rockct.cli.default_folder import holds_another_input
@@ -30,12 +31,8 @@ def run(tmp_path_factory):
         out=out,
         printed=printed.getvalue(),
         summary=json.loads((out / "summary.json").read_text(encoding="utf-8")),
-        curves=table(out / "curves.csv"),
+        curves=read_table(out / "curves.csv"),
     )
-
-
-def table(path):
-    return np.genfromtxt(path, delimiter=",", names=True)
 
 
 def test_the_curves_are_the_true_ones_where_they_are_constrained(run):
@@ -62,7 +59,7 @@ def test_data_and_simulation_are_written_side_by_side(run):
         ("profiles", "sw", 0.02),
         ("production", "mean_sw", 0.005),
     ):
-        rows = table(run.out / f"match-{name}.csv")
+        rows = read_table(run.out / f"match-{name}.csv")
         rms = np.sqrt(np.mean((rows[column] - rows[f"simulated_{column}"]) ** 2))
         assert rms == pytest.approx(run.summary[name]["rms"])
         assert rms < close
@@ -113,13 +110,14 @@ def test_the_command_refuses_bad_input(rockct, tmp_path):
 def test_the_measured_floods_are_reported(rockct, shared, tmp_path, name, keywords):
     rockct("relperm", shared / "data" / "relperm" / name / "case.toml", "--out", tmp_path)
     assert {path.name[:4] for path in tmp_path.glob("*.inc")} == keywords
-    assert np.isnan(table(tmp_path / "match-pressure.csv")["minutes"]).all() == ("steady" in name)
+    minutes = read_table(tmp_path / "match-pressure.csv")["minutes"]
+    assert np.isnan(minutes).all() == ("steady" in name)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["is_poor"], "both plugs are uneven, which the model is not"
     print(f"\n{name}: {summary['pressure']}, {summary['profiles']}, {summary['constrained_sw']}")
     if "steady" in name:
-        steps = table(shared / "data" / "relperm" / name / "steps.csv")
-        curves = table(tmp_path / "curves.csv")
+        steps = read_table(shared / "data" / "relperm" / name / "steps.csv")
+        curves = read_table(tmp_path / "curves.csv")
         for fluid in ("krw", "kro"):
             fitted, low, high = (
                 np.interp(steps["mean_sw"], curves["sw"], curves[fluid + end])

@@ -35,7 +35,8 @@ HARDER = {
 
 def _drawn_scanner(rng):
     def sometimes(chance, least, most):
-        return round(rng.uniform(least, most), 4) * (rng.random() < chance)
+        value = round(rng.uniform(least, most), 4)
+        return value if rng.random() < chance else 0.0
 
     correction = rng.choice(["none", "none", "bone", "rock"])
     return Scanner(

@@ -9,6 +9,7 @@ from scipy import ndimage
 from rockct import FloodSettings, Fluids, ReferenceScans, TimedScan
 from rockct.io.nrrd import write_nrrd
 from rockct.jobs.flood.analysis import analyse_flood
+from support.cores import voxels_of
 
 PIXELS, PIXEL_MM, SLICES, STEP_MM, END_SLICES = 76, 1.25, 40, 4.0, 5
 RADIUS_MM, POROSITY, GRAIN_HU = 19.0, 0.2, 1900.0
@@ -19,7 +20,10 @@ AIR, OIL, WATER = -1000.0, -250.0, 0.0
 
 @dataclass(frozen=True)
 class Mounted:
-    """`slide` is in slices. `gain` scales what is denser than water, as a voltage does."""
+    """One mounting of the plug in its holder.
+
+    `slide` is in slices. `gain` scales what is denser than water, as a voltage does.
+    """
 
     sleeve_hu: float = 700.0
     sleeve_mm: float = 3.0
@@ -111,6 +115,12 @@ class Bench:
 
     def analyse(self, references, timed=(), **settings):
         return analyse_flood(self.settings(references, timed, **settings))
+
+
+def write_scan(path, scan):
+    """Save a scan whose slices are evenly spaced as NRRD, and return the path."""
+    write_nrrd(path, voxels_of(scan), scan.frame @ np.diag([1, 1, scan.step_mm, 1]), compress=False)
+    return path
 
 
 def warned(result, words):

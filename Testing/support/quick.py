@@ -2,17 +2,13 @@
 
 from functools import cache
 
-import pytest
-
+from support.cases import study
 from support.cores import SMALL_CORE, analyse
+
+__all__ = ["small_result", "study"]
 
 
 @cache
 def small_result():
     """`SMALL_CORE` logged with the default settings. Tests share it, and must not change it."""
     return analyse(SMALL_CORE)
-
-
-def study(*values):
-    """A case of a parametrized test that is left to `make validate`."""
-    return pytest.param(*values, marks=pytest.mark.study)

@@ -62,6 +62,11 @@ OIL_ML = np.array([(true_sw(t).mean() - SWI) * PORE_ML for t in LOG_MINUTES])
 OIL_ML += _noise.normal(0, 0.02, len(OIL_ML))
 
 
+def read_table(path):
+    """The numbers of a CSV file, by their headings."""
+    return np.genfromtxt(path, delimiter=",", names=True)
+
+
 def write_table(path, heading, *columns):
     rows = [",".join(map(str, row)) for row in zip(*columns, strict=True)]
     path.write_text("\n".join([heading, *rows, ""]), encoding="utf-8")
