@@ -27,6 +27,7 @@ SUBJECTS = (
 
 
 def check(work: Path, source: str | None) -> None:
+    """Install `source`, or else a wheel of the checkout, in `work`, and run the demo there."""
     venv.create(work / "environment", with_pip=True)
     programs = work / "environment" / ("Scripts" if os.name == "nt" else "bin")
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}

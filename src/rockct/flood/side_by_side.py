@@ -64,18 +64,19 @@ class FloodOutcome:
 
     @property
     def recovery_percent(self) -> Quantity:
+        """The recovery at the last scan that has one."""
         if not self.points:
             return Quantity()
         return Quantity(self.points[-1].recovery_percent, self.points[-1].recovery_percent_error)
 
     @property
     def pore_volumes(self) -> float | None:
-        """Injected by the last scan that has a recovery."""
+        """The pore volumes injected by the last scan that has a recovery."""
         return self.points[-1].pore_volumes if self.points else None
 
     @property
     def breakthrough(self) -> Quantity:
-        """In pore volumes. It is known only to lie between two scans, and that is its error."""
+        """The pore volumes at breakthrough. Its error reaches to the scans on either side."""
         at = self.breakthrough_pore_volumes
         if at is None:
             return Quantity()
@@ -116,7 +117,7 @@ class FloodOutcome:
         return Quantity(value, max(low.error, high.error) + stray)
 
     def extra_recovery_by(self, agent: str) -> Quantity:
-        """Over all the stages of one agent. Their errors are related, and so are simply added."""
+        """Add up what one agent won in all its stages. Their errors are related, and add too."""
         parts = [
             stage.extra_recovery_percent
             for stage in self.stages
@@ -157,7 +158,7 @@ def agent_of(name: str, names: list[str]) -> str:
 
 
 def sum_if_known(values: list[float | None]) -> float | None:
-    """None if there is no value, or if any is missing."""
+    """Add the values, or give None if there are none or any is missing."""
     known = [value for value in values if value is not None]
     return sum(known) if known and len(known) == len(values) else None
 

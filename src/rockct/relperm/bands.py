@@ -26,12 +26,12 @@ UNSEEN_TAIL = 2.0
 """A curve may trail on, too low to show, for so many times the distance it was extrapolated."""
 FEWEST_ROWS = 3
 """A shorter run is where two uncertain curves happen to cross, and is no range."""
-NUDGE = 1e-3
-"""Of a prior's width."""
+DERIVATIVE_STEP = 1e-3
+"""A curve's derivative by a parameter is taken over this share of its prior's width."""
 
 
 @dataclass(frozen=True)
-class Spread:
+class Covariances:
     """The parameters' covariance, in units of their priors' widths."""
 
     whole: FloatArray
@@ -39,31 +39,34 @@ class Spread:
     """What it would be if the instruments' fitted gains and offsets were certain."""
 
 
-def spread_of(matcher: Matcher, flexible: FormSolution) -> Spread:
+def covariances_of(matcher: Matcher, flexible: FormSolution) -> Covariances:
+    """Find how well the data and the priors together fix the flexible form's parameters."""
     derivatives = matcher.derivatives(flexible.simulated, flexible.values, flexible.priors)
     information = derivatives.T @ derivatives + np.eye(len(flexible.priors))
     of_curves = np.flatnonzero([name not in INSTRUMENT_PARAMETERS for name in flexible.priors])
     block = np.ix_(of_curves, of_curves)
     if_calibrated = np.zeros_like(information)
     if_calibrated[block] = np.linalg.inv(information[block])
-    return Spread(np.linalg.inv(information), if_calibrated)
+    return Covariances(np.linalg.inv(information), if_calibrated)
 
 
 def banded_curves(
     matcher: Matcher,
     chosen: FormSolution,
     flexible: FormSolution,
-    spread: Spread,
+    covariances: Covariances,
     errors: InstrumentErrors,
 ) -> FittedCurves:
     """The chosen form's curves, with bands that hold them and the flexible form's."""
     sw = chosen.simulated.curves.sw[::ROW_STEP]
     value, centre = _at(chosen.simulated.curves, sw), _at(flexible.simulated.curves, sw)
     by_parameter = (
-        np.stack([_at(curves, sw) - centre for curves in _nudged(matcher, flexible)]) / NUDGE
+        np.stack([_at(curves, sw) - centre for curves in _nudged(matcher, flexible)])
+        / DERIVATIVE_STEP
     )
 
     def half_width(covariance: FloatArray) -> FloatArray:
+        # a and b are parameters, c is the curve and r the row.
         variance = np.einsum(
             "acr,ab,bcr->cr", by_parameter, covariance, by_parameter, optimize=True
         )
@@ -73,13 +76,14 @@ def banded_curves(
     # saturation slides them.
     scaled = errors.pressure_gain * centre
     slid = errors.saturation_offset * np.gradient(centre, sw, axis=1)
-    whole = np.sqrt(half_width(spread.whole) ** 2 + scaled**2 + slid**2)
+    whole = np.sqrt(half_width(covariances.whole) ** 2 + scaled**2 + slid**2)
     low, high = np.minimum(centre - whole, value), np.maximum(centre + whole, value)
     krw, kro, pc_kpa = (Banded(*rows) for rows in zip(value, low, high, strict=True))
 
-    reach = np.hypot(half_width(spread.if_calibrated), value - centre)
+    doubt = np.hypot(half_width(covariances.if_calibrated), value - centre)
+    kr_doubt = doubt[:2].max(axis=0)  # the rows of krw and kro
     least_sw, most_sw = _visited_sw(flexible)
-    is_fixed = (reach[:2].max(axis=0) <= CONSTRAINED_KR) & (sw >= least_sw) & (sw <= most_sw)
+    is_fixed = (kr_doubt <= CONSTRAINED_KR) & (sw >= least_sw) & (sw <= most_sw)
     return FittedCurves(
         sw=sw,
         krw=_rising(krw),
@@ -100,7 +104,7 @@ def residual_of(
     matcher: Matcher,
     chosen: FormSolution,
     flexible: FormSolution,
-    spread: Spread,
+    covariances: Covariances,
     errors: InstrumentErrors,
 ) -> Residual:
     """What is left of the displaced fluid, and whether the flood came near enough to measure it."""
@@ -110,8 +114,10 @@ def residual_of(
         return 1 - curves.most_sw if is_imbibition else curves.least_sw
 
     value, centre = left(chosen.simulated.curves), left(flexible.simulated.curves)
-    by_parameter = np.array([left(each) - centre for each in _nudged(matcher, flexible)]) / NUDGE
-    half_width = float(np.sqrt(by_parameter @ spread.whole @ by_parameter)) / SD_PER_HALF_WIDTH
+    by_parameter = (
+        np.array([left(each) - centre for each in _nudged(matcher, flexible)]) / DERIVATIVE_STEP
+    )
+    half_width = float(np.sqrt(by_parameter @ covariances.whole @ by_parameter)) / SD_PER_HALF_WIDTH
     half_width = float(np.hypot(half_width, errors.saturation_offset))
     mean_sw, (least_sw, most_sw) = chosen.simulated.mean_sw, _visited_sw(flexible)
     reached = float(1 - mean_sw.max() if is_imbibition else mean_sw.min())
@@ -133,7 +139,7 @@ def _nudged(matcher: Matcher, solution: FormSolution) -> list[CurveTable]:
     """The curves with each parameter in turn a little larger."""
     values = solution.values
     return [
-        matcher.curves({**values, name: values[name] + NUDGE * prior.sd})
+        matcher.curves({**values, name: values[name] + DERIVATIVE_STEP * prior.sd})
         for name, prior in solution.priors.items()
     ]
 
@@ -145,6 +151,7 @@ def _at(curves: CurveTable, sw: FloatArray) -> FloatArray:
 
 
 def _visited_sw(solution: FormSolution) -> tuple[float, float]:
+    """The least and the most saturation that `VISITED_SHARE` of the pores ever reached."""
     simulated = solution.simulated
     sw, pores_ml = simulated.sw, simulated.mesh.pores_ml
     least, most = (
@@ -158,9 +165,10 @@ def _visited_sw(solution: FormSolution) -> tuple[float, float]:
 
 
 def _rising(curve: Banded) -> Banded:
-    """A relative permeability is not negative, and does not fall as its fluid's saturation rises.
+    """Tighten the band of a relative permeability that rises along its rows.
 
-    So its upper limit at one saturation also binds it at those below, and likewise the lower.
+    It is not negative and does not fall. So its upper limit at one saturation also binds it at
+    those below, and its lower limit at those above.
     """
     low = np.maximum.accumulate(np.maximum(curve.low, 0))
     return Banded(curve.value, low, np.minimum.accumulate(curve.high[::-1])[::-1])
@@ -171,10 +179,12 @@ def _reversed(curve: Banded) -> Banded:
 
 
 def _longest_run(flags: Mask) -> Mask:
+    """Keep only the longest unbroken run of flags, and none if it is under `FEWEST_ROWS`."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     run = np.zeros_like(flags)
     if len(edges):
         starts, ends = edges[::2], edges[1::2]
         longest = np.argmax(ends - starts)
-        run[starts[longest] : ends[longest]] = ends[longest] - starts[longest] >= FEWEST_ROWS
+        if ends[longest] - starts[longest] >= FEWEST_ROWS:
+            run[starts[longest] : ends[longest]] = True
     return run

@@ -8,7 +8,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.progress import Progress, no_progress
 from rockct.relperm import forms
-from rockct.relperm.bands import banded_curves, residual_of, spread_of, strays_from
+from rockct.relperm.bands import banded_curves, covariances_of, residual_of, strays_from
 from rockct.relperm.experiment import FloodExperiment, InstrumentErrors, Measurements, TimeLog
 from rockct.relperm.forms import Prior
 from rockct.relperm.matching import INSTRUMENT_PARAMETERS, FormSolution, Matcher, instrument_priors
@@ -18,22 +18,26 @@ from rockct.relperm.simulation import DivergedError
 from rockct.relperm.targets import Target, targets_of
 from rockct.volume import FloatArray
 
-SCOUTING_CELLS, SCOUTING_STEPS, ROUGH_STEPS, FINAL_STEPS = 30, 12, 40, 20
-"""Most of the search is on a coarse mesh, which is about ten times as fast."""
+SCOUTING_CELLS = 30
+"""Most of the search is on a coarse mesh of so many cells, which is about ten times as fast."""
+SCOUTING_STEPS, ROUGH_STEPS, FINAL_STEPS = 12, 40, 20
+"""The most steps of one search: from a trial start, on the coarse mesh, and on the fine one."""
 PC_SLOPE_STARTS, PC_LEVEL_STARTS = (-2.3, 0.0, 1.6), (0.0, 0.8)
-"""Weak, usual and strong capillarity, as logarithms of its usual size; mixed-wet and water-wet."""
+"""The search starts from each pair of these. The slopes are weak, usual and strong capillarity, as
+logarithms of its usual size. The levels are a mixed-wet rock and a water-wet one."""
 WORTH_A_FREER_FORM = 30.0
-"""The fall in the sum of squares that noise alone gives the flexible form once in a hundred."""
+"""A freer form is preferred only if it lowers the sum of squares by more than this. Noise alone
+gives the flexible form such a fall once in a hundred fits."""
 POOR_MISFIT = 1.25
 """A fit is poor if an instrument's misfit is surely above this."""
-LOPSIDED_MISFIT, REWEIGHINGS = 2.0, 3
+REWEIGH_ABOVE_MISFIT, MOST_REWEIGHINGS = 2.0, 3
 """Above this misfit, the search may have matched one instrument at the cost of the others. It is
 then repeated with each instrument's noise widened to what the last search left."""
 WORTH_A_MOBILE_START = 0.75
 """The injected fluid is taken to flow from the start only if that cuts the squares to this."""
 LEAST_CHANGE = 0.02
 """A flood that moves the saturation less than this shows nothing of the curves."""
-STAGES = (
+PHASES = (
     "Searching for the curves",
     "Refining them",
     "Fitting Corey",
@@ -41,6 +45,7 @@ STAGES = (
     "Fitting the flexible form",
     "Finding the bands",
 )
+"""The fit's progress is shown under these titles, in this order."""
 TYPICAL_ERRORS = InstrumentErrors()
 
 
@@ -59,37 +64,37 @@ def fit_curves(
     """
     targets = targets_of(experiment, measurements)
     direction = _direction(experiment, targets)
-    stage = 0
+    phase = 0
 
     def tick() -> None:
-        progress(STAGES[stage], stage, len(STAGES))
+        progress(PHASES[phase], phase, len(PHASES))
 
-    def next_stage() -> None:
-        nonlocal stage
-        stage += 1
+    def next_phase() -> None:
+        nonlocal phase
+        phase += 1
 
     rough, fine = (
         Matcher(experiment, direction, targets, cells, tick) for cells in (SCOUTING_CELLS, CELLS)
     )
     common = forms.common_priors(experiment) | instrument_priors(errors, targets)
     try:
-        solutions = _fit_each_form(rough, fine, common, next_stage)
+        solutions = _fit_each_form(rough, fine, common, next_phase)
     except DivergedError:
         raise InputError(
             "No curves were found with which this flood can be simulated. Check the units of the "
             "rates, the permeability and the viscosities."
         ) from None
-    next_stage()
+    next_phase()
     tick()
     fitting_forms = _forms_that_fit(solutions)
     form = form or fitting_forms[0]
     chosen, flexible = solutions[form], solutions["flexible"]
-    spread = spread_of(fine, flexible)
+    covariances = covariances_of(fine, flexible)
     matches = {name: _match(target, chosen.readings[name]) for name, target in targets.items()}
-    matches.pop("scan_means", None)
-    freest = banded_curves(fine, flexible, flexible, spread, errors)
-    is_too_stiff = form not in fitting_forms and strays_from(freest, chosen.simulated.curves)
+    matches.pop("scan_means", None)  # they repeat the profiles, and are not reported
+    flexible_curves = banded_curves(fine, flexible, flexible, covariances, errors)
     simulated = chosen.simulated
+    is_too_stiff = form not in fitting_forms and strays_from(flexible_curves, simulated.curves)
     return RelpermFit(
         direction=direction,
         form=form,
@@ -98,8 +103,8 @@ def fit_curves(
             Trial(name, len(each.values), _misfit(targets, each))
             for name, each in solutions.items()
         ),
-        curves=banded_curves(fine, chosen, flexible, spread, errors),
-        residual=residual_of(fine, chosen, flexible, spread, errors),
+        curves=banded_curves(fine, chosen, flexible, covariances, errors),
+        residual=residual_of(fine, chosen, flexible, covariances, errors),
         instruments=InstrumentFit(
             **{name: chosen.values.get(name, 0.0) for name in INSTRUMENT_PARAMETERS}
         ),
@@ -114,7 +119,7 @@ def fit_curves(
 
 
 def _direction(experiment: FloodExperiment, targets: Mapping[str, Target]) -> Direction:
-    """From where the measured saturation went."""
+    """Tell imbibition from drainage, by where the measured saturation ended."""
     target = targets.get("profiles") or targets.get("production")
     if target is None:
         raise InputError("A pressure drop alone fixes no curves. Give profiles or production too.")
@@ -129,16 +134,21 @@ def _direction(experiment: FloodExperiment, targets: Mapping[str, Target]) -> Di
 
 
 def _fit_each_form(
-    rough: Matcher, fine: Matcher, common: dict[str, Prior], next_stage: Callable[[], None]
+    rough: Matcher, fine: Matcher, common: dict[str, Prior], next_phase: Callable[[], None]
 ) -> dict[Form, FormSolution]:
+    """Search on the coarse mesh, then refine each form on the fine one.
+
+    The flexible form is refined twice. What it first leaves unmatched sets the noise under which
+    all three are fitted, so that their sums of squares can be compared.
+    """
     rough_solutions = _search(rough, common)
-    for _ in range(REWEIGHINGS):
-        if _misfit(rough.targets, rough_solutions["flexible"]) > LOPSIDED_MISFIT:
+    for _ in range(MOST_REWEIGHINGS):
+        if _misfit(rough.targets, rough_solutions["flexible"]) > REWEIGH_ABOVE_MISFIT:
             _widen_noise(rough, rough_solutions["flexible"])
             rough_solutions = _search(rough, common)
 
     def refined(solution: FormSolution) -> FormSolution:
-        next_stage()
+        next_phase()
         return fine.solve(solution.priors, solution.values, FINAL_STEPS)
 
     fine.noise_factors = rough.noise_factors
@@ -152,7 +162,7 @@ def _fit_each_form(
 
 
 def _search(rough: Matcher, common: dict[str, Prior]) -> dict[Form, FormSolution]:
-    """Each form starts from the one before."""
+    """Fit all the forms on the coarse mesh, each starting from the simpler one before it."""
     start = _best_start(rough, common)
     common = common | forms.PC_SPLINE
     corey = rough.solve(common | forms.COREY, start.values, ROUGH_STEPS)
@@ -173,7 +183,7 @@ def _search(rough: Matcher, common: dict[str, Prior]) -> dict[Form, FormSolution
 
 
 def _widen_noise(matcher: Matcher, solution: FormSolution) -> None:
-    """What a solution cannot match is taken as more noise, so that no instrument is given up."""
+    """Count what a solution cannot match as more noise, so that no instrument is given up."""
     matcher.noise_factors = {
         name: target.noise_factor(solution.readings[name])
         for name, target in matcher.targets.items()
@@ -181,7 +191,10 @@ def _widen_noise(matcher: Matcher, solution: FormSolution) -> None:
 
 
 def _best_start(rough: Matcher, common: dict[str, Prior]) -> FormSolution:
-    """Capillary pressure gives the fit several minima, so short searches start from each kind."""
+    """Find a start for the search, as the best of several short ones.
+
+    Capillary pressure gives the fit several minima, so one search starts near each kind.
+    """
     usual_slope = common["log_pc_slope"].mean
     tries = [
         rough.solve(
@@ -195,7 +208,10 @@ def _best_start(rough: Matcher, common: dict[str, Prior]) -> FormSolution:
 
 
 def _as_let(corey: FormSolution) -> dict[str, float]:
-    """With L = n, E = 1 and T = 1, LET starts as Corey's curve does."""
+    """Turn Corey's parameters into a start for LET.
+
+    With L = n, E = 1 and T = 1, LET rises from its foot as Corey's curve does.
+    """
     values = dict(corey.values)
     for fluid in forms.FLUIDS:
         values |= {f"log_l{fluid}": values[f"log_n{fluid}"], f"log_e{fluid}": 0, f"log_t{fluid}": 0}
@@ -203,7 +219,7 @@ def _as_let(corey: FormSolution) -> dict[str, float]:
 
 
 def _forms_that_fit(solutions: Mapping[Form, FormSolution]) -> list[Form]:
-    """Those that fit as well as the best, to within noise. The simplest is first."""
+    """List the forms that fit as well as the best, to within noise. The simplest is first."""
     limit = min(each.sum_of_squares for each in solutions.values()) + WORTH_A_FREER_FORM
     return [form for form, each in solutions.items() if each.sum_of_squares <= limit]
 
@@ -222,6 +238,7 @@ def _match(target: Target, readings: FloatArray) -> Match:
 
 
 def _misfit(targets: Mapping[str, Target], solution: FormSolution) -> float:
+    """The misfit over all the targets, against their own noise and not the widened one."""
     differences = [
         (solution.readings[name] - each.value) / each.noise for name, each in targets.items()
     ]
@@ -229,5 +246,8 @@ def _misfit(targets: Mapping[str, Target], solution: FormSolution) -> float:
 
 
 def _is_poor(match: Match) -> bool:
-    """Both the misfit and the noise are estimates, and the less sure the fewer the points."""
+    """Whether an instrument's misfit is surely above `POOR_MISFIT`.
+
+    Both the misfit and the noise are estimates, and the less sure the fewer the points.
+    """
     return bool(match.misfit > POOR_MISFIT * (1 + 2 / np.sqrt(len(match.measured))))

@@ -31,12 +31,14 @@ Values = Mapping[str, float]
 KR_BENDS, PC_BENDS = 12, 10
 """The splines' terms. Twelve follow a bump that is a fifth of the saturation's range wide."""
 BEND_SD = 0.5
-"""Of the logarithm of a slope: a measured curve is seldom thrice as steep as a smooth one."""
+"""The prior's width for a spline's term, which is the logarithm of a factor on the slope. A
+measured curve is seldom thrice as steep as a smooth one."""
 USUAL_TENSION_N_M, USUAL_LEVERETT_SLOPE = 0.025, 0.3
 """They give the size of Pc that a fit starts from, which it may leave by a hundredfold."""
-FULL = 0.995
+FULL_SATURATION = 0.995
 """A plug that starts so full of one fluid gives that fluid its whole permeability."""
 FLUIDS = ("w", "o")
+"""These letters stand for water and oil in the parameters' names."""
 
 
 @dataclass(frozen=True)
@@ -49,19 +51,19 @@ class Prior:
     most: float = math.inf
 
 
-def _around(value: float, factor: float, least: float, most: float) -> Prior:
-    """For a logarithm, whose standard deviation is that of `factor`."""
+def _log_prior(value: float, factor: float, least: float, most: float) -> Prior:
+    """Make the prior of a logarithm, for a quantity that is within about `factor` of `value`."""
     return Prior(math.log(value), math.log(factor), math.log(least), math.log(most))
 
 
-COREY = {f"log_n{fluid}": _around(2.5, 1.8, 1, 12) for fluid in FLUIDS}
+COREY = {f"log_n{fluid}": _log_prior(2.5, 1.8, 1, 12) for fluid in FLUIDS}
 LET = {
     f"log_{letter}{fluid}": prior
     for fluid in FLUIDS
     for letter, prior in {
-        "l": _around(2.5, 1.8, 1, 12),
-        "e": _around(1.5, 3.5, 0.01, 300),
-        "t": _around(1.3, 1.6, 0.5, 6),
+        "l": _log_prior(2.5, 1.8, 1, 12),
+        "e": _log_prior(1.5, 3.5, 0.01, 300),
+        "t": _log_prior(1.3, 1.6, 0.5, 6),
     }.items()
 }
 KR_SPLINES = {
@@ -73,30 +75,35 @@ MOBILE_START = {"mobile_share": Prior(0.1, 0.3, 0, 1)}
 
 
 def common_priors(experiment: FloodExperiment) -> dict[str, Prior]:
-    """Of the end points and the capillary pressure, which every form has."""
+    """Give the priors of the end points and the capillary pressure, which every form has."""
     permeability_m2 = experiment.permeability_md * UM2_PER_MILLIDARCY * 1e-12
     leverett_pa = USUAL_TENSION_N_M * math.sqrt(experiment.porosity.value.mean() / permeability_m2)
     pc_kpa = USUAL_LEVERETT_SLOPE * leverett_pa / 1000
-    unknown, whole = _around(0.5, 3, 1e-3, 3), _around(1, 1.15, 0.1, 3)
+    unknown, whole = _log_prior(0.5, 3, 1e-3, 3), _log_prior(1, 1.15, 0.1, 3)
     initial_sw = experiment.initial_sw.value.mean()
+    all_water, all_oil = initial_sw > FULL_SATURATION, 1 - initial_sw > FULL_SATURATION
     # Where oil first enters a rock full of water, Pc is an entry pressure and cannot be negative.
-    level = {"pc_entry": Prior(0.5, 1.5, 0)} if initial_sw > FULL else {"pc_level": Prior(0.3, 1)}
+    level = {"pc_entry": Prior(0.5, 1.5, 0)} if all_water else {"pc_level": Prior(0.3, 1)}
     return {
-        "log_krw_end": whole if initial_sw > FULL else unknown,
-        "log_kro_end": whole if 1 - initial_sw > FULL else unknown,
+        "log_krw_end": whole if all_water else unknown,
+        "log_kro_end": whole if all_oil else unknown,
         # Of the displaced fluid that is there at first, the share that can be moved.
         "movable_share": Prior(0.7, 0.2, 0.02, 1),
         # The slope at s = 1/2, in kPa for the whole range. Pc there, or at s = 1, is a share of it.
-        "log_pc_slope": _around(pc_kpa, 10, pc_kpa / 1e4, pc_kpa * 1e3),
+        "log_pc_slope": _log_prior(pc_kpa, 10, pc_kpa / 1e4, pc_kpa * 1e3),
         **level,
         **{f"pc_power_{fluid}": Prior(0.8, 0.7, -1, 3) for fluid in FLUIDS},
         # How far beyond each end the power has its pole.
-        **{f"log_pc_margin_{fluid}": _around(0.02, 3, 1e-3, 0.5) for fluid in FLUIDS},
+        **{f"log_pc_margin_{fluid}": _log_prior(0.02, 3, 1e-3, 0.5) for fluid in FLUIDS},
     }
 
 
 def curve_table(values: Values, experiment: FloodExperiment, direction: Direction) -> CurveTable:
-    """The curves of whichever form `values` has the parameters of."""
+    """Tabulate the curves of whichever form `values` has the parameters of.
+
+    The range where both fluids flow is measured from the place in the plug that starts with the
+    least of the injected fluid.
+    """
     movable, mobile = values["movable_share"], values.get("mobile_share", 0.0)
     least, most = experiment.initial_sw.value.min(), experiment.initial_sw.value.max()
     if direction == "imbibition":
@@ -120,7 +127,7 @@ def stated_parameters(values: Values, curves: CurveTable) -> dict[str, float]:
 
 
 def _relative_permeability(values: Values, fluid: str) -> FloatArray:
-    """Against the fluid's own scaled saturation."""
+    """Tabulate one fluid's curve against its own scaled saturation."""
     s = SCALED_SW
     if f"log_n{fluid}" in values:
         shape = s ** math.exp(values[f"log_n{fluid}"])
@@ -134,6 +141,7 @@ def _relative_permeability(values: Values, fluid: str) -> FloatArray:
 
 
 def _capillary_pressure_kpa(values: Values) -> FloatArray:
+    """Tabulate Pc against the water's scaled saturation, by summing its slope."""
     between = _between_rows()
     slope = _bend(values, "pc", PC_BENDS)
     for fluid, distance in (("w", between), ("o", 1 - between)):

@@ -21,20 +21,25 @@ from rockct.volume import FloatArray
 
 INSTRUMENT_PARAMETERS = tuple(field.name for field in fields(InstrumentFit))
 SD_PER_HALF_WIDTH = 1 / 1.96
+"""This turns a 95 % half-width into a standard deviation."""
 LEAST_GAIN = -0.5
 """An instrument that reads under half of the truth is not merely out of calibration."""
-OUTLIER = 3.0
+OUTLIER_SDS = 3.0
 """Beyond so many times its noise, a point's pull on the fit stops growing."""
-NUDGE = 1e-6
-"""Of a prior's width: the change by which a derivative is taken."""
-SETTLED = 3e-4
+DERIVATIVE_STEP = 1e-6
+"""A derivative by a parameter is taken over this share of its prior's width."""
+LEAST_IMPROVEMENT = 3e-4
 """The search ends when a step gains less than this share of the sum of squares."""
-HOPELESS = 1e3
+DIVERGED_DIFFERENCE = 1e3
 """Each point's difference for curves that cannot be simulated, so that the search turns back."""
 
 
 def instrument_priors(errors: InstrumentErrors, targets: Mapping[str, Target]) -> dict[str, Prior]:
-    """The calibrations that the data can correct. The pressure's gain is not one of them."""
+    """Give priors to the gains and offsets that the data can correct.
+
+    The pressure's gain is not one of them, since it only scales the curves. One whose stated error
+    is 0 is left out, and so stays at 0.
+    """
     half_widths = {
         "pressure_offset_kpa": errors.pressure_offset_kpa,
         "pore_volume_gain": errors.pore_volume_gain,
@@ -92,12 +97,18 @@ class Matcher:
         return curve_table(values, self.experiment, self.direction)
 
     def solve(self, priors: Mapping[str, Prior], start: Values, most_steps: int) -> FormSolution:
-        """Search from `start`, or from a prior's mean for a parameter that `start` lacks."""
+        """Find the parameters in `priors` that best match the targets.
+
+        The search begins at `start`, or at a prior's mean for a parameter that `start` lacks. It
+        moves a `point`, which holds each parameter's distance from its prior's mean, in that
+        prior's widths. After `most_steps` it gives its best so far, settled or not.
+        """
         names = list(priors)
         mean, sd, least, most = (
             np.array([getattr(prior, part) for prior in priors.values()])
             for part in ("mean", "sd", "least", "most")
         )
+        # SciPy asks for the differences and then their derivatives at one point.
         last: dict[bytes, Simulated] = {}
 
         def values_at(point: FloatArray) -> dict[str, float]:
@@ -117,7 +128,9 @@ class Matcher:
             try:
                 of_data = self._differences(self._readings(simulated_at(point), values_at(point)))
             except DivergedError:
-                of_data = np.full(sum(len(each.value) for each in self.targets.values()), HOPELESS)
+                of_data = np.full(
+                    sum(len(each.value) for each in self.targets.values()), DIVERGED_DIFFERENCE
+                )
             return np.concatenate([of_data, point])
 
         def derivatives(point: FloatArray) -> FloatArray:
@@ -130,7 +143,7 @@ class Matcher:
             (np.clip(first, least, most) - mean) / sd,
             derivatives,
             bounds=((least - mean) / sd, (most - mean) / sd),
-            ftol=SETTLED,
+            ftol=LEAST_IMPROVEMENT,
             max_nfev=most_steps,
         )
         values, simulated = values_at(found.x), simulated_at(found.x)
@@ -145,18 +158,21 @@ class Matcher:
     def derivatives(
         self, simulated: Simulated, values: Values, priors: Mapping[str, Prior]
     ) -> FloatArray:
-        """Of each point's difference by each parameter, in units of its prior's width."""
+        """Differentiate each point's difference by each parameter, per width of its prior."""
         known = simulate_near(simulated, self.experiment, simulated.curves, _pore_factor(values))
         before = self._differences(self._readings(known, values))
         columns = []
         for name, prior in priors.items():
-            nudged = {**values, name: values[name] + NUDGE * prior.sd}
+            nudged = {**values, name: values[name] + DERIVATIVE_STEP * prior.sd}
             near = known
+            # The other calibrations change only the readings, and not the flood.
             if name not in INSTRUMENT_PARAMETERS or name == "pore_volume_gain":
                 near = simulate_near(
                     simulated, self.experiment, self.curves(nudged), _pore_factor(nudged)
                 )
-            columns.append((self._differences(self._readings(near, nudged)) - before) / NUDGE)
+            columns.append(
+                (self._differences(self._readings(near, nudged)) - before) / DERIVATIVE_STEP
+            )
         return np.stack(columns, axis=1)
 
     def _readings(self, simulated: Simulated, values: Values) -> dict[str, FloatArray]:
@@ -177,11 +193,14 @@ class Matcher:
         return readings
 
     def _differences(self, readings: Mapping[str, FloatArray]) -> FloatArray:
-        """Over the noise, and shrunk so that their squares are Huber's smooth loss."""
+        """Give each reading's difference from its target, over the noise.
+
+        Large ones are shrunk, so that their squares are Huber's smooth loss.
+        """
         plain = np.concatenate(
             [
                 (readings[name] - target.value) / (target.noise * self.noise_factors[name])
                 for name, target in self.targets.items()
             ]
         )
-        return np.asarray(plain * np.sqrt(2 / (1 + np.sqrt(1 + (plain / OUTLIER) ** 2))))
+        return np.asarray(plain * np.sqrt(2 / (1 + np.sqrt(1 + (plain / OUTLIER_SDS) ** 2))))

@@ -17,11 +17,13 @@ CELLS = 100
 END_CELL, CELL_GROWTH = 0.15, 1.3
 """The end effect is thin, so cells start at this share of the usual width and grow inward."""
 INSTANT = 1e-6
-"""Of the next step. A stage opens with so short a step, to catch the jump in pressure."""
+"""A stage opens with a step of this share of `FIRST_STEP`, to catch the jump in pressure."""
 FIRST_STEP, STEP_GROWTH = 0.001, 0.2
-"""After a change of rate, in pore volumes; and as a share of the volume injected since."""
+"""After a change of rate, a step injects `FIRST_STEP` pore volumes, plus `STEP_GROWTH` times the
+volume injected since the change."""
 FRONT_STEP, LATE_STEP = 0.003, 0.1
-"""While a front may be crossing, in pore volumes; and long after, as a share of those injected."""
+"""The longest step injects `FRONT_STEP` pore volumes while a front may be crossing. Long after, it
+grows by `LATE_STEP` times the pore volumes injected at this water fraction."""
 SMALLEST_CHANGE = 0.05
 """A smaller change of water fraction makes a weaker front, for which longer steps will do."""
 STABLE_STEP_RATIO = 2.4
@@ -83,12 +85,14 @@ def mesh_of(experiment: FloodExperiment, cells: int = CELLS) -> Mesh:
 
 
 def _cell_means(along: AlongPlug, position_mm: FloatArray, width_mm: FloatArray) -> FloatArray:
+    """Average a quantity over ten even points in each cell."""
     within_mm = position_mm + np.outer(np.linspace(-0.45, 0.45, 10), width_mm)
     means: FloatArray = np.interp(within_mm, along.position_mm, along.value).mean(axis=0)
     return means
 
 
 def _with_pauses(stages: tuple[RateStage, ...]) -> Iterator[RateStage]:
+    """Fill each gap between two stages with a stage in which nothing flows."""
     last = stages[0]
     yield last
     for stage in stages[1:]:
@@ -99,7 +103,10 @@ def _with_pauses(stages: tuple[RateStage, ...]) -> Iterator[RateStage]:
 
 
 def _step_ends(stages: tuple[RateStage, ...], pore_ml: float, scale: float) -> Iterator[FloatArray]:
-    """For each stage, the minutes at which its steps end."""
+    """Give, for each stage, the minutes at which its steps end. `scale` lengthens them all.
+
+    Steps are laid out in pore volumes until they pass the stage's end, and then shrunk to fit.
+    """
     fraction, change, earlier_volumes = None, 1.0, 0.0
     for stage in stages:
         minutes = stage.end_minutes - stage.start_minutes
@@ -113,6 +120,7 @@ def _step_ends(stages: tuple[RateStage, ...], pore_ml: float, scale: float) -> I
         ends = [INSTANT * FIRST_STEP]
         while ends[-1] < span:
             since = earlier_volumes + ends[-1]
+            # The second term is slight before one pore volume, and in proportion well after it.
             longest = front_step + LATE_STEP * since**4 / (1 + since**3)
             first = min(FIRST_STEP, span / 20)
             ends.append(ends[-1] + scale * min(first + STEP_GROWTH * ends[-1], longest))

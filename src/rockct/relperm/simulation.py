@@ -12,7 +12,7 @@ from rockct.relperm.transport import outlet_saturation, transport_tables
 from rockct.volume import FloatArray
 
 MOST_HALVINGS = 40
-"""Of time steps that do not converge. Curves that need more are of no real rock."""
+"""So many time steps may be halved for not converging. Curves that need more are of no rock."""
 
 
 class DivergedError(ArithmeticError):
@@ -46,7 +46,7 @@ class Simulated:
         return self.sw @ self.mesh.pores_ml / float(self.mesh.pores_ml.sum())
 
     def at_steps_of(self, mesh: Mesh) -> "Simulated":
-        """Without the times that were added to `mesh` by halving its steps."""
+        """Give this flood without the times that were added to `mesh` by halving its steps."""
         if self.mesh is mesh:
             return self
         kept = np.searchsorted(self.minutes, mesh.minutes)
@@ -94,6 +94,7 @@ def _march(
     *,
     is_near: bool,
 ) -> tuple[int, Simulated]:
+    """Run the kernel, which fills `history`. Give its failed step or CONVERGED, and the flood."""
     span = curves.most_sw - curves.least_sw
     rate_ml_min = np.array([stage.rate_ml_min for stage in mesh.stages], dtype=float)
     water_fraction = np.array([stage.water_fraction for stage in mesh.stages])

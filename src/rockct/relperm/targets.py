@@ -15,7 +15,8 @@ from rockct.relperm.mesh import Mesh, mesh_of
 from rockct.volume import FloatArray, IntArray
 
 MOST_BINS = 50
-"""Along a profile. The steps of a mesh of as many cells are the bins of a log."""
+"""A profile is averaged into about so many bins, and a log over the time steps of a mesh of so many
+cells."""
 LEAST_SATURATION_NOISE, LEAST_PRESSURE_NOISE = 0.003, 0.005
 """No simulation is nearer to a real flood than this, in saturation and as a share of pressure."""
 USUAL_SATURATION_NOISE, USUAL_PRESSURE_NOISE = 0.01, 0.02
@@ -23,9 +24,11 @@ USUAL_SATURATION_NOISE, USUAL_PRESSURE_NOISE = 0.01, 0.02
 FEWEST_FOR_NOISE = 12
 """The median of fewer deviations is itself uncertain by over a third."""
 POSITION_NOISE = 0.005
-"""Of the plug's length. It is how well a front is placed, and adds noise on a steep profile."""
+"""A front is placed within this share of the plug's length, which adds noise on a steep profile."""
 MOST_CORRELATION = 0.85
-"""Between neighbours, so that a dozen points count as one at least."""
+"""Neighbours' correlation is capped at this, so that a dozen points count as one at least."""
+LEAST_PRESSURE_SHARE = 0.01
+"""A reading near 0 is given the noise of one that is this share of the median."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +56,7 @@ class Target:
         differences = (readings - self.value) / self.noise
         variance = max(1.0, float(np.mean(differences**2)))
         orders = [differences]
+        # Profiles are also gone through place by place. Scans' means have no place of their own.
         if self.position_mm is not None and len(self.position_mm) == len(differences):
             place = np.round(self.position_mm, 6)
             orders.append(differences[np.lexsort((self.raw_minutes, place))])
@@ -82,7 +86,10 @@ class Target:
 
 
 def targets_of(experiment: FloodExperiment, measurements: Measurements) -> dict[str, Target]:
-    """By instrument: "pressure"; "profiles" with "scan_means", "production", or both."""
+    """Make the points that the fit aims at, by instrument.
+
+    The keys are "pressure", and then "profiles" with "scan_means", or "production", or all three.
+    """
     bins = mesh_of(experiment, MOST_BINS)
     targets = {"pressure": _pressure_target(measurements.dp_kpa, bins)}
     if measurements.profiles:
@@ -94,9 +101,10 @@ def targets_of(experiment: FloodExperiment, measurements: Measurements) -> dict[
 
 
 def _pressure_target(log: TimeLog, bins: Mesh) -> Target:
+    """Average the pressure log, and give each point a noise that grows with its reading."""
     averaging, counts = _averaging(_step_of(log.minutes, bins))
     size = np.abs(averaging @ log.value)
-    size = np.maximum(size, 0.01 * np.median(size) + np.finfo(float).tiny)
+    size = np.maximum(size, LEAST_PRESSURE_SHARE * np.median(size) + np.finfo(float).tiny)
     roughness, places = _roughness(log.minutes, log.value, _stage_of(log.minutes, bins))
     if len(roughness) < FEWEST_FOR_NOISE:
         noise = USUAL_PRESSURE_NOISE * size
@@ -112,7 +120,7 @@ def _pressure_target(log: TimeLog, bins: Mesh) -> Target:
 
 
 def _gauge_noise(roughness: FloatArray, reading_kpa: FloatArray) -> tuple[float, float]:
-    """The likeliest share and floor in: noise = share x hypot(reading, floor)."""
+    """Estimate the likeliest share and floor in: noise = share x hypot(reading, floor)."""
     floors_kpa = reading_kpa.max() * np.geomspace(1e-3, 10, 25)
     sizes = np.hypot(reading_kpa, floors_kpa[:, None])
     shares = np.abs(roughness) / sizes
@@ -123,6 +131,7 @@ def _gauge_noise(roughness: FloatArray, reading_kpa: FloatArray) -> tuple[float,
 
 
 def _production_target(log: TimeLog, bins: Mesh) -> Target:
+    """Average the mean saturations that the production gives. Their noise is even."""
     averaging, counts = _averaging(_step_of(log.minutes, bins))
     noise = _saturation_noise(log.minutes, log.value, _stage_of(log.minutes, bins))
     return Target(
@@ -134,6 +143,7 @@ def _production_target(log: TimeLog, bins: Mesh) -> Target:
 
 
 def _profile_target(profiles: SaturationProfiles, length_mm: float) -> Target:
+    """Average each scan's slices into bins. These then stand as the target's raw readings."""
     times, scan = np.unique(profiles.minutes, return_inverse=True)
     slices_mm = np.unique(profiles.position_mm)
     spacing_mm = float(np.median(np.diff(slices_mm))) if len(slices_mm) > 1 else length_mm
@@ -159,7 +169,11 @@ def _profile_target(profiles: SaturationProfiles, length_mm: float) -> Target:
 
 
 def _scan_mean_target(profiles: Target) -> Target:
-    """Uneven rock spoils a profile's shape but not its mean, so the means keep their own weight."""
+    """Make each scan's mean saturation a target of its own.
+
+    Uneven rock spoils a profile's shape but not its mean, so the means keep their weight when the
+    profiles' noise is widened.
+    """
     averaging, counts = _averaging(np.unique(profiles.raw_minutes, return_inverse=True)[1])
     noise = np.sqrt(averaging @ profiles.noise**2 / counts + LEAST_SATURATION_NOISE**2)
     return replace(profiles, value=averaging @ profiles.value, noise=noise, averaging=averaging)

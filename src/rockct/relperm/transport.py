@@ -32,12 +32,16 @@ def conductance(experiment: FloodExperiment) -> float:
 def transport_tables(
     experiment: FloodExperiment, curves: CurveTable, rate_ml_min: FloatArray, widest_cell_mm: float
 ) -> FloatArray:
-    """One table for each rate, with the columns that `kernel` names."""
+    """Tabulate the flow's terms against saturation, as [rate, row, column].
+
+    The columns, with their units, are named in `kernel`.
+    """
     darcy, buoyancy_kpa_mm = conductance(experiment), experiment.buoyancy_kpa_m / 1000
     water, oil = curves.krw / experiment.water_cp, curves.kro / experiment.oil_cp
     total = np.maximum(water + oil, TINY)
     share = water / total
-    exchange, rates = darcy * share * oil, rate_ml_min[:, None]
+    rates = rate_ml_min[:, None]
+    exchange = darcy * share * oil  # C h in the formula above
     carried = rates * share + exchange * buoyancy_kpa_mm
 
     potential = _integral(exchange, -curves.pc_kpa)

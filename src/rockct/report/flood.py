@@ -1,5 +1,6 @@
 """The report of a core flood."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,8 +23,8 @@ from rockct.volume import FloatArray, Image
 SATURATION_COLOURS = "YlGnBu_r"
 """Blue where there is water."""
 MOST_SECTIONS = 12
-LEAST_POROSITY_REACH = 0.02
-"""A scale of change in porosity reaches this far, so that mere noise looks faint."""
+LEAST_POROSITY_REACH, LEAST_CHANNEL_REACH = 0.02, 0.05
+"""Scales of change in porosity and in saturation reach this far, so that noise looks faint."""
 POSITION = "Distance from the inlet (mm)"
 
 
@@ -121,7 +122,7 @@ def _draw_profiles(
     from matplotlib import colormaps
 
     so, minutes = np.clip([each.so.value for each in pictures.measured], 0, 1), series["minutes"]
-    labelled = _spread(len(minutes))
+    labelled = _evenly_chosen(len(minutes))
     with figure(path, 10, 6.4) as drawing:
         lines, plane = (
             drawing.add_axes((0.07, 0.55, 0.78, 0.43)),
@@ -148,8 +149,8 @@ def _draw_profiles(
 
 
 def _draw_sections(path: Path, pictures: FloodPictures, minutes: FloatArray, label: str) -> None:
-    shown = _spread(len(minutes))
-    rows = -(-len(shown) // 3)
+    shown = _evenly_chosen(len(minutes))
+    rows = math.ceil(len(shown) / 3)
     with figure(path, 10, 1.55 * rows) as drawing:
         margins = {
             "left": 0.01,
@@ -174,7 +175,7 @@ def _draw_sections(path: Path, pictures: FloodPictures, minutes: FloatArray, lab
 
 def _draw_channels(path: Path, channels: FloatArray) -> None:
     known = np.isfinite(channels)
-    reach = max(0.05, float(np.nanquantile(np.abs(channels), 0.99)))
+    reach = max(LEAST_CHANNEL_REACH, float(np.nanquantile(np.abs(channels), 0.99)))
     with figure(path, 10, 3.2) as drawing:
         panel = drawing.add_axes((0.3, 0.02, 0.32, 0.96))
         image = panel.imshow(
@@ -243,5 +244,6 @@ def _draw_cleaning(path: Path, positions_mm: FloatArray, change: PorosityChange)
         drawing.colorbar(mesh, bar, label="Change in porosity")
 
 
-def _spread(count: int) -> list[int]:
+def _evenly_chosen(count: int) -> list[int]:
+    """The places of at most `MOST_SECTIONS` scans, from the first to the last."""
     return sorted(set(np.linspace(0, count - 1, MOST_SECTIONS).round().astype(int).tolist()))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 STAGE_MARKERS = "osD^vP"
 LEAST_SPAN = 0.02
-"""Of an axis of fractions or pore volumes, so that it does not magnify a trifling difference."""
+"""An axis of fractions or pore volumes spans this much, so that it does not magnify a trifle."""
 
 
 def write_flood_comparison_report(
@@ -39,7 +39,7 @@ def write_flood_comparison_report(
 
 
 def _draw_recovery(path: Path, floods: Sequence[FloodOutcome], fluid: str) -> None:
-    """Against pore volumes, and against time too if a flood has no rate."""
+    """Draw recovery against pore volumes, and against time too if a flood has no rate."""
     has_volumes = [point.pore_volumes is not None for flood in floods for point in flood.points]
     labels = {}
     if any(has_volumes):

@@ -17,7 +17,7 @@ Columns = Mapping[str, FloatArray]
 
 
 def draw_history(path: Path, series: Columns, stages: Sequence[Stage], displaced: str) -> None:
-    """`displaced` names the fluid whose saturation is measured."""
+    """Draw the four panels. `displaced` names the fluid whose saturation is measured."""
     with figure(path, 10, 5.8) as drawing:
         margins = {"left": 0.07, "right": 0.99, "top": 0.98, "bottom": 0.08}
         panels = drawing.subplots(2, 2, gridspec_kw=margins | {"wspace": 0.18, "hspace": 0.26})
@@ -54,7 +54,8 @@ def _draw_recovery(panel: "Axes", series: Columns, stages: Sequence[Stage]) -> N
         scans = stage.later_scans if stage.first is None else [stage.first, *stage.later_scans]
         x, y, error = along[scans], recovery[scans], errors[scans]
         if stage.first == stage.origin and not is_known[scans[0]]:
-            x[0], y[0] = 0.0 if has_rates else stage.start_minutes, 0.0
+            x[0] = 0.0 if has_rates else stage.start_minutes
+            y[0] = 0.0
         colour = series_colour(number)
         panel.plot(x, y, color=colour, label=stage.name)
         panel.errorbar(x[1:], y[1:], error[1:], fmt="o", ms=4, color=colour)

@@ -106,7 +106,7 @@ class _Timeline(NamedTuple):
 def _draw_banded(
     panel: "Axes", curves: FittedCurves, curve: Banded, colour: str, name: str
 ) -> None:
-    """The line is solid where the data constrain it, and dashed elsewhere."""
+    """Draw a curve in its band: solid where the data constrain it, and dashed elsewhere."""
     fixed = curves.constrained
     panel.fill_between(curves.sw, curve.low, curve.high, color=colour, alpha=0.2, linewidth=0)
     panel.plot(curves.sw, curve.value, "--", color=colour, label=None if fixed.any() else name)

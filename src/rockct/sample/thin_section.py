@@ -22,6 +22,8 @@ POROSITY_LIMIT = 0.02
 
 
 class Mineral(NamedTuple):
+    """A kind of grain: its share of the grains, its colour, and how its flaws darken it."""
+
     share: float
     colour: tuple[float, float, float]
     cloudiness: float
@@ -37,7 +39,7 @@ MINERALS = (QUARTZ, FELDSPAR, CALCITE, ROCK_FRAGMENT, OPAQUE)
 
 
 def sandstone_photograph(shape: tuple[int, int], porosity: float, seed: int = 0) -> Image:
-    """In 8-bit colour. `porosity` is the epoxy's share of the slice's volume."""
+    """Simulate the photograph, in 8-bit colour. `porosity` is the epoxy's share by volume."""
     rng = np.random.default_rng(seed)
     depth_px, contact_px, grains = _grains(shape, rng)
     depth_px = depth_px - _level_for(depth_px, porosity)

@@ -44,7 +44,10 @@ def write_flood(
     progress: Progress,
     attach: Iterable[Path] = (),
 ) -> FloodSummary:
-    """`recorded` goes into settings.toml; it names the files in `attach` where they will lie."""
+    """Compute a flood and write its folder, with copies of the files in `attach`.
+
+    `recorded` goes into settings.toml; it names the files in `attach` where they will lie.
+    """
     with results_draft(out, "flood", recorded, attach) as draft:
         result = analyse_flood(
             settings, progress, partial(_write_maps, draft.folder) if settings.maps else None
@@ -62,26 +65,26 @@ def write_flood(
         progress("Drawing the report", 0, 1)
         frame, plug = result.setup.frame, result.setup.plug
         pictures = FloodPictures(
-            frame.voxels,
-            plug,
-            frame.base.pixel_mm,
-            frame.base.step_mm,
-            result.positions_mm,
-            result.study.porosity,
-            result.measured,
-            channel_map(result),
-            summary["displaced_fluid"],
-            result.stages,
-            shapes.end_effects,
-            shapes.tongue,
-            result.cleaning,
+            reference_hu=frame.voxels,
+            plug=plug,
+            pixel_mm=frame.base.pixel_mm,
+            step_mm=frame.base.step_mm,
+            positions_mm=result.positions_mm,
+            porosity=result.study.porosity,
+            measured=result.measured,
+            channels=channel_map(result),
+            displaced_fluid=summary["displaced_fluid"],
+            stages=result.stages,
+            end_effects=shapes.end_effects,
+            tongue=shapes.tongue,
+            cleaning=result.cleaning,
         )
         write_flood_report(draft.folder, summary, series, pictures)
     return summary
 
 
 def _drop_false_water_maps(folder: Path, result: FloodResult) -> None:
-    """A water map is 1 less the oil's, which is not so where the plug also holds gas."""
+    """Remove the water maps of scans that hold gas, where water is not 1 less the oil."""
     for number, step in enumerate(result.steps, start=1):
         if not rest_is_water(result, step):
             (folder / f"sw-{number:03d}.nrrd").unlink(missing_ok=True)

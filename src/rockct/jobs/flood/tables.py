@@ -93,16 +93,17 @@ def rest_is_water(result: FloodResult, step: Step) -> bool:
 
 
 def _water_profiles(result: FloodResult) -> list[FloatArray]:
+    """Each scan's water saturation by slice, or NaN where it cannot be known."""
     profiles: list[FloatArray] = []
     for step, each in zip(result.steps, result.measured, strict=True):
         if rest_is_water(result, step):
             profiles.append(1 - np.clip(each.so.value, 0, 1))
         elif step.basis == "water at rest":
             profiles.append(profiles[-1])
+        elif step.basis == "two fluids":  # they are oil and gas
+            profiles.append(np.zeros_like(each.so.value))
         else:
-            profiles.append(
-                np.full_like(each.so.value, 0 if step.basis == "two fluids" else np.nan)
-            )
+            profiles.append(np.full_like(each.so.value, np.nan))
     return profiles
 
 

@@ -11,7 +11,10 @@ from rockct.jobs.flood_comparison.stored import StoredFlood, StoredScan
 
 @dataclass(frozen=True)
 class Displacement:
-    """`numbers` are those of its stages in the flood, from 1, and `scans` those taken in them."""
+    """The stages and scans of a flood that a comparison uses.
+
+    `numbers` are those of its stages in the flood, from 1, and `scans` those taken in them.
+    """
 
     numbers: list[int]
     injections: list[Injection]
@@ -19,14 +22,14 @@ class Displacement:
     pore_ml: float | None
 
     def pore_volumes(self, minutes: float | None) -> float | None:
-        """Injected from its start until a time on the flood's clock."""
+        """The pore volumes injected from its start until a time on the flood's clock."""
         if minutes is None or not self.injections or minutes < self.injections[0].start_minutes:
             return None
         volume_ml = entered_ml(self.injections, minutes)
         return volume_ml / self.pore_ml if volume_ml is not None and self.pore_ml else None
 
     def stage_pore_volumes(self, number: int) -> float | None:
-        """Injected in one stage. The last is counted up to its last scan."""
+        """The pore volumes injected in one stage. The last is counted up to its last scan."""
         times = [*(each.start_minutes for each in self.injections), self.scans[-1].minutes]
         place = self.numbers.index(number)
         before, after = self.pore_volumes(times[place]), self.pore_volumes(times[place + 1])
@@ -45,7 +48,9 @@ class Displacement:
 def last_displacement(
     stored: StoredFlood, injections: Sequence[Injection], displaces: Sequence[bool]
 ) -> Displacement:
-    """It ends with the last displacing stage that was scanned, and is empty if there is none.
+    """Find the flood's last unbroken run of stages that displace oil.
+
+    It ends with the last displacing stage that was scanned, and is empty if there is none.
 
     A pause or a soak within it, or scanned after it, is part of it, as in the flood's recovery.
     """

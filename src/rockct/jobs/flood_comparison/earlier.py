@@ -17,6 +17,8 @@ SAME_ML = 1e-4
 
 
 class EarlierStage(TypedDict):
+    """A stage, as the summary of such a release holds it."""
+
     fluid: Fluid
     start_minutes: float
     start_so: float
@@ -59,7 +61,7 @@ def _explains(injection: Injection, volumes_ml: dict[float, float | None]) -> bo
 
 
 def _from_volumes(stage: EarlierStage, volumes_ml: dict[float, float | None]) -> Injection:
-    """It takes two scans to tell the rate from the dead volume."""
+    """Infer a stage's pump from its volumes. It takes two to tell rate from dead volume."""
     injection = Injection(fluid=stage["fluid"], start_minutes=stage["start_minutes"])
     flowing = {minutes: volume_ml for minutes, volume_ml in volumes_ml.items() if volume_ml}
     if len(flowing) < 2:

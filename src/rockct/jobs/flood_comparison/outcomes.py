@@ -59,7 +59,7 @@ def outcome_of(name: str, stored: StoredFlood) -> FloodOutcome:
 
 
 def _initial_oil_error(stored: StoredFlood) -> float | None:
-    """That of the scan from which recovery is counted."""
+    """The error of the scan from which recovery is counted, which is found by its saturation."""
     initial_so = stored.summary["initial_oil"]
     scans = [scan for scan in stored.scans if scan.mean_so is not None]
     if initial_so is None or not scans:

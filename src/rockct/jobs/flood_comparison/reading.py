@@ -35,13 +35,18 @@ UNEQUAL_VOLUMES = 1.2
 
 @dataclass(frozen=True)
 class FloodsRead:
+    """The floods of a comparison, with how they were read and what is doubtful in them."""
+
     floods: list[FloodOutcome]
     inputs_read: list[InputRead]
     warnings: list[str]
 
 
 def read_floods(settings: CompareFloodsSettings, progress: Progress) -> FloodsRead:
-    """Experiment files are computed, once every input has been found to be readable."""
+    """Read each input of a comparison as a named flood.
+
+    Experiment files are computed, once every input has been found to be readable.
+    """
     count = len(settings.inputs)
     require(count > 1, "Give two or more floods: folders of their results, or experiment files.")
     require(

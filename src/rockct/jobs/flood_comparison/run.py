@@ -49,5 +49,5 @@ def run_compare_floods(
 
 
 def _write_rows(path: Path, columns: Iterable[str], rows: Sequence[Mapping[str, object]]) -> None:
-    """The header is written even if there is no row."""
+    """Write a table, with its header even if there is no row."""
     write_csv(path, {name: [row[name] for row in rows] for name in columns})

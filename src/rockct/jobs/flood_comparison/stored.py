@@ -36,7 +36,10 @@ NEEDED_COLUMNS = ("minutes", "stage", "mean_so", "recovery_percent")
 
 @dataclass(frozen=True)
 class StoredFlood:
-    """The summary of an earlier release lacks many of the keys of `FloodSummary`."""
+    """A flood's results as they were read from their folder.
+
+    The summary of an earlier release lacks many of the keys of `FloodSummary`.
+    """
 
     folder: Path
     summary: FloodSummary

@@ -28,6 +28,8 @@ class FloodRow(TypedDict):
 
 
 class StageRow(TypedDict):
+    """What one stage of one flood won."""
+
     flood: str
     stage: int
     name: str
@@ -38,7 +40,7 @@ class StageRow(TypedDict):
 
 
 class DifferenceRow(TypedDict):
-    """`difference` is the second flood's value less the first's."""
+    """One figure compared between two floods. `difference` is the second's less the first's."""
 
     first: str
     second: str
@@ -51,6 +53,8 @@ class DifferenceRow(TypedDict):
 
 
 class FloodComparisonSummary(TypedDict):
+    """The figures of several floods, and the differences within each pair of them."""
+
     floods: list[FloodRow]
     stages: list[StageRow]
     differences: list[DifferenceRow]

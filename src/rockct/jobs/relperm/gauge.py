@@ -13,7 +13,7 @@ AT_REST = 0.25
 HARMLESS_ZERO = 0.01
 """A zero below this share of the first stage's pressure drop hardly moves the curves."""
 NOT_STARTED = 0.01
-"""Of the first stage's pressure drop: a running pump gives more, even into a plug of gas."""
+"""A running pump gives more than this share of the first stage's drop, even into a plug of gas."""
 CLEAR_OF_NOISE = 3.0
 """Standard errors by which a zero must pass its stated error."""
 

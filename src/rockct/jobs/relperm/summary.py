@@ -34,6 +34,8 @@ class MatchSummary(TypedDict):
 
 
 class TrialSummary(TypedDict):
+    """A form of the curves that was tried, and how well it fitted."""
+
     form: Form
     parameter_count: int
     misfit: float
@@ -48,7 +50,7 @@ class CalibrationSummary(TypedDict):
 
 
 class StageSummary(TypedDict):
-    """A steady flood whose times are not known has none, and may have no rate."""
+    """One stage of the pumps. In a steady flood its times may be unknown, and its rate too."""
 
     start_minutes: float | None
     end_minutes: float | None
