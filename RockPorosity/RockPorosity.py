@@ -201,20 +201,20 @@ class RockPorosityLogic(ModuleLogic):
         return self._exportSteps(folder, exports[self.parameters["part"]])
 
     def _photographSteps(self, folder: Path, settings: SettingsTable) -> Steps[PhotographPart]:
-        found = yield from in_child(folder, tasks.photograph, settings)
+        found = yield from in_child(folder, tasks.photograph, settings=settings)
         with self._renewing(PHOTOGRAPH_TAB) as results:
             porosity.add_pores(results, found["pores"], Path(found["row"]["image"]).stem)
         warnings, notes = found["warnings"], found["notes"]
         return {**found["row"], "warnings": warnings, "notes": notes, "part": PHOTOGRAPH_TAB}
 
     def _logSteps(self, folder: Path, settings: SettingsTable) -> Steps[LogPart]:
-        found = yield from in_child(folder, tasks.well_log, settings)
+        found = yield from in_child(folder, tasks.well_log, settings=settings)
         with self._renewing(LOG_TAB) as results:
             porosity.add_log(results, found["summary"], found["columns"])
         return {**found["summary"], "part": LOG_TAB}
 
     def _compareSteps(self, folder: Path, settings: SettingsTable) -> Steps[ComparePart]:
-        found = yield from in_child(folder, tasks.compare, settings)
+        found = yield from in_child(folder, tasks.compare, settings=settings)
         with self._renewing(COMPARE_TAB) as results:
             porosity.add_comparison(results, found)
         return {**found["summary"], "part": COMPARE_TAB}
