@@ -87,7 +87,7 @@ def widget(desktop):
 
 
 def load(widget, folder):
-    finish(widget.logic.loadSteps(tasks.read_dicom, paths=[str(folder)], series=[]))
+    finish(widget.logic.loadSteps(task=tasks.read_dicom, paths=[str(folder)], series=[]))
 
 
 def drawn(widget, name):

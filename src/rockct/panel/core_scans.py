@@ -50,7 +50,7 @@ class CoreScansLogic(StudyLogic[tasks.SampleCore, LoadedScans]):
         return self.loadSteps(tasks.read_dicom, paths=self._studyFiles(uid), series=series)
 
     def loadSteps(
-        self, task: Task[Arguments, Loaded], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+        self, task: Task[Arguments, Loaded], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Steps[Loaded]:
         """Run a task that reads or makes a section's scans, and choose and show those."""
         loaded, nodes = yield from self._addScansSteps(task, *args, **kwargs)
