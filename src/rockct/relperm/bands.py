@@ -126,11 +126,13 @@ def residual_of(
     # Unless it is measured, the fluid may as well stop just beyond where the flood left it.
     high = centre + half_width if is_measured else approached + errors.saturation_offset
     low = min(centre - half_width, value - UNSEEN_TAIL * (reached - value))
+    means = matcher.targets.get("scan_means") or matcher.targets["production"]
+    last_sw = float(means.value[-1])
     return Residual(
         value=value,
         low=max(0.0, min(value, low)),
         high=max(value, high),
-        reached=reached,
+        reached=1 - last_sw if is_imbibition else last_sw,
         is_measured=is_measured,
     )
 

@@ -1,6 +1,7 @@
 """Fit relative permeability and capillary pressure to a flood: the steps, in order."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -196,14 +197,13 @@ def _best_start(rough: Matcher, common: dict[str, Prior]) -> FormSolution:
     Capillary pressure gives the fit several minima, so one search starts near each kind.
     """
     usual_slope = common["log_pc_slope"].mean
-    tries = [
-        rough.solve(
-            common | forms.COREY,
-            {"log_pc_slope": usual_slope + slope, "pc_level": level, "pc_entry": level},
-            SCOUTING_STEPS,
-        )
-        for slope, level in product(PC_SLOPE_STARTS, PC_LEVEL_STARTS)
-    ]
+    tries = []
+    for slope, level in product(PC_SLOPE_STARTS, PC_LEVEL_STARTS):
+        start = {"log_pc_slope": usual_slope + slope, "pc_level": level, "pc_entry": level}
+        with suppress(DivergedError):  # another start may well be simulated
+            tries.append(rough.solve(common | forms.COREY, start, SCOUTING_STEPS))
+    if not tries:
+        raise DivergedError
     return min(tries, key=lambda each: each.sum_of_squares)
 
 
