@@ -5,7 +5,7 @@ import signal
 import time
 from pathlib import Path
 
-from rockct import InputError
+from rockct.errors import InputError
 
 ROOT = str(Path(__file__).parents[1])
 

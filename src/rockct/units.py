@@ -9,6 +9,9 @@ UM2_PER_MILLIDARCY = 9.869233e-4
 
 AIR_HU = -1000.0
 
+SD_IN_95_PERCENT = 1.96
+"""Standard deviations in the half-width that holds 95 % of a normal error."""
+
 UM_PER_UNIT = {
     **dict.fromkeys(("um", "µm", "μm", "\\u00b5m", "micron", "microns"), 1.0),
     **{"nm": 1e-3, "mm": 1e3, "cm": 1e4, "m": 1e6},

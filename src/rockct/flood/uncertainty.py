@@ -7,9 +7,9 @@ import numpy as np
 
 from rockct.flood.steadying import Steadied
 from rockct.flood.study import Study
+from rockct.units import SD_IN_95_PERCENT
 from rockct.volume import FloatArray
 
-TWO_SD = 1.96
 BEND_PER_HU = 5e-5
 """Hardening bends the scale of saturation: midway, by up to this much for each HU of its span."""
 LEAST_END_ERROR = 0.005
@@ -112,7 +112,9 @@ def flood_errors(
     is_lab_volume: bool,
 ) -> FloodErrors:
     """Gather noise, drift, hardening, the references' disagreement and the plug's size."""
-    noise_hu = TWO_SD * float(np.linalg.norm(study.slices.noise_hu)) / len(study.plug.slices)
+    noise_hu = (
+        SD_IN_95_PERCENT * float(np.linalg.norm(study.slices.noise_hu)) / len(study.plug.slices)
+    )
     doubts_hu = {
         name: float(np.hypot(noise_hu / np.sqrt(each.repeats), each.doubt_hu))
         for name, each in references.items()
@@ -164,7 +166,7 @@ def bridging_error(by_slice: FloatArray) -> float:
     is_missing = np.isnan(by_slice)
     if is_missing.all():
         return 0.0
-    return float(is_missing.mean() * TWO_SD * np.nanstd(by_slice))
+    return float(is_missing.mean() * SD_IN_95_PERCENT * np.nanstd(by_slice))
 
 
 def _bulk_error(study: Study) -> float:

@@ -35,8 +35,8 @@ BEND_SD = 0.5
 measured curve is seldom thrice as steep as a smooth one."""
 USUAL_TENSION_N_M, USUAL_LEVERETT_SLOPE = 0.025, 0.3
 """They give the size of Pc that a fit starts from, which it may leave by a hundredfold."""
-FULL_SATURATION = 0.995
-"""A plug that starts so full of one fluid gives that fluid its whole permeability."""
+FULL_SATURATION = 0.98
+"""A plug so full of one fluid gives it its whole permeability. A scan may read just under 1."""
 FLUIDS = ("w", "o")
 """These letters stand for water and oil in the parameters' names."""
 

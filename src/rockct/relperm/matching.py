@@ -17,10 +17,11 @@ from rockct.relperm.mesh import mesh_of
 from rockct.relperm.result import Direction, InstrumentFit
 from rockct.relperm.simulation import DivergedError, Simulated, simulate_near, simulate_on
 from rockct.relperm.targets import Target
+from rockct.units import SD_IN_95_PERCENT
 from rockct.volume import FloatArray
 
 INSTRUMENT_PARAMETERS = tuple(field.name for field in fields(InstrumentFit))
-SD_PER_HALF_WIDTH = 1 / 1.96
+SD_PER_HALF_WIDTH = 1 / SD_IN_95_PERCENT
 """This turns a 95 % half-width into a standard deviation."""
 LEAST_GAIN = -0.5
 """An instrument that reads under half of the truth is not merely out of calibration."""

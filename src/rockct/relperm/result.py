@@ -68,7 +68,7 @@ class Trial:
 class Residual:
     """The saturation of the displaced fluid at which it stops flowing, with its 95 % band.
 
-    `reached` is the least mean saturation of that fluid in the fitted simulation of the flood.
+    `reached` is the last mean saturation of that fluid that was measured.
     Unless `is_measured`, the flood did not come near `value`, which is then an extrapolation.
     """
 

@@ -10,14 +10,12 @@ import numpy as np
 from rockct.porosity.comparison import Method, MethodRow, Pairs
 from rockct.report.drawing import BLUE, INK, MUTED, RED, SERIES_COLOURS, figure, padded_limits
 from rockct.report.page import write_page
-from rockct.units import DepthUnit
+from rockct.units import SD_IN_95_PERCENT, DepthUnit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_PAIRS_DRAWN = 10
-AGREEMENT_SDS = 1.96
-"""Bland and Altman's limits of agreement, which hold 95 % of the differences."""
 
 
 class DrawnSummary(TypedDict):
@@ -173,7 +171,7 @@ def _draw_pair(path: Path, a: str, b: str, pair: Pairs) -> None:
         difference.plot((pair.a + pair.b) / 2, pair.a - pair.b, ".", color=BLUE, alpha=0.6)
         difference.axhspan(figures["ci_low"], figures["ci_high"], color=RED, alpha=0.2, linewidth=0)
         difference.axhline(0, color=MUTED, linewidth=0.7)
-        for side, style in ((0, "-"), (-AGREEMENT_SDS, "--"), (AGREEMENT_SDS, "--")):
+        for side, style in ((0, "-"), (-SD_IN_95_PERCENT, "--"), (SD_IN_95_PERCENT, "--")):
             difference.axhline(
                 figures["mean_difference"] + side * figures["sd"],
                 color=RED,

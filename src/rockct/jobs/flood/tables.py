@@ -9,9 +9,9 @@ from rockct.flood.steps import Step
 from rockct.jobs.flood.analysis import FloodResult
 from rockct.jobs.flood.figures import known, recovery_error, so_error
 from rockct.jobs.flood.fluids import roles_of
+from rockct.units import SD_IN_95_PERCENT
 from rockct.volume import FloatArray, known_mean
 
-SDS_IN_HALF_WIDTH = 1.96
 Cells = Sequence[float | str | None]
 
 
@@ -109,7 +109,7 @@ def _water_profiles(result: FloodResult) -> list[FloatArray]:
 
 def _slice_errors(sd: FloatArray, mean_error: float | None) -> FloatArray:
     common = np.nan if mean_error is None else mean_error
-    return np.asarray(np.hypot(SDS_IN_HALF_WIDTH * sd, common))
+    return np.asarray(np.hypot(SD_IN_95_PERCENT * sd, common))
 
 
 def _share_outside(so: FloatArray) -> float | None:

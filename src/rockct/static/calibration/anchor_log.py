@@ -6,11 +6,11 @@ import numpy as np
 
 from rockct.static.calibration.anchor_fit import ROWS_AT_ONCE, PlugFit, rock_distance
 from rockct.static.calibration.anchor_sites import Sites
-from rockct.static.calibration.estimate import SD_IN_95_PERCENT
 from rockct.static.calibration.properties import Conversion
 from rockct.static.flags import Flag
 from rockct.static.log import CoreLog
 from rockct.static.minerals import MINERALS
+from rockct.units import SD_IN_95_PERCENT
 from rockct.volume import FloatArray, IntArray, Mask
 
 UNLIKE_ROCK_DISTANCE = 1.7

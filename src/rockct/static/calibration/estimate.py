@@ -5,9 +5,6 @@ from dataclasses import dataclass
 
 from rockct.volume import FloatArray, Image, IntArray, Window
 
-SD_IN_95_PERCENT = 1.96
-"""Standard deviations in the half-width that holds 95 % of a normal error."""
-
 VoxelReader = Callable[[int, Image, Image, Window], tuple[FloatArray, FloatArray]]
 """From a row of the log, its low- and high-energy images and a window of them, to the electron
 density and PEF of each voxel in the window."""

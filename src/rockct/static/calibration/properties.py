@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rockct.static.calibration.correction import LabCorrection
-from rockct.static.calibration.estimate import SD_IN_95_PERCENT, Estimate
+from rockct.static.calibration.estimate import Estimate
 from rockct.static.flags import Flag
 from rockct.static.log import CoreLog
 from rockct.static.materials import Method, PoreFluid, bulk_density, zeff_from_pef
+from rockct.units import SD_IN_95_PERCENT
 from rockct.volume import FloatArray
 
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rockct.static.calibration.estimate import SD_IN_95_PERCENT
 from rockct.static.calibration.linear import LEAST_ELECTRON_DENSITY
 from rockct.static.calibration.properties import Conversion
 from rockct.static.calibration.rods import RodCalibration
@@ -19,6 +18,7 @@ from rockct.static.hardening.full_beam import full_beam_errors
 from rockct.static.hardening.spectrum import Beam, properties_of
 from rockct.static.materials import CONSTANT_HIGH_AND_LOW_HU, bulk_density
 from rockct.static.regions.plan import Rod
+from rockct.units import SD_IN_95_PERCENT
 from rockct.volume import FloatArray, Mask
 
 LEAST_SHARE = np.array([[0.015], [0.04]])

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from rockct.static.calibration.estimate import SD_IN_95_PERCENT
 from rockct.static.cross_sections import pef_from_attenuation
 from rockct.static.interpretation.mixtures import MIXTURES, POROSITY_LIMITS, TIGHT_POROSITY, Mixture
 from rockct.static.interpretation.points import DensityScale, Points
 from rockct.static.minerals import MINERALS, Mineral
+from rockct.units import SD_IN_95_PERCENT
 from rockct.volume import FloatArray
 
 SOLIDS_IN_A_MIXTURE = 5
