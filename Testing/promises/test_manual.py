@@ -54,15 +54,21 @@ def test_the_demo_and_every_example(rockct, tmp_path, monkeypatch):
 
 
 @pytest.mark.study
-def test_the_scripts_for_slicer(desktop, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("module", "page", "written"),
+    [
+        ("RockStatic", "slicer-static.md", "log.csv"),
+        ("RockDynamic", "slicer-dynamic.md", "relperm/curves.csv"),
+    ],
+)
+def test_the_scripts_for_slicer(desktop, tmp_path, monkeypatch, module, page, written):
     import slicer
 
     monkeypatch.chdir(tmp_path)
-    desktop.load_module("RockStatic")
-    for page in ("slicer-static.md", "slicer-dynamic.md"):
-        (script,) = blocks(page, "python")
-        exec(script, {"slicer": slicer})
-    assert (tmp_path / "exported" / "log.csv").exists()
+    desktop.load_module(module)
+    (script,) = blocks(page, "python")
+    exec(script, {"slicer": slicer})
+    assert (tmp_path / "exported" / written).exists()
 
 
 @pytest.mark.parametrize("page", PAGES)
