@@ -168,6 +168,7 @@ def test_a_stroke_that_encloses_nothing_or_is_cancelled_makes_no_lithotype(cross
     drag(cross, (100, 100), (200, 200), (300, 300), (150, 151))
     for place in ring(cross, (1.8, 2.3), 3):
         drag(cross, place)
+    assert cross.is_drawing
     cross.key("Escape")
     cross.key("Return")
     assert (cross.stored, cross.is_drawing) == (None, False)

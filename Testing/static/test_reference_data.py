@@ -33,7 +33,7 @@ def test_real_phantom_inserts(dual_energy):
         assert log.electron_density.mean() == pytest.approx(
             float(insert["electron_density"]), abs=0.03
         )
-        if insert["insert"] != "LN-350":
+        if insert["insert"] != "LN-350":  # the lung insert misses this; see docs/validation.md
             assert log.zeff.mean() == pytest.approx(float(insert["zeff"]), abs=0.3)
 
 
