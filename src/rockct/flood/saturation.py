@@ -88,6 +88,14 @@ class SaturationScale:
         return Estimate(saturation, averages.noise_hu / np.abs(span) * np.sqrt(variance))
 
 
+def weighted_mean(
+    values: FloatArray, weights: FloatArray, axis: int | tuple[int, ...]
+) -> FloatArray:
+    """The mean along some axes, or NaN where nothing has weight. A NaN value must weigh nothing."""
+    total = weights.sum(axis=axis)
+    return np.asarray(np.nansum(values * weights, axis=axis) / np.where(total > 0, total, np.nan))
+
+
 def slice_means(volume: Image, used: Mask) -> FloatArray:
     """Each slice's mean over its used pixels, or NaN if it has none."""
     counts = np.count_nonzero(used, axis=(1, 2))

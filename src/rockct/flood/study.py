@@ -17,6 +17,7 @@ from rockct.flood.saturation import (
     is_cupped,
     reference_noise,
     slice_means,
+    weighted_mean,
 )
 from rockct.volume import FloatArray, Image
 
@@ -136,7 +137,7 @@ class Study:
         # Weighted by pore volume, so that a tight block's noisy saturation counts for little.
         weights = np.where(np.isfinite(coarse), np.nan_to_num(self._block_pores), 0)
         section = axial_section(coarse, weights)
-        excess = _weighted(coarse - so.value[:, np.newaxis, np.newaxis], weights, axis=0)
+        excess = weighted_mean(coarse - so.value[:, np.newaxis, np.newaxis], weights, axis=0)
         return Measured(so, float(fraction), section, excess, coarse, weights), so_map
 
     def in_blocks(self, side: int) -> Averages:
@@ -157,9 +158,4 @@ def axial_section(blocks: FloatArray, weights: FloatArray) -> FloatArray:
     """[slice, column]: the weighted mean of blocks [slice, row, column] near the plug's axis."""
     middle = round(ndimage.center_of_mass(weights)[1]) if weights.any() else 0
     slab = slice(max(0, middle - 1), middle + 2)
-    return _weighted(blocks[:, slab], weights[:, slab], axis=1)
-
-
-def _weighted(values: FloatArray, weights: FloatArray, axis: int) -> FloatArray:
-    total = weights.sum(axis=axis)
-    return np.asarray(np.nansum(values * weights, axis=axis) / np.where(total > 0, total, np.nan))
+    return weighted_mean(blocks[:, slab], weights[:, slab], axis=1)

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage
 
+from rockct.flood.saturation import weighted_mean
 from rockct.volume import FloatArray
 
 Side = Literal["top", "bottom"]
@@ -71,7 +72,9 @@ def find_tongue(
     weights = np.where(np.isfinite(gain), pores, 0)
     toward = height if along == "top" else -height
     leading, lagging = weights * (toward > 0), weights * (toward < 0)
-    lead = np.nan_to_num(_mean(gain, leading, (1, 2)) - _mean(gain, lagging, (1, 2)))
+    lead = np.nan_to_num(
+        weighted_mean(gain, leading, (1, 2)) - weighted_mean(gain, lagging, (1, 2))
+    )
     count = max(1, int(np.count_nonzero(positions_mm < diameter_mm)))
     start = int(np.convolve(lead, np.ones(count), "valid").argmax())
     stretch = slice(start, start + count)
@@ -81,12 +84,12 @@ def find_tongue(
     if porosities[0] > (1 + OTHER_ROCK) * porosities[1]:
         return None
     # Less each slice's mean, so that the front's place along the plug does not count.
-    level = _mean(gain, weights, (1, 2))[:, np.newaxis, np.newaxis]
-    across = _mean((gain - level)[stretch], weights[stretch], (0,))
+    level = weighted_mean(gain, weights, (1, 2))[:, np.newaxis, np.newaxis]
+    across = weighted_mean((gain - level)[stretch], weights[stretch], (0,))
     if not _is_stratified(across, weights[stretch].sum(axis=0), toward[stretch].mean(axis=0)):
         return None
     top_so, bottom_so = (
-        float(np.clip(_mean(so[stretch], (weights * half)[stretch], (0, 1, 2)), 0, 1))
+        float(np.clip(weighted_mean(so[stretch], (weights * half)[stretch], (0, 1, 2)), 0, 1))
         for half in (height > 0, height < 0)
     )
     reach_mm = positions_mm[stretch]
@@ -97,7 +100,7 @@ def find_tongue(
 def _side_view(so: FloatArray, weights: FloatArray, height: FloatArray) -> FloatArray:
     layer = np.floor(height + 0.5)
     present = np.unique(layer[weights > 0])[::-1]
-    return np.array([_mean(so, weights * (layer == each), (1, 2)) for each in present])
+    return np.array([weighted_mean(so, weights * (layer == each), (1, 2)) for each in present])
 
 
 def _is_stratified(across: FloatArray, weights: FloatArray, toward: FloatArray) -> bool:
@@ -112,8 +115,3 @@ def _is_stratified(across: FloatArray, weights: FloatArray, toward: FloatArray) 
     explained = weights @ (means[layer] - mean) ** 2 / (weights @ (across - mean) ** 2)
     reversal = (np.maximum.accumulate(means) - means).max()
     return bool(explained >= LEAST_EXPLAINED and reversal <= MOST_REVERSAL * np.ptp(means))
-
-
-def _mean(values: FloatArray, weights: FloatArray, axes: tuple[int, ...]) -> FloatArray:
-    total = weights.sum(axis=axes)
-    return np.asarray(np.nansum(values * weights, axis=axes) / np.where(total > 0, total, np.nan))

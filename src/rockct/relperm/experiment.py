@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from rockct.units import UM2_PER_MILLIDARCY
 from rockct.volume import FloatArray
 
 STEADY_PORE_VOLUMES = 200.0
@@ -56,6 +57,13 @@ class FloodExperiment:
     initial_sw: AlongPlug
     stages: tuple[RateStage, ...]
     buoyancy_kpa_m: float = 0.0
+
+    @property
+    def conductance(self) -> float:
+        """The rate in ml/min at which a gradient of 1 kPa/mm drives a fluid of 1 cP."""
+        permeability_m2 = self.permeability_md * UM2_PER_MILLIDARCY * 1e-12
+        area_m2, gradient_pa_m, viscosity_pa_s = self.area_mm2 * 1e-6, 1e6, 1e-3
+        return permeability_m2 * area_m2 * gradient_pa_m / viscosity_pa_s * 60e6
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ PC_SLOPE_STARTS, PC_LEVEL_STARTS = (-2.3, 0.0, 1.6), (0.0, 0.8)
 logarithms of its usual size. The levels are a mixed-wet rock and a water-wet one."""
 WORTH_A_FREER_FORM = 30.0
 """A freer form is preferred only if it lowers the sum of squares by more than this. Noise alone
-gives the flexible form such a fall once in a hundred fits."""
+lowers it by about one for each further parameter that the data fix."""
 POOR_MISFIT = 1.25
 """A fit is poor if an instrument's misfit is surely above this."""
 REWEIGH_ABOVE_MISFIT, MOST_REWEIGHINGS = 2.0, 3
@@ -93,9 +93,11 @@ def fit_curves(
     covariances = covariances_of(fine, flexible)
     matches = {name: _match(target, chosen.readings[name]) for name, target in targets.items()}
     matches.pop("scan_means", None)  # they repeat the profiles, and are not reported
-    flexible_curves = banded_curves(fine, flexible, flexible, covariances, errors)
     simulated = chosen.simulated
-    is_too_stiff = form not in fitting_forms and strays_from(flexible_curves, simulated.curves)
+    is_too_stiff = False
+    if form not in fitting_forms:
+        flexible_curves = banded_curves(fine, flexible, flexible, covariances, errors)
+        is_too_stiff = strays_from(flexible_curves, simulated.curves)
     return RelpermFit(
         direction=direction,
         form=form,

@@ -15,18 +15,10 @@ import numpy as np
 from rockct.relperm import kernel
 from rockct.relperm.curves import SCALED_SW, CurveTable
 from rockct.relperm.experiment import FloodExperiment
-from rockct.units import UM2_PER_MILLIDARCY
 from rockct.volume import FloatArray
 
 TINY = 1e-30
 """Keeps 0 / 0 out of the rows where nothing flows."""
-
-
-def conductance(experiment: FloodExperiment) -> float:
-    """The rate in ml/min at which a gradient of 1 kPa/mm drives a fluid of 1 cP."""
-    permeability_m2 = experiment.permeability_md * UM2_PER_MILLIDARCY * 1e-12
-    area_m2, gradient_pa_m, viscosity_pa_s = experiment.area_mm2 * 1e-6, 1e6, 1e-3
-    return permeability_m2 * area_m2 * gradient_pa_m / viscosity_pa_s * 60e6
 
 
 def transport_tables(
@@ -36,7 +28,7 @@ def transport_tables(
 
     The columns, with their units, are named in `kernel`.
     """
-    darcy, buoyancy_kpa_mm = conductance(experiment), experiment.buoyancy_kpa_m / 1000
+    darcy, buoyancy_kpa_mm = experiment.conductance, experiment.buoyancy_kpa_m / 1000
     water, oil = curves.krw / experiment.water_cp, curves.kro / experiment.oil_cp
     total = np.maximum(water + oil, TINY)
     share = water / total

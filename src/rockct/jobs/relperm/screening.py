@@ -22,7 +22,6 @@ from rockct.jobs.relperm.case import (
 )
 from rockct.jobs.relperm.settings import FitTo, RelpermSettings
 from rockct.relperm.experiment import AlongPlug, FloodExperiment, TimeLog
-from rockct.units import UM2_PER_MILLIDARCY
 from rockct.volume import FloatArray, Mask
 
 CLEAR_CHANGE = 0.05
@@ -245,13 +244,6 @@ def _check_balance(case: FloodCase, sign: int, account: Account) -> None:
             return
 
 
-def darcy_kpa_per_cp(experiment: FloodExperiment, rate_ml_min: float) -> float:
-    """The pressure drop of a single fluid of 1 cP that fills the plug."""
-    speed_m_s = rate_ml_min / 60 / experiment.area_mm2
-    permeability_m2 = experiment.permeability_md * UM2_PER_MILLIDARCY * 1e-12
-    return speed_m_s * 1e-3 * (experiment.length_mm / 1e3) / permeability_m2 / 1e3
-
-
 def _check_darcy(case: FloodCase, account: Account) -> None:
     """Two fluids flow less easily than one, but not hundreds of times less."""
     experiment, log = case.experiment, case.dp_kpa
@@ -263,7 +255,8 @@ def _check_darcy(case: FloodCase, account: Account) -> None:
             (log.minutes > stage.start_minutes) & (log.minutes <= stage.end_minutes)
         ]
         if stage.rate_ml_min and readings.size:
-            dp_kpa, per_cp = np.median(readings), darcy_kpa_per_cp(experiment, stage.rate_ml_min)
+            dp_kpa = np.median(readings)
+            per_cp = stage.rate_ml_min * experiment.length_mm / experiment.conductance
             over_least.append((dp_kpa + head_kpa) / (thin_cp * per_cp))
             over_most.append((dp_kpa - head_kpa) / (thick_cp * per_cp))
     remedy = "Check the unit of pressure, the permeability, the viscosities and the rates."
