@@ -60,7 +60,7 @@ class Rig:
         return replace(self, scanner=replace(self.scanner, kv_error=self.scanner.kv_error + kv))
 
     def scan(self, so, rng, offset_hu=0.0):
-        """With this oil saturation, or dry for None."""
+        """A scan of the plug at this oil saturation, or of the dry plug for None."""
         fluids = [] if so is None else [(so, self.oil), (1 - so, self.water)]
         images = self._images([Shape(self._rock(fluids), 0, 0, self.radius_mm)], rng) + offset_hu
         frame = np.diag([PIXEL_MM, PIXEL_MM, STEP_MM, 1])

@@ -19,11 +19,12 @@ TRUE_K_SIDE2 = {9: 1.523e-5, 11: 0.970e-5}
 
 def level_set(seed, z, y, x, level=LEVEL):
     """Positive in the pores, on the grid spanned by three lists of coordinates."""
-    waves = np.arange(-int(WAVES[1]), int(WAVES[1]) + 1)
+    fewest, most = WAVES
+    waves = np.arange(-int(most), int(most) + 1)
     length = np.sqrt(sum(each**2 for each in np.ix_(waves, waves, waves)))
     # RandomState, since NumPy promises never to change its stream.
     real, imaginary = np.random.RandomState(seed).standard_normal((2, *length.shape))
-    field = (real + 1j * imaginary) * ((WAVES[0] < length) & (length < WAVES[1]))
+    field = np.where((fewest < length) & (length < most), real + 1j * imaginary, 0)
     field += field[::-1, ::-1, ::-1].conj()
     field /= np.linalg.norm(field)
     for along in (z, y, x):

@@ -27,7 +27,9 @@ def reconstruct(sinograms, sharp=False):
     """From mm of water, indexed [channel, view, image], to multiples of water, [image, y, x]."""
     padded = 2 * CHANNELS
     lag = np.abs(np.rint(fft.fftfreq(padded) * padded))
-    impulse = np.where(lag % 2, -1 / (np.pi * np.maximum(lag, 1)) ** 2, 0.25 * (lag == 0))
+    # The ramp filter, sampled in space as Ramachandran and Lakshminarayanan's kernel.
+    impulse = np.where(lag % 2, -1 / (np.pi * np.maximum(lag, 1)) ** 2, 0.0)
+    impulse[0] = 0.25
     ramp = fft.rfft(impulse).real
     phase = np.pi * fft.rfftfreq(padded)
     if sharp:

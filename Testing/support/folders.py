@@ -43,9 +43,8 @@ def watch_swap(monkeypatch, out, to):
     def watched(folder, *arguments):
         if folder != out:
             return swap(folder, *arguments)
-        return copies.extend(
-            copies_at_each_step(monkeypatch, out, to, lambda: swap(folder, *arguments))
-        )
+        copies.extend(copies_at_each_step(monkeypatch, out, to, lambda: swap(folder, *arguments)))
+        return None
 
     monkeypatch.setattr(results, "swap", watched)
     return copies

@@ -25,7 +25,10 @@ def per_mm(formula, density):
 
 @dataclass(frozen=True)
 class Scanner:
-    """`left` is the share of the hardening that the scanner does not correct."""
+    """A uniform core beside its three rods, and the tube that scans them.
+
+    `left` is the share of the hardening that the scanner does not correct.
+    """
 
     rock: str = "limestone"
     porosity: float = 0.15
@@ -50,7 +53,7 @@ class Scanner:
         return 2 * (self.radius_mm + self.barrel_mm + 50) / self.pixels
 
     def scans(self, slices=8, noise_mm=0.15, seed=0):
-        """`noise_mm` is each ray's, in mm of water; back-projection correlates it."""
+        """A scan at each voltage. `noise_mm` is each ray's noise, in mm of water."""
         rng, frame = np.random.default_rng(seed), np.diag([self.pixel_mm, self.pixel_mm, 1, 1])
         found = []
         for kv in self.kv:
@@ -60,6 +63,7 @@ class Scanner:
         return found
 
     def discs(self):
+        """Each disc's x, y and radius in mm, and what it adds to the attenuation per mm."""
         water, outside_mm = per_mm("H2O", 1.0), self.radius_mm + self.barrel_mm
         rock = (1 - self.porosity) * per_mm(*MINERALS[self.rock]) + self.porosity * water
         yield 0, -15, self.radius_mm, rock

@@ -15,7 +15,10 @@ class Formatted:
 
 
 def write_workbook(path, sheets, *, merged=(), hidden_rows=(), hidden_sheets=()):
-    """`merged` holds (top, bottom, left, right), and rows count from 0, on the first sheet."""
+    """Write sheets of rows, by name, as the kind of workbook that the path's suffix names.
+
+    `merged` holds (top, bottom, left, right). It and `hidden_rows` count from 0 on the first sheet.
+    """
     write = _write_xls if path.suffix == ".xls" else _write_xlsx
     write(path, sheets, merged, hidden_rows, hidden_sheets)
     return path

@@ -13,7 +13,10 @@ CURVES = {"DEPT.M": DEPTH, "GR.GAPI": GR, "RHOB.G/C3": RHOB}
 
 
 def las_text(curves=CURVES, *, mark=" ", style="{:.4f}", version="2.0", well="", title="~A"):
-    """`curves` is a dict, or pairs where a name repeats. The data of three start on line 13."""
+    """A LAS file's text. `curves` is a dict, or pairs if a name repeats.
+
+    With three curves, the data start on line 13.
+    """
     pairs = list(curves.items() if isinstance(curves, dict) else curves)
     rows = zip(*(values for _, values in pairs), strict=True)
     return "\n".join(

@@ -19,7 +19,6 @@ class Limits(NamedTuple):
 LIMITS = {"rods": Limits(0.03, 0.06), "profile": Limits(0.015, 0.06), "plugs": Limits(0.015, 0.06)}
 """By what the log rests on. They are those that the project's tests set for other simulated
 scanners: for rods on one whose fault is beam hardening, and for a profile's density on any."""
-CURVES = ("rhob", "pef", "porosity")
 GRAIN_LESS_WATER_G_CM3 = 1.65
 """Quartz's, the least in the sample: it turns the limit on density into one on porosity."""
 COVERED_SHARE = 0.95
@@ -30,16 +29,20 @@ def misses(
     column: Callable[[str], FloatArray], truth: Mapping[str, FloatArray], basis: str
 ) -> list[str]:
     """What is wrong with a log, whose curves and their errors `column` gives by name."""
-    rhob = LIMITS[basis].rhob * bed_means(truth["rhob"])
-    limits = (rhob, LIMITS[basis].pef * bed_means(truth["pef"]), rhob / GRAIN_LESS_WATER_G_CM3)
+    rhob_limit = LIMITS[basis].rhob * bed_means(truth["rhob"])
+    limits = {
+        "rhob": rhob_limit,
+        "pef": LIMITS[basis].pef * bed_means(truth["pef"]),
+        "porosity": rhob_limit / GRAIN_LESS_WATER_G_CM3,
+    }
     found = []
-    for name, limit in zip(CURVES, limits, strict=True):
+    for name, limit in limits.items():
         off, stated = column(name) - truth[name], column(f"{name}_error")
         by_bed = zip(BEDS, bed_means(off), np.minimum(limit, bed_means(stated)), strict=True)
         found += [
             f"{name} of the {bed.name} is off by {by:+.3f}, and may be by {allowed:.3f}"
             for bed, by, allowed in by_bed
-            if not abs(by) <= allowed
+            if not abs(by) <= allowed  # a bed without a value fails too
         ]
         is_rock = np.isfinite(truth[name])
         if (covered := np.mean((np.abs(off) <= stated)[is_rock])) < COVERED_SHARE:

@@ -31,8 +31,10 @@ CENTRE_MM, RADIUS_MM = (0.0, -19.0), 44.0
 RIM_MM = 3.0
 """The truth leaves out this much of the core's edge, as a log does."""
 RODS = {WATER: (-54.0, 44.0), TEFLON: (0.0, 60.0), FUSED_QUARTZ: (54.0, 44.0)}
+"""Each rod's centre in mm, to the right and downward from the middle of the image."""
 ROD_RADIUS_MM = 12.7
 CLAMPED = slice(120, 126)
+"""The slices in which a clamp surrounds each rod."""
 CONTACT_SLICES = 3
 """How far an uneven contact reaches into the beds on either side."""
 STANDARDS = {"water": WATER, "quartz": FUSED_QUARTZ, "aluminium": ALUMINIUM, "marble": CALCITE}
@@ -152,6 +154,7 @@ def _rock() -> dict[Substance, FloatArray]:
 
 
 def _bed(bed: Bed, fabric: Fabric) -> list[Part]:
+    """The grains, the cement and the water of one bed. Its vugs and fracture are left empty."""
     layers = fabric.laminae(bed.dip_degrees, bed.waviness_mm, thickness_mm=3)
     porosity = bed.porosity + bed.laminae * layers + bed.mottles * fabric.patches(5)
     porosity = np.maximum(porosity + bed.grain * fabric.patches(1.2), 0)

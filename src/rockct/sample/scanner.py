@@ -19,10 +19,11 @@ from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Mask, Scan
 
 NAME = "SIMULATED"
-"""Of the scanner and its kernel, so that its profile is refused for any real scan."""
+"""Of the scanner and its kernel, so that its profile is refused for a scan that names another."""
 BOWTIE_MM_AT_100_MM = 14.0
 """Of aluminium, growing as the square of the distance from the axis."""
 CALIBRATION_WATER_MM = np.arange(-20.0, 900.0, 4.0)
+"""The thicknesses that a signal is looked up among. Noise can make one in air read below 0."""
 KERNEL_BLUR_PX = 0.55
 
 Part = tuple[Substance, FloatArray]
@@ -53,9 +54,11 @@ class Scanner:
         return np.asarray(np.clip(depth_px + 0.5, 0, 1)[np.newaxis])
 
     def ring(self, centre_mm: Point, bore_radius_mm: float, wall_mm: float) -> FloatArray:
+        """A tube's share of each voxel of one slice."""
         return self.disc(centre_mm, bore_radius_mm + wall_mm) - self.disc(centre_mm, bore_radius_mm)
 
     def project(self, parts: Sequence[Part], progress: Progress = no_progress) -> Paths:
+        """How far each ray runs in each substance. This serves every voltage."""
         return [(each, self._lengths_mm(at)) for each, at in tracked(parts, "Projecting", progress)]
 
     def images(self, paths: Paths, kv: float, seed: int, progress: Progress = no_progress) -> Image:
@@ -68,10 +71,13 @@ class Scanner:
         return hu
 
     def as_scan(self, hu: Image, kv: float, step_mm: float) -> Scan:
+        """Give images their geometry and their protocol, as a scan from files has them."""
         frame = np.diag([self.pixel_mm, self.pixel_mm, 1.0, 1.0])
         frame[:2, 3] = self.axis_mm[0]
         shape, positions_mm = (self.pixels, self.pixels), np.arange(len(hu)) * step_mm
-        return Scan(f"{kv:g} kV", shape, frame, positions_mm, hu.__getitem__, kv, NAME, NAME)
+        return Scan(
+            f"{kv:g} kV", shape, frame, positions_mm, hu.__getitem__, kv, kernel=NAME, scanner=NAME
+        )
 
     def _water_mm(
         self, paths: Paths, kv: float, rng: np.random.Generator, progress: Progress
@@ -95,6 +101,7 @@ class Scanner:
         return np.array(rows)
 
     def _lengths_mm(self, shares: FloatArray) -> FloatArray:
+        """Project one substance, passing over the slices and pixels that hold none of it."""
         voxels = shares[:, self._in_view].astype("f4")
         slices, pixels = voxels.any(axis=1), voxels.any(axis=0)
         lengths_mm = np.zeros((self._crossing.shape[1], len(shares)), dtype="f4")
@@ -121,6 +128,7 @@ class Scanner:
 
     @cached_property
     def _smearing(self) -> Any:
+        """The footprints for back-projection, which interpolate linearly between channels."""
         return self._footprints(np.ones_like(self._angles))
 
     def _footprints(self, reach_px: FloatArray) -> Any:

@@ -17,7 +17,7 @@ class Substance:
     density_g_cm3: float
 
     def attenuation_per_mm(self, kev: FloatArray) -> FloatArray:
-        """From XrayDB's cross-section of each element."""
+        """The linear attenuation at each energy, from XrayDB's cross-section of each element."""
         import xraydb
 
         by_element = [grams * xraydb.mu_elam(z, 1e3 * kev) for z, grams, _ in self._elements]
@@ -50,6 +50,6 @@ PEF_POWER = 3.6
 
 def true_log(shares: Mapping[Substance, FloatArray]) -> dict[str, FloatArray]:
     """Bulk density in g/cm3, PEF and porosity of water-filled rock, from shares of its volume."""
-    each = [(s.density_g_cm3, s.electrons(), s.electrons(PEF_POWER)) for s in shares]
-    rhob, electrons, photoelectric = np.transpose(each) @ np.array(list(shares.values()))
+    pure = [(each.density_g_cm3, each.electrons(), each.electrons(PEF_POWER)) for each in shares]
+    rhob, electrons, photoelectric = np.transpose(pure) @ np.array(list(shares.values()))
     return {"rhob": rhob, "pef": photoelectric / electrons, "porosity": shares[WATER]}

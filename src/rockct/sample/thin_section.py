@@ -11,7 +11,7 @@ GRAIN_PX = 62
 WEDGE_PX = 3.0
 """Grains' sides slope through the slice, so epoxy thins out over this width."""
 EPOXY = (0.2, 0.52, 0.84)
-"""Each colour is that of a whole slice in white light, as a camera encodes them."""
+"""Like every colour here, it is that of a whole slice in white light, as a camera encodes it."""
 CLAY_COAT = (0.36, 0.29, 0.22)
 LAMP = (0.97, 0.95, 0.9)
 GAMMA, WHITE_ELECTRONS = 2.2, 1500
@@ -98,7 +98,10 @@ def _level_for(depth_px: FloatArray, porosity: float) -> float:
 
 
 def _absorbance_of_grains(grains: Image, rng: np.random.Generator) -> FloatArray:
-    """Each grain has a mineral, a shade and a direction of cleavage, and all have inclusions."""
+    """How much of each colour the grains absorb at each pixel, [y, x, colour].
+
+    Each grain has a mineral, a shade and a direction of cleavage, and all have inclusions.
+    """
     count, shape = grains.max() + 1, grains.shape
     shares, colours, cloudiness, cleavage = map(np.array, zip(*MINERALS, strict=True))
     kinds = rng.choice(len(MINERALS), count, p=shares)
@@ -113,7 +116,10 @@ def _absorbance_of_grains(grains: Image, rng: np.random.Generator) -> FloatArray
 
 
 def _photographed(passed: FloatArray, rng: np.random.Generator) -> Image:
-    """Under a warm lamp that is off centre, through a lens that blurs, with the sensor's noise."""
+    """The camera's picture of a slice that passes this share of the light.
+
+    The lamp is warm and off centre, the lens blurs, and the sensor is noisy.
+    """
     height, width, _ = passed.shape
     rows, columns = np.indices((height, width))
     off_axis = (rows - 0.42 * height) ** 2 + (columns - 0.44 * width) ** 2

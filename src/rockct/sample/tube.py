@@ -42,6 +42,6 @@ def _bremsstrahlung(kv: float, kev: FloatArray) -> FloatArray:
     """Electrons radiate as they slow, and the anode absorbs some of that on its way out."""
     electron_kev = np.arange(kv, LOWEST_KEV, -0.5)[:, np.newaxis]
     depth_mm = (kv**2 - electron_kev**2) / SLOWING_KEV2_PER_MM
-    emitted = (kev < electron_kev) * (1 - TIP_FALL * kev / electron_kev) / kev
+    emitted = np.where(kev < electron_kev, (1 - TIP_FALL * kev / electron_kev) / kev, 0)
     way_out_mm = depth_mm / np.tan(np.radians(ANODE_DEGREES))
     return np.asarray(np.sum(emitted * np.exp(-way_out_mm * TUNGSTEN.attenuation_per_mm(kev)), 0))

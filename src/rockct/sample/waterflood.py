@@ -44,15 +44,17 @@ class Waterflood:
 
 
 def true_krw(sw: FloatArray) -> FloatArray:
+    """The water's relative permeability, a Corey curve."""
     return np.asarray(KRW_END * _mobile_share(sw) ** WATER_EXPONENT)
 
 
 def true_kro(sw: FloatArray) -> FloatArray:
+    """The oil's relative permeability, a Corey curve."""
     return np.asarray(KRO_END * (1 - _mobile_share(sw)) ** OIL_EXPONENT)
 
 
 def true_pc_kpa(sw: FloatArray) -> FloatArray:
-    """The oil's pressure less the water's."""
+    """The capillary pressure, which is the oil's pressure less the water's."""
     share = _mobile_share(sw)
     return np.asarray(SPONTANEOUS_KPA * (1 - share) ** 2 - FORCED_KPA * share**3)
 
@@ -118,6 +120,7 @@ class _Cells:
         self._held_at_outlet = in_series * pc_kpa / (cell_mm / 2)
 
     def advance(self, speed_mm_min: float, minutes: float) -> None:
+        """Inject water for this long, in equal steps that are short enough to be stable."""
         present = self._table_sw >= self.sw.min()
         # The limited slopes can double a wave's speed from one cell to the next.
         fastest = 2 * speed_mm_min * self._wave_speed + 2 * self._diffusion / self._cell_mm
@@ -127,7 +130,7 @@ class _Cells:
             self.sw -= np.diff(self._water_flow(speed_mm_min)) * (minutes / steps) / self._pores_mm
 
     def pressure_drop_kpa(self, speed_mm_min: float) -> float:
-        """Between the higher of the two fluids' pressures at each end."""
+        """The drop over the plug, between the higher of the two fluids' pressures at each end."""
         water, oil = _mobilities(self.sw, self._water_cp)
         pc_kpa, total = true_pc_kpa(self.sw), water + oil
         oil_fraction = oil / total
@@ -142,7 +145,7 @@ class _Cells:
         return float(water_kpa + max(pc_kpa[0], 0))
 
     def _water_flow(self, speed_mm_min: float) -> FloatArray:
-        """Through each face, in mm/min. Van Leer's slopes keep the front from smearing."""
+        """The water's flow through each face, in mm/min. Van Leer's slopes keep a front sharp."""
         sw, table_sw = self.sw, self._table_sw
         rises = sw[1:] - sw[:-1]
         products = np.maximum(rises[1:] * rises[:-1], 0)

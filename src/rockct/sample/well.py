@@ -20,6 +20,8 @@ HYDROGEN_INDEX = {QUARTZ: 0, FELDSPAR: 0, CALCITE: 0.02, ILLITE: 0.3, BRINE: 0.9
 """As a neutron tool on a sandstone scale reads each, clay's hydroxyl included."""
 SHALE = {ILLITE: 0.58, QUARTZ: 0.32, BRINE: 0.1}
 FELDSPAR_OF_GRAINS = 0.07
+WIDTH_AT_HALF_HEIGHT_SD = 2.355
+"""A tool's resolution is the width of its Gaussian at half its height, which is so many sd."""
 SURELY_SHALE = 0.7
 """A bed with this much shale throughout is net sand by no one's cut-off."""
 
@@ -58,12 +60,12 @@ POROSITY_LIMIT = 0.02
 
 
 def true_porosity(depth_m: FloatArray) -> FloatArray:
-    """All of the water, that of the shale too, as a dried plug shows it."""
+    """The porosity at these depths. It includes the shale's water, as a dried plug's does."""
     return np.interp(depth_m, FINE_M, _volumes()[BRINE])
 
 
 def plug_depths_m(count: int, rng: np.random.Generator) -> FloatArray:
-    """A laboratory cuts its plugs where there is more sand than shale."""
+    """Random depths for plugs, which a laboratory cuts where there is more sand than shale."""
     is_sandy = _volumes()[ILLITE] < SHALE[ILLITE] / 2
     return np.sort(rng.choice(FINE_M[is_sandy], count, replace=False))
 
@@ -82,17 +84,19 @@ def wireline(depth_m: FloatArray) -> dict[str, FloatArray]:
     def mixed(of: Callable[[Substance], float]) -> FloatArray:
         return np.asarray(sum(of(substance) * share for substance, share in volumes.items()))
 
-    def read(values: FloatArray, resolution_m: float, noise: float) -> FloatArray:
-        seen = ndimage.gaussian_filter1d(values, resolution_m / 2.355 / FINE_STEP_M)
+    def read(values: FloatArray, *, resolution_m: float, noise: float) -> FloatArray:
+        sd_steps = resolution_m / WIDTH_AT_HALF_HEIGHT_SD / FINE_STEP_M
+        seen = ndimage.gaussian_filter1d(values, sd_steps)
         return np.asarray(np.interp(depth_m, FINE_M, seen) + rng.normal(0, noise, len(depth_m)))
 
     electrons = (1 - mud) * mixed(Substance.electrons) + mud * MUD.electrons()
     gamma = mixed(lambda each: GAMMA_API[each] * each.density_g_cm3)
+    hydrogen = (1 - mud) * mixed(lambda each: HYDROGEN_INDEX[each]) + mud
     return {
-        "GR": read(gamma / mixed(lambda each: each.density_g_cm3), 0.5, 2.5),
-        "RHOB": read(1.0704 * electrons - 0.1883, 0.4, 0.012),
-        "NPHI": read((1 - mud) * mixed(HYDROGEN_INDEX.__getitem__) + mud, 0.6, 0.01),
-        "CALI": read(BIT_INCHES + 0.15 + cave, 0.1, 0.03),
+        "GR": read(gamma / mixed(lambda each: each.density_g_cm3), resolution_m=0.5, noise=2.5),
+        "RHOB": read(1.0704 * electrons - 0.1883, resolution_m=0.4, noise=0.012),
+        "NPHI": read(hydrogen, resolution_m=0.6, noise=0.01),
+        "CALI": read(BIT_INCHES + 0.15 + cave, resolution_m=0.1, noise=0.03),
     }
 
 
@@ -116,17 +120,20 @@ def misses(column: Callable[[str], FloatArray]) -> list[str]:
 
 
 def _by_bed(name: str) -> FloatArray:
+    """The beds' field of this name, at each of `FINE_M`."""
     values = np.array([getattr(bed, name) for bed in BEDS])
     return np.asarray(values[np.searchsorted(BASES_M, FINE_M)])
 
 
 def _wander(length_m: float, rng: np.random.Generator) -> FloatArray:
+    """Smooth noise at each of `FINE_M`, with a standard deviation of 1."""
     smooth = ndimage.gaussian_filter1d(rng.standard_normal(len(FINE_M)), length_m / FINE_STEP_M)
     return np.asarray(smooth / smooth.std())
 
 
 @cache
 def _volumes() -> dict[Substance, FloatArray]:
+    """Each substance's share of the rock's volume, at each of `FINE_M`."""
     rng = np.random.default_rng(4)
     to_base = (BASES_M[np.searchsorted(BASES_M, FINE_M)] - FINE_M) / _by_bed("thickness_m")
     shale = to_base * _by_bed("shale_at_top") + (1 - to_base) * _by_bed("shale_at_base")
