@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo docs check-wheel test test-desktop pictures validate lint benchmark package
+.PHONY: demo docs check-wheel test test-desktop pictures report-pictures validate lint benchmark package
 
 demo: $(VENV)/installed
 	@$(BIN)/rockct demo --out rockct-demo
@@ -19,6 +19,10 @@ test-desktop:
 pictures: ONLY = test_pictured
 pictures: export ROCKCT_PICTURES = $(CURDIR)/docs/images
 pictures: test-desktop
+
+# The manual's pictures of reports, which are figures that its worked examples write.
+report-pictures: $(VENV)/installed
+	PYTHONPATH=Testing $(BIN)/python -m support.report_pictures
 
 validate: $(VENV)/installed-dev
 	$(BIN)/python -m pytest --capture=no --quiet Testing/studies

@@ -1,21 +1,15 @@
-"""What the manual shows is run, on the demo's data."""
+"""The manual's scripts for Slicer run, and its settings, links, pictures and names exist."""
 
 import re
-import runpy
-import shlex
 from pathlib import Path
 
 import pytest
+from support.manual import CHECKOUT, PAGES, blocks
+from support.report_pictures import FIGURES
 
 import rockct as package
-from rockct.cli.commands import COMMANDS
 from rockct.io.settings import parse_settings
 
-CHECKOUT = Path(__file__).parents[2]
-PAGES = {
-    path.name: path.read_text(encoding="utf-8")
-    for path in [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
-}
 SETTINGS = {
     "profile.md": package.ProfileSettings,
     "floods.md": package.FloodSettings,
@@ -25,32 +19,10 @@ SETTINGS = {
 }
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
-
-
 def anchors(page):
     """The anchors of a page's headings, as GitHub and the site spell them."""
     headings = re.findall(r"^#+ (.+)", PAGES[page], re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
-
-
-@pytest.mark.study
-def test_the_demo_and_every_example(rockct, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    last_line = rockct("demo").out.splitlines()[-1]
-    assert "simulated" in Path(last_line.split(": ", 1)[1]).read_text(encoding="utf-8")
-    lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
-    commands = [
-        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("rockct ")
-    ]
-    assert {command[0] for command in commands} == set(COMMANDS)
-    for command in commands:
-        if command != ["demo"]:
-            assert "Report: " in rockct(*command).out
-    for block in blocks("python.md", "python"):
-        Path("example.py").write_text(block, encoding="utf-8")
-        runpy.run_path("example.py")
 
 
 @pytest.mark.study
@@ -97,6 +69,12 @@ def test_make_pictures_renews_every_picture_of_slicer_and_each_is_shown():
     renewed = set(re.findall(r'pictures\.take\(\s*window,\s*"([^"]+)"', script))
     shown = set(re.findall(r"images/((?:slicer|tutorial)-[\w-]+)\.png", "".join(PAGES.values())))
     assert renewed == shown != set()
+
+
+def test_make_report_pictures_renews_every_picture_of_a_report_and_each_is_shown():
+    shown = set(re.findall(r"images/(report-[\w.-]+)", "".join(PAGES.values())))
+    kept = {path.name for path in (CHECKOUT / "docs" / "images").glob("report-*")}
+    assert set(FIGURES) == shown == kept
 
 
 def test_every_public_name_and_setting_is_documented():
