@@ -5,7 +5,7 @@ project(RockCT)
 
 # Resources/package_extension.py reads these too: keep each value one quoted string.
 set(EXTENSION_CONTRIBUTORS "The RockCT contributors")
-set(EXTENSION_DESCRIPTION "Turns CT scans of rock into petrophysical properties, such as logs of density and porosity along a core, and permeability tensors. The optional six-subvolume route to the tensor is covered by patent EP 2 368 106 (US 8,081,802), which may be in force until 2029.")
+set(EXTENSION_DESCRIPTION "Turns CT scans of rock into petrophysical properties, such as logs of density and porosity along a core, and permeability tensors. The optional six-subvolume route to the tensor is covered by patent EP 2 368 106, which may be in force until 2029. Its American counterpart is US 8,081,802.")
 set(EXTENSION_DEPENDS "NA")
 
 # Set at publication, as docs/publishing.md describes.

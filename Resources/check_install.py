@@ -12,9 +12,12 @@ import venv
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-SUBJECTS = (
+DEMO_JOBS = (
     "static",
     "well",
+    "profile",
+    "correction",
+    "water-check",
     "flood",
     "relperm",
     "compare-floods",
@@ -39,8 +42,9 @@ def check(work: Path, source: str | None) -> None:
         run("pip", "wheel", "--quiet", "--no-deps", CHECKOUT)
         source = str(next(work.glob("rockct-*.whl")))
     run("pip", "install", "--quiet", "--no-compile", source)
-    run("rockct", "demo", "--out", "demo ñ")
-    if missing := [job for job in SUBJECTS if not (work / "demo ñ" / job / "report.html").exists()]:
+    out = work / "demo ñ"  # a space and an accent, as users' folders have
+    run("rockct", "demo", "--out", out.name)
+    if missing := [job for job in DEMO_JOBS if not (out / job / "report.html").exists()]:
         sys.exit(f"The demo wrote no report for {', '.join(missing)}.")
 
 

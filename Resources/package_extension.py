@@ -69,6 +69,7 @@ def scripted_files() -> dict[str, Path]:
 
 
 def files_under(folder: Path) -> dict[str, Path]:
+    """The files to install from a folder, by a name that begins with the folder's own."""
     named = {path.relative_to(folder.parent).as_posix(): path for path in folder.rglob("*")}
     return {
         name: path for name, path in named.items() if path.is_file() and not SKIPPED.search(name)
@@ -93,16 +94,20 @@ def description(version: str) -> str:
 
 
 def cmake_value(variable: str) -> str:
+    """The quoted string to which CMakeLists.txt sets a variable."""
     path = ROOT / "CMakeLists.txt"
-    literal = rf'^set\({variable}\s+"([^"\\$\n]*)"(\)|\s+CACHE\s)'
+    literal = rf'^set\({variable}\s+"([^"\\$\n]*)"(?:\)|\s+CACHE\s)'
     found = re.findall(literal, path.read_text(encoding="utf-8"), re.MULTILINE)
     if len(found) != 1:
         raise PackagingError(f"{path} must set {variable} once, to one plain quoted string.")
-    return str(found[0][0])
+    return str(found[0])
 
 
 def write_zip(path: Path, files: dict[str, bytes]) -> Path:
-    """Slicer expects a single top folder. Dates are fixed so that a rebuild is identical."""
+    """Write an archive with the single top folder that Slicer expects.
+
+    Dates are fixed so that a rebuild is identical.
+    """
     with zipfile.ZipFile(path, "w") as archive:
         for name, content in sorted(files.items()):
             member = zipfile.ZipInfo(f"{path.stem}/{name}", date_time=(2000, 1, 1, 0, 0, 0))

@@ -13,7 +13,8 @@ from mkdocs.structure.pages import Page
 
 import rockct
 from rockct.cli.commands import COMMANDS
-from rockct.jobs.declaration import markdown_table
+from rockct.declaration import nested_tables
+from rockct.report.settings_reference import markdown_reference, markdown_table
 
 log = logging.getLogger("mkdocs.hooks.rockct")
 
@@ -24,6 +25,12 @@ COMMAND_OF_SETTINGS = {
     if command != "demo"
 }
 """A job's settings class is named after its command, as `WellLogSettings` is after `well-log`."""
+CLASSES_OF_TABLES = {
+    table.item_hint
+    for name in COMMAND_OF_SETTINGS
+    for table in nested_tables(getattr(rockct, name)).values()
+}
+"""The classes of tables such as `[[rods]]`."""
 
 
 def api_reference() -> str:
@@ -45,13 +52,15 @@ def api_reference() -> str:
 def _api_entry(name: str) -> str:
     # mkdocstrings reads source without running it, so it cannot follow the lazy imports.
     instruction = f"::: rockct.public.{name}"
+    # Declared fields are calls of `setting`, which read better as the table that is made of them.
+    without_fields = f"{instruction}\n    options:\n      members: false"
+    if (kind := getattr(rockct, name)) in CLASSES_OF_TABLES:
+        return f"{without_fields}\n\n{markdown_table(kind, 'argument')}"
     if name not in COMMAND_OF_SETTINGS:
         return instruction
-    # A job's fields are calls of `setting`, which read better as the table that is made of them.
     command = COMMAND_OF_SETTINGS[name]
     return (
-        f"{instruction}\n    options:\n      members: false\n\n"
-        f"Its keywords are the settings of [rockct {command}]"
+        f"{without_fields}\n\nIts keywords are the settings of [rockct {command}]"
         f"(settings-reference.md#rockct-{command})."
     )
 
@@ -67,14 +76,14 @@ def _section_of(name: str) -> str:
 
 
 def settings_reference() -> str:
-    """Return a table of settings for each command that has a settings class."""
+    """Return the tables of settings and keys for each command that has a settings class."""
     parts = []
     for name, command in COMMAND_OF_SETTINGS.items():
         parts += [
             f"## rockct {command}",
             f"This job gives {COMMANDS[command].summary}. "
             f"In Python, its settings are `rockct.{name}`.",
-            markdown_table(getattr(rockct, name)),
+            markdown_reference(getattr(rockct, name)),
         ]
     return "\n\n".join(parts)
 

@@ -66,6 +66,12 @@ def test_a_path_may_be_text_and_an_absolute_one_is_kept(tmp_path):
     assert settings.inputs == (tmp_path.parent / "scan",)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="Windows takes any such name for a user's")
+def test_a_tilde_is_the_home_folder_unless_it_begins_a_files_name(tmp_path):
+    settings = read(tmp_path, "inputs = ['~/scan', '~old scan.csv']")
+    assert settings.inputs == (Path.home() / "scan", tmp_path / "~old scan.csv")
+
+
 def test_the_folder_above_keeps_its_name(tmp_path):
     out = tmp_path / "C2T03 4553-4555" / "out"
     out.mkdir(parents=True)

@@ -1,7 +1,7 @@
 """The commands' help and the manual's tables agree with the declarations of the settings."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -10,8 +10,8 @@ import pytest
 import rockct
 from rockct.cli.commands import COMMANDS
 from rockct.cli.main import build_parser
-from rockct.jobs.declaration import declared, markdown_table, setting
-from rockct.jobs.interval import Interval
+from rockct.declaration import declared, nested_tables, required, setting
+from rockct.report.settings_reference import markdown_reference
 
 DOCS = Path(__file__).parents[2] / "docs"
 CORE_LOG_PAGES = ["settings.md", "core-logs.md", "plugs.md", "rods.md", "lithology.md"]
@@ -34,6 +34,11 @@ JOBS = {
 """By command: its settings, and the pages whose tables list them."""
 TABLE = re.compile(r"^\| setting \| default \|.*\n\|.*\n((?:\|.*\n)+)", re.MULTILINE)
 VALUE = re.compile(r'true\b|false\b|"[^"]*"|-?\d+(?:\.\d+)?')
+ROW_OF_A_TABLE = re.compile(r"^\| `\[+(\w+)\]+`[^|]*\|(.*)", re.MULTILINE)
+"""A row such as that of `[[rods]]`: the table's name, and the cells that name its keys."""
+TABLE_OF_KEYS = re.compile(r"^\| key of an? (\w+) \|.*\n\|.*\n((?:\|.*\n)+)", re.MULTILINE)
+"""A table headed "key of a standard", which lists the keys of `[[standards]]`."""
+DEFAULT_OF_A_KEY = re.compile(r"`(\w+)` \(([^()]+) by default\)")
 
 
 def stated_defaults(text):
@@ -57,11 +62,39 @@ def is_true(stated, each):
         return bool(value) and value[0] == f"{each.default:g}"
     if isinstance(each.default, str) and each.default:
         return bool(value) and value[0] == f'"{each.default}"'
-    return not value or value[0].strip('"') in each.default_words
+    return not value or value[0].strip('"') in re.findall(r"[\w.-]+", each.default_words)
 
 
 def rows_of(page):
     return list(stated_defaults((DOCS / page).read_text(encoding="utf-8")))
+
+
+def listings_of_keys(text):
+    """Each table of settings that a page describes, with the words that name its keys."""
+    yield from ROW_OF_A_TABLE.findall(text)
+    for singular, rows in TABLE_OF_KEYS.findall(text):
+        yield f"{singular}s", rows
+
+
+def names_in(words):
+    return set(re.findall(r"`(\w+)`", words))
+
+
+def untrue_of_keys(words, table_class, kind):
+    """What some words say of a table's keys that its declarations do not bear out.
+
+    Besides the keys, they may name those of an inner table, and any choice that the job offers.
+    """
+    keys = declared(table_class)
+    inner = [declared(each.item_hint) for each in nested_tables(table_class).values()]
+    choices = [each.choices for each in (*keys.values(), *declared(kind).values())]
+    unknown = names_in(words).difference(keys, *inner, *choices)
+    wrong_defaults = {
+        f"{name} = {stated}"
+        for name, stated in DEFAULT_OF_A_KEY.findall(words)
+        if name in keys and not is_true(stated, keys[name])
+    }
+    return unknown | wrong_defaults
 
 
 def test_every_job_is_checked():
@@ -96,6 +129,27 @@ def test_the_manual_lists_no_other_setting_or_default(page):
     assert untrue == []
 
 
+@pytest.mark.parametrize("job", JOBS)
+def test_the_manual_names_every_key_of_a_jobs_tables_and_no_other(job):
+    """A key counts as named in the row of any table of its class, or of a table around that."""
+    kind, pages = JOBS[job]
+    tables = nested_tables(kind)  # which refuses a key that is not declared
+    if job == "profile":  # its rods are "listed as for a core"
+        pages = [*pages, "settings.md"]
+    text = "\n".join((DOCS / page).read_text(encoding="utf-8") for page in pages)
+    named = {table.item_hint: set() for table in tables.values()}
+    for name, words in listings_of_keys(text):
+        if name in tables:
+            table_class = tables[name].item_hint
+            assert not untrue_of_keys(words, table_class, kind), f"in the row of {name}"
+            inner_classes = [each.item_hint for each in nested_tables(table_class).values()]
+            for each in (table_class, *inner_classes):
+                named[each] |= names_in(words)
+    for name, table in tables.items():
+        lacking = declared(table.item_hint).keys() - named[table.item_hint]
+        assert not lacking, f"Name {sorted(lacking)} in the row of {name} in docs/{pages[0]}."
+
+
 def test_every_option_has_help_and_a_settings_option_its_declared_words():
     (commands,) = build_parser()._subparsers._group_actions
     for job, (kind, _) in JOBS.items():
@@ -108,29 +162,69 @@ def test_every_option_has_help_and_a_settings_option_its_declared_words():
 
 
 @dataclass(frozen=True)
+class Bed:
+    top: float = field(metadata=required("Its top.", unit="m"))
+    shift: float = setting(0.0, "Its shift.")
+
+
+@dataclass(frozen=True)
 class Example:
     rim_mm: float = setting(3.0, "The rim.", unit="mm")
     maps: bool = setting(False, "Make maps.")
     fluid: Literal["water", "air"] = setting("water", "The fluid.")
     top: float | None = setting(None, "The top.", default_words="found")
-    gas: tuple[Interval, ...] = setting((), "Gas.")
+    gas: tuple[Bed, ...] = setting((), "Gas.")
+    seal: Bed | None = setting(None, "The seal.", default_words="0.15 m above")
 
 
 def test_a_declared_field_is_an_ordinary_one():
     assert (Example.rim_mm, Example(4.0, True).maps) == (3.0, True)
     assert declared(Example)["rim_mm"].description == "The rim. Unit: mm. Default: 3."
-    with pytest.raises(TypeError, match=r"Declare Interval\.top with setting"):
-        declared(Interval)
+    with pytest.raises(TypeError, match="missing 1 required"):
+        Bed()
+
+
+def test_an_undeclared_key_is_refused():
+    @dataclass(frozen=True)
+    class Coal(Bed):
+        rank: str = ""
+
+    @dataclass(frozen=True)
+    class Mine:
+        seams: tuple[Coal, ...] = setting((), "The seams.")
+
+    with pytest.raises(TypeError, match=r"Declare Coal\.rank with setting"):
+        nested_tables(Mine)
 
 
 def test_the_table_of_reference():
-    assert markdown_table(Example).splitlines()[2:] == [
+    lines = markdown_reference(Example).splitlines()
+    assert [line for line in lines if line and "---" not in line] == [
+        "| setting | default | unit | meaning |",
         "| `rim_mm` | 3 | mm | The rim. |",
         "| `maps` | false |  | Make maps. |",
         '| `fluid` | `"water"` |  | The fluid. The choices are `"water"`, `"air"`. |',
         "| `top` | found |  | The top. |",
-        "| `[[gas]]` |  |  | Gas. The keys are `top`, `base`. |",
+        "| `[[gas]]` |  |  | Gas. |",
+        "| `[seal]` | 0.15 m above |  | The seal. |",
+        "### `[[gas]]` and `[seal]`",
+        "| key | default | unit | meaning |",
+        "| `top` | *required* | m | Its top. |",
+        "| `shift` | 0 |  | Its shift. |",
     ]
+
+
+@pytest.mark.parametrize(
+    ("row", "untrue"),
+    [
+        ("| `[[gas]]` | | `top`, and `shift` (0 by default), even in `air` |", set()),
+        ("| `[[gas]]` | | `top` and `base` |", {"base"}),
+        ("| `[seal]` | | `top`, and `shift` (1 by default) |", {"shift = 1"}),
+    ],
+)
+def test_the_check_tells_true_keys_from_untrue_ones(row, untrue):
+    ((_, words),) = listings_of_keys(row)
+    assert untrue_of_keys(words, Bed, Example) == untrue
 
 
 @pytest.mark.parametrize(
@@ -140,6 +234,7 @@ def test_the_table_of_reference():
         ("maps", "false", ["true", ""]),
         ("fluid", '"water"', ['"air"', ""]),
         ("top", "from the name", ["0", "false"]),
+        ("seal", "0.15 m", ["15 m", "0.1 m"]),
     ],
 )
 def test_the_check_tells_a_true_default_from_an_untrue_one(name, true, untrue):

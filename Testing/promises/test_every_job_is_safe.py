@@ -178,5 +178,5 @@ def test_a_file_in_the_way_is_refused_before_any_input_is_read(job, name, tmp_pa
 
 
 def test_no_job_is_left_out():
-    jobs = {name[4:].replace("_", "-") for name in rockct.__all__ if name.startswith("run_")}
-    assert jobs - {"demo"} == set(NAMES)
+    jobs = {f"run_{job.replace('-', '_')}" for job in NAMES}
+    assert jobs == {name for name in rockct.__all__ if name.startswith("run_")}

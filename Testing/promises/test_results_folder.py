@@ -17,9 +17,18 @@ from support.folders import contents, copies_at_each_step, in_view, recovered, w
 
 import rockct.jobs.static.run as static_run
 import rockct.jobs.well.run as well_run
-from rockct import InputError, SegmentSettings, WellLogSettings, run_segment, run_well_log
+from rockct import (
+    InputError,
+    SegmentSettings,
+    StaticSettings,
+    WellLogSettings,
+    run_segment,
+    run_well_log,
+)
+from rockct.cli.default_folder import holds_another_input
 from rockct.io import lock
 from rockct.io.results import holding, results_draft
+from rockct.io.settings import write_settings
 from rockct.jobs.demo_folder import demo_folder
 from rockct.jobs.pores import tasks
 from rockct.jobs.porosity.sample import write_sample_well
@@ -284,6 +293,27 @@ def test_each_input_has_its_own_default_folder(rockct, tmp_path, monkeypatch):
         assert f'"../{name}"' in (tmp_path / folder / "settings.toml").read_text()
 
 
+@pytest.mark.parametrize(
+    ("kind", "earlier", "now", "is_another"),
+    [
+        (WellLogSettings, {"well": "A-1"}, {"well": "B-2"}, True),
+        (WellLogSettings, {}, {"sheet": "repeat run"}, True),
+        (WellLogSettings, {"well": "A-1"}, {"well": "A-1", "gr_clean": 20}, False),
+        (StaticSettings, {"sheet": "tray 1"}, {"sheet": "tray 2"}, True),
+        (StaticSettings, {}, {"core_number": 2}, True),
+        (StaticSettings, {"core_number": 2}, {"core_number": 2, "well": "A-1"}, False),
+    ],
+)
+def test_each_well_sheet_and_core_of_one_file_has_its_own_default_folder(
+    tmp_path, kind, earlier, now, is_another
+):
+    source, out = tmp_path / "all.xlsx", tmp_path / "out"
+    given = {"file": source} if kind is WellLogSettings else {"inputs": [source]}
+    with results_draft(out, "job", None) as draft:
+        write_settings(kind(**given, **earlier), draft.folder, out, "job")
+    assert holds_another_input(out, "job", kind(**given, **now)) == is_another
+
+
 def test_a_moved_project_repeats_its_run(rockct, tmp_path):
     rockct("static", table(tmp_path / "p" / "data" / "t.csv"), "--out", tmp_path / "p" / "x" / "y")
     out = (tmp_path / "p").rename(tmp_path / "moved") / "x" / "y"
@@ -341,7 +371,7 @@ def test_the_demo_refuses_the_users_files_at_once(rockct, tmp_path, name):
 
 def test_the_demo_keeps_a_copy_of_data_that_was_edited(tmp_path):
     def demo():
-        with demo_folder(tmp_path, []):
+        with demo_folder(tmp_path, {}):
             (tmp_path / "data").mkdir(exist_ok=True)
             for name in ("index.html", "data/experiment.toml", "data/well.las"):
                 (tmp_path / name).write_text("simulated")

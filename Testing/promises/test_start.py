@@ -37,7 +37,18 @@ def test_a_command_imports_no_other_job():
 def test_every_listed_command_has_its_options(name, capsys):
     with pytest.raises(SystemExit):
         main([name, "--help"])
-    assert "--out DIR" in capsys.readouterr().out
+    shown = capsys.readouterr().out
+    assert "--out DIR" in shown
+    usage, description, *_ = shown.split("\n\n")
+    assert len(usage.splitlines()) == 1
+    assert description.endswith(".")
+
+
+def test_the_help_names_what_only_a_file_can_give(capsys):
+    with pytest.raises(SystemExit):
+        main(["static", "--help"])
+    shown = " ".join(capsys.readouterr().out.split())
+    assert "only in the settings file: [[lithologies]], [[lithotypes]]." in shown
 
 
 def test_every_public_name_is_there_when_asked_for():

@@ -13,6 +13,7 @@ SD_IN_95_PERCENT = 1.96
 """Standard deviations in the half-width that holds 95 % of a normal error."""
 
 UM_PER_UNIT = {
+    # ImageJ writes the micro sign as its escape, backslash and all.
     **dict.fromkeys(("um", "µm", "μm", "\\u00b5m", "micron", "microns"), 1.0),
     **{"nm": 1e-3, "mm": 1e3, "cm": 1e4, "m": 1e6},
     **{
@@ -21,4 +22,4 @@ UM_PER_UNIT = {
         for metre in ("meter", "meters", "metre", "metres")
     },
 }
-"""Lengths as image files spell them."""
+"""Micrometres in each unit of length, by the spellings that image files have for it."""

@@ -19,7 +19,7 @@ Box = tuple[slice, slice, slice]
 """A part of a volume, [z, y, x]."""
 
 POSITION_ROUNDING = 0.05
-"""Of a step. Files give positions to a few digits, which moves them by less than this."""
+"""Files give positions to a few digits, which moves them by less than this share of a step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +97,11 @@ def known_mean(values: FloatArray) -> float | None:
 
 
 def spread(indices: Sequence[int], count: int) -> list[int]:
-    """Up to `count` of the indices, evenly apart."""
-    places = {int((n + 0.5) * len(indices) / count) for n in range(count)} if indices else ()
-    return [indices[place] for place in sorted(places)]
+    """Up to `count` of the indices, evenly apart: the middle one of each of as many equal parts."""
+    if not indices:
+        return []
+    middles = {int((part + 0.5) * len(indices) / count) for part in range(count)}
+    return [indices[place] for place in sorted(middles)]
 
 
 def usual_step_mm(positions_mm: FloatArray) -> float:

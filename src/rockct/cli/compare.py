@@ -13,9 +13,9 @@ from rockct.cli.console import (
 )
 from rockct.cli.options import Row, add_settings, depth_interval
 from rockct.cli.progress_bar import ProgressBar
+from rockct.declaration import declared
 from rockct.errors import InputError
 from rockct.io.settings import SettingsTable
-from rockct.jobs.declaration import declared
 from rockct.jobs.porosity.compare import (
     CompareSettings,
     CompareTable,
@@ -28,12 +28,15 @@ from rockct.jobs.porosity.compare import (
 def add_compare(commands: Commands) -> None:
     """Add the command `compare`."""
     parser = add_job(
-        commands, "compare", _compare, "Set porosities by several methods, side by side."
+        commands,
+        "compare",
+        _compare,
+        "Set the porosities from several methods side by side, and say how well they agree.",
     )
     rows: dict[type, Row] = {CompareTable: Row(table), Zone: Row(zone)}
     add_settings(parser, CompareSettings, rows=rows, without=["porosity_unit"])
     add = parser.add_argument_group(
-        "for one table or for all", "TABLE is its name, or its place among them from 1."
+        "for one table or for all", "TABLE is a file's name, or its place among the tables, from 1."
     ).add_argument
     for name in ("well", "sheet"):
         add(
@@ -53,6 +56,7 @@ def add_compare(commands: Commands) -> None:
 
 
 def table(text: str) -> CompareTable:
+    """Read a table's path."""
     return CompareTable(Path(text))
 
 

@@ -33,7 +33,8 @@ def add_job(commands: Commands, name: str, run: Command, description: str) -> Ar
         type=Path,
         metavar="DIR",
         default=None,
-        help=f"The folder for the results. Default: INPUT-{name}.",
+        help=f"The folder for the results. Default: the input's name followed by -{name}, in the "
+        "current folder.",
     )
     parser.add_argument(
         "--settings",
@@ -45,10 +46,25 @@ def add_job(commands: Commands, name: str, run: Command, description: str) -> Ar
     return parser
 
 
+def add_file_argument(parser: ArgumentParser, name: str, metavar: str, help: str) -> None:
+    """Let a command take its settings file as its argument, as well as with `--settings`."""
+    parser.usage = f"%(prog)s {metavar} [options]"
+    parser.add_argument(name, nargs="?", type=Path, metavar=metavar, default=None, help=help)
+
+
+def name_after(settings_file: Path) -> str:
+    """A title for a run that has none. Such files are often named alike, so it has their folder."""
+    return f"{settings_file.resolve().parent.name}/{settings_file.stem}"
+
+
 def add_scheduler(parser: ArgumentParser) -> None:
     """Add `--scheduler`. It is no setting, so that no file can send work over the network."""
     parser.add_argument(
-        "--scheduler", metavar="ADDRESS", default=None, help="A Dask cluster to work on."
+        "--scheduler",
+        metavar="ADDRESS",
+        default=None,
+        help="The address of a Dask scheduler, whose cluster then does the work. "
+        "Default: this computer.",
     )
 
 

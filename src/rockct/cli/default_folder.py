@@ -12,8 +12,10 @@ from rockct.io.settings import SETTINGS_FILE, paths_in, read_settings
 
 SUBJECT = ("inputs", "image", "file", "standards", "tables", "references", "scans", "folder")
 """The settings that name what is measured. The rest say how."""
-PART_OF_SUBJECT = ("series", "section", "name")
-"""The settings that tell apart things measured in the same files."""
+NAMES_OF_A_PART = ("series", "section", "name", "well")
+"""The settings that tell apart things measured in the same files, if both runs give them."""
+CHOICES_OF_A_PART = ("sheet", "core_number")
+"""The same, for settings that pick a part when they are left out, which may be another."""
 LISTED_IN_A_FILE = ("flood", "profile")
 """These jobs are named after a list of scans, which may grow or shrink between runs."""
 
@@ -45,17 +47,25 @@ def holds_another_input(folder: Path, job: str, settings: Any) -> bool:
             earlier = read_settings(type(settings), folder / SETTINGS_FILE)
         except InputError:
             return True
-    for name in PART_OF_SUBJECT:
-        before, now = getattr(earlier, name, None), getattr(settings, name, None)
-        if before and now and before != now:
-            return True
+    if _is_another_part(earlier, settings):
+        return True
     before, now = ({path.resolve() for path in _subject(each)} for each in (earlier, settings))
     if job in LISTED_IN_A_FILE:
         return not (before <= now or now <= before)
     return before != now
 
 
+def _is_another_part(earlier: Any, settings: Any) -> bool:
+    """Whether two runs measure different things, even if they read the same files."""
+    for name in (*NAMES_OF_A_PART, *CHOICES_OF_A_PART):
+        before, now = getattr(earlier, name, None), getattr(settings, name, None)
+        if before != now and (name in CHOICES_OF_A_PART or (before and now)):
+            return True
+    return False
+
+
 def _subject(settings: Any) -> list[Path]:
+    """The files and folders that are measured."""
     # A fit to a flood's results is of that flood, wherever its case file lies.
     if flood := getattr(settings, "flood", None):
         return [flood]

@@ -13,7 +13,12 @@ from rockct.jobs.demo_folder import EDITED_DATA
 
 def add_demo(commands: Commands) -> None:
     """Add the command `demo`."""
-    parser = commands.add_parser("demo", help=COMMANDS["demo"].summary)
+    parser = commands.add_parser(
+        "demo",
+        help=COMMANDS["demo"].summary,
+        description="Generate simulated data, run the jobs on it, and write a page that links "
+        "their reports.",
+    )
     parser.add_argument(
         "--out",
         type=Path,

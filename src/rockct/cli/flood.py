@@ -4,7 +4,15 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from rockct.cli.console import Commands, add_job, out_folder, print_result, settings_from
+from rockct.cli.console import (
+    Commands,
+    add_file_argument,
+    add_job,
+    name_after,
+    out_folder,
+    print_result,
+    settings_from,
+)
 from rockct.cli.options import add_settings
 from rockct.cli.progress_bar import ProgressBar
 from rockct.errors import InputError
@@ -23,13 +31,8 @@ def add_flood(commands: Commands) -> None:
         _flood,
         "Find the porosity, saturation and front of a core flood, and the oil that each agent won.",
     )
-    parser.add_argument(
-        "experiment",
-        nargs="?",
-        type=Path,
-        metavar="EXPERIMENT.toml",
-        default=None,
-        help="The file that lists the scans and the stages.",
+    add_file_argument(
+        parser, "experiment", "EXPERIMENT.toml", "The file that lists the scans and the stages."
     )
     add_settings(parser, FloodSettings, one_of=LAB_FIGURES)
     parser.add_argument(
@@ -53,7 +56,7 @@ def _flood(arguments: Namespace, progress: ProgressBar) -> int:
     if "cleaned_dry" in arguments:
         cleaned = replace(settings.cleaned or ReferenceScans(), dry=tuple(arguments.cleaned_dry))
         settings = replace(settings, cleaned=cleaned)
-    settings = replace(settings, name=settings.name or f"{path.resolve().parent.name}/{path.stem}")
+    settings = replace(settings, name=settings.name or name_after(path))
     out = out_folder(arguments, settings)
     summary = run_flood(settings, out, progress)
     print_result(progress, summary["warnings"], describe_flood(summary), out)

@@ -55,9 +55,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def build_parser(with_options: Container[str] = COMMANDS) -> ArgumentParser:
     """Build the parser. The commands in `with_options` are imported, and the rest only listed."""
-    parser = ArgumentParser(prog="rockct", description="Petrophysics from CT scans of rock.")
+    parser = ArgumentParser(
+        prog="rockct",
+        description="Petrophysics from CT scans of rock.",
+        epilog="For a command's options, run rockct COMMAND --help. To try the jobs on simulated "
+        "data, run rockct demo.",
+    )
     parser.add_argument("--version", action="version", version=f"rockct {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     for name, listed in COMMANDS.items():
         if name in with_options:
             resolve_name(f"rockct.cli.{listed.adder}")(commands)

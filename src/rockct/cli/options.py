@@ -6,8 +6,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TypedDict, TypeVar
 
-from rockct.io.settings import Hint
-from rockct.jobs.declaration import Setting, declared
+from rockct.declaration import Hint, Setting, declared
 from rockct.jobs.interval import Interval
 
 Item = TypeVar("Item")
@@ -48,14 +47,18 @@ def add_settings(
     """Give a parser an option or an argument for each setting of the class `kind`.
 
     A table of settings gets one only if it is of intervals, or `rows` says how its rows are typed.
-    The settings in `without` are left out, and those in `one_of` exclude one another.
+    The settings in `without` are left out, and those in `one_of` exclude one another. The help
+    ends by naming the settings that only a file can give.
     """
     rows = {Interval: Row(depth_interval), **(rows or {})}
     groups = {"": parser.add_argument}
     add_exclusive = parser.add_mutually_exclusive_group().add_argument if one_of else None
+    only_in_a_file = []
     for each in declared(kind).values():
-        can_be_typed = not each.is_table or each.item_hint in rows
-        if each.command_line == "never" or each.name in without or not can_be_typed:
+        if each.name in without:
+            continue
+        if each.command_line == "never" or (each.is_table and each.item_hint not in rows):
+            only_in_a_file.append(each.spelt())
             continue
         if each.group not in groups:
             groups[each.group] = parser.add_argument_group(each.group).add_argument
@@ -68,9 +71,16 @@ def add_settings(
             help += " The option may be repeated."
         if each.command_line == "argument":
             add(each.name, help=help, **parsing)
+            # Left to itself, argparse would list every option here, and again with each error.
+            parser.usage = f"%(prog)s {_metavar(each)}{'...' if each.is_list else ''} [options]"
         else:
             flag = each.flag or f"--{each.name.replace('_', '-')}"
             add(flag, dest=each.name, help=help, **parsing)
+    if only_in_a_file:
+        parser.epilog = (
+            f"These can be given only in the settings file: {', '.join(only_in_a_file)}. "
+            "The manual's page 'Every setting' describes them."
+        )
 
 
 def depth_interval(text: str) -> Interval:
@@ -79,6 +89,7 @@ def depth_interval(text: str) -> Interval:
 
 
 def _parsing(each: Setting, row: Row | None) -> _Parsing:
+    """How the words of a setting's option are read, which follows from its type."""
     parse = row.parse if row else each.item_hint
     if each.command_line == "argument":  # it may be left out, for a settings file to give
         if each.is_list:
@@ -98,6 +109,7 @@ def _parsing(each: Setting, row: Row | None) -> _Parsing:
 
 
 def _metavar(each: Setting) -> str | None:
+    """What stands for a setting's value in the help. With None, argparse chooses."""
     return each.metavar or each.unit.upper().replace("/", "_") or METAVARS.get(each.hint)
 
 

@@ -15,10 +15,7 @@ from rockct.cli.progress_bar import ProgressBar
 from rockct.jobs.pores.permeability_summary import describe_permeability
 from rockct.jobs.pores.run import run_permeability
 from rockct.jobs.pores.segment import describe_pores, run_segment
-from rockct.jobs.pores.settings import (
-    PermeabilitySettings,
-    SegmentSettings,
-)
+from rockct.jobs.pores.settings import PermeabilitySettings, SegmentSettings
 
 IMAGE = (
     "IMAGE is a TIFF stack, a folder of slices, NRRD, MetaImage, NIfTI, DICOM, .npy or raw data."

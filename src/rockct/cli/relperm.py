@@ -2,16 +2,21 @@
 
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 
-from rockct.cli.console import Commands, add_job, out_folder, print_result, settings_from
+from rockct.cli.console import (
+    Commands,
+    add_file_argument,
+    add_job,
+    name_after,
+    out_folder,
+    print_result,
+    settings_from,
+)
 from rockct.cli.options import add_settings
 from rockct.cli.progress_bar import ProgressBar
 from rockct.errors import InputError
 from rockct.jobs.relperm.run import run_relperm
-from rockct.jobs.relperm.settings import (
-    RelpermSettings,
-)
+from rockct.jobs.relperm.settings import RelpermSettings
 from rockct.jobs.relperm.summary import describe_relperm
 
 CASE_FILE = "case.toml"
@@ -27,13 +32,12 @@ def add_relperm(commands: Commands) -> None:
         "its saturation profiles, its production or both. Tables that are not named are looked "
         "for beside the case file.",
     )
-    parser.add_argument(
+    add_file_argument(
+        parser,
         "case",
-        nargs="?",
-        type=Path,
-        metavar="CASE.toml",
-        default=None,
-        help="The file that describes the plug, the fluids and the stages.",
+        "CASE.toml",
+        "The file that describes the plug, the fluids and the stages. It may be left out with "
+        "--flood or --steps.",
     )
     add_settings(parser, RelpermSettings)
 
@@ -51,7 +55,7 @@ def _relperm(arguments: Namespace, progress: ProgressBar) -> int:
     arguments.settings = path
     settings = settings_from(arguments, RelpermSettings)
     if path and not settings.name:
-        settings = replace(settings, name=f"{path.resolve().parent.name}/{path.stem}")
+        settings = replace(settings, name=name_after(path))
     if settings.steps and not path:
         settings = replace(settings, folder=settings.steps.parent)
     out = out_folder(arguments, settings)

@@ -1,10 +1,10 @@
 """The commands for core logs: static, well, profile, correction and water-check."""
 
-from argparse import Namespace
-from pathlib import Path
+from argparse import ArgumentTypeError, Namespace
 
 from rockct.cli.console import (
     Commands,
+    add_file_argument,
     add_job,
     add_scheduler,
     out_folder,
@@ -30,8 +30,14 @@ from rockct.jobs.well.settings import OF_ONE_SECTION, WellSettings
 def core_circle(text: str) -> CoreCircle:
     """Read `COLUMN,ROW,RADIUS[@SLICE]`."""
     numbers, _, start = text.partition("@")
-    column, row, radius = map(float, numbers.split(","))
-    return CoreCircle(column=column, row=row, radius=radius, from_slice=int(start or 0))
+    try:
+        column, row, radius = map(float, numbers.split(","))
+        from_slice = int(start or 0)
+    except ValueError:
+        raise ArgumentTypeError(
+            f"'{text}' is not of the form 256,250,90 or 256,250,90@40"
+        ) from None
+    return CoreCircle(column=column, row=row, radius=radius, from_slice=from_slice)
 
 
 ROWS: dict[type, Row] = {CoreCircle: Row(core_circle), RodSettings: Row(RodSettings, listed=True)}
@@ -44,7 +50,8 @@ def add_static(commands: Commands) -> None:
         commands,
         "static",
         _static,
-        "Log a core section. INPUT is a DICOM folder with both energies, two folders, two volume, "
+        "Make logs of density, Zeff, PEF and porosity along a section of core, from its CT scans "
+        "at two energies. INPUT is a DICOM folder with both energies, two folders, two volume, "
         "TIFF or raw files, or a table of CT numbers.",
     )
     add_settings(parser, StaticSettings, rows=ROWS)
@@ -60,12 +67,13 @@ def add_well(commands: Commands) -> None:
         "resumes. Exits with 1 if a section failed.",
     )
     add_settings(parser, WellSettings, rows=ROWS, without=(*OF_ONE_SECTION, "sheet"))
+    parser.usage = "%(prog)s FOLDER [options]"  # `inputs` is a list, but a well takes only one
     parser.add_argument(
         "--workers",
         type=int,
         metavar="N",
         default=None,
-        help="The number of local processes. Default: one for each core.",
+        help="The number of local processes. Default: one for each processor core.",
     )
     add_scheduler(parser)
 
@@ -79,14 +87,7 @@ def add_profile(commands: Commands) -> None:
         "Fit a calibration, once, to scans of cylinders of known make, which STANDARDS lists. Use "
         "the result with static --profile or well --profile.",
     )
-    parser.add_argument(
-        "file",
-        nargs="?",
-        type=Path,
-        metavar="STANDARDS.toml",
-        default=None,
-        help="The file that lists the standards.",
-    )
+    add_file_argument(parser, "file", "STANDARDS.toml", "The file that lists the standards.")
     add_settings(parser, ProfileSettings)
 
 
@@ -96,8 +97,9 @@ def add_correction(commands: Commands) -> None:
         commands,
         "correction",
         _correction,
-        "Fit straight lines to a table with the columns rock, rhob_measured, pef_measured, rhob_ct "
-        "and pef_ct. Use the result with static --correction.",
+        "Fit a laboratory's correction of density and PEF, as straight lines through its standard "
+        "rocks. TABLE has the columns rock, rhob_measured, pef_measured, rhob_ct and pef_ct. "
+        "Use the result with static --correction.",
     )
     add_settings(parser, CorrectionSettings)
 

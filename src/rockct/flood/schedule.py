@@ -1,9 +1,10 @@
 """What the pumps did: each stage's fluid and rate, and the volume injected by a given time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
+from rockct.declaration import required, setting
 from rockct.errors import InputError
 
 Fluid = Literal["water", "oil", "gas"]
@@ -13,19 +14,27 @@ IMBALANCE, IMBALANCE_PORE_VOLUMES = 0.1, 0.02
 
 @dataclass(frozen=True, kw_only=True)
 class Injection:
-    """One stage of a flood, which lasts until the next starts.
+    """One stage of a flood, which lasts until the next starts."""
 
-    `name` is the agent's, such as "polymer" or "CO2". With `water_fraction`, water is injected
-    together with the other fluid, and the rate is of both. A rate of 0 is a pause. The dead
-    volume lies before the inlet.
-    """
-
-    fluid: Fluid
-    rate_ml_min: float | None = None
-    start_minutes: float = 0.0
-    dead_volume_ml: float = 0.0
-    name: str = ""
-    water_fraction: float | None = None
+    fluid: Fluid = field(metadata=required("What is injected."))
+    rate_ml_min: float | None = setting(
+        None,
+        "The rate of all that is injected. A rate of 0 is a pause.",
+        unit="mL/min",
+        default_words="not known",
+    )
+    start_minutes: float = setting(
+        0.0, "When the stage starts, on the clock of the timed scans.", unit="minutes"
+    )
+    dead_volume_ml: float = setting(
+        0.0, "The volume that the fluid passes before it reaches the plug.", unit="mL"
+    )
+    name: str = setting(
+        "", "The agent's name, such as polymer or CO2.", default_words="what is injected"
+    )
+    water_fraction: float | None = setting(
+        None, "Water's share of the rate, if it is injected with the other fluid.", unit="fraction"
+    )
 
     def __post_init__(self) -> None:
         if self.water_fraction is not None and not 0 <= self.water_fraction <= 1:

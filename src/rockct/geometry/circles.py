@@ -1,11 +1,12 @@
 """Circles in a slice, and circles that follow a straight cylinder through a scan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import ndimage
 
+from rockct.declaration import required
 from rockct.errors import InputError
 from rockct.geometry.morphology import bounding_window
 from rockct.volume import FloatArray, IntArray, Mask, Window
@@ -15,9 +16,9 @@ from rockct.volume import FloatArray, IntArray, Mask, Window
 class Circle:
     """A circle in pixels; (0, 0) is the centre of the image's first pixel."""
 
-    column: float
-    row: float
-    radius: float
+    column: float = field(metadata=required("The centre's column, from 0.", unit="pixels"))
+    row: float = field(metadata=required("The centre's row, from 0.", unit="pixels"))
+    radius: float = field(metadata=required("The circle's radius.", unit="pixels"))
 
     def grown(self, by_px: float) -> "Circle":
         return replace(self, radius=self.radius + by_px)

@@ -7,20 +7,19 @@ import re
 import tomllib
 import types
 from collections.abc import Callable, Mapping
+from dataclasses import MISSING
 from itertools import repeat
 from pathlib import Path
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
+from rockct.declaration import FOLDER_OF_THE_FILE
+from rockct.declaration import Hint as Hint
 from rockct.errors import InputError, suggestion
 from rockct.io.text import read_text
 
 FORMAT = 1
 SETTINGS_FILE = "settings.toml"
-FOLDER_OF_THE_FILE = "folder of the file"
-"""In a field's metadata, this makes the folder of the settings file the field's default."""
 Settings = TypeVar("Settings")
-Hint = object
-"""A type hint, such as `float | None`, looked at while the program runs."""
 SettingsTable = dict[str, Any]
 """Settings as TOML or JSON holds them. The keys are the fields of whichever class they are for."""
 
@@ -55,6 +54,7 @@ def parse_settings(kind: type[Settings], text: str, folder: Path) -> Settings:
 
 
 def _own_folder(kind: Any) -> dict[str, str]:
+    """The entries for the settings whose default is the folder of the settings file."""
     fields = dataclasses.fields(kind)
     return {each.name: os.curdir for each in fields if each.metadata.get(FOLDER_OF_THE_FILE)}
 
@@ -147,7 +147,7 @@ def _convert(kind: Any, value: Any, name: str, folder: Path) -> Any:
             raise InputError(
                 f"{name} has a backslash escape. Write paths with / or in 'single quotes'."
             )
-        return _joined(folder, Path(text.replace("\\", "/")).expanduser())
+        return _joined(folder, _with_home(Path(text.replace("\\", "/"))))
     is_number = type(value) in (int, float) and math.isfinite(value)
     if (kind is float and is_number) or (kind is int and is_number and value == int(value)):
         return kind(value)
@@ -183,7 +183,7 @@ def _convert_table(kind: Any, value: Any, name: str, folder: Path) -> Any:
             raise InputError(f"{prefix}{field} is given twice.")
         entries[field] = _convert(hints[field], item, prefix + field, folder)
     for each in dataclasses.fields(kind):
-        is_required = each.default is each.default_factory is dataclasses.MISSING
+        is_required = each.default is MISSING and each.default_factory is MISSING
         if is_required and each.name not in entries:
             raise InputError(f"{prefix}{each.name} is missing.")
     return kind(**entries)
@@ -195,6 +195,7 @@ def plain(value: Any, folder: Path | None = None) -> Any:
 
 
 def _plain(value: Any, place: Callable[[Path], Path]) -> Any:
+    """A setting as lists, tables and numbers, with each path as `place` spells it."""
     if dataclasses.is_dataclass(value):
         entries = ((field.name, getattr(value, field.name)) for field in dataclasses.fields(value))
         return {name: _plain(item, place) for name, item in entries if item is not None}
@@ -204,7 +205,7 @@ def _plain(value: Any, place: Callable[[Path], Path]) -> Any:
         return [_plain(item, place) for item in value]
     if isinstance(value, Path):
         return place(value).as_posix()
-    return value.item() if hasattr(value, "item") else value
+    return value.item() if hasattr(value, "item") else value  # a NumPy number as Python's own
 
 
 def _seen_from(folder: Path, path: Path) -> Path:
@@ -214,6 +215,7 @@ def _seen_from(folder: Path, path: Path) -> Path:
     or up to the root.
     """
     start, path = folder.resolve(), path.absolute()
+    # The path may be spelt with its links followed as far as any one of its folders.
     spellings = [part.resolve() / path.relative_to(part) for part in (*path.parents[::-1], path)]
     for climbs, shared in enumerate((start, *start.parents)):
         if climbs and shared == shared.parent:
@@ -224,6 +226,14 @@ def _seen_from(folder: Path, path: Path) -> Path:
         if os.path.ismount(shared):
             break
     return path.resolve()
+
+
+def _with_home(path: Path) -> Path:
+    """Put the home folder in place of `~`. A name such as `~old.csv` is left as it is."""
+    try:
+        return path.expanduser()
+    except RuntimeError:
+        return path
 
 
 def _joined(folder: Path, path: Path) -> Path:

@@ -4,8 +4,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+from rockct.declaration import Hint
 from rockct.errors import InputError, suggestion
-from rockct.io.settings import Hint, hint_for
+from rockct.io.settings import hint_for
 
 DENSEST_GRAINS = 10
 """In g/cm3. No rock's grains are denser, so a larger figure is in kg/m3."""

@@ -80,6 +80,7 @@ def _run_jobs(folder: Path, progress: Progress) -> dict[str, Path]:
 
 
 def _core(folder: Path, progress: Progress) -> dict[str, Path]:
+    """A scanner profile, a core log, and the well and the correction that are made of that core."""
     data, scanned = folder / "data", scan_core(progress)
     write_scans(data / "core-scan", scanned.scans, SECTION, progress)
     write_plugs(data, scanned.truth)
@@ -95,10 +96,13 @@ def _core(folder: Path, progress: Progress) -> dict[str, Path]:
 
 
 def _well(folder: Path, scans: list[Scan], progress: Progress) -> Path:
-    """Each tray is half of the sample core, at every second slice."""
+    """Log a well of three trays. Each is half of the sample core, at every second slice."""
     data = folder / "data" / "well"
-    for tray, (top_ft, first) in enumerate(((4960.0, 0), (4960.5, 96), (4961.2, 10)), start=1):
-        halves = [np.array([scan.read(first + 2 * n) for n in range(48)]) for scan in scans]
+    first_slice_by_top_ft = {4960.0: 0, 4960.5: 96, 4961.2: 10}  # a gap lies above the last tray
+    half_core_slices = 96
+    for tray, (top_ft, first) in enumerate(first_slice_by_top_ft.items(), start=1):
+        chosen = range(first, first + half_core_slices, 2)
+        halves = [np.array([scan.read(index) for index in chosen]) for scan in scans]
         parts = [
             SCANNER.as_scan(hu, kv, 2 * STEP_MM) for hu, kv in zip(halves, VOLTAGES_KV, strict=True)
         ]
@@ -114,7 +118,7 @@ def _well(folder: Path, scans: list[Scan], progress: Progress) -> Path:
 
 
 def _correction(folder: Path, log: CoreLog, truth: dict[str, FloatArray]) -> Path:
-    """The sample core's beds serve as the standard rocks."""
+    """Fit a correction, with the sample core's beds as the standard rocks."""
     path = folder / "data" / "standards.csv"
     columns: dict[str, list[str] | FloatArray] = {"rock": [f"simulated {bed.name}" for bed in BEDS]}
     for name, by_ct in (("rhob", log.rhob), ("pef", log.pef)):
@@ -129,7 +133,8 @@ def _water_check(folder: Path, progress: Progress) -> Path:
     side_px, phantom_radius_px = 128, 50
     from_middle_px = np.indices((side_px, side_px)) - (side_px - 1) / 2
     is_air = np.hypot(*from_middle_px) > phantom_radius_px
-    hu = np.random.default_rng(0).normal(np.where(is_air, AIR_HU, 0), 4, (8, side_px, side_px))
+    noise_hu, shape = 4, (8, side_px, side_px)
+    hu = np.random.default_rng(0).normal(np.where(is_air, AIR_HU, 0), noise_hu, shape)
     path = folder / "data" / "simulated-water.nrrd"
     write_nrrd(path, hu.astype(np.float32), np.diag([1.8, 1.8, 5, 1]))
     run_water_check(WaterCheckSettings(inputs=(path,)), folder / "water-check", progress)
@@ -195,6 +200,7 @@ def _floods(folder: Path, progress: Progress) -> dict[str, Path]:
 
 
 def _porosity(folder: Path, progress: Progress) -> dict[str, Path]:
+    """Thin sections and a log of one well, and the log's comparison with plugs."""
     log, plugs = write_sample_well(folder / "data")
     photographs = folder / "data" / "thin-sections"
     photographs.mkdir(exist_ok=True)

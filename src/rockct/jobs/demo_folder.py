@@ -14,7 +14,7 @@ from rockct.jobs.outputs import claimed
 DATA, INDEX, TITLE = "data", "index.html", "RockCT demo"
 EDITED_DATA = f"{DATA}.edited*"
 CHECKSUMS = ".rockct-demo.json"
-"""Of the data and the index. It is empty until a run has ended well."""
+"""The file of the data's and the index's checksums. It is empty until a run has ended well."""
 
 
 @contextmanager
@@ -25,7 +25,7 @@ def demo_folder(out: Path, jobs: Mapping[str, str]) -> Iterator[None]:
     """
     with holding(out):
         _check(out)
-        for name in jobs:
+        for name in jobs:  # a folder that a job would refuse is refused before any work is done
             with claimed(out / name, jobs[name], None):
                 pass
         if edited := _edited(out):
@@ -59,6 +59,7 @@ def _files(out: Path) -> dict[str, Path]:
 
 
 def _edited(out: Path) -> list[Path]:
+    """The files that were changed or added since the last run: by checksum, or else by date."""
     try:
         known = dict(json.loads((out / CHECKSUMS).read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):

@@ -1,7 +1,8 @@
 """A stretch of a well, as a setting."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from rockct.declaration import required
 from rockct.jobs.checks import require
 from rockct.volume import FloatArray, Mask
 
@@ -13,8 +14,8 @@ ROUNDING = 1e-9
 class Interval:
     """A stretch of the well, in the unit of depth."""
 
-    top: float
-    base: float
+    top: float = field(metadata=required("The depth of its top, in the results' unit of depth."))
+    base: float = field(metadata=required("The depth of its base, in the same unit."))
 
     def __post_init__(self) -> None:
         require(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rockct.declaration import setting
 from rockct.errors import InputError
 from rockct.geometry.core_axis import Axis
 from rockct.io.dicom import files_under, group_series, is_dicom_file
@@ -16,7 +17,6 @@ from rockct.io.stack_scans import is_stack_file, open_stack_scan, with_offset
 from rockct.io.text import require_path
 from rockct.io.volumes import is_volume_file, read_volume_scan
 from rockct.jobs.checks import normalise, require
-from rockct.jobs.declaration import setting
 from rockct.progress import Progress
 from rockct.volume import Scan
 

@@ -5,13 +5,13 @@ from os import PathLike
 from pathlib import Path
 from typing import TypedDict
 
+from rockct.declaration import setting
 from rockct.geometry.circles import Circle, check_circle
 from rockct.io.account import InputRead
 from rockct.io.dicom import choose_series, open_series
 from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
 from rockct.jobs.checks import require
-from rockct.jobs.declaration import setting
 from rockct.jobs.outputs import claims_out
 from rockct.jobs.scan_account import not_used, scan_read
 from rockct.jobs.scan_inputs import ScanFormat, find_scans

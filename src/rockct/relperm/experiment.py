@@ -3,11 +3,12 @@
 "Oil" is the other fluid than water, and may be a gas. Positions are from the inlet.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 
+from rockct.declaration import required
 from rockct.units import UM2_PER_MILLIDARCY
 from rockct.volume import FloatArray
 
@@ -29,12 +30,20 @@ class AlongPlug:
 
 @dataclass(frozen=True)
 class RateStage:
-    """A time of steady injection. The rate is of both fluids together, and 0 is a pause."""
+    """A time of steady injection."""
 
-    start_minutes: float
-    end_minutes: float
-    rate_ml_min: float
-    water_fraction: float
+    start_minutes: float = field(metadata=required("When the stage starts.", unit="minutes"))
+    end_minutes: float = field(metadata=required("When it ends.", unit="minutes"))
+    rate_ml_min: float = field(
+        metadata=required(
+            "The rate of both fluids together. A rate of 0 is a pause.", unit="mL/min"
+        )
+    )
+    water_fraction: float = field(
+        metadata=required(
+            "Water's share of the rate, or the oil's where gas displaces oil.", unit="fraction"
+        )
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from rockct.declaration import setting
 from rockct.jobs.checks import require
-from rockct.jobs.declaration import setting
 from rockct.jobs.pores.settings import FLOW, Axis, PermeabilitySettings, SolverSettings
 from rockct.pores.fluids import PAIRS, FluidPair, PairName
 from rockct.pores.invasion import Inlet
@@ -91,7 +91,7 @@ class DrainageSettings(SolverSettings):
     )
     sw_step: float = setting(
         0.05,
-        "The fall of saturation between solves. With 0, every row is solved.",
+        "The fall of saturation between solves. With 0, every point of the curve is solved.",
         metavar="SW",
         group=FLOW,
     )
@@ -120,7 +120,7 @@ class DrainageSettings(SolverSettings):
             self.lab_curve or not (self.lab_fluids or self.lab_sheet),
             "lab_fluids and lab_sheet describe a laboratory's curve. Give lab_curve too.",
         )
-        self.of_one_flow()
+        self.of_one_flow()  # refuses bad settings of the solver
 
     def of_one_flow(self) -> PermeabilitySettings:
         """The settings of one of the drainage's flows. Making them checks the solver's."""

@@ -1,14 +1,14 @@
 """The settings of a core flood."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
+from rockct.declaration import required, setting
 from rockct.flood.front import FrontMethod
 from rockct.flood.series import Injection
 from rockct.geometry.circles import Circle
 from rockct.jobs.checks import normalise, require
-from rockct.jobs.declaration import setting
 from rockct.units import AIR_HU
 
 WIDEST_BLOCK_PX = 64
@@ -17,13 +17,21 @@ WIDEST_BLOCK_PX = 64
 
 @dataclass(frozen=True, kw_only=True)
 class FluidRegion:
-    """A circle of pure fluid, in pixels of `scan`: by default, that fluid's own reference."""
+    """A circle of pure fluid in a scan, in which the fluid's CT number is measured."""
 
-    column: float
-    row: float
-    radius: float
-    scan: Path | None = None
-    slices: tuple[int, int] | None = None
+    column: float = field(metadata=required("The centre's column, from 0.", unit="pixels"))
+    row: float = field(metadata=required("The centre's row, from 0.", unit="pixels"))
+    radius: float = field(metadata=required("The circle's radius.", unit="pixels"))
+    scan: Path | None = setting(
+        None,
+        "The scan in which the circle lies.",
+        default_words="that fluid's reference, or else another",
+    )
+    slices: tuple[int, int] | None = setting(
+        None,
+        "The first and the last slice that hold the fluid, counted from 0.",
+        default_words="all",
+    )
 
     def __post_init__(self) -> None:
         normalise(self)
@@ -33,12 +41,16 @@ class FluidRegion:
 class Fluids:
     """Each fluid's CT number, or where to measure it.
 
-    A gas stands in the place of oil if no oil is named, and else in that of water if none is.
+    A gas stands in the place of oil if no oil is given here. Beside an oil, it stands in the place
+    of water if there is none, and is otherwise a third fluid.
     """
 
     oil_hu: float | None = setting(None, "The pure oil's CT number.", unit="HU")
     gas_hu: float | None = setting(
-        None, "The gas's CT number, if gas takes part in the flood.", unit="HU"
+        None,
+        "The gas's CT number, if gas takes part in the flood. Unless the oil's is given too, the "
+        "gas takes the oil's place, and an oil reference is taken to hold gas.",
+        unit="HU",
     )
     water_hu: float | None = setting(None, "The pure water's CT number.", unit="HU")
     air_hu: float = setting(
@@ -66,17 +78,24 @@ class Fluids:
 class ReferenceScans:
     """The plug dry, or full of one fluid. A list of paths is repeated scans, to be averaged."""
 
-    dry: Path | tuple[Path, ...] | None = None
-    oil: Path | tuple[Path, ...] | None = None
-    gas: Path | tuple[Path, ...] | None = None
-    water: Path | tuple[Path, ...] | None = None
+    dry: Path | tuple[Path, ...] | None = setting(
+        None, "The scan of the dry plug. Each of these may be a list of repeats, to be averaged."
+    )
+    oil: Path | tuple[Path, ...] | None = setting(None, "The scan of the plug full of oil.")
+    gas: Path | tuple[Path, ...] | None = setting(
+        None,
+        "The scan of the plug full of gas. It stands for oil, or for water beside an oil "
+        "reference.",
+    )
+    water: Path | tuple[Path, ...] | None = setting(None, "The scan of the plug full of water.")
 
     def __post_init__(self) -> None:
         normalise(self)
         require(
             not (self.oil and self.gas and self.water),
             "Give two of the oil, gas and water references, not all three. In a flood with all "
-            "three fluids, give the oil and water ones, and gas_hu under [fluids].",
+            "three fluids, give the oil and water ones, and oil_hu, water_hu and gas_hu under "
+            "[fluids].",
         )
 
     def repeats_by_name(self) -> dict[str, tuple[Path, ...]]:
@@ -100,14 +119,23 @@ class ReferenceScans:
 
 @dataclass(frozen=True)
 class TimedScan:
-    """The plug at one time. A list of paths is repeated scans, to be averaged.
+    """A scan of the plug at one time of the flood."""
 
-    `produced_ml` is the displaced fluid collected since its stage began.
-    """
-
-    path: Path | tuple[Path, ...]
-    minutes: float | None = None
-    produced_ml: float | None = None
+    path: Path | tuple[Path, ...] = field(
+        metadata=required("The scan, or a list of repeats to be averaged.")
+    )
+    minutes: float | None = setting(
+        None,
+        "The scan's time. Give it for every scan or for none.",
+        unit="minutes",
+        default_words="by the scanner's clock",
+    )
+    produced_ml: float | None = setting(
+        None,
+        "The displaced fluid that was collected since the stage began, less any of it that was "
+        "injected.",
+        unit="mL",
+    )
 
     def __post_init__(self) -> None:
         normalise(self)
@@ -192,7 +220,9 @@ class FloodSettings:
         )
         if self.slices:
             first, last = self.slices
-            require(0 <= first <= last, "slices must be the first and the last.")
+            require(
+                0 <= first <= last, "slices must be the first and the last slice, counted from 0."
+            )
         require(
             not self.drift or self.drift.radius >= 1,
             "The drift vial's radius must be 1 pixel or more.",

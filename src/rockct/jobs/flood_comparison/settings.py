@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from rockct.declaration import setting
 from rockct.jobs.checks import normalise, require
-from rockct.jobs.declaration import setting
 
 
 @dataclass(frozen=True, kw_only=True)

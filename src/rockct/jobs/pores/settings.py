@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from rockct.declaration import setting
 from rockct.flow.experiment import Boundary, Solver
 from rockct.flow.tensor import PATENT_NOTICE
 from rockct.flow.walls import Walls
 from rockct.jobs.checks import normalise, require
-from rockct.jobs.declaration import setting
 from rockct.pores.filters import Filter
 from rockct.volume import Box
 
@@ -83,7 +83,9 @@ class SegmentSettings:
     bright_pores: bool = setting(
         False, "The pores are the brighter phase, as with a doped fluid.", group=GREY_IMAGES
     )
-    by_slice: bool = setting(False, "Filter and grow in 2D, slice by slice.", group=GREY_IMAGES)
+    by_slice: bool = setting(
+        False, "Filter the image and grow the pores in 2D, within each slice.", group=GREY_IMAGES
+    )
 
     def __post_init__(self) -> None:
         normalise(self)
@@ -99,16 +101,15 @@ class SegmentSettings:
 
     def box(self, shape: tuple[int, ...]) -> Box:
         """The crop as slices of an image of this shape. A missing number means its edge."""
-        parts = [
-            re.fullmatch(r"(\d*):(\d*)", part)
-            for part in (self.crop or ":,:,:").replace(" ", "").split(",")
-        ]
+        crop = (self.crop or ":,:,:").replace(" ", "")
         require(
-            len(parts) == 3 and all(parts), f"crop is '{self.crop}'; write it as z0:z1,y0:y1,x0:x1."
+            re.fullmatch(r"\d*:\d*,\d*:\d*,\d*:\d*", crop),
+            f"crop is '{self.crop}'; write it as z0:z1,y0:y1,x0:x1.",
         )
+        ends = [part.split(":") for part in crop.split(",")]
         z, y, x = (
-            slice(int(part[1] or 0), int(part[2] or length))
-            for part, length in zip(filter(None, parts), shape, strict=True)
+            slice(int(start or 0), int(stop or length))
+            for (start, stop), length in zip(ends, shape, strict=True)
         )
         require(
             all(part.start < part.stop <= n for part, n in zip((z, y, x), shape, strict=True)),
@@ -197,6 +198,7 @@ class PermeabilitySettings(SolverSettings):
             self.max_iterations is None or self.max_iterations > 0,
             "max_iterations must be above 0.",
         )
+        require(self.memory_gb is None or self.memory_gb >= 0, "memory_gb cannot be negative.")
         if self.tensor == "subsamples":
             require(self.boundary == "sealed", "Turned subvolumes do not tile. Use sealed sides.")
             require(not self.fields, "The six subvolumes give no fields of the whole sample.")

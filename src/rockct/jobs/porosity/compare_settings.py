@@ -1,14 +1,14 @@
 """The settings of a comparison of porosities."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from rockct.declaration import required, setting
 from rockct.io.depth_logs.porosity import PorosityUnit
 from rockct.jobs.checks import normalise, require
-from rockct.jobs.declaration import setting
 from rockct.jobs.interval import Interval
-from rockct.units import DepthUnit
+from rockct.units import MM_PER_DEPTH_UNIT, DepthUnit
 
 ValueUnit = PorosityUnit
 TOLERANCE_MM = 150.0
@@ -17,18 +17,25 @@ TOLERANCE_MM = 150.0
 
 @dataclass(frozen=True)
 class CompareTable:
-    """One table to compare, with what cannot be told from its file.
+    """One table to compare, with what cannot be told from its file."""
 
-    `shift` is added to its depths, in their own unit.
-    """
-
-    path: Path
-    columns: tuple[str, ...] = ()
-    unit: ValueUnit | None = None
-    depth_unit: DepthUnit | None = None
-    shift: float = 0.0
-    well: str | None = None
-    sheet: str | None = None
+    path: Path = field(metadata=required("The table or LAS file."))
+    columns: tuple[str, ...] = setting(
+        (), "The columns of this file to compare.", default_words="as for all the tables"
+    )
+    unit: ValueUnit | None = setting(
+        None,
+        "The unit of all of its porosities.",
+        default_words="by the headings, or else by the values",
+    )
+    depth_unit: DepthUnit | None = setting(
+        None,
+        "The unit of its depths, if the file states none.",
+        default_words="that of the results",
+    )
+    shift: float = setting(0.0, "What is added to its depths, in their own unit.")
+    well: str | None = setting(None, "The well to read, if the file holds several.")
+    sheet: str | None = setting(None, "The sheet to read, if the workbook holds several.")
 
     def __post_init__(self) -> None:
         normalise(self)
@@ -39,7 +46,7 @@ class CompareTable:
 class Zone(Interval):
     """Depths that are compared by themselves, in the results' unit of depth."""
 
-    name: str = ""
+    name: str = setting("", "The zone's name in the results.", default_words="its depths")
 
     @property
     def label(self) -> str:
@@ -72,7 +79,7 @@ class CompareSettings:
     tolerance: float | None = setting(
         None,
         "Samples this near in depth are paired. It is in the results' unit of depth.",
-        default_words=f"{TOLERANCE_MM / 1000:g} m",
+        default_words=f"{TOLERANCE_MM / MM_PER_DEPTH_UNIT['m']:g} m",
     )
     apply_shift: bool = setting(
         False, "Apply the core-to-log depth shift, which is otherwise only suggested."

@@ -1,11 +1,11 @@
 """The settings of the thin-section job."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from rockct.declaration import required, setting
 from rockct.jobs.checks import normalise, require
-from rockct.jobs.declaration import setting
 from rockct.jobs.porosity.photograph_samples import GroupBy
 from rockct.porosity.names import objective_name
 
@@ -18,8 +18,8 @@ LARGEST_PIXEL_UM = 1e6
 class Calibration:
     """The size of a pixel with one objective, such as "2.5x"."""
 
-    objective: str
-    pixel_um: float
+    objective: str = field(metadata=required("The objective's name, such as 2.5x."))
+    pixel_um: float = field(metadata=required("The size of a pixel with it.", unit="um"))
 
     def __post_init__(self) -> None:
         require(
@@ -87,7 +87,8 @@ class ThinSectionSettings:
     )
     group_by: GroupBy = setting(
         "auto",
-        "What makes a sample. With auto, it is told from the names of the files and folders.",
+        "Whether each folder or each image is a sample. With auto, it is told from the names of "
+        "the files and folders.",
     )
 
     def __post_init__(self) -> None:

@@ -1,15 +1,15 @@
 """The settings of a scanner profile, and of each of its standards."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from rockct.declaration import required, setting
 from rockct.errors import InputError, suggestion
 from rockct.geometry.circles import Circle
 from rockct.jobs.checks import normalise, require
-from rockct.jobs.declaration import setting
 from rockct.jobs.scan_inputs import CoreScanFormat
 from rockct.jobs.static.settings import DEFAULT_RODS, RodSettings
 from rockct.static.calibration.properties import Conversion
@@ -36,23 +36,58 @@ class StandardSettings(CoreScanFormat):
     """Describes one standard of a scanner profile: the scan of a cylinder, and what it is made of.
 
     That is a built-in `material`, a `formula` or a `composition` with its `density`, or a rock
-    with its measured `density` and `pef`. Densities are in g/cm3.
+    with its measured `density` and `pef`.
     """
 
-    scan: tuple[Path, ...]
-    material: str = ""
-    formula: str | None = None
-    composition: Mapping[str, float] | None = None
-    density: float | None = None
-    pef: float | None = None
-    zeff: float | None = None
-    pore_fluid: PoreFluid | None = None
-    series: tuple[int, ...] = ()
-    section: str | None = None
-    slices: tuple[int, int] | None = None
-    column: float | None = None
-    row: float | None = None
-    radius: float | None = None
+    scan: tuple[Path, ...] = field(
+        metadata=required("A DICOM folder with both energies, or two folders or volume files.")
+    )
+    material: str = setting(
+        "",
+        f"The standard's name. It is enough for {', '.join(STANDARD_MATERIALS)}. Any other "
+        "material needs its density, and one of formula, composition, pef and zeff.",
+    )
+    formula: str | None = setting(None, "Its chemical formula, such as CaCO3.")
+    composition: Mapping[str, float] | None = setting(
+        None,
+        "Each formula's share of its mass, such as { SiO2 = 0.8, CaCO3 = 0.2 }. The shares add up "
+        "to 1 or to 100.",
+    )
+    density: float | None = setting(
+        None, "Its measured density.", unit="g/cm3", default_words="a built-in material's usual one"
+    )
+    pef: float | None = setting(None, "A rock's measured PEF.", unit="b/e")
+    zeff: float | None = setting(None, "A rock's effective atomic number, in place of its PEF.")
+    pore_fluid: PoreFluid | None = setting(
+        None,
+        "What fills the pores of a rock that is given by pef or zeff.",
+        default_words="water, with a warning",
+    )
+    series: tuple[int, ...] = setting(
+        (),
+        "The numbers of the two DICOM series, if there are more than two.",
+        default_words="paired by kV",
+    )
+    section: str | None = setting(
+        None, "The patient name of its scans, if the folder holds several."
+    )
+    slices: tuple[int, int] | None = setting(
+        None,
+        "Its first and last slice, counted from 0, if several cylinders lie end to end.",
+        default_words="all",
+    )
+    column: float | None = setting(
+        None,
+        "The column of the cylinder's centre, from 0. Give it with row and radius.",
+        unit="pixels",
+        default_words="found",
+    )
+    row: float | None = setting(
+        None, "The row of its centre, from 0.", unit="pixels", default_words="found"
+    )
+    radius: float | None = setting(
+        None, "Its circle's radius.", unit="pixels", default_words="found"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -98,22 +133,26 @@ class StandardSettings(CoreScanFormat):
 
     def make(self) -> Make:
         """What the standard is made of. What is given overrides what a built-in name implies."""
-        composition, density = STANDARD_MATERIALS.get(canonical_name(self.material), (None, None))
-        if self.formula or self.composition or self.is_rock:
-            composition, density = self.composition or {self.formula or "": 1.0}, None
-        density = self.density or density
-        if composition is None:
+        if self.is_rock:
+            conversion = Conversion("composition", self.pore_fluid or "water", None)
+            electrons = float(conversion.electron_density(np.array(self._given_density())))
+            return measured_rock(self.name, electrons, self.pef or pef_from_zeff(self.zeff or 0))
+        if self.composition:
+            return compound(self.name, self.composition, self._given_density())
+        if self.formula:
+            return compound(self.name, {self.formula: 1.0}, self._given_density())
+        if (name := canonical_name(self.material)) not in STANDARD_MATERIALS:
             raise InputError(
                 f"The standard '{self.name}' is not built in, so give its density with its "
                 f"formula, its composition or its pef. {suggestion(self.name, STANDARD_MATERIALS)}"
             )
-        if density is None:
+        composition, usual_density = STANDARD_MATERIALS[name]
+        return compound(self.name, composition, self.density or usual_density)
+
+    def _given_density(self) -> float:
+        if self.density is None:
             raise InputError(f"The standard '{self.name}' needs its density, in g/cm3.")
-        if not self.is_rock:
-            return compound(self.name, composition, density)
-        conversion = Conversion("composition", self.pore_fluid or "water", None)
-        electrons = float(conversion.electron_density(np.array(density)))
-        return measured_rock(self.name, electrons, self.pef or pef_from_zeff(self.zeff or 0))
+        return self.density
 
 
 @dataclass(frozen=True, kw_only=True)

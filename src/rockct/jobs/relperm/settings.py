@@ -6,8 +6,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
+from rockct.declaration import setting
 from rockct.jobs.checks import normalise, require
-from rockct.jobs.declaration import setting
 from rockct.relperm.experiment import InstrumentErrors, RateStage
 
 FormChoice = Literal["auto", "corey", "let", "flexible"]
@@ -18,8 +18,17 @@ FluidPairName = Literal["oil-water", "gas-water", "gas-oil"]
 PressureUnit = Literal["kpa", "pa", "mpa", "bar", "mbar", "psi", "atm"]
 
 ABOVE_ZERO = (
-    *("length_mm", "diameter_mm", "permeability_md", "water_cp", "oil_cp", "gas_cp"),
-    *("water_kg_m3", "oil_kg_m3", "gas_kg_m3", "rate_ml_min", "darcy_speed_m_s"),
+    "length_mm",
+    "diameter_mm",
+    "permeability_md",
+    "water_cp",
+    "oil_cp",
+    "gas_cp",
+    "water_kg_m3",
+    "oil_kg_m3",
+    "gas_kg_m3",
+    "rate_ml_min",
+    "darcy_speed_m_s",
 )
 ERRORS_AS_SHARES = (
     "saturation_gain_error",
@@ -281,7 +290,9 @@ class RelpermSettings:
             0 <= self.pressure_offset_error_kpa < math.inf,
             "pressure_offset_error_kpa cannot be negative.",
         )
-        require(math.isfinite(self.pressure_start_minutes), "pressure_start_minutes is no number.")
+        require(
+            math.isfinite(self.pressure_start_minutes), "pressure_start_minutes must be a number."
+        )
         require(
             self.porosity is None or 0 < self.porosity < 1,
             "porosity is a fraction between 0 and 1, such as 0.22.",

@@ -8,6 +8,7 @@ from typing import NotRequired, TypedDict, cast
 
 import numpy as np
 
+from rockct.declaration import setting
 from rockct.errors import InputError
 from rockct.io.account import InputRead
 from rockct.io.results import results_draft
@@ -15,7 +16,6 @@ from rockct.io.settings import plain, write_settings, write_toml
 from rockct.io.standard_rocks import read_standards
 from rockct.io.tables import by_column, write_csv
 from rockct.jobs.checks import normalise
-from rockct.jobs.declaration import setting
 from rockct.jobs.outputs import claims_out
 from rockct.report.correction import write_correction_report
 from rockct.static.calibration.correction import LabCorrection, fit_line

@@ -1,7 +1,8 @@
 """The settings of a calibration rod, and the material that they imply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from rockct.declaration import required, setting
 from rockct.errors import InputError, suggestion
 from rockct.geometry.circles import Circle
 from rockct.jobs.checks import require
@@ -37,22 +38,59 @@ class RodSettings:
     """Describes a calibration rod: what it is made of, and where it lies or what it reads.
 
     A built-in material's name is enough. Whatever else is given overrides what the name implies.
-    Densities are in g/cm3, and the circle is in pixels.
     """
 
-    material: str
-    formula: str | None = None
-    density: float | None = None
-    electron_density: float | None = None
-    zeff: float | None = None
-    pef: float | None = None
-    column: float | None = None
-    row: float | None = None
-    radius: float | None = None
-    high_hu: float | None = None
-    low_hu: float | None = None
-    high_sd_hu: float | None = None
-    low_sd_hu: float | None = None
+    material: str = field(
+        metadata=required(
+            f"The rod's name. It is enough for {', '.join(BUILT_IN)}. Any other material needs "
+            "formula and density, or electron_density and either zeff or pef."
+        )
+    )
+    formula: str | None = setting(
+        None, "Its chemical formula, such as CaCO3.", default_words="a built-in material's"
+    )
+    density: float | None = setting(
+        None, "Its measured density.", unit="g/cm3", default_words="a built-in material's usual one"
+    )
+    electron_density: float | None = setting(
+        None,
+        "Its electron density index, which is 1.11 for water.",
+        unit="g/cm3",
+        default_words="from its formula and density",
+    )
+    zeff: float | None = setting(
+        None, "Its effective atomic number.", default_words="from its formula"
+    )
+    pef: float | None = setting(
+        None, "Its PEF, in place of zeff.", unit="b/e", default_words="from its formula"
+    )
+    column: float | None = setting(
+        None,
+        "The column of the rod's centre, from 0. Give it with row and radius.",
+        unit="pixels",
+        default_words="found",
+    )
+    row: float | None = setting(
+        None, "The row of its centre, from 0.", unit="pixels", default_words="found"
+    )
+    radius: float | None = setting(
+        None, "Its circle's radius.", unit="pixels", default_words="found"
+    )
+    high_hu: float | None = setting(
+        None,
+        "Its CT number at the higher energy, if it is not in the scan. Give it with low_hu.",
+        unit="HU",
+        default_words="measured in the scan",
+    )
+    low_hu: float | None = setting(
+        None, "Its CT number at the lower energy.", unit="HU", default_words="measured in the scan"
+    )
+    high_sd_hu: float | None = setting(
+        None, "The standard deviation of the given high_hu. Give it with low_sd_hu.", unit="HU"
+    )
+    low_sd_hu: float | None = setting(
+        None, "The standard deviation of the given low_hu.", unit="HU"
+    )
 
     def __post_init__(self) -> None:
         rod = f"The rod '{self.material}'"
@@ -120,11 +158,15 @@ class RodSettings:
         if formula:
             per_gram = from_formula(self.material, formula, 1.0)
             pef = pef or per_gram.pef
-            electron_density = density and density * per_gram.electron_density
-        if density and (method == "classic"):
+            if density:
+                electron_density = density * per_gram.electron_density
+        if density and method == "classic":
             electron_density = classic_electron_density(density)
         electron_density = self.electron_density or electron_density
-        pef = self.pef or (pef_from_zeff(self.zeff) if self.zeff else pef)
+        if self.pef:
+            pef = self.pef
+        elif self.zeff:
+            pef = pef_from_zeff(self.zeff)
         if not electron_density or not pef:
             raise InputError(
                 f"The rod '{self.material}' is not built in, so give its formula and density, or "

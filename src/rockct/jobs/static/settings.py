@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+from rockct.declaration import setting
 from rockct.io.depth_logs.porosity import PorosityUnit
 from rockct.jobs.checks import DENSEST_GRAINS, require
-from rockct.jobs.declaration import setting
 from rockct.jobs.interval import Interval
 from rockct.jobs.scan_inputs import CoreScanFormat
 from rockct.jobs.static.circle_settings import CoreCircle
@@ -154,8 +154,8 @@ class StaticSettings(CoreScanFormat):
     )
     constants: ConstantSet | None = setting(
         None,
-        "Published CT numbers for a scan without rods. They hold only for the scanners that "
-        "they came from.",
+        "The rods' CT numbers from the program DualCal or RockStatic, for a scan without rods. "
+        "They hold only for the scanners that they came from.",
         group=CALIBRATION,
     )
     pore_fluid: PoreFluid = setting(
@@ -170,7 +170,7 @@ class StaticSettings(CoreScanFormat):
     )
     top: float | None = setting(
         None,
-        "The depth of the section's top.",
+        "The depth of the section's top, in the unit of depth.",
         default_words="from the section's name",
         group=THIS_SECTION,
     )
@@ -180,7 +180,9 @@ class StaticSettings(CoreScanFormat):
         default_words="from the section's name",
         group=THIS_SECTION,
     )
-    depth_unit: DepthUnit = setting("ft", "The unit of depth.", group=DEPTH)
+    depth_unit: DepthUnit = setting(
+        "ft", "The unit of the log's depths, and of the top and the base.", group=DEPTH
+    )
     reverse: bool = setting(False, "The base was scanned first, and not the top.", group=DEPTH)
     slices: tuple[int, int] | None = setting(
         None,
@@ -254,7 +256,7 @@ class StaticSettings(CoreScanFormat):
     )
     rods: tuple[RodSettings, ...] = setting(
         DEFAULT_RODS,
-        f"Three or more calibration rods. A name is enough for {', '.join(BUILT_IN)}.",
+        f"Three or more calibration rods. A name is enough for any of {', '.join(BUILT_IN)}.",
         default_words=", ".join(rod.material for rod in DEFAULT_RODS),
         metavar="A,B,C",
         group=CALIBRATION,

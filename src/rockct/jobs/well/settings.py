@@ -3,8 +3,8 @@
 from dataclasses import dataclass, fields
 from pathlib import Path
 
+from rockct.declaration import setting
 from rockct.jobs.checks import require
-from rockct.jobs.declaration import setting
 from rockct.jobs.static.settings import StaticSettings
 from rockct.jobs.well.sections import Section
 

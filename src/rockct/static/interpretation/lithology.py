@@ -1,10 +1,11 @@
 """The lithologies, and their ranges of PEF."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from rockct.declaration import required
 from rockct.static.minerals import MINERALS
 from rockct.volume import FloatArray, IntArray
 
@@ -19,9 +20,16 @@ class Lithology:
     NaN for a rock that is not known by its PEF alone.
     """
 
-    name: str
-    max_pef: float
-    grain_density: float
+    name: str = field(metadata=required("The rock's name in the log and the report."))
+    max_pef: float = field(
+        metadata=required(
+            "Its highest PEF. Its range starts where that of the lithology before it ends.",
+            unit="b/e",
+        )
+    )
+    grain_density: float = field(
+        metadata=required("The grains' density, from which porosity is found.", unit="g/cm3")
+    )
 
 
 DEFAULT_LITHOLOGIES = (

@@ -1,10 +1,11 @@
 """Lithotypes: regions of the crossplot, set by the user or suggested by clustering."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from rockct.declaration import required, setting
 from rockct.errors import InputError
 from rockct.static.materials import ZEFF_EXPONENT
 from rockct.volume import FloatArray, IntArray, Mask
@@ -33,12 +34,25 @@ class Lithotype:
     With a `grain_density`, its porosity rests on that.
     """
 
-    name: str
-    rhob: tuple[float, float] | None = None
-    pef: tuple[float, float] | None = None
-    zeff: tuple[float, float] | None = None
-    polygon: tuple[float, ...] = ()
-    grain_density: float | None = None
+    name: str = field(metadata=required("The rock's name in the log and the report."))
+    rhob: tuple[float, float] | None = setting(
+        None, "Its least and its most bulk density.", unit="g/cm3", default_words="any"
+    )
+    pef: tuple[float, float] | None = setting(
+        None, "Its least and its most PEF.", unit="b/e", default_words="any"
+    )
+    zeff: tuple[float, float] | None = setting(
+        None, "Its least and its most effective atomic number.", default_words="any"
+    )
+    polygon: tuple[float, ...] = setting(
+        (), "The corners of its outline in the crossplot, as PEF, density, PEF, density and so on."
+    )
+    grain_density: float | None = setting(
+        None,
+        "The grains' density, from which its porosity is found.",
+        unit="g/cm3",
+        default_words="as for other rock",
+    )
 
     def __post_init__(self) -> None:
         ranges = [each for each in (self.rhob, self.pef, self.zeff) if each]
