@@ -10,9 +10,11 @@ from rockct.flow.experiment import Flow
 from rockct.volume import FloatArray, Mask
 
 PATENT_NOTICE = (
-    "The six-subvolume route is covered by the first claim of patent EP 2 368 106 (US 8,081,802), "
-    "which may be in force until 2029. Check that you may use it."
+    "The six-subvolume route is covered by the first claim of patent EP 2 368 106, which may be in "
+    "force until 2029. Its American counterpart is US 8,081,802. Check that you may use it."
 )
+"""The European patent was filed in November 2009, and such a patent lasts twenty years at most. The
+American one has a term of its own."""
 
 ROUNDING = 1e-12
 """A principal value under this share of the largest is 0."""
