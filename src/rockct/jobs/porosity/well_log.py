@@ -11,7 +11,8 @@ from rockct.io.settings import write_settings
 from rockct.io.tables import write_csv
 from rockct.jobs.outputs import claims_out
 from rockct.jobs.porosity.well_log_analysis import analyse_well_log
-from rockct.jobs.porosity.well_log_settings import WellLogSettings, WellLogSummary
+from rockct.jobs.porosity.well_log_settings import WellLogSettings
+from rockct.jobs.porosity.well_log_summary import WellLogSummary
 from rockct.porosity.sands import sand_columns
 from rockct.porosity.well_log import LogColumns, counted_curves
 from rockct.report.well_log import write_well_log_report

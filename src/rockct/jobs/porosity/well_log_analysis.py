@@ -12,7 +12,8 @@ from rockct.jobs.checks import require
 from rockct.jobs.porosity.bad_hole import judge_hole
 from rockct.jobs.porosity.curves import WirelineCurve, account_of, find_curve, usefulness
 from rockct.jobs.porosity.gr_chart import chart_factor
-from rockct.jobs.porosity.well_log_settings import WellLogSettings, WellLogSummary
+from rockct.jobs.porosity.well_log_settings import WellLogSettings
+from rockct.jobs.porosity.well_log_summary import WellLogSummary
 from rockct.porosity import well_log as physics
 from rockct.porosity.sands import layers_of, sand_intervals
 from rockct.volume import FloatArray, Mask

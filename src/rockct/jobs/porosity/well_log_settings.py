@@ -1,18 +1,16 @@
-"""What the well-log job is given, and what it sums up."""
+"""What the well-log job is given."""
 
 from dataclasses import dataclass
 from math import inf, isfinite
 from pathlib import Path
-from typing import TypedDict
 
-from rockct.io.account import InputRead
 from rockct.jobs.checks import DENSEST_GRAINS, normalise, require
 from rockct.jobs.declaration import setting
 from rockct.jobs.interval import Interval
 from rockct.jobs.porosity.curve_kinds import KINDS
+from rockct.jobs.porosity.well_log_summary import WellLogSummary as WellLogSummary
 from rockct.porosity import well_log as physics
 from rockct.porosity.borehole import WASHOUT_INCHES
-from rockct.porosity.sands import Sand
 from rockct.static.minerals import MINERALS
 from rockct.units import DepthUnit
 
@@ -127,33 +125,3 @@ class WellLogSettings:
                 getattr(self, name) is None or least <= getattr(self, name) <= most,
                 f"{name} is in inches, from {least:g} to {most:g}.",
             )
-
-
-class WellLogSummary(TypedDict):
-    """What the well-log job sums up.
-
-    A figure that could not be computed is None. Thicknesses are in `depth_unit`.
-    """
-
-    well: str
-    depth_unit: DepthUnit | None
-    top: float
-    base: float
-    curves: dict[str, str]
-    gr_unit: str | None
-    gr_clean: float | None
-    gr_shale: float | None
-    matrix_density: float
-    fluid_density: float
-    net_thickness: float | None
-    net_to_gross: float | None
-    mean_phid: float | None
-    mean_net_phie: float | None
-    bit_size: str | None
-    washout_inches: float
-    bad_hole_thickness: float | None
-    mean_net_phie_good_hole: float | None
-    sands: list[Sand]
-    las_notes: list[str]
-    inputs_read: list[InputRead]
-    warnings: list[str]
