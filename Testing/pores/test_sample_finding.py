@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 from support.cases import every_combination
 
-from rockct.jobs.pores.pore_space import crop_text
+from rockct.pores.margins import crop_text
 from rockct.pores.synthetic import grey_scan, random_rock, sandstone, square_duct
 
 ROCK = random_rock(64, 0.3, (2, 2, 2))[:32, :40, :48]

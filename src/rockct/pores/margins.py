@@ -50,6 +50,11 @@ def whole_box(shape: tuple[int, ...]) -> Box:
     return slice(0, shape[0]), slice(0, shape[1]), slice(0, shape[2])
 
 
+def crop_text(box: Box) -> str:
+    """Write a box as the setting `crop` takes it: z0:z1,y0:y1,x0:x1."""
+    return ",".join(f"{part.start}:{part.stop}" for part in box)
+
+
 def box_within(outer: Box, inner: Box) -> Box:
     """Where a box of a cropped image lies in the whole one."""
     z, y, x = (

@@ -17,11 +17,11 @@ from rockct.flow.drainage_summary import (
 from rockct.flow.experiment import Experiment, Flow, run_experiment
 from rockct.flow.two_fluids import TwoFluids, cementation_exponent, two_fluid_flows
 from rockct.io.capillary_table import LabCurve, read_lab_curve
-from rockct.io.memory import available_bytes
 from rockct.jobs.drainage.doubts import doubts
 from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.drainage.summary import DrainageSummary
 from rockct.jobs.pores.flows import AXES, check_memory
+from rockct.jobs.pores.memory import require_memory
 from rockct.jobs.pores.pore_space import PoreSpace, cylinder_warning, load_pore_space
 from rockct.jobs.pores.segment import measure_pores
 from rockct.jobs.pores.settings import Axis
@@ -139,17 +139,9 @@ def _check_image(space: PoreSpace, settings: DrainageSettings) -> None:
             "pore value and the crop."
         )
     if settings.flows:
-        check_memory(pores, settings.of_one_flow())
-    needed = BYTES_PER_VOXEL * pores.size + BYTES_PER_PORE * count
-    limit = 1e9 * settings.memory_gb if settings.memory_gb else available_bytes()
-    if needed > limit:
-        side = int((pores.size * limit / needed) ** (1 / 3))
-        crop = ",".join(f"0:{min(side, length)}" for length in pores.shape)
-        state = "allowed by --memory-gb" if settings.memory_gb else "free"
-        raise InputError(
-            f"This curve needs about {needed / 1e9:.2g} GB of memory, and {limit / 1e9:.2g} GB is "
-            f"{state}. A cube of {side} voxels a side would fit, such as --crop {crop}."
-        )
+        check_memory(pores, settings.of_one_flow(), space.box)
+    needed_bytes = BYTES_PER_VOXEL * pores.size + BYTES_PER_PORE * int(count)
+    require_memory("This curve", needed_bytes, space.box, settings.memory_gb)
 
 
 def _axis(pores: Mask, given: Axis | None) -> tuple[Axis, float]:

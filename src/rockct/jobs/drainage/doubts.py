@@ -8,6 +8,7 @@ from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.drainage.summary import DrainageSummary
 from rockct.jobs.pores.thin_sample import thin_sample_warnings
 from rockct.pores.invasion import RESOLVED_RADIUS, Invasion, SizeShares
+from rockct.rounding import shown_beyond
 from rockct.volume import Mask
 
 MUCH_UNRESOLVED = 0.5
@@ -100,11 +101,13 @@ def _of_curve(
             "so the entry pressure and most of the curve are not resolved. Scan finer."
         )
     elif limit["sw"] > MUCH_UNRESOLVED:
-        yield f"The image's resolution ends with {limit['sw']:.0%} of the pores still undrained."
+        undrained = shown_beyond(limit["sw"], ".0%", MUCH_UNRESOLVED)
+        yield f"The image's resolution ends with {undrained} of the pores still undrained."
     before = 1 - invasion.sw[invasion.sw > entry["sw"]].min()
     if before > MUCH_BEFORE_ENTRY:
+        share = shown_beyond(before, ".0%", MUCH_BEFORE_ENTRY)
         yield (
-            f"The sample is small for its pores: {before:.0%} of them fill from the surface before "
+            f"The sample is small for its pores: {share} of them fill from the surface before "
             "the fluid crosses it. Until then, Sw and krw are lower than in a plug, and the "
             "resistivity index is higher. One throat may decide the entry pressure."
         )
@@ -127,8 +130,9 @@ def _of_lab(summary: DrainageSummary) -> Iterator[str]:
     elif entry := summary["entry_pc_kpa"]:
         ratio = entry / lab["entry_pc_kpa"]
         if not 1 / FAR_FROM_LAB < ratio < FAR_FROM_LAB:
+            times = shown_beyond(ratio, ".2g", 1 / FAR_FROM_LAB, FAR_FROM_LAB)
             yield (
-                f"The image's entry pressure is {ratio:.2g} times that of {lab['file']}. Check the "
+                f"The image's entry pressure is {times} times that of {lab['file']}. Check the "
                 "voxel size and the curve's unit and fluids. If they are right, the image is too "
                 "small or too coarse to show the throats of that plug."
             )

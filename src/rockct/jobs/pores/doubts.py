@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rockct.pores.segmentation import TRIAL_SHIFT, Segmentation
+from rockct.rounding import shown_beyond
 
 DISAGREEMENT = 0.1
 """Two methods may differ by this share of the porosity. Near a porosity of 0.2, a tenth of it is
@@ -20,6 +21,8 @@ MANY_RIMS = 0.4
 """With more than this share of the pores beside a heavy mineral, they may be its artefacts."""
 NOISY = 0.2
 """With noise above this share of the contrast left, specks of each class appear in the other."""
+MOSTLY_PORE = 0.5
+"""Above this porosity, swapping pores and grains would give the likelier rock."""
 
 
 def causes_of_doubt(found: Segmentation) -> Iterator[str]:
@@ -30,21 +33,20 @@ def causes_of_doubt(found: Segmentation) -> Iterator[str]:
         return
     if by_edges is not None and abs(by_edges - porosity) > DISAGREEMENT * porosity:
         yield (
-            f"the thresholds give a porosity of {porosity:.3f}, and a second method, which finds "
-            f"where the walls are steepest, {by_edges:.3f}"
+            f"the thresholds give a porosity of {porosity:#.3g}, and a second method, which finds "
+            f"where the walls are steepest, {by_edges:#.3g}"
         )
     if found.sensitivity > SENSITIVE * porosity:
+        change = shown_beyond(found.sensitivity / porosity, ".0%", SENSITIVE)
         yield (
             f"moving the threshold by {TRIAL_SHIFT:.0%} of the contrast changes the porosity by "
-            f"{found.sensitivity / porosity:.0%} of itself, as when pores are near the voxel size"
+            f"{change} of itself, as when pores are near the voxel size"
         )
     if found.stray_fraction > MANY_STRAYS:
         yield "what was taken as pore has more than one grey, so it may include a mineral"
     if found.rim_fraction > MANY_RIMS:
-        yield (
-            f"{found.rim_fraction:.0%} of the pores lie beside a heavy mineral, and may be its "
-            "dark rim or streaks"
-        )
+        share = shown_beyond(found.rim_fraction, ".0%", MANY_RIMS)
+        yield f"{share} of the pores lie beside a heavy mineral, and may be its dark rim or streaks"
     if found.are_pores_clipped:
         yield (
             "the pores' greys were clipped to one value, which makes the porosity too high "
@@ -65,9 +67,11 @@ def doubts_about(found: Segmentation) -> Iterator[str]:
             f"The segmentation is unsure: {'; and '.join(causes)}. Check the pores in the "
             "picture, and give --thresholds if they are wrong."
         )
-    if found.grey_phase_fraction > min(MUCH_GREY, max(found.porosity / 2, SLIGHT_GREY)):
+    most_grey = min(MUCH_GREY, max(found.porosity / 2, SLIGHT_GREY))
+    if found.grey_phase_fraction > most_grey:
+        share = shown_beyond(found.grey_phase_fraction, ".0%", most_grey)
         yield (
-            f"{found.grey_phase_fraction:.0%} of the sample has a grey between that of the pores "
+            f"{share} of the sample has a grey between that of the pores "
             "and the main mineral, and was taken as solid: clay, or another mineral. If it is "
             "liquid in the pores, give --thresholds between its grey and the grains'."
         )
@@ -78,9 +82,10 @@ def doubts_about_polarity(found: Segmentation) -> Iterator[str]:
 
     Nothing in the greys says which phase is pore, but few rocks are mostly pore.
     """
-    if 0.5 < found.porosity < 1:
+    if MOSTLY_PORE < found.porosity < 1:
+        share = shown_beyond(found.porosity, ".0%", MOSTLY_PORE, 1)
         yield (
-            f"{found.porosity:.0%} of the sample was taken as pore, which is more than most rocks "
+            f"{share} of the sample was taken as pore, which is more than most rocks "
             "have. If pores and grains are swapped in the picture, change --bright-pores."
         )
 

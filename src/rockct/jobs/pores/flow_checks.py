@@ -9,8 +9,9 @@ from rockct.flow.checks import averaging_out, octant_boxes, representative_box, 
 from rockct.flow.experiment import Experiment, Flow
 from rockct.flow.summary import CheckFigures, Resolution, Subvolume
 from rockct.jobs.pores.flows import AXES, Trial, sample_along
-from rockct.jobs.pores.pore_space import PoreSpace, crop_text
+from rockct.jobs.pores.pore_space import PoreSpace
 from rockct.pores.clusters import flowing_pores
+from rockct.pores.margins import crop_text
 from rockct.pores.measures import throat_width
 from rockct.volume import Box, Mask
 

@@ -10,6 +10,7 @@ from rockct.flow.tensor import PATENT_NOTICE, Tensor
 from rockct.jobs.pores.flows import AXES
 from rockct.jobs.pores.permeability_summary import PermeabilitySummary
 from rockct.jobs.pores.thin_sample import thin_sample_warnings
+from rockct.rounding import shown_beyond
 from rockct.volume import Mask
 
 NARROW_THROAT_VOXELS = 4.0
@@ -21,12 +22,22 @@ WIDE_RANGE = 1.6
 about 1.5."""
 NEGLIGIBLE = 1e-3
 """A negative principal value under this share of the largest is the solver's rounding."""
+MISMATCHED_SEAM = 2
+"""Opposite faces do not match if they differ by this many times the most that neighbouring layers
+do. In an image that tiles, they are neighbours like any others."""
 
 
 def flow_warnings(
-    summary: PermeabilitySummary, pores: Mask, tensor: Tensor | None, fracture: Fracture | None
+    summary: PermeabilitySummary,
+    pores: Mask,
+    tensor: Tensor | None,
+    fracture: Fracture | None,
+    tolerance: float,
 ) -> Iterator[str]:
-    """Warn of all that makes a permeability doubtful, from the sample's shape to its checks."""
+    """Warn of all that makes a permeability doubtful, from the sample's shape to its checks.
+
+    `tolerance` is the relative error of k that the solves aimed for.
+    """
     if summary["porosity"] == 0:
         yield "The image has no pores, so k = 0. Check the pore value, the thresholds and the crop."
         return
@@ -38,10 +49,10 @@ def flow_warnings(
         if k_md == 0:
             yield f"The sample does not percolate along {name}: no pore path crosses it, so k = 0."
         if not summary["converged_by_axis"][name]:
+            error = shown_beyond(summary["estimated_error"][name], ".1%", tolerance)
             yield (
                 f"The flow along {name} has NOT CONVERGED after {summary['iterations'][name]} "
-                f"iterations; its k may be {summary['estimated_error'][name]:.1%} off, or more. "
-                "Raise --max-iterations."
+                f"iterations; its k may be {error} off, or more. Raise --max-iterations."
             )
     if summary["k_md"].keys() - AXES.keys():
         yield PATENT_NOTICE
@@ -49,7 +60,7 @@ def flow_warnings(
         fault = (
             "had a negative principal value, which is given as 0"
             if tensor.negative_share > NEGLIGIBLE
-            else f"is {tensor.asymmetry:.0%} asymmetric"
+            else f"is {shown_beyond(tensor.asymmetry, '.0%', NOTABLE)} asymmetric"
         )
         yield (
             f"The tensor {fault}, so this sample is too small or too uneven to have one. Rely on k "
@@ -94,11 +105,12 @@ def _of_the_checks(summary: PermeabilitySummary) -> Iterator[str]:
     if (scatter := summary["size_uncertainty"] or 0) > NOTABLE:
         yield (
             f"The sample is small for its rock: its parts differ so much that another sample of "
-            f"this size would differ by some {scatter:.0%}."
+            f"this size would differ by some {shown_beyond(scatter, '.0%', NOTABLE)}."
         )
     throat = summary["resolution"]["throat_voxels"] if summary["resolution"] else None
     if throat and throat < NARROW_THROAT_VOXELS:
-        yield f"The throats that govern the flow are only {throat:.1f} voxels wide. Scan finer."
+        width = shown_beyond(throat, ".1f", NARROW_THROAT_VOXELS)
+        yield f"The throats that govern the flow are only {width} voxels wide. Scan finer."
     wide = []
     for name, (least, most) in (summary["k_range_md"] or {}).items():
         if least == 0 < most:
@@ -107,7 +119,7 @@ def _of_the_checks(summary: PermeabilitySummary) -> Iterator[str]:
                 f"anything from 0 to {most:.3g} mD. Scan finer."
             )
         elif most > WIDE_RANGE * least:
-            wide.append(f"{most / least:.1f} along {name}")
+            wide.append(f"{shown_beyond(most / least, '.1f', WIDE_RANGE)} along {name}")
     if wide:
         yield (
             f"The image leaves k uncertain by a factor of {', '.join(wide)}. Quote the range, or "
@@ -118,4 +130,5 @@ def _of_the_checks(summary: PermeabilitySummary) -> Iterator[str]:
 def _ends_differ(layers: Mask) -> bool:
     """Whether the last layer is much less like the first than neighbours are like each other."""
     changes = (np.count_nonzero(one != other) for one, other in pairwise(layers))
-    return bool(np.count_nonzero(layers[0] != layers[-1]) > 2 * max(changes, default=0))
+    across_the_seam = np.count_nonzero(layers[0] != layers[-1])
+    return bool(across_the_seam > MISMATCHED_SEAM * max(changes, default=0))

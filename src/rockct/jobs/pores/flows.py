@@ -15,11 +15,12 @@ from rockct.flow.experiment import Experiment, Flow, run_experiment
 from rockct.flow.tensor import SIX_DIRECTIONS, subvolume_along
 from rockct.flow.threads import has_numba, spread, thread_count
 from rockct.flow.walls import flat_axes
-from rockct.io.memory import available_bytes
 from rockct.jobs.cluster import open_cluster
+from rockct.jobs.pores.memory import require_memory
 from rockct.jobs.pores.settings import PermeabilitySettings
+from rockct.pores.margins import whole_box
 from rockct.progress import Progress
-from rockct.volume import Image, Mask
+from rockct.volume import Box, Image, Mask
 
 AXES = {"x": 2, "y": 1, "z": 0}
 """The array's axis for each name. Arrays are [z, y, x]."""
@@ -30,6 +31,9 @@ BYTES_PER_PORE = {"stokes": 145, "lbm": 340, "without numba": 3000}
 BYTES_PER_NARROW_PORE = 110
 """A pore voxel takes this much more, times the share of its faces that are walls, since a multigrid
 merges narrow pores slowly."""
+PLANES_SEEN = 30
+"""How narrow the pores are is judged on at most this many planes, which is enough for an estimate
+of memory."""
 BYTES_PER_VOXEL, LABELLING_BYTES_PER_VOXEL = 2, 6
 """Every voxel takes the first during a solve, and the second while the clusters are labelled."""
 BYTES_PER_KEPT_FIELD = 22
@@ -61,32 +65,26 @@ class Trial:
     """The direction of a subvolume that was turned."""
 
 
-def check_memory(pores: Mask, settings: PermeabilitySettings) -> None:
-    """Refuse a job that would not fit, before any of it is started."""
+def check_memory(pores: Mask, settings: PermeabilitySettings, box: Box | None = None) -> None:
+    """Refuse a job that would not fit, before any of it is started.
+
+    `box` is where the pores lie in their file, if they do not fill it.
+    """
     per_pore = BYTES_PER_PORE[settings.solver if has_numba() else "without numba"]
     per_pore += round(BYTES_PER_NARROW_PORE * _share_of_walls(pores))
     if settings.fields and not settings.axis:
         per_pore += len(AXES) * BYTES_PER_KEPT_FIELD
-    per_voxel = BYTES_PER_VOXEL + per_pore * int(np.count_nonzero(pores)) / pores.size
-    per_voxel = max(per_voxel, LABELLING_BYTES_PER_VOXEL)
+    porosity = int(np.count_nonzero(pores)) / pores.size
+    per_voxel = max(BYTES_PER_VOXEL + per_pore * porosity, LABELLING_BYTES_PER_VOXEL)
     if settings.walls == "smooth":
-        grid = GRID_BYTES_PER_PORE * int(np.count_nonzero(pores)) / pores.size
-        per_voxel = max(per_voxel, SMOOTHING_BYTES_PER_VOXEL + grid)
-    limit = 1e9 * settings.memory_gb if settings.memory_gb else available_bytes()
-    if per_voxel * pores.size > limit:
-        side = int((limit / per_voxel) ** (1 / 3))
-        crop = ",".join(f"0:{min(side, length)}" for length in pores.shape)
-        state = "allowed by --memory-gb" if settings.memory_gb else "free"
-        raise InputError(
-            f"This solve needs about {per_voxel * pores.size / 1e9:.2g} GB of memory, and "
-            f"{limit / 1e9:.2g} GB is {state}. A cube of {side} voxels a side would fit: give a "
-            f"crop of that size, such as --crop {crop}."
-        )
+        per_voxel = max(per_voxel, SMOOTHING_BYTES_PER_VOXEL + GRID_BYTES_PER_PORE * porosity)
+    box = box or whole_box(pores.shape)
+    require_memory("This solve", per_voxel * pores.size, box, settings.memory_gb)
 
 
 def _share_of_walls(pores: Mask) -> float:
-    """The share of the pore voxels' faces that are walls, judged on some 30 planes."""
-    step = 1 + len(pores) // 30
+    """The share of the pore voxels' faces that are walls, judged on a few planes."""
+    step = 1 + len(pores) // PLANES_SEEN
     seen, behind = pores[::step], pores[1::step]
     pairs = (
         (seen[: len(behind)], behind),
@@ -143,8 +141,10 @@ def run_trials(
         return _run_on_cluster(trials, progress, scheduler)
 
     def report(key: Hashable, trial: Trial, iteration: int, k_voxel2: float, error: float) -> None:
-        digits = math.log(max(error, 1e-12)) / math.log(trial.experiment.tolerance)
-        progress(trial.title, int(np.clip(100 * digits, 1, 100)), 100)
+        # The error falls by a like factor in each iteration, so progress goes with its logarithm.
+        tolerance = trial.experiment.tolerance
+        share_done = math.log(max(error, tolerance)) / math.log(tolerance)
+        progress(trial.title, int(np.clip(100 * share_done, 1, 100)), 100)
         if watch:
             watch(str(key), iteration, k_voxel2, error)
 

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.memory import available_bytes
 from rockct.io.stacks import Stack
 from rockct.jobs.pores.doubts import doubts_about, doubts_about_polarity, notes_about
+from rockct.jobs.pores.memory import require_memory
 from rockct.jobs.pores.settings import SegmentSettings
 from rockct.pores.grey import GreyImage
 from rockct.pores.labels import Labels, find_labels
@@ -19,12 +19,15 @@ from rockct.pores.packed import PackedMask
 from rockct.pores.sample import Cylinder, find_cylinder, otsu_threshold, slices_to_see
 from rockct.pores.segmentation import Segmentation, segment, working_bytes
 from rockct.progress import Progress
-from rockct.volume import Image, Mask
+from rockct.rounding import shown_beyond
+from rockct.volume import Box, Image, Mask
 
 LEAST_POROSITY_BESIDE_BLANKS = 0.01
 """With less than this, what looked blank is the pores, painted over by an earlier segmentation."""
 NOTABLE_BLANK = 0.001
 """A blank that takes a smaller share of the sample gets a note, but no warning."""
+THINNING = 3
+"""The grey that tells a cylinder from its air needs only one row and column in this many."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +48,12 @@ class FoundPores:
 
 
 def find_pores(
-    stack: Stack, voxels: Image, settings: SegmentSettings, progress: Progress
+    stack: Stack, voxels: Image, box: Box, settings: SegmentSettings, progress: Progress
 ) -> FoundPores:
-    """Take the pores from the labels of a segmented image, or segment a grey one."""
+    """Take the pores from the labels of a segmented image, or segment a grey one.
+
+    `box` is where the voxels lie in the file.
+    """
     labels = None if settings.thresholds else find_labels(voxels)
     if labels and not (labels.kind == "blended" and settings.bright_pores):
         return _from_labels(stack, voxels, labels, settings)
@@ -56,13 +62,7 @@ def find_pores(
             f"{stack.name} is a grey image, so no one value marks its pores. "
             "Leave out --pore-value to have it segmented."
         )
-    needed = working_bytes(voxels.shape)
-    if needed > (free := available_bytes()):
-        side = int((voxels.size * free / needed) ** (1 / 3))
-        raise InputError(
-            f"Segmenting {voxels.size:.2e} voxels needs more memory than is free. "
-            f"A cube of {side} voxels a side would fit: give --crop."
-        )
+    require_memory("Segmenting this image", working_bytes(voxels.shape), box)
     if settings.sample == "auto" and (blank := find_blank(voxels)):
         with suppress(InputError):
             found = _from_greys(voxels, blank, settings, progress)
@@ -166,9 +166,10 @@ def _from_greys(
         notes.append(f"The value {blank.value:g} was taken as blank, and left out.")
         if (share := 1 - found.sample_voxels / around) > NOTABLE_BLANK:
             warnings.append(
-                f"{share:.1%} of the sample has the value {blank.value:g}, painted in and not "
-                "scanned. The porosity leaves it out, and flow takes it for solid, which lowers "
-                "k. Give a --crop without it, or --sample whole to read it as a grey."
+                f"{shown_beyond(share, '.1%', NOTABLE_BLANK)} of the sample has the value "
+                f"{blank.value:g}, painted in and not scanned. The porosity leaves it out, and "
+                "flow takes it for solid, which lowers k. Give a --crop without it, or --sample "
+                "whole to read it as a grey."
             )
     basis = "pores grown from thresholds {:.5g} and {:.5g}".format(*found.thresholds)
     return FoundPores(found.pores, basis, cylinder, outside, None, found, warnings, notes)
@@ -178,7 +179,7 @@ def _grey_cylinder(
     voxels: Image, blank: Blank | None, settings: SegmentSettings
 ) -> Cylinder | None:
     sign = np.float32(-1 if settings.bright_pores else 1)
-    seen = voxels[slices_to_see(len(voxels)), ::3, ::3]
+    seen = voxels[slices_to_see(len(voxels)), ::THINNING, ::THINNING]
     level = otsu_threshold(sign * (seen[seen != blank.value] if blank else seen))
 
     def is_solid(part: Image) -> Mask:

@@ -70,7 +70,7 @@ def analyse_permeability(
     pores, voxel_um = space.pores, space.voxel_um or math.nan
     flat = _flat_axis(space, settings)
     if not scheduler:
-        check_memory(pores, settings)
+        check_memory(pores, settings, space.box)
     trials = main_trials(pores, settings)
     flows = run_trials(trials, progress, watch, scheduler)
 
@@ -108,7 +108,8 @@ def analyse_permeability(
         summary["warnings"].append(
             "numba is not installed, so the slower solver ran. Its answer is the same."
         )
-    summary["warnings"] += flow_warnings(summary, pores, tensor, fracture)
+    tolerance = trials[checks["checked_axis"]].experiment.tolerance
+    summary["warnings"] += flow_warnings(summary, pores, tensor, fracture, tolerance)
     return PermeabilityResult(settings, summary, space, sizes, flows)
 
 

@@ -10,7 +10,7 @@ from rockct.io.stacks import Stack, open_stack
 from rockct.jobs.pores.found_pores import FoundPores, find_pores
 from rockct.jobs.pores.settings import SegmentSettings
 from rockct.jobs.pores.voxel_size import choose_voxel_um
-from rockct.pores.margins import box_within, whole_box, without_frame, without_open_ends
+from rockct.pores.margins import box_within, crop_text, whole_box, without_frame, without_open_ends
 from rockct.pores.packed import PackedMask
 from rockct.pores.sample import Cylinder
 from rockct.pores.segmentation import Segmentation
@@ -101,11 +101,6 @@ class PoreSpace:
         )
 
 
-def crop_text(box: Box) -> str:
-    """Write a box as the setting `crop` takes it: z0:z1,y0:y1,x0:x1."""
-    return ",".join(f"{part.start}:{part.stop}" for part in box)
-
-
 def cylinder_warning(box: Box) -> str:
     """Say that a job used only `box`, which `PoreSpace.inside_cylinder` chose."""
     return (
@@ -129,7 +124,7 @@ def load_pore_space(
     voxel_um = choose_voxel_um(stack, settings.voxel_um, warnings, is_needed=needs_voxel_size)
     voxels = stack.read(box, progress)
     notes = list(_notes(stack, voxels, box, voxel_um, settings))
-    found, rock = _find_rock(stack, voxels, settings, progress)
+    found, rock = _find_rock(stack, voxels, box, settings, progress)
     if rock != whole_box(voxels.shape):
         voxels, box = voxels[rock], box_within(box, rock)
         notes.append(f"The rock lies in {crop_text(box)} (z, y, x), and the rest was left out.")
@@ -162,13 +157,20 @@ def load_pore_space(
 
 
 def _find_rock(
-    stack: Stack, voxels: Image, settings: SegmentSettings, progress: Progress
+    stack: Stack, voxels: Image, box: Box, settings: SegmentSettings, progress: Progress
 ) -> tuple[FoundPores, Box]:
-    """The pores within the box that holds rock, and that box."""
+    """The pores of the part of `voxels` that holds rock, and that part.
+
+    `box` is where the voxels lie in the file.
+    """
+
+    def pores_in(part: Box) -> FoundPores:
+        return find_pores(stack, voxels[part], box_within(box, part), settings, progress)
+
     if settings.sample == "whole":
-        return find_pores(stack, voxels, settings, progress), whole_box(voxels.shape)
+        return pores_in(whole_box(voxels.shape)), whole_box(voxels.shape)
     rock = without_frame(voxels)
-    found = find_pores(stack, voxels[rock], settings, progress)
+    found = pores_in(rock)
     # Air and frames that are noisy, or that end unevenly, show only once the pores are known.
     inner = without_open_ends(found.pores, found.outside)
     if found.segmentation and not found.outside:
@@ -176,7 +178,7 @@ def _find_rock(
     if inner != whole_box(found.pores.shape):
         del found
         rock = box_within(rock, inner)
-        found = find_pores(stack, voxels[rock], settings, progress)
+        found = pores_in(rock)
     return found, rock
 
 

@@ -15,10 +15,11 @@ from rockct.io.stacks import PORE_VALUE_KEY
 from rockct.io.tables import write_csv
 from rockct.jobs.outputs import claims_out
 from rockct.jobs.pores.doubts import causes_of_doubt
-from rockct.jobs.pores.pore_space import PoreSpace, crop_text, load_pore_space
+from rockct.jobs.pores.pore_space import PoreSpace, load_pore_space
 from rockct.jobs.pores.segment_summary import SegmentSummary, ThresholdCheck
 from rockct.jobs.pores.settings import SegmentSettings
 from rockct.pores.clusters import Clusters
+from rockct.pores.margins import crop_text
 from rockct.pores.measures import PoreSizes, pore_sizes, specific_surface
 from rockct.progress import Progress, no_progress
 from rockct.report.page import write_page

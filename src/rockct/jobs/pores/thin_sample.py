@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from rockct.jobs.pores.segment_summary import SegmentSummary
+from rockct.rounding import shown_beyond
 from rockct.volume import Mask
 
 FEWEST_PORES = 4
@@ -34,9 +35,11 @@ def thin_sample_warnings(
         effect = "Its faces then matter more than its rock, and k may be far too high or too low"
     elif thin[0] not in flowing:
         effect = "Sealed sides so close together cut the paths, which lowers k"
-    sides = ", ".join(f"{pores.shape['zyx'.index(name)]} along {name}" for name in thin)
+    lengths = {name: pores.shape["zyx".index(name)] for name in thin}
+    sides = ", ".join(f"{length} along {name}" for name, length in lengths.items())
+    width = shown_beyond(diameter, ".0f", max(lengths.values()) / FEWEST_PORES)
     yield (
-        f"The sample is only a few pores thick: they are about {diameter:.0f} voxels wide, and it "
+        f"The sample is only a few pores thick: they are about {width} voxels wide, and it "
         f"has {sides}. {effect}. For a rock's figures, use a larger volume."
     )
 

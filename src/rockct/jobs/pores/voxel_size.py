@@ -4,6 +4,7 @@ import math
 
 from rockct.errors import InputError
 from rockct.io.stacks import Stack
+from rockct.rounding import shown_beyond
 
 STATED_UM = (0.001, 300.0)
 """Beyond these, a size is a placeholder of 1 mm or the like, even in a unit that the file names."""
@@ -51,8 +52,9 @@ def choose_voxel_um(
         if stack.unit_doubt:
             warnings.append(f"{stack.unit_doubt} If that is wrong, give --voxel-um.")
         elif not stack.is_unit_stated and not _all_within(sides_um, USUAL_UM):
+            size = shown_beyond(sides_um[-1], ".4g", *USUAL_UM)
             warnings.append(
-                f"Voxels of {sides_um[-1]:.4g} um are unusual for micro-CT, and {stack.name} may "
+                f"Voxels of {size} um are unusual for micro-CT, and {stack.name} may "
                 f"not be in millimetres.{_other_reading(stack)} If so, give --voxel-um."
             )
         return sides_um[-1]

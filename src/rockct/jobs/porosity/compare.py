@@ -32,6 +32,7 @@ from rockct.jobs.porosity.compare_summary import (
 )
 from rockct.porosity.comparison import Method, Pairs, best_shift, describe, in_net_sand, pair_up
 from rockct.report.comparison import write_comparison_report
+from rockct.rounding import shown_beyond
 from rockct.units import MM_PER_DEPTH_UNIT
 from rockct.volume import FloatArray, Mask
 
@@ -78,12 +79,7 @@ def analyse_comparison(settings: CompareSettings) -> Comparison:
         if settings.apply_shift:
             methods = [_moved(method, shift) for method in methods]
             net = net and _moved(net, shift)
-        warnings.append(
-            f"Adding {shift['shift']:.2f} {read.depth_unit or ''} to the depths of {shift['file']} "
-            f"raises r with {shift['against']} from {shift['r_before']:.2f} to "
-            f"{shift['r_after']:.2f}. "
-            + ("This was applied." if settings.apply_shift else "To apply it, give --apply-shift.")
-        )
+        warnings.append(_shift_warning(shift, read.depth_unit, is_applied=settings.apply_shift))
     net_sand = None
     if net:
         methods, net_sand = _net_only(methods, net, warnings)
@@ -187,9 +183,10 @@ def _zone(
     """Repeat the comparison within one zone."""
 
     def holds(depth: FloatArray) -> Mask:
-        """Where two zones meet, the depth belongs to the lower."""
-        meets_another = any(other.top == zone.base for other in zones)
-        return zone.holds(depth) & ~(meets_another & (depth > zone.base - DEPTH_ROUNDING))
+        """Which depths lie in the zone. One where two zones meet belongs to the lower."""
+        if any(other.top == zone.base for other in zones):
+            return zone.holds(depth) & (depth <= zone.base - DEPTH_ROUNDING)
+        return zone.holds(depth)
 
     return {
         "zone": zone.label,
@@ -208,10 +205,10 @@ def _extent(method: Method) -> str:
 def _zone_warnings(zones: list[ZoneSummary], methods: list[Method], unit: str) -> Iterator[str]:
     for zone in zones:
         if all(row["n"] < LEAST_PAIRS for row in zone["pairs"]):
+            extent = f"{_extent(methods[0])} {unit}".rstrip()
             yield (
-                f"The zone '{zone['zone']}' holds fewer than {LEAST_PAIRS} pairs. "
-                f"{_extent(methods[0])} {unit}".rstrip()
-                + ", and zones are in that unit."
+                f"The zone '{zone['zone']}' holds fewer than {LEAST_PAIRS} pairs. {extent}, and "
+                "zones are in that unit."
             )
 
 
@@ -250,6 +247,17 @@ def _shifts(
             }
 
 
+def _shift_warning(shift: ShiftSummary, unit: str | None, *, is_applied: bool) -> str:
+    """Tell of a shift. There is no r before it if the tables shared too few depths."""
+    length = f"{shift['shift']:.2f} {unit or ''}".rstrip()
+    before = "" if np.isnan(shift["r_before"]) else f" from {shift['r_before']:.2f}"
+    remedy = "This was applied." if is_applied else "To apply it, give --apply-shift."
+    return (
+        f"Adding {length} to the depths of {shift['file']} raises r with {shift['against']}"
+        f"{before} to {shift['r_after']:.2f}. {remedy}"
+    )
+
+
 def _pair_warnings(rows: list[PairRow], methods: list[Method]) -> Iterator[str]:
     """Warn of two methods that share too few depths, or that agree only in their means."""
     extents = {method.name: _extent(method) for method in methods}
@@ -276,5 +284,5 @@ def _pair_warnings(rows: list[PairRow], methods: list[Method]) -> Iterator[str]:
         elif row["ci_low"] < 0 < row["ci_high"] and row["r"] < WEAK_CORRELATION:
             yield (
                 f"{row['a']} and {row['b']} have like means, but do not correlate (r = "
-                f"{row['r']:.2f}): neither predicts the other."
+                f"{shown_beyond(row['r'], '.2f', WEAK_CORRELATION)}): neither predicts the other."
             )

@@ -18,6 +18,7 @@ from rockct.io.depth_logs.porosity import (
     stated_unit,
 )
 from rockct.jobs.porosity.compare_settings import CompareSettings, CompareTable, ValueUnit
+from rockct.rounding import shown_beyond
 from rockct.volume import FloatArray
 
 MOST_COLUMNS_OF_METHODS = 5
@@ -158,7 +159,8 @@ def _unit(column: Column) -> tuple[ValueUnit, str, str]:
     """The unit, how it is known, and any reason to doubt it."""
     stated, high = stated_unit(column), _high(column)
     if stated == "fraction" and high > HIGHEST_FRACTION:
-        doubt = f"is headed as fractions, but reaches {high:.3g}, and so is taken in per cent."
+        reach = shown_beyond(high, ".3g", HIGHEST_FRACTION)
+        doubt = f"is headed as fractions, but reaches {reach}, and so is taken in per cent."
         return "percent", "by its values, against its heading", doubt
     if stated == "percent" and not is_unusually_porous(column.values) and high < 1:
         doubt = "is taken in per cent, as its heading says, though its values look like fractions."
