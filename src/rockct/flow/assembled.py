@@ -42,8 +42,7 @@ class _Matrix:
 
 
 class Assembled:
-    """The `Arithmetic` that stores its matrices, which takes far more memory than the kernels
-    do."""
+    """The `Arithmetic` that stores its matrices, in far more memory than the kernels take."""
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid

@@ -20,6 +20,8 @@ CROP_SHARE = 1 / 27
 """The crop of a large image has this share of its voxels, which is a third of each side."""
 CROPS_TRIED = 4
 """If this many crops let no fluid through, a larger size is tried."""
+CROP_GROWTH = 3
+"""Each larger size has this many times the voxels, so that few sizes need trying."""
 
 
 def octant_boxes(shape: tuple[int, ...], divisor: int, uncut: int | None = None) -> list[Box]:
@@ -73,7 +75,7 @@ def representative_box(pores: Mask, axis: int, uncut: int | None = None) -> Box 
         for box in boxes[:CROPS_TRIED]:
             if flowing_pores(pores[box], axis, periodic=False).any():
                 return box
-        voxels *= 3
+        voxels *= CROP_GROWTH
     return None
 
 

@@ -22,6 +22,9 @@ from rockct.flow.threads import Range, run_on, spread
 SLAB_NODES = 40_000
 """A slab of fewer nodes is not worth handing to another thread."""
 MOST_SLABS = 64
+SLAB_GROUP = 4
+"""Slabs come in multiples of this. Only every other one is swept at a time, so two threads need
+four."""
 SIX = np.float32(6)
 NO_NODE = np.uint32(2**32 - 1)
 """This ends a chain of members."""
@@ -50,11 +53,13 @@ class Graph:
         There is one slab or an even number, so every other one can be written to at once, even if
         the sample is periodic. They do not depend on the number of threads, so no answer does.
         """
-        count = min(MOST_SLABS, self.nodes // (4 * SLAB_NODES) * 4)
+        count = min(MOST_SLABS, self.nodes // (SLAB_GROUP * SLAB_NODES) * SLAB_GROUP)
         z = self.coordinates[:, 0]
         planes = {int(z[self.nodes * share // count]) // 2 * 2 for share in range(count)}
         firsts = sorted({0, *(bisect_left(z, plane) for plane in planes)})
-        return list(pairwise([*firsts[: len(firsts) // 2 * 2 or 1], self.nodes]))
+        if len(firsts) > 1 and len(firsts) % 2:
+            firsts.pop()
+        return list(pairwise([*firsts, self.nodes]))
 
 
 @dataclass(frozen=True, eq=False)

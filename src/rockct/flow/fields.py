@@ -15,6 +15,10 @@ STEP_VOXELS = 0.5
 """A streamline advances this far at a time, so that it skips no voxel."""
 LONGEST_PATH = 5
 """A streamline that has run this many lengths of the sample is caught in an eddy, and is ended."""
+VOXELS_FOR_MIDDLE = 10_000
+"""The middle of the flow, where its section is cut, is found from about this many voxels."""
+LEAST_SPEED = 1e-20
+"""This only keeps still fluid from being divided by 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +76,9 @@ class Fields:
         if 1 in self.shape and self.shape[self.axis] > 1:
             across = self.shape.index(1)
         (other,) = {0, 1, 2} - {self.axis, across}
-        middle = np.median(self.coordinates[:: 1 + len(self.coordinates) // 10_000, across])
+        middle = np.median(
+            self.coordinates[:: 1 + len(self.coordinates) // VOXELS_FOR_MIDDLE, across]
+        )
         near = self.coordinates[:, across] == int(middle)
         section = np.full((self.shape[self.axis], self.shape[other]), np.nan, dtype=np.float32)
         at = self.coordinates[near]
@@ -89,7 +95,7 @@ class Fields:
                 [ndimage.map_coordinates(lane, points, order=1, mode="nearest") for lane in dense]
             )
             speed = np.linalg.norm(velocity, axis=0)
-            return velocity / np.maximum(speed, 1e-20), speed
+            return velocity / np.maximum(speed, LEAST_SPEED), speed
 
         inlet = np.flatnonzero(self.coordinates[:, self.axis] == 0)
         inflow = np.cumsum(np.maximum(self.velocity[inlet, self.axis], 0), dtype=float)

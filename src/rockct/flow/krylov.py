@@ -44,10 +44,12 @@ def minres(
     residual: Floats,
     pressure: Floats,
 ) -> Iterator[tuple[float, float]]:
-    """Find the change d with M d = r, for the Stokes matrix and a residual r, which is used up
-    (Paige and Saunders, 1975). Only d's pressure is formed, and added to `pressure`.
+    """Solve the Stokes system step by step, by the method of Paige and Saunders (1975).
 
-    Yields 2 r.d - d.Md, and the energy under the preconditioner of the residual that is left.
+    It finds the change d with M d = r, for a `residual` r, which is used up. Only d's pressure is
+    formed, and added to `pressure`. It yields 2 r.d - d.Md, and the energy under the preconditioner
+    of the residual that is left.
+
     Only three vectors are whole: the last two Lanczos vectors v, and z, the last preconditioned.
     """
     v, v_old, z = residual, zeros(len(residual)), zeros(len(residual))

@@ -34,11 +34,18 @@ from rockct.flow.walls import flat_axes
 HALFWAY_PRODUCT = 3 / 16
 """This product of the two relaxation times, each less 1/2, puts the wall halfway between voxels at
 any viscosity."""
+SOUND_SPEED_SQUARED = 1 / 3
+"""The lattice's pressure over its density."""
 VISCOSITIES = (0.02, 0.25)
 """The lattice's viscosity is chosen for speed between these."""
+LEAST_K_VOXEL2 = 1e-9
+"""This only keeps a rough start with no flow from being divided by."""
 MOST_STEPS = 100_000
 CHECK_EVERY = 10
 """k is noted, and its convergence judged, once in this many steps."""
+FEWEST_CHECKS = 5
+"""k must hold still over at least this many checks, so that a turning point does not pass for the
+end."""
 BLOCK_CELLS = 256
 """The kernel works on this many cells at a time, whose populations stay in the processor's
 cache."""
@@ -52,6 +59,7 @@ DIRECTION_COUNT, CROSSING_DIRECTIONS = 19, 10
 _HALF = [c for c in product((1, 0, -1), repeat=3) if c > (0, 0, 0) and 0 in c]
 DIRECTIONS = np.array([(0, 0, 0), *_HALF, *np.negative(_HALF)])
 """Rest, then nine directions, then their opposites."""
+PAIRS = len(_HALF)
 WEIGHTS = np.array([1 / 3, 1 / 18, 1 / 36], dtype=np.float32)[np.abs(DIRECTIONS).sum(axis=1)]
 _C = DIRECTIONS.astype(np.float32)
 
@@ -74,14 +82,13 @@ def solve_lattice(
     # low one. k feels the square of a pressure error, which halves that time.
     length = grid.shape[grid.axis] / (2 if grid.periodic else 1)
     porosity = cells / math.prod(grid.shape)
-    pressure_time = 1.5 * porosity * (length / math.pi) ** 2 / max(start.k_voxel2, 1e-9)
+    diffusivity = SOUND_SPEED_SQUARED * max(start.k_voxel2, LEAST_K_VOXEL2) / porosity
+    pressure_time = (length / math.pi) ** 2 / diffusivity / 2
     balanced = math.sqrt(start.slowest_diffusion / pressure_time)
     viscosity = viscosity or float(np.clip(balanced, *VISCOSITIES))
     sources, mirrored = _links(grid.coordinates[inside], grid)
-    f, g = (
-        zeros(DIRECTION_COUNT * cells + len(mirrored)),
-        zeros(DIRECTION_COUNT * cells + len(mirrored)),
-    )
+    f = zeros(DIRECTION_COUNT * cells + len(mirrored))
+    g = np.zeros_like(f)
     # With a force equal to the viscosity, velocities are those of unit viscosity and gradient.
     force = viscosity * np.eye(3, dtype=np.float32)[grid.axis]
     rates = np.array(
@@ -90,7 +97,8 @@ def solve_lattice(
     _at_equilibrium(3 * viscosity * start.pressure[inside], start.velocity[inside] + force / 2, f)
 
     # What is left of the slowest mode is less than its change over one of its lifetimes.
-    lifetime = max(5 * CHECK_EVERY, start.slowest_diffusion / viscosity, pressure_time * viscosity)
+    slowest_steps = max(start.slowest_diffusion / viscosity, pressure_time * viscosity)
+    lifetime = max(FEWEST_CHECKS * CHECK_EVERY, slowest_steps)
     recent: deque[float] = deque(maxlen=math.ceil(lifetime / CHECK_EVERY) + 1)
     history, fluxes = [], deque([0.0], maxlen=2)
     for step in range(1, most_steps + 1):
@@ -107,6 +115,7 @@ def solve_lattice(
             if error <= tolerance:
                 break
 
+    # The last two steps are summed, for the same reason, so what is read from them is halved.
     populations = f[: DIRECTION_COUNT * cells].reshape(DIRECTION_COUNT, cells)
     populations += g[: DIRECTION_COUNT * cells].reshape(DIRECTION_COUNT, cells)
     velocity, pressure = np.zeros_like(start.velocity), np.zeros_like(start.pressure)
@@ -241,15 +250,15 @@ def _stream_and_collide(
         rest = out[first : first + count]
         for i in range(count):
             rest[i] = pulled[0, i] - rates[0] * (pulled[0, i] - WEIGHTS[0] * moments[3, i])
-        for q in range(1, 10):
+        for q in range(1, PAIRS + 1):
             forth = out[q * cells + first : q * cells + first + count]
-            back = out[(q + 9) * cells + first : (q + 9) * cells + first + count]
+            back = out[(q + PAIRS) * cells + first : (q + 9) * cells + first + count]
             weight, three = WEIGHTS[q], np.float32(3) * WEIGHTS[q]
             cz, cy, cx = three * _C[q, 0], three * _C[q, 1], three * _C[q, 2]
             push = cz * force[0] + cy * force[1] + cx * force[2]
             even_rate, odd_rate = rates[0], rates[1]
             for i in range(count):
-                a, b = pulled[q, i], pulled[q + 9, i]
+                a, b = pulled[q, i], pulled[q + PAIRS, i]
                 moving = cz * moments[0, i] + cy * moments[1, i] + cx * moments[2, i]
                 even = even_rate * (half * (a + b) - weight * moments[3, i])
                 odd = odd_rate * (half * (a - b) - moving) - push

@@ -104,8 +104,7 @@ class Multigrid:
 
 
 class Threaded:
-    """The `Arithmetic` of the compiled kernels, which run on slabs of the grid in several
-    threads."""
+    """The `Arithmetic` of the compiled kernels, run in threads on slabs of the grid."""
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid

@@ -16,6 +16,9 @@ Result = TypeVar("Result")
 Range = tuple[int, int]
 """The first index, and the one after the last."""
 
+CACHE_BLOCK = 1 << 15
+"""The temporary arrays for this many cells stay in the processor's cache."""
+
 
 @cache
 def has_numba() -> bool:
@@ -70,7 +73,9 @@ def run_on(ranges: Sequence[Range], kernel: Callable[..., Result], *arguments: A
     return spread(lambda ends: kernel(*ends, *arguments), ranges)
 
 
-def in_blocks(work: Callable[[slice], Result], count: int, block: int = 1 << 15) -> list[Result]:
+def in_blocks(
+    work: Callable[[slice], Result], count: int, block: int = CACHE_BLOCK
+) -> list[Result]:
     """Call `work` on consecutive parts of `range(count)`, small enough to stay in the cache."""
     return spread(work, [slice(at, min(at + block, count)) for at in range(0, count, block)])
 

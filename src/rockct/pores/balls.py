@@ -22,6 +22,8 @@ Face = tuple[int, int]
 
 SLAB_VOXELS = 1 << 16
 """An image is worked on in slabs of this size, which stay in the processor's cache."""
+MARKED_SLAB_VOXELS = 4 * SLAB_VOXELS
+"""Marking holds fewer bytes for each voxel, so its slabs may be larger."""
 WORD = 64
 ONE, LAST_BIT = np.uint64(1), np.uint64(WORD - 1)
 
@@ -64,6 +66,7 @@ def _least_along(squared: Whole) -> Whole:
     """Extend squared distances by the first axis: the least of each one plus its shift squared."""
     least = squared.copy()
     for shift in range(1, len(squared)):
+        # Farther shifts cannot help. The maximum costs a pass, so every other shift skips it.
         if shift % 2 and shift**2 >= least.max():
             break
         farther = squared + shift**2
@@ -98,16 +101,17 @@ def _is_on_grid(squared: int) -> bool:
 
 def centres_that_fit(clearance: Whole, ladder: Sequence[int]) -> Iterator[IntArray]:
     """For each falling squared radius, the flat indices of the voxels where it is first to fit."""
-    flat, before = clearance.ravel(), None
+    flat, larger = clearance.ravel(), None
     pores = flat.astype(bool)
     sizes = flat[pores]
     indices = np.flatnonzero(pores)
     del pores
     for squared in ladder:
-        yield indices[
-            (sizes >= squared) if before is None else (sizes >= squared) & (sizes < before)
-        ]
-        before = squared
+        fits = sizes >= squared
+        if larger is not None:
+            fits &= sizes < larger
+        yield indices[fits]
+        larger = squared
 
 
 def centres_reached(
@@ -212,11 +216,12 @@ class Cover:
                     flat[places + shift] |= bits
 
     def count(self) -> int:
+        """How many voxels are covered."""
         return int(np.bitwise_count(self._inside()).sum(dtype=np.int64))
 
     def mark(self, image: Whole, least: int) -> None:
         """Raise the covered voxels of an image to at least this value."""
-        inside, layers = self._inside(), max(1, 4 * SLAB_VOXELS // image[0].size)
+        inside, layers = self._inside(), max(1, MARKED_SLAB_VOXELS // image[0].size)
         for start in range(0, len(image), layers):
             slab, bits = image[start : start + layers], inside[start : start + layers]
             covered = np.unpackbits(bits.view(np.uint8), 2, self._shape[2], bitorder="little")

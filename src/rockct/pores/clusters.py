@@ -9,8 +9,7 @@ from rockct.volume import IntArray, Mask
 
 
 class Clusters:
-    """The connected parts of a pore space, labelled once so that several axes can be asked
-    about."""
+    """The connected parts of a pore space, labelled once for all the axes asked about."""
 
     def __init__(self, pores: Mask) -> None:
         self._labels: IntArray

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.geometry.noise import robust_sd
-from rockct.pores.grey import SMOOTH_VOXELS, Axes, Greys, Probe, blurred, slope_of
+from rockct.pores.grey import GAUSSIAN_REACH, SMOOTH_VOXELS, Axes, Greys, Probe, blurred, slope_of
 from rockct.pores.phases import DISTINCT, Phases, grey_regions
 from rockct.volume import Mask
 
@@ -33,13 +33,20 @@ SOLID_REACH_VOXELS = 2.0
 """A wall is taken to belong to the solid that lies about this near to it."""
 WALL_VOXELS = 2
 """A solid shows its own grey from this depth behind its wall."""
-LEVELLING_REACH = math.ceil(3 * SOLID_REACH_VOXELS) + WALL_VOXELS
+LEVELLING_REACH = math.ceil(GAUSSIAN_REACH * SOLID_REACH_VOXELS) + WALL_VOXELS
 """A grey can change `levelling_gain` this many voxels away."""
 MOST_CLIPPED_FOR_NOISE = 0.1
 """With more of the pores' voxels clipped than this, the noise is measured in the grains alone."""
 HALFWAY_BAND, OPEN_SOLIDITY = 0.1, 0.25
 """A voxel is on a wall if it is this near to half solid, and lies beside one that is as open as
 this."""
+DRIFT_VOXELS = 4
+"""What a Gaussian this wide leaves of a flat part is drift, such as cupping, and no noise."""
+PLAIN_WALL_QUANTILE = 0.75
+"""The blur is read from this quantile of the walls' slopes, since narrow pores and clay have
+gentler edges than a plain wall."""
+TRACE_OF_SOLID = 1e-3
+"""Where less than this share of the surroundings is thick solid, the main mineral is assumed."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +65,7 @@ class Filtering:
     @property
     def reach(self) -> int:
         """How many voxels away a grey can change the filtered one."""
-        return math.ceil(3 * max(self.smoothing_voxels, GAUSSIAN_VOXELS)) + 1
+        return math.ceil(GAUSSIAN_REACH * max(self.smoothing_voxels, GAUSSIAN_VOXELS)) + 1
 
     def __call__(self, greys: Greys, axes: Axes) -> Greys:
         if self.kind == "auto":
@@ -84,7 +91,8 @@ def choose_filtering(kind: Filter, probe: Probe, phases: Phases) -> Filtering:
     flat = flat if flat.any() else probe.flat
     block = int(np.argmax(np.count_nonzero(flat, axis=(1, 2, 3))))
     greys, flat = probe.greys[block], flat[block]
-    drift = blurred(greys * flat, 4, probe.axes)[flat] / blurred(flat, 4, probe.axes)[flat]
+    drift = blurred(greys * flat, DRIFT_VOXELS, probe.axes)[flat]
+    drift /= blurred(flat, DRIFT_VOXELS, probe.axes)[flat]
 
     def noise_after(filtering: Filtering) -> float:
         return robust_sd(filtering(greys, probe.axes)[flat] - drift)
@@ -111,11 +119,10 @@ def _blur_voxels(probe: Probe, phases: Phases) -> float:
         gain = levelling_gain(probe.smooth, is_solid, phases, probe.axes)
     solidity = (probe.smooth - phases.pore) * gain / phases.contrast
     is_halfway = np.abs(solidity - 0.5) < HALFWAY_BAND
-    on_wall = probe.inside & is_halfway & probe.near(solidity < OPEN_SOLIDITY, 2)
+    on_wall = probe.inside & is_halfway & probe.near(solidity < OPEN_SOLIDITY, WALL_VOXELS)
     if not on_wall.any():
         return 0.0
-    # Narrow pores and clay have gentler edges than a plain wall.
-    steep = float(np.quantile((probe.slope * gain)[on_wall], 0.75))
+    steep = float(np.quantile((probe.slope * gain)[on_wall], PLAIN_WALL_QUANTILE))
     variance = phases.contrast**2 / (2 * math.pi * max(steep, probe.noise) ** 2)
     # A central difference adds the variance of a box two voxels wide.
     return min(MOST_BLUR_VOXELS, math.sqrt(max(0.0, variance - SMOOTH_VOXELS**2 - 1 / 3)))
@@ -128,7 +135,7 @@ def _restored(greys: Greys, smoothing_voxels: float, blur_voxels: float, axes: A
     curvature, which shuts throats. Taking away v times the Laplacian moves it back.
     """
     # Greys go on beyond the image as they were going. A mirror would move the walls near its faces.
-    margin = math.ceil(3 * smoothing_voxels) + 1
+    margin = math.ceil(GAUSSIAN_REACH * smoothing_voxels) + 1
     margins = [margin if axis in axes else 0 for axis in range(-greys.ndim, 0)]
     padded = np.pad(greys, [(each, each) for each in margins], "reflect", reflect_type="odd")
     smooth = blurred(padded, smoothing_voxels, axes)
@@ -172,6 +179,6 @@ def levelling_gain(smooth: Greys, is_solid: Mask, phases: Phases, axes: Axes) ->
     """
     gain = phases.contrast / np.maximum(smooth - phases.pore, phases.contrast / MOST_GAIN)
     excess = blurred((gain - 1) * is_solid, SOLID_REACH_VOXELS, axes)
-    # Far from any thick solid, the main mineral is assumed.
-    levelled: Greys = 1 + excess / (blurred(is_solid, SOLID_REACH_VOXELS, axes) + np.float32(1e-3))
+    solid_nearby = blurred(is_solid, SOLID_REACH_VOXELS, axes)
+    levelled: Greys = 1 + excess / (solid_nearby + np.float32(TRACE_OF_SOLID))
     return np.where(is_solid, gain, levelled)

@@ -19,18 +19,32 @@ PROBE_VOXELS = 1_500_000
 PROBE_BLOCKS = 18
 SCATTERED_VOXELS = 4000
 """The blocks' centres are picked from this many random voxels."""
+DARK_BLOCKS, DARK_ONE_IN = 3, 50
+"""This many of the blocks lie on the darkest fiftieth of those voxels, so that a few large pores
+are not missed."""
 SMOOTH_VOXELS = 1.0
 """The Gaussian through which phases and edges are looked at. It cuts white noise to a sixth."""
+GAUSSIAN_REACH = 3
+"""A Gaussian is cut off at this many standard deviations, beyond which it has 0.3 % of its
+weight."""
+GENTLE_QUANTILE = 0.1
+"""The noise is read from this quantile of the slopes. The factors below hold for it alone."""
 NOISE_PER_GENTLE_SLOPE = {1: 14.0, 2: 3.9, 3: 2.3}
 """The standard deviation of smoothed white noise over the first decile of its slope, by the number
 of axes. Edges do not reach that decile, so they do not count as noise."""
 LEAST_NOISE = 0.005
 """The noise is at least this share of the range of greys, so that a clean image has flat parts
 too."""
+RANGE_QUANTILES = (0.001, 0.9)
+"""That range runs between these quantiles, which take in a few pores but no heavy minerals."""
 FLAT_NOISES = 2.0
 """A voxel is flat if the slope around it is under this many times the noise."""
+LEAST_FLAT = 0.05
+"""At least this share of the sample counts as flat, so that the finest rock has some to measure."""
 LEAST_UNCLIPPED = 0.25
 """The noise is measured away from clipped greys only if that leaves this share of the sample."""
+CLIPPING_REACH = 4
+"""Smoothing and the slope carry the calm of a clipped region this many voxels beyond it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +107,9 @@ class GreyImage:
             places = places[is_inside]
         if self.blank:
             places = places[self.voxels[tuple(places.T)] != self.blank.value]
-        # A sixth of the blocks lie on dark voxels, so that a few large pores are not missed.
         by_grey = np.argsort(self.voxels[tuple(places.T)])[:: -1 if self.bright_pores else 1]
-        dark = by_grey[: len(places) // 50 : len(places) // 150 + 1]
+        stride = len(places) // (DARK_ONE_IN * DARK_BLOCKS) + 1
+        dark = by_grey[: len(places) // DARK_ONE_IN : stride]
         centres = np.vstack([places[dark], places])[:PROBE_BLOCKS]
         starts = np.clip(centres - np.array(sides) // 2, 0, np.subtract(shape, sides))
         return [tuple(map(slice, start, start + sides)) for start in starts]
@@ -123,10 +137,11 @@ class Probe:
         values = self.greys[self.inside]
         # Where greys were clipped there is no noise. It may be that there is none anywhere.
         is_extreme = (self.greys == values.min()) | (self.greys == values.max())
-        noisy = self.inside & ~self.near(~self.near(~is_extreme, 1), 4)
+        is_clipped = ~self.near(~is_extreme, 1)  # a lone extreme voxel is only noise
+        noisy = self.inside & ~self.near(is_clipped, CLIPPING_REACH)
         measured = noisy if self.share(noisy) > LEAST_UNCLIPPED else self.inside
-        gentle = np.quantile(self.slope[measured], 0.1)
-        low, high = np.quantile(values, [0.001, 0.9])
+        gentle = np.quantile(self.slope[measured], GENTLE_QUANTILE)
+        low, high = np.quantile(values, RANGE_QUANTILES)
         least = LEAST_NOISE * (high - low or np.ptp(values))
         return float(max(NOISE_PER_GENTLE_SLOPE[len(self.axes)] * gentle, least))
 
@@ -134,7 +149,8 @@ class Probe:
     def flat(self) -> Mask:
         """The voxels that lie well within a phase: on no edge, and in no fringe beside one."""
         around = np.sqrt(blurred(self.slope**2, SMOOTH_VOXELS, self.axes))
-        limit = max(FLAT_NOISES * self.noise, float(np.quantile(around[self.inside], 0.05)))
+        flattest = float(np.quantile(around[self.inside], LEAST_FLAT))
+        limit = max(FLAT_NOISES * self.noise, flattest)
         flat: Mask = self.inside & (around <= limit)
         return flat
 
@@ -151,7 +167,7 @@ class Probe:
 def blurred(image: Greys | Mask, sigma_voxels: float, axes: Axes) -> Greys:
     """Apply a Gaussian of this standard deviation along the axes, in float32."""
     smooth: Greys = ndimage.gaussian_filter(
-        image, sigma_voxels, output=np.float32, truncate=3, axes=axes
+        image, sigma_voxels, output=np.float32, truncate=GAUSSIAN_REACH, axes=axes
     )
     return smooth
 

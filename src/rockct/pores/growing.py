@@ -12,6 +12,9 @@ from rockct.volume import Mask
 PORE, GRAIN, OUTSIDE = 0, 5, 6
 BANDS = (1, 2, 3, 4)
 """Quarters of the way between the thresholds: the voxels that no class has yet."""
+BANDS_OPENED = (2, 3, 4)
+"""How many bands a class may take in each round. It starts with those on its own side of
+halfway."""
 CHUNK_VOXELS = 1 << 22
 """Free voxels are listed this many at a time, since their indices take eight bytes each."""
 
@@ -26,10 +29,9 @@ class Regions:
         self._offsets = [int(np.dot(step, padded.strides)) for step in steps if any(step)]
 
     def grow(self, progress: Progress) -> Mask:
-        """Let pore and grain take their neighbours in turn, in ever more bands, and return the
-        pores."""
-        for done, widest in enumerate((2, 3, 4)):
-            progress("Growing regions", done, 3)
+        """Let pore and grain take their neighbours in turn, and return the pores."""
+        for done, widest in enumerate(BANDS_OPENED):
+            progress("Growing regions", done, len(BANDS_OPENED))
             self._spread(PORE, BANDS[:widest])
             self._spread(GRAIN, BANDS[-widest:])
         pores: Mask = self.classes <= BANDS[1]  # with the darker half of what no seed reached

@@ -33,6 +33,8 @@ RESOLVED_RADIUS = 2.0
 open."""
 STEEP_WINDOW_RATIO = 1.2
 """A laboratory's curve is noisy, so its slope is taken between pressures in this ratio."""
+PLACES_IN_HALF_WINDOW = 20
+"""The window moves in steps this fine, which are under half a per cent of the pressure."""
 TIED_WITH_STEEPEST = 0.999
 """Along one straight piece of a curve all windows are as steep but for rounding, and the middle one
 is taken."""
@@ -146,6 +148,6 @@ def pressure_at(invaded: float, pc: FloatArray, sw: FloatArray) -> float | None:
 def steepest_pressure(pc: FloatArray, sw: FloatArray) -> float:
     """Estimate a plug's entry pressure: the middle of the 20 % of pressure in which most enters."""
     log_pc, half = np.log(pc), np.log(STEEP_WINDOW_RATIO) / 2
-    places = np.arange(log_pc[0], log_pc[-1], half / 20)
+    places = np.arange(log_pc[0], log_pc[-1], half / PLACES_IN_HALF_WINDOW)
     falls = np.interp(places - half, log_pc, sw) - np.interp(places + half, log_pc, sw)
     return float(np.exp(np.median(places[falls >= TIED_WITH_STEEPEST * falls.max()])))

@@ -21,6 +21,15 @@ MOST_PLAIN_PHASES = 4
 WIDEST_SEAM, LEAST_SEAM_ON_WALLS = 0.4, 0.6
 """Mixtures cover under the first share of a blended image, and the second share of them lie between
 both pure values. A wall that runs along a slice is a wide seam in it, so not all do."""
+SEAM_SLICE_STEP = 4
+"""Every wall has a seam, so only one in this many of the usual slices is looked at."""
+SEAM_WINDOW = (1, 5, 5)
+"""A mixture lies between the pure values if this window, within its slice, holds both."""
+LEAST_LIKE_NEIGHBOURS = 0.5
+"""Numbers come in patches, so at least this share of neighbours are equal. Noisy greys seldom
+are."""
+MOST_PIECES = 2
+"""A number is typically in at most this many pieces, since the block may cut its region."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ def find_labels(voxels: Image) -> Labels | None:
     """Find how a segmented image marks its phases, or return None for a grey image."""
     values = _few_values(voxels)
     if values is None or (len(values) > MOST_PLAIN_PHASES and not np.all(np.diff(values) == 1)):
-        seen = voxels[slices_to_see(len(voxels))[::4]]
+        seen = voxels[slices_to_see(len(voxels))[::SEAM_SLICE_STEP]]
         if _is_blended(seen):
             return Labels("blended", (seen.min().item(), seen.max().item()))
     if values is not None:
@@ -78,7 +87,7 @@ def _is_blended(planes: Image) -> bool:
     between = ~(is_low | is_high)
     if planes.min() != 0 or not 0 < between.mean() < WIDEST_SEAM:
         return False
-    low_near, high_near = (ndimage.maximum_filter(each, (1, 5, 5)) for each in (is_low, is_high))
+    low_near, high_near = (ndimage.maximum_filter(each, SEAM_WINDOW) for each in (is_low, is_high))
     return bool((low_near & high_near)[between].mean() > LEAST_SEAM_ON_WALLS)
 
 
@@ -89,9 +98,9 @@ def _is_numbered(voxels: Image) -> bool:
     pairs = (block[..., 1:] != 0) & (block[..., :-1] != 0)
     if block.min() != 0 or not pairs.any() or (block != np.rint(block)).any():
         return False
-    if (block[..., 1:] == block[..., :-1])[pairs].mean() < 0.5:
+    if (block[..., 1:] == block[..., :-1])[pairs].mean() < LEAST_LIKE_NEIGHBOURS:
         return False
     numbers = np.unique(block)[1:]
     tried = numbers[:: math.ceil(len(numbers) / VALUES_TRIED)]
     pieces = [ndimage.label(block == number, np.ones((3, 3, 3)))[1] for number in tried]
-    return bool(np.median(pieces) <= 2)
+    return bool(np.median(pieces) <= MOST_PIECES)

@@ -14,6 +14,8 @@ LEAST_ON_CUT_FACE = 0.25
 is approached gradually, and shows less."""
 FEWEST_PIECES = 4
 """A section of rock has this many regions. A duct, a fracture or a ball in its cell has fewer."""
+PIECES_OF_A_CAP = 2
+"""Where one body meets a wall, the face has only this many regions: the body and its ground."""
 FEWEST_LAYERS = 4
 """No side is cut down to fewer layers than the solver needs."""
 OPEN_LAYER = 0.99
@@ -36,6 +38,12 @@ MOST_LOST_VALUE = 0.1
 LEAST_CHANGING_LAYERS = 0.8
 """In rock, at least this share of the layers differ from the next. In a duct or a bundle none
 do."""
+ROWS_SEEN = 200
+"""A blank is sought in about this many rows of a slice. Its edges are found along them."""
+END_QUANTILE = 0.01
+"""The scanned greys are taken to end this far in from their extremes, which noise sets."""
+SPARSE_STEP = 8
+"""Every slice is looked at for a lost one, so only one row and column in this many is read."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +96,8 @@ def without_frame(voxels: Image) -> Box:
     for (axis, end), fill in fills.items():
         layers = np.moveaxis(inner, axis, 0)
         usual = np.mean([np.mean(layers[index] != fill) for index in slices_to_see(len(layers))])
-        if np.mean(layers[-end] != fill) > LEAST_ON_CUT_FACE * usual and _pieces(layers[-end]) > 2:
+        face = layers[-end]
+        if np.mean(face != fill) > LEAST_ON_CUT_FACE * usual and _pieces(face) > PIECES_OF_A_CAP:
             ends[axis][end] = box[axis].stop if end else box[axis].start
     return slice(*ends[0]), slice(*ends[1]), slice(*ends[2])
 
@@ -134,9 +143,11 @@ def find_blank(voxels: Image) -> Blank | None:
     """
     if lost := _lost_slices(voxels):
         return lost
-    step = max(1, voxels.shape[1] // 200)
+    step = max(1, voxels.shape[1] // ROWS_SEEN)
     seen = voxels[slices_to_see(len(voxels)), ::step]
-    for value, sign in ((seen.min(), 1), (seen.max(), -1)):
+    # `inward` is the sign of a step from the value towards the other greys.
+    ends = ((seen.min(), 1, END_QUANTILE), (seen.max(), -1, 1 - END_QUANTILE))
+    for value, inward, end_quantile in ends:
         is_blank = seen == value
         is_edge = is_blank[..., 1:] != is_blank[..., :-1]
         if is_blank.mean() < LEAST_BLANK or np.count_nonzero(is_edge) < FEWEST_EDGES:
@@ -144,12 +155,13 @@ def find_blank(voxels: Image) -> Blank | None:
         beside = np.where(is_blank[..., 1:], seen[..., :-1], seen[..., 1:])[is_edge]
         rest = seen[~is_blank]
         # Corners beyond the field of view have only air beside them, but are far from its grey.
-        typical, darkest = np.quantile(rest, [0.5, 0.5 - 0.49 * sign])
-        is_apart = abs(darkest - float(value)) > LEAST_GAP_TO_AIR * abs(typical - darkest)
-        is_apart &= np.median(np.abs(beside - float(value))) > abs(darkest - float(value))
+        typical, nearest_grey = np.quantile(rest, [0.5, end_quantile])
+        gap = abs(nearest_grey - float(value))
+        is_apart = gap > LEAST_GAP_TO_AIR * abs(typical - nearest_grey)
+        is_apart &= np.median(np.abs(beside - float(value))) > gap
         is_wide = np.count_nonzero(is_blank) > LEAST_CORNER_WIDTH * np.count_nonzero(is_edge)
         is_cornered = is_blank[:, [0, 0, -1, -1], [0, -1, 0, -1]].all()
-        is_painted = np.mean(sign * (beside - typical) >= 0) > LEAST_ORDINARY_BESIDE
+        is_painted = np.mean(inward * (beside - typical) >= 0) > LEAST_ORDINARY_BESIDE
         if is_painted or (is_apart and is_wide and is_cornered):
             return Blank(value.item(), float(typical))
     return None
@@ -157,7 +169,7 @@ def find_blank(voxels: Image) -> Blank | None:
 
 def _lost_slices(voxels: Image) -> Blank | None:
     """The one value of a whole slice, if the other slices seldom have it."""
-    sparse = voxels[:, ::8, ::8]
+    sparse = voxels[:, ::SPARSE_STEP, ::SPARSE_STEP]
     is_even = (sparse == sparse[:, :1, :1]).all(axis=(1, 2))
     if is_even.all() or not is_even.any():
         return None
@@ -168,8 +180,7 @@ def _lost_slices(voxels: Image) -> Blank | None:
 
 
 def _is_rock(voxels: Image) -> bool:
-    """Whether an image is of rock and no model: it changes along every axis, and has many
-    pieces."""
+    """Whether an image is of rock: it changes along every axis, and has many pieces."""
     for axis in range(3):
         layers = np.moveaxis(voxels, axis, 0)
         seen = slices_to_see(len(layers) - 1)
@@ -183,8 +194,10 @@ def _is_rock(voxels: Image) -> bool:
 
 
 def _pieces(plane: Image) -> int:
-    """Count a plane's regions, with and without its lowest value; or its greys, if those are
-    more."""
+    """Count a plane's regions, or its greys if those are more.
+
+    A region is of the plane's lowest value, or of all the others.
+    """
     lowest = plane == plane.min()
     regions = ndimage.label(lowest)[1] + ndimage.label(~lowest)[1]
     return int(max(regions, len(np.unique(plane))))

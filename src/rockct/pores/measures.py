@@ -30,6 +30,7 @@ class PoreSizes:
 
     @property
     def median_diameter(self) -> float:
+        # The shares fall, and are negated because `interp` needs them to rise.
         return float(np.interp(-0.5, -self.share_wider, self.diameters))
 
 

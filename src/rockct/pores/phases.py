@@ -30,6 +30,10 @@ OTHER_SOLIDS = 0.02
 """With more than this share of the solid in other greys, each wall needs its own threshold."""
 WIDEST_EDGES_VOXELS = 15
 """However blurred the image is, a grey region wider than this is no pair of edges."""
+NARROWEST_EDGES_VOXELS = 5
+"""However sharp the image is, smoothing makes a pair of edges this wide."""
+EDGE_REACH = 1 - 2 * DISTINCT
+"""The share of an edge's width over which its grey is that of neither phase."""
 LEAST_GREY_IN_WINDOW = 0.75
 """Clay is speckled, so only this share of a window in it need be grey."""
 SURELY_LEVEL, LEVEL_ENOUGH = 0.6, 0.8
@@ -57,10 +61,28 @@ LEAST_TWIN_RISE = 0.4
 """A dip is a fringe if a grey nearby overshoots the grains by this share of its depth."""
 EDGE_BAND = 0.25
 """Greys within this share of the contrast from halfway are those of an edge."""
+STEEP_QUANTILE = 0.9
+"""An edge's width is read from this quantile of the slopes, which is that of a plain wall."""
 FULL_WINDOW = 200
 """A window is averaged in one byte a voxel to save memory, and this stands for all of it."""
 HEIGHT_AT_ONE_SD = 0.61
 """A Gaussian falls to this share of its height in one standard deviation."""
+DARK_QUANTILE = 0.1
+"""A first guess at a darker phase's grey is this quantile of it, since blur brightens most of
+it."""
+CLAY_QUANTILE = 0.25
+"""Clay's grey is this quantile of it, so that its darker patches count as solid too."""
+THIN_GRAIN_QUANTILE = 0.75
+"""Where no grain is thick enough to be flat, this quantile of what is bright stands for the grains'
+grey, since blur dims most of it."""
+MODE_QUANTILES = (0.001, 0.999)
+"""The commonest grey is sought between these quantiles, so that stray voxels do not widen the
+bins."""
+BINS_PER_NOISE, MOST_BINS = 4, 4096
+"""No peak is narrower than the noise, so bins this fine resolve it. A clean image could ask for any
+number of them, hence the limit."""
+PEAK_SPREADS = 2
+"""A peak's grey is the median of the values within this many standard deviations of its top."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +123,7 @@ def find_phases(probe: Probe) -> Phases:
     brightest_near = ndimage.maximum_filter(probe.smooth, 2 * FRINGE_VOXELS + 1, axes=probe.axes)
     levels, darker = [commonest], _first_darker(probe, commonest, clear, brightest_near)
     while darker is not None:
-        cut = (levels[-1] + float(np.quantile(probe.smooth[darker], 0.1))) / 2
+        cut = (levels[-1] + float(np.quantile(probe.smooth[darker], DARK_QUANTILE))) / 2
         core = _core(probe, probe.smooth < cut)
         level = float(np.median(probe.greys[core]))
         if level > cut:
@@ -121,7 +143,7 @@ def find_phases(probe: Probe) -> Phases:
     )
     darkest = levels[-2]
     if probe.share(probe.near(clay, 1)) > LEAST_PHASE:
-        darkest = min(darkest, float(np.quantile(probe.smooth[clay], 0.25)))
+        darkest = min(darkest, float(np.quantile(probe.smooth[clay], CLAY_QUANTILE)))
     is_even = darkest == grain and np.count_nonzero(is_other) <= OTHER_SOLIDS * solid.size
     clipped = float(np.mean(probe.greys[core] == probe.greys[probe.inside].min()))
     return Phases(pore, grain, darkest, bool(is_even), wide_voxels, clipped)
@@ -151,9 +173,10 @@ def _wide_voxels(probe: Probe, pore: float, grain: float) -> int:
     on_edge = probe.inside & (
         np.abs(probe.smooth - (pore + grain) / 2) < EDGE_BAND * (grain - pore)
     )
-    steep = float(np.quantile(probe.slope[on_edge], 0.9)) if on_edge.any() else 0
+    steep = float(np.quantile(probe.slope[on_edge], STEEP_QUANTILE)) if on_edge.any() else 0
     edge_voxels = (grain - pore) / max(steep, probe.noise)
-    return min(2 * max(2, round(0.6 * edge_voxels)) + 1, WIDEST_EDGES_VOXELS)
+    width = 2 * round(EDGE_REACH * edge_voxels) + 1
+    return min(max(width, NARROWEST_EDGES_VOXELS), WIDEST_EDGES_VOXELS)
 
 
 def _first_darker(probe: Probe, level: float, clear: float, brightest_near: Greys) -> Mask | None:
@@ -208,9 +231,8 @@ def _brighter_level(probe: Probe, pore: float, clear: float) -> float:
         if level > pore + 2 * clear and probe.share(grains) > LEAST_GRAINS:
             return level
     if brighter.any():
-        grains = probe.inside & (
-            probe.smooth > (pore + float(np.quantile(probe.smooth[brighter], 0.75))) / 2
-        )
+        level = float(np.quantile(probe.smooth[brighter], THIN_GRAIN_QUANTILE))
+        grains = probe.inside & (probe.smooth > (pore + level) / 2)
         if probe.share(grains) > LEAST_GRAINS:
             return _middle(probe.greys[_core(probe, grains)])
     raise InputError(
@@ -235,11 +257,12 @@ def _middle(values: Greys) -> float:
 
 def _mode(values: Greys, noise: float) -> tuple[float, float]:
     """The commonest value, and the standard deviation that its peak's steeper side suggests."""
-    low, high = np.quantile(values, [0.001, 0.999]) + np.array([-4, 4]) * noise
-    counts, edges = np.histogram(values, min(4096, int(4 * (high - low) / noise)), (low, high))
-    heights = ndimage.gaussian_filter1d(counts.astype(float), 2, mode="constant")
+    low, high = np.quantile(values, MODE_QUANTILES) + CLEAR_NOISES * noise * np.array([-1, 1])
+    bins = min(MOST_BINS, int(BINS_PER_NOISE * (high - low) / noise))
+    counts, edges = np.histogram(values, bins, (low, high))
+    heights = ndimage.gaussian_filter1d(counts.astype(float), BINS_PER_NOISE / 2, mode="constant")
     top, width = int(heights.argmax()), float(edges[1] - edges[0])
     fallen = np.flatnonzero(heights < HEIGHT_AT_ONE_SD * heights[top])
     spread = float(np.abs(fallen - top).min(initial=len(heights))) * width
-    near = values[np.abs(values - edges[top] - width / 2) <= 2 * spread]
+    near = values[np.abs(values - edges[top] - width / 2) <= PEAK_SPREADS * spread]
     return float(np.median(near)), spread

@@ -28,6 +28,15 @@ MOST_OF_SECTION = 0.9
 """A body that covers more of the image than this fills it."""
 ROUNDING = 1e-9
 """Splits whose variances differ by a smaller share are equally good."""
+MOSTLY_SOLID = 0.5
+"""Rock reaches the corners if more than this share of them is solid. Noise in the air makes fewer
+so."""
+OTSU_QUANTILES = (0.001, 0.95)
+"""Greys are clipped to these quantiles, or a heavy mineral would be split from all the rest."""
+OTSU_BINS = 256
+THIN_ONE_IN, GAP_ONE_IN = 200, 100
+"""These divide the section's width. A solid of a smaller radius than the first is a speck or a
+sleeve, and grains are one body if they meet when grown by the second."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +91,7 @@ def find_cylinder(
         seen = slices_to_see(len(sections))
         # Most images are filled, which their corners show at no cost. A holder may fill them too.
         corners = is_phase(sections[:, :: sections.shape[1] - 1, :: sections.shape[2] - 1][seen])
-        is_filled = corners.mean() > 0.5 if is_solid else corners.any()
+        is_filled = corners.mean() > MOSTLY_SOLID if is_solid else corners.any()
         if is_filled and not corners.all():
             continue
         phase = {index: is_phase(sections[index]) for index in seen}
@@ -116,8 +125,8 @@ def _round_outlines(phase: dict[int, Mask], *, is_solid: bool) -> dict[int, Mask
 
 def otsu_threshold(values: Image) -> float:
     """The split that leaves the least variance within the two classes."""
-    low, high = np.quantile(values, [0.001, 0.95])
-    counts, edges = np.histogram(np.clip(values, low, high), 256)
+    low, high = np.quantile(values, OTSU_QUANTILES)
+    counts, edges = np.histogram(np.clip(values, low, high), OTSU_BINS)
     weight, moment = np.cumsum(counts)[:-1], np.cumsum(counts * edges[1:])
     spread = (moment[-1] * weight / counts.sum() - moment[:-1]) ** 2
     between = spread / np.maximum(weight * (counts.sum() - weight), 1)
@@ -127,8 +136,8 @@ def otsu_threshold(values: Image) -> float:
 def _body(solid: Mask) -> Mask:
     """The largest group of grains, without specks of noise or a thin sleeve."""
     size = min(solid.shape)
-    grains = without_thin_parts(solid, max(1, size / 200))
-    labels, count = ndimage.label(dilate(grains, size / 100))
+    grains = without_thin_parts(solid, max(1, size / THIN_ONE_IN))
+    labels, count = ndimage.label(dilate(grains, size / GAP_ONE_IN))
     if not count:
         return grains
     body: Mask = grains & (labels == np.bincount(labels[grains]).argmax())

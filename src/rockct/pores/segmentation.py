@@ -21,16 +21,14 @@ from rockct.pores.filters import (
 from rockct.pores.grey import SMOOTH_VOXELS, Axes, GreyImage, Greys, Probe, blurred
 from rockct.pores.growing import OUTSIDE, Regions, seeded
 from rockct.pores.packed import PackedMask
-from rockct.pores.phases import (
-    DISTINCT,
-    Phases,
-    find_phases,
-)
+from rockct.pores.phases import DISTINCT, Phases, find_phases
 from rockct.progress import Progress, no_progress, tracked
 from rockct.volume import FloatArray, Mask
 
 SLAB_VOXELS = 16_000_000
 """The image is filtered in slabs of this size, which bounds the memory."""
+LEAST_SLAB_MARGINS = 3
+"""A slab is at least this many margins thick, since its margins are filtered twice."""
 USUAL_SLAB_SLICES, BYTES_PER_SLAB_VOXEL, BYTES_PER_VOXEL = 90, 40, 2.3
 """These estimate the memory: a slab of wide slices with its margins, and the whole result."""
 SURELY_SOLID, SPECK, NO_SEED = 0.6, 0.4, 0.26
@@ -53,6 +51,13 @@ TRIAL_SHIFT = 0.1
 """The threshold is moved by this share of the contrast, to see what hangs on it."""
 PEAK_REACH = 1 / 8
 """The height of the histogram at a grey is summed over this share of the contrast on each side."""
+HISTOGRAM_BINS, HISTOGRAM_QUANTILES = 256, (0.0002, 0.9998)
+"""The histogram spans these quantiles of the greys, which leaves out stray voxels."""
+BULK_QUANTILE, MOST_BULKS = 0.9, 4
+"""It is at most this many times as wide as the greys up to that quantile, so that a few very bright
+grains do not squeeze the rest into a few bins."""
+LEAST_SPAN = 1e-6
+"""An image of one grey still gets a histogram, as wide as this share of that grey."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,6 +195,7 @@ def segment(
     doubtful, (low, high) = PackedMask.empty(image.voxels.shape), plan.thresholds
     shift = TRIAL_SHIFT * plan.contrast
     trials = (plan.halfway - shift, plan.halfway, plan.halfway + shift, edge_level or 0.0)
+    # `below` counts the voxels under each trial threshold. The last counts only with an edge level.
     below, total, between, grey_phase = np.zeros(len(trials)), 0, 0, 0
     for slices, kept in tracked(list(_slabs(image, plan.reach)), "Filtering", progress):
         filtered, levelled, grey = plan.prepared(image.greys(slices))
@@ -231,9 +237,8 @@ def segment(
 def working_bytes(shape: tuple[int, ...]) -> float:
     """The memory that `segment` takes, at most, beside the image itself."""
     slab_voxels = max(SLAB_VOXELS, USUAL_SLAB_SLICES * shape[1] * shape[2])
-    return BYTES_PER_VOXEL * math.prod(shape) + BYTES_PER_SLAB_VOXEL * min(
-        slab_voxels, math.prod(shape)
-    )
+    voxels = math.prod(shape)
+    return BYTES_PER_VOXEL * voxels + BYTES_PER_SLAB_VOXEL * min(slab_voxels, voxels)
 
 
 def _signed(thresholds: tuple[float, float], sign: int) -> tuple[float, float]:
@@ -250,6 +255,7 @@ def _plan(
     except InputError:
         if not given:
             raise
+        # Automatic thresholds lie half of the contrast apart, so given ones are taken to as well.
         contrast = max(2 * (given[1] - given[0]), float(probe.greys.std()))
         return _Plan(given, contrast, Filtering(smoothing, GAUSSIAN_VOXELS), probe.axes), None
     filtering = choose_filtering(smoothing, probe, phases)
@@ -272,7 +278,7 @@ def _doubt(plan: _Plan, edge_level: float | None) -> float:
 def _slabs(image: GreyImage, reach: int) -> Iterator[tuple[slice, slice]]:
     """Runs of slices with a margin for the filters, and the part of each that is not margin."""
     count, margin = len(image.voxels), reach if -3 in image.axes else 0
-    step = max(1, 3 * margin, SLAB_VOXELS // image.voxels[0].size)
+    step = max(1, LEAST_SLAB_MARGINS * margin, SLAB_VOXELS // image.voxels[0].size)
     for start in range(0, count, step):
         first = max(0, start - margin)
         yield slice(first, start + step + margin), slice(start - first, start + step - first)
@@ -289,11 +295,13 @@ def _doubtful_counts(pores: Mask, doubtful: PackedMask) -> tuple[int, int]:
 
 
 def _histogram(values: Greys, sign: int) -> Histogram:
-    low, high = np.quantile(values, [0.0002, 0.9998]).astype(float)
-    # A few very bright grains must not squeeze the rest into a few bins.
-    high = max(min(high, low + 4 * (float(np.quantile(values, 0.9)) - low)), low + 1e-6 * abs(low))
-    bins = 256
-    if np.mean(values == np.rint(values)) > 0.5:  # whole numbers in each bin, or it is a comb
+    """Count the greys for the report's figure. `sign` brings them back to the image's own."""
+    low, high = np.quantile(values, HISTOGRAM_QUANTILES).astype(float)
+    bulk = float(np.quantile(values, BULK_QUANTILE)) - low
+    high = max(min(high, low + MOST_BULKS * bulk), low + LEAST_SPAN * abs(low))
+    bins = HISTOGRAM_BINS
+    # Whole greys need as many of them in each bin, or the histogram is a comb.
+    if np.mean(values == np.rint(values)) > 0.5:
         width = np.ceil((high - low + 1) / bins)
         bins, low = int((high - low) // width) + 1, np.floor(low) - 0.5
         high = low + bins * width

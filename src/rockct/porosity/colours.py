@@ -8,6 +8,8 @@ from rockct.volume import FloatArray, Image, Mask
 
 REDUCED_PIXELS = 100_000
 """The reduced copy has about this many pixels, which makes each guess quick."""
+SHORTEST_SIDE_PX = 8
+"""A narrow strip is reduced less, so that it keeps this many pixels across."""
 STRONGEST_CAST = 0.7
 """The least that a white grain's weakest channel may be of its strongest."""
 VIVID = 0.25
@@ -53,7 +55,7 @@ def turn(hue: FloatArray, start: float) -> FloatArray:
 
 def opponents(red: FloatArray, green: FloatArray, blue: FloatArray) -> tuple[FloatArray, ...]:
     """A colour's place in the plane where grey is the origin and hue is the angle."""
-    return red - (green + blue) / 2, 0.75**0.5 * (green - blue)
+    return red - (green + blue) / 2, 3**0.5 / 2 * (green - blue)
 
 
 def colours_of(rgb: Image, white: FloatArray | float) -> Colours:
@@ -82,8 +84,7 @@ def white_point(pixels: Image) -> FloatArray:
 
 
 def reduced(rgb: Image) -> Image:
-    """Make the small copy of a photograph. Each pixel is the mean of four, which calms the
-    noise."""
+    """Make the small copy of a photograph. Each pixel is a mean of four, against noise."""
     step = _step(rgb.shape)
     rows, columns = reduced_mask(rgb[..., 0]).shape
     parts = [
@@ -108,4 +109,6 @@ def enlarged_mask(mask: Mask, shape: tuple[int, ...]) -> Mask:
 
 
 def _step(shape: tuple[int, ...]) -> int:
-    return max(1, min(round((shape[0] * shape[1] / REDUCED_PIXELS) ** 0.5), min(shape[:2]) // 8))
+    """How many of the photograph's pixels lie along one of the reduced copy's."""
+    by_area = round((shape[0] * shape[1] / REDUCED_PIXELS) ** 0.5)
+    return max(1, min(by_area, min(shape[:2]) // SHORTEST_SIDE_PX))

@@ -27,6 +27,13 @@ LOST_ROW_STEPS = 1.5
 """Readings that are this many steps apart have lost one between them, and are not interpolated."""
 ROUNDING = 1e-12
 """Values whose range is a smaller share of their mean are all one value, and have no skewness."""
+HALF_STEP = 0.5 + 1e-6
+"""A reading stands for half a step each way, and a little more so that rounding leaves no gap."""
+LEAST_NET_SHARE = 0.5
+"""An interval is net sand if most of it is."""
+MUCH_COARSER = 2
+"""A log whose step is over this many times another's is compared with the other's mean over each
+step."""
 
 
 class Description(TypedDict):
@@ -176,11 +183,11 @@ def in_net_sand(method: Method, net: Method) -> Method:
         share = marks
     else:
         steps = np.diff(net.depth)
-        reach = (0.5 + 1e-6) * float(np.median(steps)) if steps.size else 0.0
+        reach = HALF_STEP * float(np.median(steps)) if steps.size else 0.0
         share = _mean_within(net.depth, marks, method.top, method.base)
         nearest = _nearest(replace(net, values=marks), method.depth, reach)
         share = np.where(np.isnan(share), nearest, share)
-    return replace(method, values=np.where(share >= 0.5, method.values, np.nan))
+    return replace(method, values=np.where(share >= LEAST_NET_SHARE, method.values, np.nan))
 
 
 def pair_up(a: Method, b: Method, tolerance: float) -> Pairs:
@@ -231,7 +238,7 @@ def _read_at(source: Method, target: Method, tolerance: float) -> FloatArray:
     known = np.isfinite(source.values)
     depth, values, step = source.depth[known], source.values[known], source.step
     top, base = target.top, target.base
-    if step and target.step and target.step > 2 * step:
+    if step and target.step and target.step > MUCH_COARSER * step:
         top, base = top - target.step / 2, base + target.step / 2
     means, at = _mean_within(depth, values, top, base), target.depth
     found = _nearest(source, at, tolerance)

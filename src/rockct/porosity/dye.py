@@ -37,9 +37,15 @@ MOST_BLUE_BESIDE = 0.1
 """A rarer dye is believed only if blue covers less than this share of its area."""
 GREEN_GLOW_HUES, GLOW_HUES = (75, 200), (330, 175)
 """Fluorescent dyes glow from red through yellow to green, and never blue or white."""
+NAMED_GLOW_HUES = (300, 200)
+"""Once a photograph is known to be fluorescent, its glow may have any hue but blue."""
+LEAST_GLOW_SATURATION = 0.5
+"""A glow's chroma is at least this share of its brightness. A pale brown grain's is less."""
 DARK_FLOOR, DARK_OF_BRIGHTEST, BRIGHT_ABOVE_DARK = 0.27, 0.4, 0.16
 """A pixel is dark below the larger of the floor and this share of the brightest, and bright from
 this far above that. What lies between is the halo of a glow, and is not judged."""
+BRIGHTEST_QUANTILE = 0.995
+"""The brightest is read at this quantile, which leaves out glints but not a few glowing pores."""
 DARK_FIELD, MOSTLY_GLOWING = 0.45, 0.7
 """Rock does not fluoresce, so at least the first share of the field is dark. Of the bright rest, at
 least the second share glows."""
@@ -50,6 +56,13 @@ BRIGHT_FIELD_LEVEL = 110
 """Half of a field that is this pale, out of 255, has been lit from behind."""
 FAINTEST_DYE_CHROMA, FAINTEST_GLOW_CHROMA = 0.12, 0.15
 """A pixel with less colour than this says nothing of a dye's hue."""
+STRONGEST_QUANTILE, LEAST_OF_STRONGEST = 0.999, 0.6
+"""A glow's hue is read where it has the second share of the strongest chroma, which is taken at the
+first quantile. A halo has less."""
+PUREST_QUANTILE = 0.75
+"""A dye's hue is read from the pixels above this quantile of chroma, where no grain tints it."""
+NEVER_GLOWING_HUES, DIM_BLUE_CHROMA = (175, 255), 0.1
+"""A dark field with even this faint a blue is underexposed plane light, and no fluorescence."""
 
 
 @dataclass(frozen=True)
@@ -70,12 +83,17 @@ class Dye:
 
 
 def looks_fluorescent(rgb: Image) -> bool:
-    """Whether a photograph shows fluorescence: a dark field in which nothing bright is white, grey
-    or blue."""
+    """Whether a photograph shows fluorescence.
+
+    That is a dark field in which nothing bright is white, grey or blue.
+    """
     colours = colours_of(rgb, 255)
-    dark = max(DARK_FLOOR, DARK_OF_BRIGHTEST * float(np.quantile(colours.brightness, 0.995)))
+    brightest = float(np.quantile(colours.brightness, BRIGHTEST_QUANTILE))
+    dark = max(DARK_FLOOR, DARK_OF_BRIGHTEST * brightest)
     bright = colours.brightness > dark + BRIGHT_ABOVE_DARK
-    glowing = colours.vivid(GLOW_HUES) & (colours.chroma > 0.5 * colours.brightness)
+    glowing = colours.vivid(GLOW_HUES) & (
+        colours.chroma > LEAST_GLOW_SATURATION * colours.brightness
+    )
     dark_share = np.mean(colours.brightness < dark)
     if dark_share < DARK_FIELD:
         dark_or_glowing = dark_share + np.mean(bright & glowing)
@@ -98,14 +116,15 @@ def named_dye(rgb: Image, field: Mask, name: DyeName) -> Dye:
     """The dye with the hue that it has in this photograph."""
     if name == "fluorescent":
         colours = colours_of(rgb[field], 255)
-        strongest = float(np.quantile(colours.chroma, 0.999))
-        dyed = colours.vivid((300, 200), max(FAINTEST_GLOW_CHROMA, 0.6 * strongest))
+        strongest = float(np.quantile(colours.chroma, STRONGEST_QUANTILE))
+        least_chroma = max(FAINTEST_GLOW_CHROMA, LEAST_OF_STRONGEST * strongest)
+        dyed = colours.vivid(NAMED_GLOW_HUES, least_chroma)
         return Dye(name, colours.hue_of(dyed) if dyed.any() else None, is_grey(rgb))
     colours = colours_of(rgb[field], white_point(rgb[field]))
     dyed = colours.vivid(HUES[name], FAINTEST_DYE_CHROMA)
     if not dyed.any():
         return Dye(name)
-    purest = dyed & (colours.chroma >= np.quantile(colours.chroma[dyed], 0.75))
+    purest = dyed & (colours.chroma >= np.quantile(colours.chroma[dyed], PUREST_QUANTILE))
     return Dye(name, colours.hue_of(purest))
 
 
@@ -135,4 +154,4 @@ def patches(coloured: Mask, field: Mask) -> Mask:
 
 
 def _shows_blue(colours: Colours) -> bool:
-    return bool(colours.vivid((175, 255), 0.1).mean() > LEAST_SHARE)
+    return bool(colours.vivid(NEVER_GLOWING_HUES, DIM_BLUE_CHROMA).mean() > LEAST_SHARE)

@@ -19,8 +19,13 @@ SAMPLED_PIXELS = 500_000
 """The threshold is chosen on about this many pixels, and then applied to all."""
 FAINTEST_EPOXY, FAINTEST_GLOW = 0.12, 0.15
 """Signals below these are colour fringes, JPEG noise or a faint glow."""
+LOWEST_THRESHOLD = 0.75
+"""The threshold stays above this share of the faintest signal, or it would sink into the noise."""
 STRONGEST_GRAIN = 0.25
 """A signal above this is no colour cast on clean grains."""
+ROCK_QUANTILES = (0.02, 0.25)
+"""The rock's signal is first guessed at the second of these quantiles. Around a small chip even
+that is epoxy, and the first is taken."""
 LEAST_EPOXY_SHARE = 2e-4
 """A photograph in which the pores' middles cover less of the field has no epoxy."""
 DEEPEST_SHADE = 0.4
@@ -108,8 +113,7 @@ def _signal(rgb: Image, white: FloatArray, dye: Dye, lit: float = 0.0) -> FloatA
 
 def _halfway(signal: FloatArray, seen: Mask, faintest: float) -> tuple[float | None, Mask]:
     """The threshold, and the middles of the pores, where the epoxy is pure."""
-    least, lower = np.quantile(signal[seen], [0.02, 0.25])
-    # Around a small chip, even the lower quartile is epoxy.
+    least, lower = np.quantile(signal[seen], ROCK_QUANTILES)
     rock = float(np.clip(lower if lower < STRONGEST_GRAIN else least, 0, STRONGEST_GRAIN))
     threshold = rock + faintest
     for _ in range(THRESHOLD_ROUNDS):
@@ -119,5 +123,6 @@ def _halfway(signal: FloatArray, seen: Mask, faintest: float) -> tuple[float | N
             return None, middles
         if (seen & ~dyed).any():
             rock = max(0.0, float(np.median(signal[seen & ~dyed])))
-        threshold = max((float(np.median(signal[middles])) + rock) / 2, 0.75 * faintest)
+        halfway = (float(np.median(signal[middles])) + rock) / 2
+        threshold = max(halfway, LOWEST_THRESHOLD * faintest)
     return threshold, middles

@@ -11,10 +11,17 @@ WORKING_PIXELS = 1_000_000
 BLACK, WHITE = 28, 250
 """Levels beyond these, out of 255, are those of a frame or of ink, with room for the noise of
 JPEG."""
+DARK_ROCK_QUANTILE, FRAME_OF_DARK_ROCK = 0.1, 0.5
+"""In fluorescence only what is blacker than the rock can be a frame: it has under the second share
+of the level at the first quantile of the photograph's middle."""
 BLANK, LETTERED = 0.995, 0.75
 """The white shares of a margin's row, without and with text."""
 SHORTEST_BAR = 0.035
 """A scale bar is at least this share of the photograph's width."""
+SHORTEST_BAR_PX = 8
+"""In a small photograph it is still this long, or any dark grain would pass for one."""
+THINNEST_BAR_PX = 2
+"""A single row of ink may be the edge of a grain."""
 LABEL_HEIGHT = 0.045
 """This share of the photograph's height is left out above and below a bare bar, for its text."""
 OUTER_BAND = 0.25
@@ -24,6 +31,8 @@ LEAST_BOX_ASPECT, LEAST_BARE_ASPECT = 1.5, 6
 slender."""
 LEAST_STRAIGHTNESS, MOST_SPILL = 0.9, 0.15
 """A drawn bar fills this share of its top and bottom rows, and has little ink just outside them."""
+BLUR_PX = 2
+"""The edge of a frame or a bar is blurred over this many pixels, which are left out with it."""
 
 
 def field_of_view(rgb: Image, *, on_black: bool) -> Mask:
@@ -36,13 +45,15 @@ def field_of_view(rgb: Image, *, on_black: bool) -> Mask:
     brightest = np.maximum.reduce([small[..., channel] for channel in range(3)])
     darkest = np.minimum.reduce([small[..., channel] for channel in range(3)])
     black = BLACK
-    if on_black:  # only what is blacker than the rock can be a frame
-        black = min(BLACK, int(0.5 * np.quantile(brightest[_middle(brightest)], 0.1)) - 1)
+    if on_black:
+        darkest_rock = np.quantile(brightest[_middle(brightest)], DARK_ROCK_QUANTILE)
+        black = min(BLACK, int(FRAME_OF_DARK_ROCK * darkest_rock) - 1)
     field = _inside_margins(darkest >= WHITE) & convex_hull(
         without_thin_parts(brightest > black, 1)
     )
     if not field.all():
-        field = erode(np.pad(field, 2, mode="edge"), 2)[2:-2, 2:-2]  # the frame's blurred edge
+        padded = np.pad(field, BLUR_PX, mode="edge")  # the photograph's own edge is not blurred
+        field = erode(padded, BLUR_PX)[BLUR_PX:-BLUR_PX, BLUR_PX:-BLUR_PX]
     for ink in [(brightest <= black) & field, (darkest >= WHITE) & field]:
         _remove_bars(field, ndimage.binary_fill_holes(ink))  # a box has its bar and text inside it
     return field.repeat(stride, axis=0).repeat(stride, axis=1)[: rgb.shape[0], : rgb.shape[1]]
@@ -77,21 +88,21 @@ def _remove_bars(field: Mask, ink: Mask) -> None:
     A bar, or the box around one, is a level rectangle of pure black or white near an edge.
     """
     height, width = field.shape
-    run = max(8, round(SHORTEST_BAR * width))
+    run = max(SHORTEST_BAR_PX, round(SHORTEST_BAR * width))
     level = ndimage.maximum_filter1d(ndimage.minimum_filter1d(ink, run, axis=1), run, axis=1)
     labels, _ = ndimage.label(level)
     for label, (rows, columns) in enumerate(ndimage.find_objects(labels), start=1):
         tall, long = rows.stop - rows.start, columns.stop - columns.start
         is_outer = rows.stop < OUTER_BAND * height or rows.start > (1 - OUTER_BAND) * height
-        if not is_outer or tall < 2 or long < LEAST_BOX_ASPECT * tall:
+        if not is_outer or tall < THINNEST_BAR_PX or long < LEAST_BOX_ASPECT * tall:
             continue
         shape = labels[rows, columns] == label
         # A sliver of an overexposed grain has more of its like just outside it.
-        beside = ink[max(0, rows.start - 2) : rows.stop + 2, columns]
-        spill = (beside.sum() - ink[rows, columns].sum()) / (4 * long)
+        beside = ink[max(0, rows.start - BLUR_PX) : rows.stop + BLUR_PX, columns]
+        spill = (beside.sum() - ink[rows, columns].sum()) / (2 * BLUR_PX * long)
         if min(shape[0].mean(), shape[-1].mean()) > LEAST_STRAIGHTNESS and spill < MOST_SPILL:
-            margin = round(LABEL_HEIGHT * height) if long > LEAST_BARE_ASPECT * tall else 2
+            margin = round(LABEL_HEIGHT * height) if long > LEAST_BARE_ASPECT * tall else BLUR_PX
             field[
                 max(0, rows.start - margin) : rows.stop + margin,
-                max(0, columns.start - 2) : columns.stop + 2,
+                max(0, columns.start - BLUR_PX) : columns.stop + BLUR_PX,
             ] = False

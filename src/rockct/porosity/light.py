@@ -4,14 +4,18 @@ import numpy as np
 from scipy import fft, ndimage
 
 from rockct.porosity.colours import Colours, colours_of, white_point
-from rockct.porosity.dye import HUES, patches
+from rockct.porosity.dye import DARKEST_EPOXY, HUES, patches
 from rockct.volume import FloatArray, Image, Mask
 
 DARK, DIM, PALE = 0.3, 0.65, 0.75
 """These are the limits of dark, dim and pale pixels, as shares of the brightest grains."""
+BRIGHTEST_QUANTILE = 0.99
+"""The brightest grains are read at this quantile, which leaves out glints."""
 GREY_CHROMA, MOST_UNEVENNESS = 0.18, 0.12
 """First-order grey has less tint than the first, and one extinct grain varies by less than the
 second. Both are shares of the brightest grains."""
+GRAIN_WINDOW_PX = 5
+"""A grain's unevenness is its range of brightness within a window this wide."""
 ONE_GRAIN, A_FEW_GRAINS, MANY_GRAINS = 0.002, 0.01, 0.08
 """These are the shares of the field that so many grains of a sandstone cover."""
 LEAST_EXTINCT, LEAST_GREY, MOST_PALE = 0.12, 0.33, 0.42
@@ -19,6 +23,10 @@ LEAST_EXTINCT, LEAST_GREY, MOST_PALE = 0.12, 0.33, 0.42
 at most the third is pale. Each lies between those of real sandstones in the two lights."""
 SKETCH_PX, GREATEST_SHIFT_PX = 64, 8
 """A sketch has this many pixels a side, and the stage may have moved by an eighth of that."""
+LIGHTING_PX = SKETCH_PX // 3
+"""What is wider than this in a sketch is the lamp's unevenness, and no pore."""
+LEAST_SKETCH_NORM = 1e-3
+"""A sketch of an even field is not scaled up, since it holds only rounding."""
 SAME_FIELD_CORRELATION = 0.55
 """The sketches of different fields of one rock do not correlate so well by chance."""
 INTERFERENCE_HUES = ((20, 75), (250, 325), (165, 230))
@@ -37,8 +45,8 @@ thin."""
 
 def sign_of_crossed_polars(rgb: Image, field: Mask) -> str:
     """Say what shows that the polars were crossed, or return an empty string if nothing does."""
-    top = max(1.0, float(np.quantile(np.maximum.reduce(list(rgb[field].T)), 0.99)))
-    colours = colours_of(rgb, top)
+    levels = np.maximum.reduce(list(rgb[field].T))
+    colours = colours_of(rgb, max(1.0, float(np.quantile(levels, BRIGHTEST_QUANTILE))))
     if _has_interference_colours(colours, field):
         return "its grains have interference colours"
     if _has_extinct_grains(rgb, colours, field):
@@ -51,8 +59,8 @@ def sketch(values: Image, field: Mask) -> FloatArray:
     level = np.where(field, values, values[field].mean()).astype(np.float32)
     scale = SKETCH_PX / np.array(level.shape)
     small = ndimage.zoom(ndimage.uniform_filter(level, np.ceil(1 / scale)), scale, order=1)
-    small -= ndimage.uniform_filter(small, SKETCH_PX // 3)
-    return np.asarray(small / max(float(np.linalg.norm(small)), 1e-3))
+    small -= ndimage.uniform_filter(small, LIGHTING_PX)
+    return np.asarray(small / max(float(np.linalg.norm(small)), LEAST_SKETCH_NORM))
 
 
 def show_one_field(first: FloatArray, second: FloatArray) -> bool:
@@ -82,7 +90,8 @@ def _has_extinct_grains(rgb: Image, colours: Colours, field: Mask) -> bool:
     """
     brightness = colours.brightness[field]
     pale = np.mean(brightness > PALE)
-    clear_epoxy = colours.vivid(HUES["blue"], CLEAR_EPOXY_CHROMA) & (colours.brightness > 0.5)
+    clear_epoxy = colours.vivid(HUES["blue"], CLEAR_EPOXY_CHROMA)
+    clear_epoxy &= colours.brightness > DARKEST_EPOXY
     if pale > MOST_PALE or patches(clear_epoxy, field)[field].mean() > A_FEW_GRAINS:
         return False
     pixels = rgb[field].astype(np.float32)
@@ -90,15 +99,14 @@ def _has_extinct_grains(rgb: Image, colours: Colours, field: Mask) -> bool:
     is_cold = red <= blue + MOST_COLD_RED
     dark = brightness < DARK
     dim = ~dark & (brightness < DIM)
-    detail = ndimage.morphological_gradient(colours.brightness, 5)[field]
+    detail = ndimage.morphological_gradient(colours.brightness, GRAIN_WINDOW_PX)[field]
     if (
         np.mean(dark & is_cold & (detail < MOST_UNEVENNESS)) > LEAST_EXTINCT
         and np.mean(dim & is_cold) > MANY_GRAINS
     ):
         return True
-    if (
-        pale < MANY_GRAINS
-    ):  # with no broad black grains it is a mudstone, which is dark in any light
+    # With no broad black grains and few pale ones it is a mudstone, which is dark in any light.
+    if pale < MANY_GRAINS:
         return False
     cold_grey = np.mean(dim & is_cold & (colours.chroma[field] < GREY_CHROMA))
     extinct = np.mean(dark & is_cold)

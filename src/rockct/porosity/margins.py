@@ -39,14 +39,31 @@ CLEAN_GRAINS = 0.05
 GLASS_LEVELS = 7
 """Bare glass varies by less than this, of 255, from one pixel to those around it, and
 from one patch to another."""
+CALMING_PX, DETAIL_PX = 2, 3
+"""Detail is the range of levels within the second width, after a mean over the first against
+noise."""
+NOISE_QUANTILE, GLASS_NOISES = 0.1, 2
+"""In a noisy photograph glass may vary by more: by this many times the detail at that quantile,
+which is the camera's noise alone."""
 GLASS_BRIGHTNESS, GLASS_WHITENESS = 0.75, 0.7
 """Glass is bright and colourless. Its weakest channel has the first share of the palest pixels',
 and the second share of its own strongest channel."""
+PALEST_QUANTILE = 0.99
+"""The palest pixels are read at this quantile, which leaves out glints."""
 ROCK_GAP, SMALLEST_CHIP = 0.012, 0.05
 """Grains are one piece of rock if they meet when grown by the first share of the field's width. A
 piece with under the second share of the largest one's area is dust."""
 NARROWEST_BAY = 0.015
 """A gap whose radius is under this share of the field's width is always a pore."""
+EDGE_PX = 3
+"""A patch is on the field's edge if it comes this near, since finding it has worn its rim away."""
+MOST_VUGS = 2
+"""Up to this many open patches on the field's edge may be vugs. More are the slide."""
+OPENING_PX = 2
+"""A patch of epoxy opens on the margin if it comes this near to it."""
+MIDDLE_WINDOW_PX, WIDER_PORES_QUANTILE = 7, 0.9
+"""A pore's middle is the deepest point in a window this wide. The rock's wider pores are at this
+quantile of the middles' depths."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,13 +105,14 @@ def _bare_glass(rgb: Image, field: Mask) -> Mask:
     They have the colour of the patch that has most of the field's edge.
     """
     brightest, darkest = (pick.reduce(list(rgb.T)).T for pick in (np.maximum, np.minimum))
-    level = ndimage.uniform_filter(darkest.astype(np.float32), 2)
-    detail = ndimage.maximum_filter(level, 3) - ndimage.minimum_filter(level, 3)
-    is_even = detail < max(GLASS_LEVELS, 2 * float(np.quantile(detail[field], 0.1)))
-    is_pale = darkest > GLASS_BRIGHTNESS * np.quantile(darkest[field], 0.99)
+    level = ndimage.uniform_filter(darkest.astype(np.float32), CALMING_PX)
+    detail = ndimage.morphological_gradient(level, DETAIL_PX)
+    noise = float(np.quantile(detail[field], NOISE_QUANTILE))
+    is_even = detail < max(GLASS_LEVELS, GLASS_NOISES * noise)
+    is_pale = darkest > GLASS_BRIGHTNESS * np.quantile(darkest[field], PALEST_QUANTILE)
     is_pale &= darkest > GLASS_WHITENESS * brightest
     labels, count = ndimage.label(without_thin_parts(is_even & is_pale & field, 1))
-    edge_px = np.bincount(labels[field & ~erode(field, 3)], minlength=count + 1)[1:]
+    edge_px = np.bincount(labels[field & ~erode(field, EDGE_PX)], minlength=count + 1)[1:]
     if not edge_px.any():
         return np.zeros_like(field)
     patches = np.arange(1, count + 1)
@@ -136,7 +154,7 @@ def _margin(empty: Mask, field: Mask, widest_gap: float) -> Margin:
             shows_slide |= is_large and (is_enclosed or is_convex or is_long)
     if not shows_slide:
         return Margin(np.zeros_like(field))
-    is_certain = bool(pieces > 2 or (margin & edge).sum() > LONG_EDGE * edge.sum())
+    is_certain = bool(pieces > MOST_VUGS or (margin & edge).sum() > LONG_EDGE * edge.sum())
     if not is_certain and depth[margin].max() < WIDER_THAN_PORES * widest_px:
         return Margin(np.zeros_like(field), is_certain=False)
     return Margin(dilate(margin, 1) & field, is_certain)
@@ -153,7 +171,7 @@ def _nooks(epoxy: Mask, rock: Mask, margin: Mask) -> Mask:
         return np.zeros_like(rock)
     labels, count = ndimage.label(without_thin_parts(epoxy | margin, 1) & rock)
     is_nook = np.zeros(count + 1, dtype=bool)
-    is_nook[labels[dilate(margin, 2)]] = True
+    is_nook[labels[dilate(margin, OPENING_PX)]] = True
     is_nook[labels[interior]] = is_nook[0] = False
     return np.asarray(is_nook[labels])
 
@@ -169,6 +187,8 @@ def _rock(solid: Mask, size: float) -> Mask:
 
 def _pore_radii(depth: FloatArray, inside: Mask) -> tuple[float, float]:
     """The radius of the rock's wider pores, and that of its widest, in pixels."""
-    middles = inside & (depth > 1) & (depth == ndimage.maximum_filter(depth, 7))
-    usual, widest = np.quantile(depth[middles], [0.9, 1]) if middles.any() else (1, 1)
+    middles = inside & (depth > 1) & (depth == ndimage.maximum_filter(depth, MIDDLE_WINDOW_PX))
+    if not middles.any():
+        return 1.0, 1.0
+    usual, widest = np.quantile(depth[middles], [WIDER_PORES_QUANTILE, 1])
     return float(usual), float(widest)

@@ -52,8 +52,10 @@ class Shapes:
 
     @property
     def fullness(self) -> FloatArray:
-        """Each pore's area over that of its ellipse: 1 for an ellipse, 0.95 for a square, and 0.83
-        for a triangle."""
+        """Each pore's area over that of its ellipse.
+
+        It is 1 for an ellipse, 0.95 for a square, and 0.83 for a triangle.
+        """
         return self.area / (np.pi / 4 * self.length * self.width)
 
     @property
@@ -81,6 +83,7 @@ def measure_shapes(mask: Mask) -> Shapes:
     area = total(np.ones(len(owner)))
     column, row = total(x) / area, total(y) / area
     x, y = x - column[owner], y - row[owner]
+    # A run of length n adds its own variance, n^2 / 12 along it and 1 / 12 across.
     xx, yy, xy = (
         total(x**2 + lengths**2 / 12) / area,
         total(y**2 + 1 / 12) / area,
@@ -88,7 +91,8 @@ def measure_shapes(mask: Mask) -> Shapes:
     )
     half_sum, half_gap = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
 
-    # Crofton: a perimeter is pi / 2 times the crossings per unit of line spacing.
+    # Crofton: a perimeter is pi / 2 times the crossings by a set of lines, times their spacing.
+    # Four sets are averaged: the rows, the columns and the two diagonals.
     crossings = 2.0 * np.bincount(owner, minlength=count)
     inside = flat > 0
     for step, spacing in ((stride, 1.0), (stride + 1, 0.5**0.5), (stride - 1, 0.5**0.5)):

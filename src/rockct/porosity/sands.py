@@ -9,6 +9,9 @@ import numpy as np
 from rockct.porosity.sampling import SAME_DEPTH, row_limits
 from rockct.volume import FloatArray, Mask
 
+DEPTH_DECIMALS = 9
+"""Depths and thicknesses are rounded to this, so that 1.5 is not written as 1.4999999999998."""
+
 
 class Sand(TypedDict):
     """One unbroken interval of net sand.
@@ -78,12 +81,13 @@ def sand_intervals(layers: Layers, curves: Mapping[str, FloatArray]) -> list[San
     sands = []
     for run in np.split(rows, np.flatnonzero(is_break) + 1):
         within = slice(run[0], run[-1] + 1)
-        top, base = round(float(layers.top[run[0]]), 9), round(float(layers.base[run[-1]]), 9)
+        top = round(float(layers.top[run[0]]), DEPTH_DECIMALS)
+        base = round(float(layers.base[run[-1]]), DEPTH_DECIMALS)
         sands.append(
             Sand(
                 top=top,
                 base=base,
-                thickness=round(base - top, 9),
+                thickness=round(base - top, DEPTH_DECIMALS),
                 mean_vsh=layers.mean(curves["vsh"], within),
                 mean_phid=layers.mean(curves["phid"], within),
                 mean_phie=layers.mean(curves["phie"], within),

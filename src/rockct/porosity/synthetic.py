@@ -7,6 +7,12 @@ from rockct.volume import Image, Mask
 
 Colour = tuple[int, int, int]
 BLUE_EPOXY, GLOWING_EPOXY = (45, 125, 205), (250, 190, 30)
+MINERAL_SHARES = (0.5, 0.35, 0.12, 0.03)
+"""The shares of the grains that are clear, nearly clear, brown and opaque."""
+BLUR_PX, NOISE_LEVELS = 0.7, 2.5
+"""The standard deviations of the camera's blur and noise."""
+ROUNDNESS = 20
+"""A grain's corners are rounded over its width divided by this."""
 
 
 def grain_pack(
@@ -19,7 +25,7 @@ def grain_pack(
     centres = rng.uniform(0, shape, (round(shape[0] * shape[1] / grain_px**2), 2))
     distances, grains = KDTree(centres).query(np.indices(shape).reshape(2, -1).T, k=3)
     nearness = (distances[:, 1] + distances[:, 2] - 2 * distances[:, 0]).reshape(shape)
-    nearness = ndimage.gaussian_filter(nearness, grain_px / 20)
+    nearness = ndimage.gaussian_filter(nearness, grain_px / ROUNDNESS)
     return nearness < np.quantile(nearness, porosity), grains[:, 0].reshape(shape)
 
 
@@ -38,10 +44,10 @@ def photograph(
     )
     if on_black:
         minerals = np.array([(22, 20, 14), (14, 12, 10), (40, 32, 14), (8, 8, 8)], dtype=np.float32)
-    rgb = minerals[rng.choice(4, grains.max() + 1, p=(0.5, 0.35, 0.12, 0.03))][grains]
+    rgb = minerals[rng.choice(4, grains.max() + 1, p=MINERAL_SHARES)][grains]
     rgb[pores] = epoxy
-    rgb = ndimage.gaussian_filter(rgb, 0.7, axes=(0, 1)) * np.array(cast, dtype=np.float32)
-    rgb += 2.5 * rng.standard_normal(rgb.shape, dtype=np.float32)
+    rgb = ndimage.gaussian_filter(rgb, BLUR_PX, axes=(0, 1)) * np.array(cast, dtype=np.float32)
+    rgb += NOISE_LEVELS * rng.standard_normal(rgb.shape, dtype=np.float32)
     return np.asarray(np.clip(np.rint(rgb), 0, 255), dtype=np.uint8)
 
 
@@ -57,5 +63,6 @@ def crossed_polars(pores: Mask, grains: Image, *, coloured: bool = False) -> Ima
     shades = np.sin(rng.uniform(0, np.pi, (count, 1))) ** 2 * rng.uniform(0.6, 1, (count, 1))
     rgb = (10 + shades * tints[rng.choice(4 if coloured else 1, count)])[grains]
     rgb[pores] = (8, 10, 16)
-    rgb = ndimage.gaussian_filter(rgb, 0.7, axes=(0, 1)) + 2.5 * rng.standard_normal(rgb.shape)
+    rgb = ndimage.gaussian_filter(rgb, BLUR_PX, axes=(0, 1))
+    rgb += NOISE_LEVELS * rng.standard_normal(rgb.shape)
     return np.asarray(np.clip(np.rint(rgb), 0, 255), dtype=np.uint8)

@@ -11,6 +11,8 @@ NET_SHALE_VOLUME = 0.25
 CLASSES = ("negligible", "poor", "fair", "good", "very good")
 CLASS_STEP = 0.05
 """Each of `CLASSES` spans this much porosity, and the last has no upper limit."""
+ROUNDING = 1e-9
+"""A porosity on the limit of two classes, such as 0.15, belongs to the higher despite rounding."""
 CURVED_UNTIL, STRAIGHT_UNTIL = 0.55, 0.73
 """The gamma-ray indices at which the three pieces of the "curved" estimate meet."""
 
@@ -56,6 +58,7 @@ def shale_volumes(gr: FloatArray, *, clean: float, shale: float) -> dict[str, Fl
     radioactivity is taken to be the shale's.
     """
     index = np.clip((gr - clean) / (shale - clean), 0, 1)
+    # The coefficients are those of the published relations, and are not to be tuned.
     pieces = [0.0006078 * (100 * index) ** 1.58527, 2.1212 * index - 0.81667]
     return {
         "linear": index,
@@ -75,7 +78,7 @@ def gas_porosity(density: FloatArray, neutron: FloatArray) -> FloatArray:
 
 def porosity_class(porosity: FloatArray) -> list[str]:
     """Name the class of each porosity, from negligible to very good."""
-    steps = np.clip(np.floor(porosity / CLASS_STEP + 1e-9), 0, len(CLASSES) - 1)
+    steps = np.clip(np.floor(porosity / CLASS_STEP + ROUNDING), 0, len(CLASSES) - 1)
     return ["" if np.isnan(step) else CLASSES[int(step)] for step in steps]
 
 

@@ -16,6 +16,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_PAIRS_DRAWN = 10
+FEWEST_POINTS = 3
+"""Two points always lie on a line, so a crossplot needs more."""
+HISTOGRAM_BINS = 20
+LEAST_POROSITY_SPAN = 1e-3
+"""Porosities that are all equal still get an axis this wide."""
+BAR_INCHES, AXIS_INCHES, TALLEST_INCHES = 0.22, 1.2, 12
+"""The zones' figure grows with its bars, until it would no longer fit a screen."""
 
 
 class DrawnSummary(TypedDict):
@@ -49,7 +56,7 @@ def write_comparison_report(
     _draw_distributions(folder / "distributions.png", methods, label)
     # Pairs across tables first: those of one log's curves say less.
     tables = {method.name: method.table for method in methods}
-    drawable = [(a, b) for (a, b), pair in pairs.items() if len(pair.a) > 2]
+    drawable = [(a, b) for (a, b), pair in pairs.items() if len(pair.a) >= FEWEST_POINTS]
     across = [(a, b) for a, b in drawable if tables[a] != tables[b]]
     within = [(a, b) for a, b in drawable if tables[a] == tables[b]]
     figures = []
@@ -115,7 +122,8 @@ def _shade_zones(panel: "Axes", zones: Sequence[DrawnZone]) -> None:
 
 def _draw_zones(path: Path, zones: Sequence[DrawnZone], label: str) -> None:
     count = len(zones[0]["statistics"])
-    with figure(path, 10, min(12, 1.2 + 0.22 * (count + 1) * len(zones))) as drawing:
+    bars = (count + 1) * len(zones)  # with an empty one between zones
+    with figure(path, 10, min(TALLEST_INCHES, AXIS_INCHES + BAR_INCHES * bars)) as drawing:
         drawing.set_layout_engine("constrained")
         panel = drawing.subplots()
         for n, colour in zip(range(count), cycle(SERIES_COLOURS)):
@@ -134,7 +142,7 @@ def _draw_zones(path: Path, zones: Sequence[DrawnZone], label: str) -> None:
 
 def _draw_distributions(path: Path, methods: Sequence[Method], label: str) -> None:
     values = [method.values[np.isfinite(method.values)] for method in methods]
-    edges = np.histogram_bin_edges(np.concatenate(values), 20)
+    edges = np.histogram_bin_edges(np.concatenate(values), HISTOGRAM_BINS)
     with figure(path, 10, max(3.2, 0.3 * len(methods))) as drawing:
         drawing.set_layout_engine("constrained")
         histograms, boxes = drawing.subplots(1, 2)
@@ -164,7 +172,7 @@ def _draw_pair(path: Path, a: str, b: str, pair: Pairs) -> None:
     with figure(path, 10, 3.2) as drawing:
         margins = {"left": 0.08, "right": 0.99, "top": 0.97, "bottom": 0.15}
         cross, difference = drawing.subplots(1, 2, width_ratios=(1, 1.7), gridspec_kw=margins)
-        limits = padded_limits(np.concatenate([pair.a, pair.b]), 1e-3)
+        limits = padded_limits(np.concatenate([pair.a, pair.b]), LEAST_POROSITY_SPAN)
         cross.plot(pair.b, pair.a, ".", color=BLUE, alpha=0.6)
         cross.plot(limits, limits, color=MUTED, linewidth=0.7)
         cross.set(xlabel=b, ylabel=a, xlim=limits, ylim=limits)

@@ -24,6 +24,14 @@ FEW_TICKS_RATIO, SOME_TICKS_RATIO = 300, 8
 FIRST_DRAINED_SW, LAST_DRAINED_SW = 0.99, 0.05
 """A laboratory's curve is shown from where Sw falls below the first until it is within the second
 of its end. Its flat tails would squeeze the rest."""
+SLIGHT_ROOM, ROOM, UNRESOLVED_ROOM = 1.1, 1.3, 2
+"""A logarithmic axis reaches beyond its values by one of these factors. The last leaves room for
+the legend in the shade of what is not resolved."""
+INDEX_ROOM, INDEX_STARTS_SW = 1.25, (0.01, 0.3)
+"""The resistivity index's axis of Sw reaches this factor below the last point, and starts between
+these saturations."""
+LEAST_INDEX_SHOWN = 3
+"""Its other axis reaches at least this far, so that a slight rise looks slight."""
 
 
 class DrawnSummary(CurveSummary, FlowsSummary):
@@ -57,7 +65,8 @@ def write_drainage_report(
     _draw_sizes(folder / "sizes.png", summary, sizes, lab)
     if water := summary["water_limit"]:
         _draw_flows(folder / "relative-permeability.png", summary, curve, water["sw"])
-    solved = (np.diff(curve["sw"], prepend=2) < 0) & (curve["solved"] == 1)
+    is_new_sw = np.diff(curve["sw"], prepend=np.inf) < 0
+    solved = is_new_sw & (curve["solved"] == 1)
     write_page(
         folder / "report.html",
         "drainage.html",
@@ -91,7 +100,7 @@ def _draw_curve(
     section_kpa: FloatArray,
 ) -> None:
     pc, sw, resolved = curve["pc_kpa"], curve["sw"], curve["resolved"] == 1
-    low, high = pc[0] / 1.3, 2 * pc[-1]
+    low, high = pc[0] / ROOM, UNRESOLVED_ROOM * pc[-1]
     with figure(path, 10, 4.6) as drawing:
         drawing.set_layout_engine("constrained")
         panel, picture = drawing.subplots(1, 2, width_ratios=(1.25, 1))
@@ -100,7 +109,7 @@ def _draw_curve(
             changing = lab["pc_kpa"][has_begun & (lab["sw"] > lab["sw"][-1] + LAST_DRAINED_SW)]
             low, high = changing.min(initial=low), changing.max(initial=high)
             # The fall to the first of those points may hold the entry.
-            low = min(low, (summary["lab"]["entry_pc_kpa"] or np.inf) / 1.3)
+            low = min(low, (summary["lab"]["entry_pc_kpa"] or np.inf) / ROOM)
             panel.plot(lab["sw"], lab["pc_kpa"], "o-", color=RED, ms=3, lw=0.6, label="Laboratory")
         panel.plot(sw, pc, ":", color=BLUE)
         panel.plot(sw[resolved], pc[resolved], ".-", color=BLUE, ms=4, lw=1.5, label="Image")
@@ -145,7 +154,7 @@ def _draw_sizes(path: Path, summary: DrawnSummary, sizes: Columns, lab: Columns 
     }
     if lab:
         lines["Throats, laboratory"] = (lab["radius_um"], 1 - lab["sw"], RED)
-    low, high = radii[-1] / 1.1, radii[0] * 1.3
+    low, high = radii[-1] / SLIGHT_ROOM, radii[0] * ROOM
     # One edge is the limit, so that no class is part resolved.
     powers = np.log(np.array([low, high]) / limit) / np.log(SIZE_BIN_RATIO)
     edges = limit * SIZE_BIN_RATIO ** np.arange(np.floor(powers[0]), np.ceil(powers[1]) + 1)
@@ -185,7 +194,7 @@ def _draw_flows(path: Path, summary: DrawnSummary, curve: Columns, water_ends: f
         kr.set(xlabel="Wetting saturation", ylabel="Relative permeability")
         kr.set(xlim=(0, 1.01), ylim=(-0.02, 1.02))
         kr.legend(loc="upper center")
-        least = max(min(0.3, 0.8 * water_ends), 0.01)
+        least = float(np.clip(water_ends / INDEX_ROOM, *INDEX_STARTS_SW))
         line(index, "resistivity_index", True, "o", color=BLUE, label="Whole sample")
         for exponent, name, colour, style in (
             (summary["archie_n_if_uniform"], "Their own slope", MUTED, "--"),
@@ -197,7 +206,7 @@ def _draw_flows(path: Path, summary: DrawnSummary, curve: Columns, water_ends: f
         index.axvspan(least, water_ends, **_SHADE)
         index.set(xlabel="Wetting saturation", ylabel="Resistivity index")
         index.set(xscale="log", yscale="log", xlim=(least, 1.01))
-        index.set_ylim(0.97, max(3, index.get_ylim()[1]))
+        index.set_ylim(0.97, max(LEAST_INDEX_SHOWN, index.get_ylim()[1]))
         _plain_numbers(index.xaxis, index.yaxis)
         index.legend(loc="lower left")
         kr.grid()

@@ -17,6 +17,10 @@ from rockct.volume import FloatArray
 SPEED_AXIS = Axis("Speed over the mean", 0.03, 30, "log")
 SPEED_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 """Evenly spaced along viridis."""
+LEAST_ERROR = 1e-9
+"""An error of 0 has no place on a logarithmic axis, and is drawn as this."""
+TENSOR_ROOM = 1.1
+"""The tensor's axes reach this many times its largest value."""
 
 
 class DrawnSummary(DirectionFigures, TensorFigures, CheckFigures):
@@ -84,7 +88,7 @@ def _draw_convergence(path: Path, flows: Mapping[str, Flow], summary: DrawnSumma
         iteration, k_voxel2, error = np.transpose(flow.history)
         iterations.append(iteration)
         k_md.append(k_voxel2 * summary["k_md"][name] / flow.k_voxel2)
-        percent.append(100 * np.maximum(error, 1e-9))
+        percent.append(100 * np.maximum(error, LEAST_ERROR))
     across = Axis.holding("Iteration", np.concatenate(iterations), "whole")
     axes = (
         Axis.holding("k (mD)", np.concatenate(k_md)),
@@ -104,7 +108,7 @@ def _draw_tensor(path: Path, summary: DrawnSummary, largest_md: float) -> None:
     """Draw k by direction in each plane of the image."""
     tensor, angles = np.array(summary["tensor_md"]), np.linspace(0, 2 * np.pi, 181)
     directions = np.array([np.cos(angles), np.sin(angles)])
-    reach = 1.1 * largest_md
+    reach = TENSOR_ROOM * largest_md
     solved = [axis for axis, name in enumerate("xyz") if name in summary["k_md"]]
     planes, side = list(combinations(solved, 2)), 315
     title = "" if summary["converged"] else "not converged"

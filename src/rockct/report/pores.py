@@ -10,16 +10,22 @@ from rockct.report.drawing import BLUE, INK, RED, tinted
 from rockct.report.sheet import WIDTH, Axis, Chart, Frame, Sheet, frames_across, sheet
 from rockct.volume import Image, Mask
 
+SHOWN_QUANTILES = (0.001, 0.99)
+"""A slice is drawn from black to white between these quantiles, so that a heavy mineral does not
+darken the rest."""
+PORE_COLOUR, PORE_OPACITY = "#2f9bff", 0.85
+OUTSIDE_COLOUR, OUTSIDE_OPACITY = "#ffd9a0", 0.6
+
 
 def draw_segmentation(
     path: Path, grey: Image, pores: Mask, outline: Mask | None, found: Segmentation | None
 ) -> None:
     """Draw a slice beside its pores and, for a grey image, the histogram with its thresholds."""
-    low, high = np.quantile(grey, [0.001, 0.99]).tolist()
+    low, high = np.quantile(grey, SHOWN_QUANTILES).tolist()
     rgb = np.dstack([np.clip((grey - low) / (high - low or 1), 0, 1)] * 3)
-    marked = tinted(rgb, pores, "#2f9bff", 0.85)
+    marked = tinted(rgb, pores, PORE_COLOUR, PORE_OPACITY)
     if outline is not None:
-        marked = tinted(marked, ~outline, "#ffd9a0", 0.6)
+        marked = tinted(marked, ~outline, OUTSIDE_COLOUR, OUTSIDE_OPACITY)
     with sheet(path, 910 if found else 660) as drawn:
         left, right = frames_across(2, 32, 650, gap=14, right=WIDTH - 14)
         drawn.picture(left, rgb, "Middle slice")

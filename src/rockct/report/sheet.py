@@ -1,6 +1,6 @@
 """Plain charts drawn with Pillow, for the reports of jobs that take only a few seconds.
 
-Importing matplotlib and drawing with it would take a third of a small permeability run. The look
+Importing matplotlib and drawing with it would take much of a small permeability run. The look
 is that of `drawing`. Lengths are in pixels of the saved figure.
 """
 
@@ -28,6 +28,11 @@ FINE = 2
 LABEL_SIZE, TICK_SIZE, TICK_LENGTH = 16, 14, 6
 MARGIN = 0.05
 """This share of an axis's span is left free beyond the values."""
+LEAST_SPAN = 0.01
+"""Values that differ only by rounding get a span of this share of their size, so that its ticks can
+be told apart."""
+LEAST_DECADES = 1.1
+"""A logarithmic axis spans this much, so that it holds a power of ten to label."""
 
 Frame = tuple[float, float, float, float]
 """Left, top, right and bottom."""
@@ -61,10 +66,9 @@ class Axis:
         known = known[np.isfinite(known)]
         low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
         low = min(low, 0) if from_zero else low
-        # Values that differ only by rounding get a span whose ticks can be told apart.
-        margin = MARGIN * max(high - low, 0.01 * abs(high)) or 1
+        margin = MARGIN * max(high - low, LEAST_SPAN * abs(high)) or 1
         if kind == "log":
-            margin = max(margin, (1.1 - (high - low)) / 2)  # room for a power of ten
+            margin = max(margin, (LEAST_DECADES - (high - low)) / 2)
             return cls(label, 10 ** (low - margin), 10 ** (high + margin), kind)
         return cls(label, low if from_zero else low - margin, high + margin, kind)
 

@@ -13,6 +13,11 @@ from rockct.volume import FloatArray, Image, Mask
 OVERLAY_WIDTH_PX, THUMBNAIL_PX = 900, 400
 TALLEST_OVERLAY_PX = 4000
 PORE_RGB, FRACTURE_RGB, UNMEASURED_RGB = (255, 40, 160), (60, 255, 60), (255, 170, 40)
+TINT = 0.7
+"""The opacity of those colours, through which the rock still shows."""
+SIZE_BINS, TOP_EDGE = 24, 1.01
+"""The bins end just beyond the largest pore, so that they have a width even if all pores are
+alike."""
 
 
 def write_overlay(path: Path, rgb: Image, field: Mask, shapes: Shapes) -> None:
@@ -28,7 +33,7 @@ def write_overlay(path: Path, rgb: Image, field: Mask, shapes: Shapes) -> None:
         (np.append(False, shapes.is_fracture)[labels], FRACTURE_RGB),
         (~field[part], UNMEASURED_RGB),
     ):
-        marked[region] = 0.3 * plain[region] + 0.7 * np.array(colour)
+        marked[region] = (1 - TINT) * plain[region] + TINT * np.array(colour)
     gap = np.full((len(plain), 8, 3), 255, dtype=np.uint8)
     Pillow.fromarray(np.hstack([plain, gap, marked.astype(np.uint8)])).save(path, quality=85)
 
@@ -71,7 +76,7 @@ def write_thin_section_report(
 def _draw_sizes(path: Path, areas_px: FloatArray, areas_um2: FloatArray) -> None:
     is_calibrated = bool(np.isfinite(areas_um2).all())
     areas = areas_um2 if is_calibrated else areas_px
-    edges = np.geomspace(areas.min(), areas.max() * 1.01, 25)
+    edges = np.geomspace(areas.min(), areas.max() * TOP_EDGE, SIZE_BINS + 1)
     with figure(path, 10, 3) as drawing:
         by_count, by_area = drawing.subplots(
             1, 2, gridspec_kw={"left": 0.08, "right": 0.99, "top": 0.96, "bottom": 0.16}

@@ -21,6 +21,15 @@ FEW_ROWS = 30
 """A log with fewer rows has a dot at each, since a lone reading draws no line."""
 SAND, WASHOUT = "#f2d16b", "#f0b4ae"
 LABELS = {"caliper": "caliper", "bit_size": "bit"}
+GR_ROOM = 1.4
+"""The gamma-ray track reaches this many times the shale's level, so that a spike does not set
+it."""
+LEAST_HOLE_SPAN_INCHES = 4
+"""The caliper's track is at least this wide, so that a good hole looks smooth."""
+DENSITY_SCALE, POROSITY_SCALE = (1.95, 2.95), (0.55, -0.1)
+"""The scales of density, in g/cm3, and of porosity, which rises to the left as on a printed log."""
+DENSITY_QUANTILES, DENSITY_ROOM = (0.01, 0.99), 0.05
+"""The scale of density is widened to hold these quantiles of the log, with this much to spare."""
 
 
 class DrawnSummary(TypedDict):
@@ -104,14 +113,17 @@ def _set_scale(
         levels = [each for each in (summary["gr_clean"], summary["gr_shale"]) if each is not None]
         for level in levels:
             panel.axvline(level, color=AMBER, linestyle="--")
-        panel.set_xlim(0, 1.4 * levels[-1] if levels and levels[-1] > 0 else None)
+        panel.set_xlim(0, GR_ROOM * levels[-1] if levels and levels[-1] > 0 else None)
     elif key == "caliper":
-        panel.set_xlim(padded_limits(np.r_[log["caliper"], log["bit_size"]], 4))
+        panel.set_xlim(
+            padded_limits(np.r_[log["caliper"], log["bit_size"]], LEAST_HOLE_SPAN_INCHES)
+        )
     elif key == "rhob":
-        low, high = np.nanquantile(log["rhob"], [0.01, 0.99])
-        panel.set_xlim(min(1.95, low - 0.05), max(2.95, high + 0.05))
+        low, high = np.nanquantile(log["rhob"], DENSITY_QUANTILES)
+        least, most = DENSITY_SCALE
+        panel.set_xlim(min(least, low - DENSITY_ROOM), max(most, high + DENSITY_ROOM))
     else:
-        panel.set_xlim((0, 1) if key == "vsh" else (0.55, -0.1))
+        panel.set_xlim((0, 1) if key == "vsh" else POROSITY_SCALE)
 
 
 def _shade(key: str, panel: "Axes", summary: DrawnSummary, log: Mapping[str, FloatArray]) -> None:

@@ -193,12 +193,11 @@ def _subvolumes(pores: Mask, axis: int, uncut: int | None) -> dict[tuple[int, in
 
 
 def _size_uncertainty(parts: list[Subvolume], pores: Mask, uncut: int | None) -> float | None:
-    """The relative scatter of k among samples of this size, from the halves or else the
-    quarters."""
+    """The relative scatter of k among samples of this size, from halves or else quarters."""
     halves, quarters = (
         [part["k_md"] for part in parts if part["fraction"] == fraction] for fraction in (0.5, 0.25)
     )
     if halves:
         return size_uncertainty(halves)
     of_quarters = size_uncertainty(quarters)
-    return of_quarters and of_quarters * averaging_out(pores, uncut)
+    return None if of_quarters is None else of_quarters * averaging_out(pores, uncut)

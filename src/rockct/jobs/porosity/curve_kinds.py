@@ -21,6 +21,7 @@ NOT_THE_CURVE = frozenset(
     )
 )
 """Words that mark a curve as only derived from, or about, the one that its name starts with."""
+UPPER_QUARTILE = 0.75
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Kind:
         They are judged by their upper quartile, since closed calipers and dead tools read low.
         """
         live = values[np.isfinite(values) & (values != 0)]
-        level = np.quantile(np.abs(live), 0.75) if len(live) else np.nan
+        level = np.quantile(np.abs(live), UPPER_QUARTILE) if len(live) else np.nan
         least, most = self.usual
         return bool(least <= level <= most)
 

@@ -21,8 +21,10 @@ _OF_NO_SAMPLE = re.compile(r"\d{3}[A-Z_]{5}|DCIM|(19|20)\d\d([-_.]?\d\d){2}")
 
 @dataclass(frozen=True)
 class Place:
-    """A photograph's sample, and the evidence for it. `view` is the same for photographs that are
-    named as one field in different lights."""
+    """A photograph's sample, and the evidence for it.
+
+    `view` is the same for photographs that are named as one field in different lights.
+    """
 
     name: PhotographName
     sample: str

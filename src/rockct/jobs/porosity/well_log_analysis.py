@@ -15,7 +15,7 @@ from rockct.jobs.porosity.gr_chart import chart_factor
 from rockct.jobs.porosity.well_log_settings import WellLogSettings
 from rockct.jobs.porosity.well_log_summary import WellLogSummary
 from rockct.porosity import well_log as physics
-from rockct.porosity.sands import layers_of, sand_intervals
+from rockct.porosity.sands import DEPTH_DECIMALS, layers_of, sand_intervals
 from rockct.volume import FloatArray, Mask
 
 CURVES = ("gr", "rhob", "nphi", "caliper")
@@ -80,7 +80,8 @@ def analyse_well_log(settings: WellLogSettings) -> tuple[physics.LogColumns, Wel
 
     def thickness(marks: FloatArray) -> float | None:
         is_known = np.isfinite(marks).any() and layers.thickness.any()
-        return round(float(layers.thickness[marks == 1].sum()), 9) if is_known else None
+        marked = float(layers.thickness[marks == 1].sum())
+        return round(marked, DEPTH_DECIMALS) if is_known else None
 
     summary = WellLogSummary(
         well=log.well or log.path.name,
