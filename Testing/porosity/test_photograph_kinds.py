@@ -309,3 +309,10 @@ def test_a_bad_picture_does_not_stop_a_folder_and_many_are_told_in_brief(run, tm
     (warning,) = [each for each in summary["warnings"] if "TS-1" in each]
     assert "more: no blue epoxy" in warning
     assert len(summary["inputs_read"]) < 9
+
+
+def test_a_folder_of_several_depths_is_not_given_the_first_ones(run):
+    names = ["one/A_100p5x001", "one/A_100p5x002", "two/A_200p5x001", "two/A_300p5x001"]
+    summary = run({f"{name}.png": BLUE[:80, :80] for name in names}, group_by="folder")
+    found = [(each["sample"], each["well"], each["top"]) for each in summary["samples"]]
+    assert found == [("one", "A", 100), ("two", "A", None)]

@@ -209,10 +209,7 @@ def _summary(batch: _Batch) -> ThinSectionSummary:
     for each in batch.measured:
         members[each.row["sample"]].append(each)
     places = {sample: group[0].likeness.place for sample, group in members.items()}
-    samples = [
-        _sample(places[sample], [each.row["porosity"] for each in group])
-        for sample, group in members.items()
-    ]
+    samples = [_sample(sample, group) for sample, group in members.items()]
     unused = gathered(batch.left_out.items())
     doubts = gathered((each.row["image"], text) for each in batch.measured for text in each.doubts)
     notes = gathered((each.row["image"], text) for each in batch.measured for text in each.notes)
@@ -249,12 +246,17 @@ def _overview(batch: _Batch, groups: list[Place]) -> InputRead:
     return {"file": "All photographs", "notes": notes}
 
 
-def _sample(place: Place, porosities: list[float]) -> SampleRow:
-    top, base = place.name.interval or (None, None)
-    count = len(porosities)
+def _sample(sample: str, group: list[_Measured]) -> SampleRow:
+    """Sum up a sample's photographs. It has a well and a depth only if all their names agree."""
+    names = [each.likeness.place.name for each in group]
+    wells = {name.well for name in names}
+    intervals = {name.interval for name in names}
+    interval = intervals.pop() if len(intervals) == 1 and len(wells) == 1 else None
+    top, base = interval or (None, None)
+    porosities, count = [each.row["porosity"] for each in group], len(group)
     return {
-        "sample": place.sample,
-        "well": place.name.well,
+        "sample": sample,
+        "well": wells.pop() if len(wells) == 1 else "",
         "top": top,
         "base": base,
         "images": count,
