@@ -230,3 +230,10 @@ def test_an_archive_is_named_as_one(tmp_path):
     for name in ("in.las.gz", "in.zip"):
         with pytest.raises(InputError, match="Unpack it"):
             analysed(tmp_path / name)
+
+
+@pytest.mark.parametrize("heading", ["GR2.", "SGR1.", "GR.-", "GR.NONE"])
+def test_a_numbered_gamma_ray_and_a_mark_for_no_unit(tmp_path, heading):
+    text = las_text({"DEPT.M": DEPTH, heading: GR, "RHOB.G/C3": RHOB})
+    summary = analysed(tmp_path / "in.las", text)[1]
+    assert (summary["net_thickness"], summary["gr_unit"], summary["warnings"]) == (1.5, "API", [])

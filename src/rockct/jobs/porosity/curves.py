@@ -76,7 +76,7 @@ def usual_unit(kind: Kind, name: str, unit: str, values: FloatArray) -> tuple[Un
     """The unit that some values are in, and a warning if that is not the one they state."""
     stated = kind.unit_called(unit) or (kind.unit_called(name, within=True) if not unit else None)
     if kind.is_relative:
-        return Unit(unit or "API", 1.0), ""
+        return Unit(unit if unit_key(unit) else "API", 1.0), ""
     if unit_key(unit) and not stated:
         known = ", ".join(each.name for each in kind.units)
         raise InputError(
@@ -139,7 +139,10 @@ def _candidates(log: Log, kind: Kind) -> Iterator[Column]:
         and kind.could_be_in(each.unit)
     ]
     for words in usual:
-        yield from (each for each in likely if _starts_with(stems[each], words))
+        for each in likely:
+            # The whole name is tried too, since the stem of GR2 is G, as if R2 were a run.
+            if _starts_with(stems[each], words) or _starts_with(name_words(each.name), words):
+                yield each
     yield from (each for each in likely if re.search(kind.description, each.description, re.I))
     if kind is KINDS["gr"]:
         yield from (
