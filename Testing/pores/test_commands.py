@@ -1,6 +1,7 @@
 """`rockct segment` and `rockct permeability` from files to files."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -162,3 +163,17 @@ def test_segment_hands_its_pores_and_their_size_to_permeability(rockct, tmp_path
     )
     assert segmented["porosity"] == solved["porosity"] == pytest.approx(0.7, abs=0.01)
     assert solved["voxel_um"] == pytest.approx(3)
+
+
+def test_the_crop_that_is_suggested_lies_in_the_rock_and_fits(solve):
+    in_a_frame, options = np.pad(ROCK, (30, 0)), "--voxel-um 1 --memory-gb 0.001 --no-checks"
+    crop = re.search(r"--crop (\S+)\.", solve(in_a_frame, options, status=2)[1].err)[1]
+    summary, _ = solve(in_a_frame, f"{options} --axis z --crop {crop}")
+    assert summary["porosity"] == pytest.approx(0.35, abs=0.08)
+
+
+def test_a_throat_just_under_its_limit_is_not_rounded_up_to_it(solve):
+    """The widest ball in this tube reaches sqrt(5) voxels, which is a gap of 3.97."""
+    _, y, x = np.indices((6, 9, 9))
+    _, printed = solve((y - 4) ** 2 + (x - 4) ** 2 < 5, "--voxel-um 1 --axis z")
+    assert "only 3.97 voxels wide" in printed.err

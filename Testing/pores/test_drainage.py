@@ -81,8 +81,9 @@ def test_an_ink_bottle_fills_at_the_pressure_of_the_neck_that_leads_to_it(tmp_pa
 
     neck_length = 35.5 - np.sqrt(13**2 - 4**2)
     body, narrow_neck = 4 / 3 * np.pi * 13**3, np.pi * 4**2 * neck_length
-    whole = body + narrow_neck + np.pi * 8**2 * (34.5 - np.sqrt(13**2 - 8**2)) - 276
-    # The last term is the cap of the body that lies inside the wide neck.
+    cap_height = 13 - np.sqrt(13**2 - 8**2)  # of the body's part that lies inside the wide neck
+    cap = np.pi * cap_height**2 * (13 - cap_height / 3)
+    whole = body + narrow_neck + np.pi * 8**2 * (34.5 - np.sqrt(13**2 - 8**2)) - cap
     wide = analyse_drainage(settings(tmp_path, pores, inlet="last"))
     assert at_radius(wide.curve, 8.05)["sw"] == 1
     assert at_radius(wide.curve, 7.8)["sw"] == pytest.approx(narrow_neck / whole, abs=0.015)

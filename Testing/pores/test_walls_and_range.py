@@ -126,10 +126,10 @@ def test_a_large_image_takes_its_ratios_from_a_crop_and_says_so(
 def test_a_crop_is_one_that_lets_fluid_through(monkeypatch):
     monkeypatch.setattr(checks, "SMALLEST_CROP_VOXELS", 14**3)
     pores = np.zeros((42, 42, 42), dtype=bool)
-    pores[:, 2:6, 2:6] = True
     pores[::2, ::4, ::4] = True
-    box = checks.representative_box(pores, 0)
-    assert box is None or k_of(pores[box]) > 0
+    assert checks.representative_box(pores, 0) is None
+    pores[:, 2:6, 2:6] = True
+    assert k_of(pores[checks.representative_box(pores, 0)]) > 0
     pores[:, 16:20, 16:20] = pores[:, 2:6, 16:20] = pores[:, 30:34, :] = True
     assert k_of(pores[checks.representative_box(pores, 0)]) > 0
 

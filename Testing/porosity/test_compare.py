@@ -239,3 +239,12 @@ def test_samples_that_do_not_pair_are_told_why(against_log, tmp_path):
     paths = tmp_path / "core.csv", tmp_path / "other.csv"
     assert "raise --tolerance" in " ".join(compare(*paths).summary["warnings"])
     assert compare(*paths, tolerance=0.3).summary["pairs"][1]["n"] == 3
+
+
+def test_a_shift_from_no_shared_depths_quotes_no_r_before_it(tmp_path):
+    depth = np.arange(100, 104, 0.1)
+    porosity = np.random.default_rng(0).uniform(0.05, 0.3, len(depth))
+    write_csv(tmp_path / "log.csv", {"depth (m)": depth, "PHIT": porosity})
+    write_csv(tmp_path / "core.csv", {"depth (m)": depth[:20] - 3, "CPOR": porosity[:20]})
+    warning = compare(tmp_path / "core.csv", tmp_path / "log.csv").summary["warnings"][0]
+    assert "Adding 3.00 m to the depths of core.csv raises r with PHIT to 1.00." in warning
