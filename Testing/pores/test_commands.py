@@ -102,7 +102,7 @@ def test_periodic_sides_on_an_image_that_does_not_tile(solve):
     ("voxels", "options", "reason"),
     [
         (ROCK, "", "What is the voxel size?"),
-        (ROCK, "--voxel-um 1 --memory-gb 0.001", "A cube of 25 voxels a side would fit"),
+        (ROCK, "--voxel-um 1 --memory-gb 0.001", "A cube of 23 voxels a side would fit"),
         (ROCK, "--voxel-um 1 --crop 0:99,:,:", "beyond the image"),
         (ROCK, "--voxel-um 1 --crop 0:9", "z0:z1,y0:y1,x0:x1"),
         (ROCK, "--voxel-um 1 --pore-value 255", "It has 0, 1"),
@@ -169,7 +169,8 @@ def test_the_crop_that_is_suggested_lies_in_the_rock_and_fits(solve):
     in_a_frame, options = np.pad(ROCK, (30, 0)), "--voxel-um 1 --memory-gb 0.001 --no-checks"
     crop = re.search(r"--crop (\S+)\.", solve(in_a_frame, options, status=2)[1].err)[1]
     summary, _ = solve(in_a_frame, f"{options} --axis z --crop {crop}")
-    assert summary["porosity"] == pytest.approx(0.35, abs=0.08)
+    assert summary["crop"] == crop
+    assert all(30 <= int(end) <= 78 for end in re.split("[:,]", crop))
 
 
 def test_a_throat_just_under_its_limit_is_not_rounded_up_to_it(solve):

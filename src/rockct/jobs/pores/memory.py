@@ -9,6 +9,10 @@ from rockct.pores.measures import central_box
 from rockct.rounding import shown_beyond
 from rockct.volume import Box
 
+CROP_SHARE = 0.75
+"""The crop that is suggested aims at this share of the memory, since it may be more porous than the
+whole."""
+
 
 def require_memory(
     work: str, needed_bytes: float, box: Box, memory_gb: float | None = None
@@ -22,7 +26,7 @@ def require_memory(
     if needed_bytes <= limit_bytes:
         return
     shape = tuple(part.stop - part.start for part in box)
-    fitting_voxels = max(1, int(math.prod(shape) * limit_bytes / needed_bytes))
+    fitting_voxels = max(1, int(CROP_SHARE * math.prod(shape) * limit_bytes / needed_bytes))
     crop = box_within(box, central_box(shape, fitting_voxels))
     limit = shown_beyond(limit_bytes / 1e9, ".3g", needed_bytes / 1e9)
     needed = shown_beyond(needed_bytes / 1e9, ".3g", float(limit))

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import inf, isfinite
 from pathlib import Path
 
+from rockct.declaration import setting
 from rockct.jobs.checks import DENSEST_GRAINS, normalise, require
-from rockct.jobs.declaration import setting
 from rockct.jobs.interval import Interval
 from rockct.jobs.porosity.curve_kinds import KINDS
 from rockct.jobs.porosity.well_log_summary import WellLogSummary as WellLogSummary
