@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from unicodedata import normalize
 
+from rockct.words import MOST_LISTED
+from rockct.words import listed as listed
+
 COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-MOST_LISTED = 8
 
 _NUMBER = re.compile(r"[+-]?(\d([\d.,' ]*[\d.,])?|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _NOT_MEASURED = re.compile(
@@ -72,13 +74,6 @@ def is_not_measured(cell: str) -> bool:
 def counted(count: int, thing: str) -> str:
     """A count with its noun, as in '1 row' and '2 rows'."""
     return f"{count} {thing}{'' if count == 1 else 's'}"
-
-
-def listed(items: Iterable[object], most: int = MOST_LISTED) -> str:
-    """The first few items for a message, and how many more there are."""
-    names = list(map(str, items))
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
 
 
 def quoted(names: Iterable[str], most: int = MOST_LISTED) -> str:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from functools import cache
 
 from rockct.errors import InputError
-from rockct.io.cells import Row, counted, lines_of, listed, looks_like_number
+from rockct.io.cells import Row, counted, lines_of, looks_like_number
 from rockct.io.tables import Table, plain_words
+from rockct.words import listed
 
 _SUMMARY = re.compile(
     r"\b(averages?|avg|mean|median|mediana|promedios?|minimum|maximum|minimo|maximo|subtotal|"

@@ -19,6 +19,7 @@ from rockct.io.volumes import is_volume_file, read_volume_scan
 from rockct.jobs.checks import normalise, require
 from rockct.progress import Progress
 from rockct.volume import Scan
+from rockct.words import listed
 
 LEAST_KV, MOST_KV = 20, 600
 """From micro-CT to industrial scanners. A number beyond these is no tube voltage in kV."""
@@ -181,7 +182,7 @@ def _remedy(path: Path) -> str:
     files = [each for each in files_under(path) if is_volume_file(each) or is_stack_file(each)]
     if not files:
         return "Check the path."
-    names = ", ".join(each.relative_to(path).as_posix() for each in files[:MOST_FILES_NAMED])
+    names = listed((each.relative_to(path).as_posix() for each in files), MOST_FILES_NAMED)
     return (
         f"It holds other files that may be scans ({names}). Give one of those, or the two "
         "energies of one section. For many sections, use rockct well."

@@ -7,6 +7,7 @@ import numpy as np
 from rockct.io.depth_logs.log import Log
 from rockct.porosity.sampling import is_gap
 from rockct.volume import FloatArray
+from rockct.words import listed
 
 EVEN_SHARE = 0.8
 """With this share of equal steps the rows are a log, and not samples taken here and there."""
@@ -55,18 +56,14 @@ def _disorder(depth: FloatArray, repeated: FloatArray, unit: str) -> Iterator[st
     usual = 1 if directions.sum() >= 0 else -1
     turns = np.flatnonzero((directions == -usual) & (np.r_[usual, directions[:-1]] != -usual))
     if len(turns):
-        places = [f"{depth[row]:.10g} to {depth[row + 1]:.10g}" for row in turns]
-        yield f"The depths turn back, from {_listed(places, unit)}. The rows were put in order."
+        places = [f"{depth[row]:.10g} to {depth[row + 1]:.10g}{unit}" for row in turns]
+        where = listed(places, MOST_LISTED)
+        yield f"The depths turn back, from {where}. The rows were put in order."
 
 
 def _gaps(distinct: FloatArray, unit: str) -> Iterator[str]:
     rows = np.flatnonzero(is_gap(distinct))
     if len(rows):
-        places = [f"{distinct[row]:.10g} to {distinct[row + 1]:.10g}" for row in rows]
+        places = [f"{distinct[row]:.10g} to {distinct[row + 1]:.10g}{unit}" for row in rows]
         gaps = "is a gap" if len(rows) == 1 else f"are {len(rows)} gaps"
-        yield f"There {gaps} with no rows, from {_listed(places, unit)}."
-
-
-def _listed(places: list[str], unit: str) -> str:
-    more = len(places) - MOST_LISTED
-    return ", ".join(places[:MOST_LISTED]) + unit + (f" and {more} more" if more > 0 else "")
+        yield f"There {gaps} with no rows, from {listed(places, MOST_LISTED)}."
