@@ -1,12 +1,13 @@
 """Read values against depth, from LAS, DLIS or a table."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.cells import counted
+from rockct.io.cells import counted, quoted
 from rockct.io.depth_logs.checks import check_depths
 from rockct.io.depth_logs.dlis import dlis_parts, is_dlis
 from rockct.io.depth_logs.las import las_parts
@@ -33,6 +34,7 @@ def read_log(
     reversals deserve a warning.
     """
     log = _read(path, well, sheet, prefer)
+    log.notes.extend(_about_nulls(log))
     has_depth = np.isfinite(log.top) & np.isfinite(log.base)
     if not has_depth.any():
         raise InputError(f"{path} has no rows of data with a depth.")
@@ -43,6 +45,15 @@ def read_log(
     log = log.take(np.flatnonzero(has_depth))
     check_depths(log, continuous=continuous)
     return log.take(np.argsort(log.top + log.base, kind="stable"))
+
+
+def _about_nulls(log: Log) -> Iterator[str]:
+    """A sentence for each number that was taken to mean no value, with where it stood."""
+    for null in dict.fromkeys(null for column in log.columns for null in column.nulls):
+        columns = [column for column in log.columns if null in column.nulls]
+        count = sum(column.nulls[null] for column in columns)
+        names = quoted(column.name for column in columns)
+        yield f"{null} was taken to mean no value, {counted(count, 'time')} in {names}."
 
 
 def _read(path: Path, well: str | None, sheet: str | None, prefer: Preference | None) -> Log:

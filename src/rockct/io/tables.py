@@ -12,22 +12,14 @@ from typing import Any
 
 from rockct.errors import InputError
 from rockct.io.account import InputRead
-from rockct.io.cells import (
-    COULD_BE_THOUSANDS,
-    Row,
-    Sheet,
-    is_not_measured,
-    listed,
-    looks_like_number,
-)
+from rockct.io.cells import COULD_BE_THOUSANDS, Row, Sheet, is_not_measured, looks_like_number
 from rockct.io.choices import choose
 from rockct.io.delimited import read_delimited
 from rockct.io.depth_logs.log import name_words
+from rockct.io.nulls import is_null
 from rockct.io.spreadsheets import is_spreadsheet, read_sheets
 from rockct.io.text import require_path
-
-MISSING_NUMBERS = (-999.0, -999.25, -9999.0, -999.99, -9999.25, -99999.0)
-"""The numbers that laboratories and logging programs write for no value."""
+from rockct.words import listed
 
 
 @dataclass(frozen=True)
@@ -56,16 +48,24 @@ class Table:
             and looks_like_number(cell)
             and cell.count(max(".,", key=cell.rfind)) == 1
             and not COULD_BE_THOUSANDS.fullmatch(cell)
+            and not _is_null_with_point(cell)
         )
         return votes.most_common(1)[0][0] if votes else ""
 
     def number(self, row: Row, column: int, text: str | None = None) -> float:
         """A cell's value, or that of the `text` in it; NaN where nothing was measured."""
+        value = self.written_number(row, column, text)
+        return math.nan if is_null(value) else value
+
+    def written_number(self, row: Row, column: int, text: str | None = None) -> float:
+        """As `number`, but a null such as -999.25 is given as it stands."""
         cell = row.cell(column) if text is None else text
         if not looks_like_number(cell):
             if is_not_measured(cell):
                 return math.nan
             raise self._no_number(row, column)
+        if _is_null_with_point(cell):
+            return float(cell)
         if "," in cell and not self.decimal_mark:
             raise InputError(
                 f"{self.where(row, column)} may hold a decimal comma or a thousands separator. "
@@ -75,13 +75,12 @@ class Table:
         whole, _, rest = cell.partition(mark)
         if re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,' ]\d{3})+", whole):
             whole = re.sub(r"[.,' ]", "", whole)
+        if "." in whole:  # a decimal point among decimal commas
+            raise self._no_number(row, column)
         try:
-            value = float(f"{whole}.{rest}" if mark in cell else whole.replace(".", "?"))
+            return float(f"{whole}.{rest}" if mark in cell else whole)
         except ValueError:
-            if cell == "-999.25":  # the null of LAS is copied as it is among decimal commas
-                return math.nan
             raise self._no_number(row, column) from None
-        return value if math.isfinite(value) and value not in MISSING_NUMBERS else math.nan
 
     def where(self, row: Row, column: int) -> str:
         """A cell's place and text, with which to begin an error."""
@@ -109,6 +108,11 @@ class Table:
                 "Correct it, or leave the cell empty."
             )
         return InputError(f"{self.where(row, column)} {fault}")
+
+
+def _is_null_with_point(cell: str) -> bool:
+    """Whether a cell is a null such as -999.25, which is often copied so among decimal commas."""
+    return bool(re.fullmatch(r"-999\d*\.\d+", cell)) and is_null(float(cell))
 
 
 def plain_words(text: str) -> list[str]:

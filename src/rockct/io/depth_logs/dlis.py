@@ -1,6 +1,6 @@
 """Read DLIS (RP66 version 1) through dlisio. Each frame that has a depth is a part."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,8 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.io.depth_logs.depth_units import stated_depth_scale
 from rockct.io.depth_logs.log import Column, Log, Parameter
-from rockct.io.depth_logs.parts import NULLS, Part, depth_index, numbered, without_nulls
+from rockct.io.depth_logs.parts import Part, depth_index, numbered
+from rockct.io.nulls import CURVE_NULLS, NULLS, is_null, without_nulls
 
 DLIS_SUFFIXES = (".dlis", ".dls")
 MOST_SAMPLES = 12
@@ -86,10 +87,14 @@ def _read_frame(path: Path, file: Any, frame: Any, well: str, complaints: list[s
         channels = frame.channels
         names = numbered([str(channel.name).strip() for channel in channels])
         samples = [table[field] for field in table.dtype.names[1:]]  # the first counts frames
-        columns = [_column(path, *each) for each in zip(names, channels, samples, strict=True)]
+        is_indexed = "DEPTH" in str(frame.index_type).upper()
+        names_and_units = list(zip(names, map(_unit, channels), strict=True))
+        at = 0 if is_indexed else depth_index(path, names_and_units)
+        columns = [
+            _column(path, name, channels[n], samples[n], NULLS if n == at else CURVE_NULLS)
+            for n, name in enumerate(names)
+        ]
         parameters = dict(_parameters(file))
-    is_indexed = "DEPTH" in str(frame.index_type).upper()
-    at = 0 if is_indexed else depth_index(path, [(each.name, each.unit) for each in columns])
     depth = columns.pop(at)
     if depth.fault:
         raise InputError(depth.fault)
@@ -107,25 +112,30 @@ def _read_frame(path: Path, file: Any, frame: Any, well: str, complaints: list[s
     return Log(path, values, values, None, columns, well, warnings, notes, parameters).scaled(scale)
 
 
-def _column(path: Path, name: str, channel: Any, samples: Any) -> Column:
+def _unit(channel: Any) -> str:
+    return str(channel.units or "").strip()
+
+
+def _column(path: Path, name: str, channel: Any, samples: Any, nulls: Sequence[float]) -> Column:
     about = channel.long_name if isinstance(channel.long_name, str) else ""
-    unit, count = str(channel.units or "").strip(), int(np.prod(samples.shape[1:]))
+    unit, count = _unit(channel), int(np.prod(samples.shape[1:]))
     if samples.dtype.kind not in "iuf" or not 0 < count <= MOST_SAMPLES:
         what = f"{count} samples at each depth" if count > MOST_SAMPLES else "no plain numbers"
         fault = f"{path}: the channel {name} has {what}, and is no curve. Choose another."
         return Column(name, unit, np.full(len(samples), np.nan), fault, about)
     with np.errstate(invalid="ignore"):  # signalling NaNs
-        values = without_nulls(samples.astype(float).reshape(len(samples), count), NULLS)
+        values, found = without_nulls(samples.astype(float).reshape(len(samples), count), nulls)
     known = np.isfinite(values).sum(axis=1)
     means = np.nansum(values, axis=1) / np.where(known, known, np.nan)
     remark = f"{name} is the mean of its {count} samples at each depth." if count > 1 else ""
-    return Column(name, unit, means, "", about, remark)
+    return Column(name, unit, means, "", about, remark, found)
 
 
 def _parameters(file: Any) -> Iterator[tuple[str, Parameter]]:
-    """The file's parameters that are one number, by name."""
+    """The file's parameters that are one number and no null, by name."""
     for each in file.parameters:
         if "VALUES" in each.attic.keys():  # noqa: SIM118 - not a dict
             held = each.attic["VALUES"]
-            if held.value and len(held.value) == 1 and isinstance(held.value[0], int | float):
-                yield str(each.name).upper(), Parameter(float(held.value[0]), str(held.units))
+            value = held.value[0] if held.value and len(held.value) == 1 else None
+            if isinstance(value, int | float) and not is_null(value):
+                yield str(each.name).upper(), Parameter(float(value), str(held.units))

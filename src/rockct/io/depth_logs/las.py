@@ -15,16 +15,9 @@ from rockct.io.depth_logs.depth_units import DepthScale, find_depth_scale, state
 from rockct.io.depth_logs.las_rows import find_layout, plain_rows, wrapped_rows
 from rockct.io.depth_logs.las_sections import Item, Line, Section, split_sections
 from rockct.io.depth_logs.log import Column, Log, Parameter, name_words
-from rockct.io.depth_logs.parts import (
-    INDEX_WORDS,
-    NULLS,
-    POSITIVE_NULLS,
-    Part,
-    depth_index,
-    numbered,
-    without_nulls,
-)
+from rockct.io.depth_logs.parts import INDEX_WORDS, Part, depth_index, numbered
 from rockct.io.las import AS_WRITTEN
+from rockct.io.nulls import CURVE_NULLS, NULLS, is_null, without_nulls
 from rockct.volume import FloatArray
 
 _MISSING = re.compile(r"|[-*?.]+|#?n/?a|\(?null\)?|none|-?nan(\(\w*\))?|-?1\.#\w+", re.IGNORECASE)
@@ -58,8 +51,7 @@ class _Header:
         before = f"{item.unit} {item.value}".strip()
         if not item.description:  # with no colon, the label follows the name
             before = re.sub(r"\s{2,}WELL( NAME)?$", "", before)
-        is_old = self.word("VERS").startswith("1")
-        if is_old:
+        if self.word("VERS").startswith("1"):
             names = [item.description, before]
         else:
             names = [before, item.description] if before else []
@@ -125,14 +117,15 @@ def _read_section(path: Path, header: _Header, curves: list[Item], data: Section
     at = depth_index(path, [(item.mnemonic, item.unit) for item in curves])
     null = _number(header.word("NULL"))
     declared = [] if null is None else [null]
+    depth_nulls = [*NULLS, *(each for each in declared if each < 0)]
     columns = []
     for index, (name, item, cells) in enumerate(
         zip(names, curves, zip(*rows, strict=True), strict=True)
     ):
         values, fault = _values(path, name, cells, lines)
-        nulls = [*NULLS, *declared, *POSITIVE_NULLS]
-        values = without_nulls(values, [n for n in nulls if n < 0] if index == at else nulls)
-        columns.append(Column(name, item.unit, values, fault, item.description))
+        nulls = depth_nulls if index == at else [*CURVE_NULLS, *declared]
+        values, found = without_nulls(values, nulls)
+        columns.append(Column(name, item.unit, values, fault, item.description, nulls=found))
     depth = columns.pop(at)
     if depth.fault:
         raise InputError(depth.fault)
@@ -148,7 +141,7 @@ def _read_section(path: Path, header: _Header, curves: list[Item], data: Section
     parameters = {
         name: Parameter(value, item.unit)
         for name, item in (header.items | header.parameters).items()
-        if (value := _number(item.value)) is not None and value not in (*NULLS, *declared)
+        if (value := _number(item.value)) is not None and not is_null(value, [*NULLS, *declared])
     }
     log = replace(log, top=depth.values, base=depth.values, columns=columns, parameters=parameters)
     return log.scaled(scale)
@@ -250,7 +243,7 @@ def _scale(log: Log, depth: Column, start: Item | None) -> DepthScale | None:
 def _check_ends(log: Log, header: _Header, depth: FloatArray, scale: DepthScale | None) -> None:
     """Warn if the data does not reach the STOP in the header, as in a file that was cut short."""
     stop, known = _number(header.word("STOP")), depth[np.isfinite(depth)]
-    if stop is None or stop in (0, *NULLS) or len(known) < 2:
+    if stop is None or stop == 0 or is_null(stop) or len(known) < 2:
         return
     step = max(abs(_number(header.word("STEP")) or 0), np.abs(np.diff(known[-6:])).max())
     own = find_depth_scale(header.items["STOP"].unit)

@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 from rockct.errors import InputError, suggestion
 from rockct.io.account import InputRead
-from rockct.io.depth_logs.depth_units import DepthScale, find_depth_scale
+from rockct.io.depth_logs.depth_units import DepthScale
 from rockct.units import MM_PER_DEPTH_UNIT, DepthUnit
 from rockct.volume import FloatArray, IntArray
 
@@ -26,6 +26,8 @@ class Column:
     description: str = ""
     remark: str = ""
     """A sentence on how its values were made, if they are not simply the file's."""
+    nulls: dict[str, int] = field(default_factory=dict)
+    """The numbers in the file that were taken to mean no value, and how often each stood there."""
 
 
 @dataclass(frozen=True)
@@ -107,9 +109,3 @@ def name_words(name: str) -> list[str]:
     """The words of a name in its own script, without case or the accents of Latin letters."""
     letters = re.sub(r"(?<=[a-z])[\u0300-\u036f]+", "", normalize("NFKD", name).casefold())
     return re.findall(r"(?:[^\W_]|[\u0300-\u036f])+", normalize("NFC", letters))
-
-
-def depth_unit_in(text: str) -> DepthUnit | None:
-    """Feet or metres, if the text names one of them. `find_depth_scale` knows the others."""
-    scale = find_depth_scale(text)
-    return scale.unit if scale and scale.factor == 1 else None

@@ -12,15 +12,9 @@ from rockct.io.depth_logs.depth_units import find_depth_scale
 from rockct.io.depth_logs.log import DEPTH_WORDS, Column, Log, name_words
 from rockct.porosity.sampling import resampled
 from rockct.units import MM_PER_DEPTH_UNIT
-from rockct.volume import FloatArray
 
 INDEX_WORDS = DEPTH_WORDS | {"tdep", "dmea", "dep", "глубина"}
 TIME_WORDS = {"time", "etim", "tim", "date", "datetime", "twt", "owt", "s", "ms", "sec", "min"}
-NULLS = (-999.0, -999.25, -9999.0, -9999.25, -9999.99, -999.99, -99999.0, -32767.0, -32768.0)
-POSITIVE_NULLS = (9999.0, 9999.25, 999.25)
-"""Files often hold another null than their header declares. These ones can also be depths."""
-HUGE = 1e30
-"""From here up, a number is a program's mark for no value."""
 MORE_DEPTH = 0.05
 """A part that is left out deserves a warning if it would lengthen the log by this share."""
 
@@ -39,12 +33,6 @@ class Part:
     read: Callable[[], Log]
     group: int = 0
     spare: bool = False
-
-
-def without_nulls(values: FloatArray, nulls: Sequence[float]) -> FloatArray:
-    """The values with NaN for each mark of no value, also as 32 bits have rounded it."""
-    is_null = np.isin(values, nulls) | np.isin(values, np.array(nulls, dtype=np.float32))
-    return np.where(is_null | ~(np.abs(values) < HUGE), np.nan, values)
 
 
 def depth_index(path: Path, names_and_units: Sequence[tuple[str, str]]) -> int:

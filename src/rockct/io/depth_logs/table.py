@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.cells import Row, counted, is_not_measured, lines_of, listed, looks_like_number
+from rockct.io.cells import Row, counted, is_not_measured, lines_of, looks_like_number
 from rockct.io.depth_logs.log import Column, Log
 from rockct.io.depth_logs.table_depths import (
     DepthColumns,
@@ -19,8 +19,10 @@ from rockct.io.depth_logs.table_depths import (
 from rockct.io.depth_logs.table_layout import Layout, data_rows, find_layout, holds_depth
 from rockct.io.depth_logs.table_wells import rows_of_well, well_columns, well_label
 from rockct.io.headings import Heading, is_unit
+from rockct.io.nulls import CURVE_NULLS, is_null, without_nulls
 from rockct.io.table_rows import checked_rows
 from rockct.io.tables import Table, read_table
+from rockct.words import listed
 
 OWN_DEPTHS_SHARE = 0.9
 """A second depth column that shares fewer of its rows with the first starts another table."""
@@ -126,8 +128,9 @@ def _column(
             if cell:
                 marks.append(cell)
             continue
-        values[n] = table.number(row, column, text)
-        if np.isfinite(values[n]) and (unit or values[n]):
+        value = values[n] = table.written_number(row, column, text)
+        # Zeros and nulls are often typed without the unit that the other cells have.
+        if np.isfinite(value) and not is_null(value, CURVE_NULLS) and (unit or value):
             units.setdefault(unit, row)
     if len(units) > 1:
         first, second, *_ = units.values()
@@ -135,7 +138,8 @@ def _column(
             f"{table.where(second, column)} is not written in the same unit as "
             f"'{first.cell(column)}' on line {first.line}. Give the whole column one format."
         )
-    return Column(heading.name, next(iter(units), "") or heading.unit, values), marks
+    known, nulls = without_nulls(values, CURVE_NULLS)
+    return Column(heading.name, next(iter(units), "") or heading.unit, known, nulls=nulls), marks
 
 
 def _split_value(cell: str) -> tuple[str, str]:
