@@ -81,7 +81,13 @@ def test_the_entry_pressure_is_the_mode_of_a_log_logistic_curve():
 
 
 @pytest.mark.parametrize(
-    "heading", ["Cumulative intrusion (% PV)", "Mercury (%PV)", "Hg intruded (% pore volume)"]
+    "heading",
+    [
+        "Cumulative intrusion (% PV)",
+        "Mercury (%PV)",
+        "Hg intruded (% pore volume)",
+        "Intrusion (PV)",
+    ],
 )
 def test_a_share_of_the_pore_volume_is_not_stretched_to_end_at_one(tmp_path, heading):
     curve = read(tmp_path, f"Pressure (psia),{heading}\n2,0\n10,20\n50,45\n400,60")

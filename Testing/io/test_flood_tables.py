@@ -45,6 +45,8 @@ def pressure(path, clock_start=None, **choice):
         ("Run 7|Operator: AB|Time\tdP\tT|min\tbar\t°C|0\t1\t20|30\t2\t20|60\t3\t20", 100),
         ("t_min,Q (ml/min),Confining (psi),DeltaP_Pa|0,9,900,1|30,9,900,2|60,9,900,3", 1e-3),
         ("Time in s,P in (kPa),P out (bar)|0,101,1|1800,102,1|3600,103,1", 1),
+        ("minutes,p_in_kpa,p_out_kpa|0,101,100|30,102,100|60,103,100", 1),
+        ("Elapsed,dp_kpa|0:00:00,1|0:30:00,2|,9|1:00:00,3", 1),
         ("minutes,dp_water_kpa,dp_kpa|0,9,1|30,9,2|60,9,3", 1),
         ("Time (min),dP (kPa),Oil (ml)|0 min,1 kPa,|30 min,2 kPa,|60 min,3 kPa,", 1),
         ("minutes,dp_kpa|-------,------|0,1|30,2|60,3", 1),
@@ -88,6 +90,19 @@ def test_a_clock_counts_from_the_start_that_is_given(saved, clock_start):
     path = saved("Time,dp_kpa|01.03.2024 23:30,1|02.03.2024 00:30,2")
     log, table = pressure(path, clock_start)
     assert (log.minutes.tolist(), table.warnings) == ([10, 70], [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "minutes,Inlet (bara),Outlet (barg)|0,3.01325,1|60,4.01325,1",
+        "minutes,Inlet (barg),Outlet (bara)|0,2,2.01325|60,3,2.01325",
+    ],
+)
+def test_an_absolute_and_a_gauge_pressure_differ_by_an_atmosphere(saved, text):
+    log, table = pressure(saved(text))
+    assert log.value == pytest.approx([100, 200])
+    assert "1 atm" in table.warnings[0]
 
 
 def test_a_column_and_a_unit_can_be_named(saved):
@@ -163,6 +178,7 @@ def test_steady_steps_from_each_fluids_rate(saved):
         ("x (cm),t (h),Sw (%)|1,.5,10|1,1,40|5,.5,20|5,1,50|9,.5,30|9,1,60", "water"),
         ("Distance (m),Sw 30 min,Sw 1 h|.01,.1,.4|.05,.2,.5|.09,.3,.6", "water"),
         ("Sw 60 min,Sw 30 min,Position (mm)|.4,.1,10|.5,.2,50|.6,.3,90", "water"),
+        ("Position (mm),Sw-30min,Sw-60min|10,.1,.4|50,.2,.5|90,.3,.6", "water"),
         ("x/L,So_30min,So_60min|.1,10%,40%|.5,20%,50%|.9,30%,60%", "oil"),
         ("Gas saturation|position_mm,30,60|10,.1,.4|50,.2,.5|90,.3,.6", "gas"),
         ("position_mm,t=1800 s,t=3600 s|10,.1,.4|50,.2,.5|90,.3,.6", None),
@@ -177,6 +193,14 @@ def test_long_and_wide_profiles(saved, text, fluid):
     assert found.label == pytest.approx([30, 30, 30, 60, 60, 60])
     assert found.position_mm == pytest.approx([10, 50, 90] * 2)
     assert found.saturation == pytest.approx([0.1, 0.2, 0.3, 0.4, 0.5, 0.6])
+
+
+def test_a_scan_without_a_unit_of_time_leaves_the_others_theirs(saved):
+    text = "position_mm,Sw {},Sw 30 min,Sw 2 h|10,0,.1,.4|50,0,.2,.5|90,0,.3,.6"
+    found = read_profile_table(saved(text.format(0)), 100, FloodClock(0, 120))
+    assert set(found.label) == {0, 30, 120}
+    with pytest.raises(InputError, match="the scan at 5 has no unit"):
+        read_profile_table(saved(text.format(5)), 100, FloodClock(0, 120))
 
 
 def test_wide_profiles_of_steady_steps(saved):

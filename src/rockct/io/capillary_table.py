@@ -17,7 +17,7 @@ from rockct.io.headings import (
     possible_headings,
     starts_of_numbers,
 )
-from rockct.io.lab_units import KPA_PER_UNIT, unit_in
+from rockct.io.lab_units import KPA_PER_UNIT, ML_PER_UNIT, unit_in
 from rockct.io.table_rows import rows_of_numbers
 from rockct.io.tables import Table, plain_words, read_table
 from rockct.pores.fluids import PAIRS
@@ -110,9 +110,10 @@ def _words(heading: Heading) -> set[str]:
 def _is_share_of_pores(words: set[str]) -> bool:
     """Whether a heading is a saturation by another name, such as 'Intrusion (% PV)'.
 
-    Such a column need not end at 1.
+    Such a column need not end at 1. 'Intrusion (PV)' is one, but 'Hg PV (cc)' is a volume.
     """
-    return bool(words & {"pv", "pore"} and words & SHARE)
+    is_in_pore_volumes = "pv" in words and not words & ML_PER_UNIT.keys()
+    return is_in_pore_volumes or bool(words & {"pv", "pore"} and words & SHARE)
 
 
 def _find_layout(table: Table) -> _Layout | None:
@@ -225,7 +226,8 @@ def _drainage_run(table: Table, rows: list[Row], pc: FloatArray, values: FloatAr
     if not _turns_back(values[order]):
         return [int(n) for n in order]
     fallen = pc < (1 - FALL_THAT_ENDS_A_RUN) * np.maximum.accumulate(pc)
-    end = int(pc[: fallen.argmax() or len(pc)].argmax()) + 1
+    first_fall = int(fallen.argmax()) if fallen.any() else len(pc)
+    end = int(pc[:first_fall].argmax()) + 1
     if end < LEAST_POINTS or _turns_back(values[:end]) or values[0] == values[end - 1]:
         raise InputError(
             f"{table.path} is no drainage curve: saturation does not move one way as pressure "

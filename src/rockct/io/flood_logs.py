@@ -21,7 +21,7 @@ from rockct.io.lab_table import (
 )
 from rockct.io.lab_times import FloodClock, read_minutes, time_column
 from rockct.io.lab_units import KPA_PER_UNIT, MINUTES_PER_UNIT, ML_PER_UNIT, unit_in
-from rockct.io.tables import Table
+from rockct.io.tables import Table, plain_words
 from rockct.relperm.experiment import TimeLog
 from rockct.volume import FloatArray
 
@@ -32,6 +32,7 @@ DROP |= {"diferencial", "caida", "differenzdruck", "pdiff"}
 PRESSURE = frozenset({"pressure", "press", "p", "presion", "pression", "druck", *PRESSURE_UNITS})
 INLET = frozenset({"inlet", "in", "pin", "upstream", "injection", "inj", "entrada"})
 OUTLET = frozenset({"outlet", "out", "pout", "downstream", "back", "backpressure", "bpr", "salida"})
+ABSOLUTE, GAUGE = frozenset({"psia", "bara"}), frozenset({"psig", "barg"})
 OTHER_PRESSURE = frozenset({"confining", "conf", "overburden", "sleeve", "pc", "capillary", "pore"})
 OTHER_PRESSURE |= {"ambient", "atmospheric", "barometric", "net", "gradient", *SPREAD}
 PRODUCED = frozenset({"produced", "production", "prod", "recovered", "collected", "effluent"})
@@ -229,13 +230,19 @@ def _pressure_drop(lab: LabTable, choice: PressureChoice) -> FloatArray:
     """The pressure drop in kPa, from a column of its own or else from two gauges."""
     table, pressures = lab.table, lab.columns(_names_pressure)
     drops = [n for n in pressures if lab.words[n] & DROP]
-    inlets = [n for n in pressures if lab.words[n] & INLET]
     outlets = [n for n in pressures if lab.words[n] & OUTLET]
+    # The words of 'p_in_kpa' lack its 'in', which was taken for the preposition.
+    inlets = [
+        n
+        for n in pressures
+        if n not in outlets and INLET & {*plain_words(lab.names[n]), *lab.words[n]}
+    ]
     if choice.column:
         dp_kpa = _kpa(lab, _column_named(lab, choice.column), choice, "pressure drop")
     elif not drops and inlets and outlets:
         dp_kpa = _kpa(lab, inlets[0], choice, "inlet's pressure")
         dp_kpa -= _kpa(lab, outlets[0], choice, "outlet's pressure")
+        dp_kpa += _zero_kpa(lab, inlets[0], outlets[0])
     else:
         # A simulator adds the drop within each fluid, which no gauge measures.
         of_plug = [n for n in drops if not fluid_in(lab.words[n])]
@@ -255,6 +262,18 @@ def _pressure_drop(lab: LabTable, choice: PressureChoice) -> FloatArray:
         table.warn("The pressure drop is mostly negative, so its sign was changed.")
         return -dp_kpa
     return dp_kpa
+
+
+def _zero_kpa(lab: LabTable, inlet: int, outlet: int) -> float:
+    """What to add to the difference of two gauges, if one reads from vacuum and one from air."""
+    for absolute, gauge, sign in ((inlet, outlet, -1), (outlet, inlet, 1)):
+        if lab.words[absolute] & ABSOLUTE and lab.words[gauge] & GAUGE:
+            lab.table.warn(
+                f"'{lab.names[absolute]}' is absolute and '{lab.names[gauge]}' is not, so 1 atm "
+                "was taken off the first. If the air's pressure differed, give the drop itself."
+            )
+            return sign * KPA_PER_UNIT["atm"]
+    return 0.0
 
 
 def _column_named(lab: LabTable, name: str) -> int:

@@ -71,11 +71,7 @@ def time_column(lab: LabTable) -> int | None:
 
     Elapsed time is preferred to a clock, and a time with a unit to one without.
     """
-    stamped = [
-        column
-        for column in range(len(lab.names))
-        if lab.rows and is_time_stamp(lab.rows[len(lab.rows) // 2].cell(column))
-    ]
+    stamped = [column for column in range(len(lab.names)) if _holds_stamps(lab, column)]
     numeric = [column for column in lab.columns(names_time) if column not in stamped]
     with_unit = [column for column in numeric if unit_in(lab.words[column], MINUTES_PER_UNIT)]
     return next(iter(with_unit or stamped[::-1] or numeric), None)
@@ -86,7 +82,7 @@ def read_minutes(lab: LabTable, clock: FloodClock) -> FloatArray:
     column = time_column(lab)
     if column is None:
         raise lab.lacks("time", "'minutes' or 'Time (s)'")
-    if is_time_stamp(lab.rows[len(lab.rows) // 2].cell(column)):
+    if _holds_stamps(lab, column):
         return _read_stamps(lab, column, clock)
     unit = unit_in(lab.words[column], MINUTES_PER_UNIT)
     return in_minutes(lab.table, f"'{lab.names[column]}'", lab.numbers(column), unit, clock)
@@ -111,6 +107,12 @@ def in_minutes(
         f"{last * MINUTES_PER_UNIT[unit]:.4g} minutes of a flood of {clock.end_minutes:.4g}."
     )
     return times * MINUTES_PER_UNIT[unit]
+
+
+def _holds_stamps(lab: LabTable, column: int) -> bool:
+    """Whether a column holds a clock's readings, by its first filled cell from the middle on."""
+    cells = (row.cell(column) for row in lab.rows[len(lab.rows) // 2 :])
+    return is_time_stamp(next((cell for cell in cells if not is_not_measured(cell)), ""))
 
 
 def _read_stamps(lab: LabTable, column: int, clock: FloodClock) -> FloatArray:

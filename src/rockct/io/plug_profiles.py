@@ -37,7 +37,10 @@ LEAST_POSITIONS = 3
 ScanLabel = Literal["minutes", "step", "water", "oil", "gas"]
 """What tells scans apart: the time, the steady step from 1, or a fluid's share of the rate."""
 
-_NUMBER_IN_HEADING = re.compile(r"(?<![\d.,])(?<!co)(?<!\bn)-?\d+(?:[.,]\d+)?", re.IGNORECASE)
+_NUMBER_IN_HEADING = re.compile(
+    r"(?:(?<![^\W_])-)?(?<![\d.,])(?<!co)(?<!\bn)\d+(?:[.,]\d+)?", re.IGNORECASE
+)
+"""The 2 of CO2 and N2 is no such number, and the hyphen of 'Sw-30' is no sign."""
 
 
 @dataclass(frozen=True)
@@ -206,12 +209,22 @@ def _headed_minutes(
     """
     if any("pv" in words for words in headings) or any(":" in name for name in lab.names[1:]):
         raise InputError(f"{lab.table.path}: head each scan with its time, as in '30 min'.")
-    units = [unit for words in headings if (unit := unit_in(words, MINUTES_PER_UNIT))]
-    if len(units) == len(headings):
-        lab.table.notes.append("The times and their units are in the headings.")
-        return np.multiply(times, [MINUTES_PER_UNIT[unit] for unit in units], dtype=float)
-    corner = unit_in(lab.words[0], MINUTES_PER_UNIT)
-    return in_minutes(lab.table, "in the headings", times, corner, clock)
+    units = [unit_in(words, MINUTES_PER_UNIT) for words in headings]
+    named = {MINUTES_PER_UNIT[unit] for unit in units if unit}
+    if not named:
+        corner = unit_in(lab.words[0], MINUTES_PER_UNIT)
+        return in_minutes(lab.table, "in the headings", times, corner, clock)
+    bare = [time for time, unit in zip(times, units, strict=True) if time != 0 and not unit]
+    if bare and len(named) > 1:
+        raise InputError(
+            f"{lab.table.path}: the scan at {bare[0]:g} has no unit of time, or two, and the "
+            "others differ in theirs. Head each scan with its time, as in '30 min'."
+        )
+    if bare:
+        lab.table.warn(f"The scan at {bare[0]:g} was taken to be in the others' unit of time.")
+    lab.table.notes.append("The times and their units are in the headings.")
+    factors = [MINUTES_PER_UNIT[unit] if unit else min(named) for unit in units]
+    return np.multiply(times, factors, dtype=float)
 
 
 def _fluid_elsewhere(lab: LabTable) -> Fluid | None:
