@@ -80,6 +80,13 @@ def test_the_clock_outranks_instance_numbers(folder):
     assert_true_to(analyse(folder).log, CORE)
 
 
+def test_an_anonymised_date_leaves_the_time_of_day(folder):
+    tags = {"AcquisitionDate": "00000000", "AcquisitionTime": "010203"}
+    with pydicom.config.disable_value_validation():
+        change(folder, lambda dataset: dataset.update(tags), "S02*")
+    assert 3723 in [series.clock_seconds for series in find_series(folder)]
+
+
 def test_the_second_energy_may_be_scanned_on_the_way_back(folder):
     change(
         folder,

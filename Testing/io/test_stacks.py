@@ -1,4 +1,5 @@
 import numpy as np
+import pydicom
 import pytest
 import SimpleITK as sitk
 import tifffile
@@ -97,6 +98,35 @@ def test_dicom(tmp_path):
     found, stack = read(tmp_path)
     assert np.array_equal(found, VOXELS)
     assert stack.spacing_um == pytest.approx((5,) * 3)
+
+
+def placed_series(folder, positions_mm):
+    scan = scan_from_array(VOXELS.astype("i2"), np.diag([0.0264] * 3 + [1]), name="micro", kv=90)
+    paths = write_series(folder, scan, number=1, patient="plug")
+    for path, position_mm in zip(paths, positions_mm, strict=True):
+        dataset = pydicom.dcmread(path)
+        dataset.ImagePositionPatient = [0, 0, f"{position_mm:.3f}"]
+        dataset.save_as(path)
+    return folder
+
+
+def test_rounded_dicom_positions_keep_the_voxels_cubes(tmp_path):
+    stack = open_stack(placed_series(tmp_path, 0.0264 * np.arange(12)))
+    assert stack.spacing_um == pytest.approx((26.4,) * 3, abs=0.05)
+
+
+def test_dicom_slices_that_drift_off_their_grid_are_refused(tmp_path):
+    positions_mm = np.cumsum([0.1] * 6 + [0.105] * 6)
+    with pytest.raises(InputError, match="unevenly spaced"):
+        open_stack(placed_series(tmp_path, positions_mm))
+
+
+def test_a_slices_number_need_not_end_its_name(tmp_path):
+    for number, plane in enumerate(VOXELS):
+        Image.fromarray(plane).save(tmp_path / f"slice{number}_8bit.png")
+    assert not open_stack(tmp_path).warnings
+    (tmp_path / "slice5_8bit.png").unlink()
+    assert "rise by up to 2" in open_stack(tmp_path).warnings[0]
 
 
 def test_raw(tmp_path):

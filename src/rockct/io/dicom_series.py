@@ -90,7 +90,10 @@ class DicomSeries:
         if not found:
             return None
         day, hours, minutes, seconds = found.groups()
-        days = date.fromisoformat(day).toordinal() if day else 0
+        try:
+            days = date.fromisoformat(day).toordinal() if day else 0
+        except ValueError:  # anonymised, as 00000000
+            days = 0
         return 86_400 * days + 3600 * int(hours) + 60 * int(minutes) + float(seconds or 0)
 
 

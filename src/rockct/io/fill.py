@@ -33,7 +33,7 @@ def without_fill(scan: Scan) -> tuple[Scan, list[str]]:
 
     def read(index: int) -> Image | None:
         image = scan.read(index)
-        if image is None or (fill is None and np.isfinite(image.max() + image.min())):
+        if image is None or (fill is None and np.isfinite([image.min(), image.max()]).all()):
             return image
         outside = ~np.isfinite(image)
         if fill is not None:

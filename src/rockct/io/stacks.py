@@ -173,13 +173,12 @@ def _volume(path: Path) -> Stack:
     if is_size_only(path) and numbers_mm.min() > 1:
         frame[:3] /= 1e3
         unit_doubt = f"The ElementSize in {path.name} was taken to be in micrometres."
-    spacing_um = tuple((1e3 * np.linalg.norm(frame[:3, :3], axis=0))[::-1].tolist())
     note = "Its header names the unit of its spacing."
     if not is_stated:
         note = unit_doubt or "Its spacing was read as millimetres, as is usual in this format."
     return replace(
         _array(path, voxels),
-        spacing_um=spacing_um if len(voxels) > 1 else spacing_um[1:],
+        spacing_um=_spacing_um(frame, len(voxels)),
         frame=frame,
         pore_value=1.0 if is_ours else None,
         notes=(note,),
@@ -215,15 +214,30 @@ def _dicom(path: Path) -> Stack:
         )
     scan, warnings = open_slices(found[0])
     if len(scan) != len(found[0].headers) or not is_even(scan.positions_mm):
-        raise InputError(f"{path}: {warnings[0]} A pore space needs every slice, evenly spaced.")
-    frame = scan.frame @ np.diag([1, 1, scan.step_mm, 1])
-    spacing_um = tuple((1e3 * np.linalg.norm(frame[:3, :3], axis=0))[::-1].tolist())
+        cause = warnings[0] if warnings else "Its slices are unevenly spaced."
+        raise InputError(f"{path}: {cause} A pore space needs every slice, evenly spaced.")
+    # Rounded positions make each step a little wrong, and their median too, but not their mean.
+    step_mm = scan.positions_mm[-1] / (len(scan) - 1) if len(scan) > 1 else scan.step_mm
+    frame = scan.frame @ np.diag([1, 1, step_mm, 1])
 
     def plane(index: int) -> Image:
         return np.asarray(scan.read(index), dtype=np.float32)
 
-    known_um = spacing_um if len(scan) > 1 else spacing_um[1:]
-    return Stack(path.name, (len(scan), *scan.shape), plane, known_um, frame, warnings=warnings)
+    spacing_um = _spacing_um(frame, len(scan))
+    return Stack(path.name, (len(scan), *scan.shape), plane, spacing_um, frame, warnings=warnings)
+
+
+def _spacing_um(frame: FloatArray, slices: int) -> tuple[float, ...]:
+    """A voxel's sides as z, y, x. A single slice has no z."""
+    sides_um = tuple((1e3 * np.linalg.norm(frame[:3, :3], axis=0))[::-1].tolist())
+    return sides_um if slices > 1 else sides_um[1:]
+
+
+def _slice_numbers(slices: list[Path]) -> list[int]:
+    """Each slice's number: the last one in its name that changes, as the 16 of '16bit' does not."""
+    by_file = [[int(digits) for digits in re.findall(r"\d+", file.stem)] for file in slices]
+    changing = [numbers for numbers in zip(*by_file, strict=True) if len(set(numbers)) > 1]
+    return list(changing[-1]) if changing else [0] * len(slices)
 
 
 def _folder(folder: Path, files: list[Path]) -> Stack:
@@ -241,8 +255,7 @@ def _folder(folder: Path, files: list[Path]) -> Stack:
     if first.shape[0] > 1:
         raise InputError(f"{slices[0]} is a stack, not a slice. Give that file, not its folder.")
     warnings = [f"Not used: {family[0].name} and its like." for family in others]
-    numbers = [int(re.findall(r"\d+", f"0 {file.stem}")[-1]) for file in slices]
-    if (steps := set(np.diff(numbers).tolist())) - {1}:
+    if (steps := set(np.diff(_slice_numbers(slices)).tolist())) - {1}:
         warnings.append(
             f"The slices' numbers rise by up to {max(steps)}, so some may be missing. "
             "They were taken as neighbours."
