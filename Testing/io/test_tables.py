@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from rockct import InputError, StaticSettings, analyse_static
-from rockct.io.ct_table import read_ct_table
+from rockct.io.ct_table import open_ct_table
 from rockct.io.tables import write_csv
 
 RODS = ["quartz", "teflon", "water"]
@@ -52,7 +52,7 @@ FORMS = {
 
 
 def assert_is_the_table(path):
-    readings = read_ct_table(path, RODS)
+    readings = open_ct_table(path, RODS).readings
     assert_allclose(readings.positions_mm, [0, 0.625, 1.25])
     assert_allclose(readings.high_hu, [1720.5, 1822.5, float("nan")])
     assert_allclose(readings.rods.low_hu[0], [1536.5, 970.5, -15.5])
@@ -91,7 +91,7 @@ def test_a_spreadsheet(tmp_path):
 def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, content, reason):
     (tmp_path / "table.csv").write_text(content, encoding="utf-8")
     with pytest.raises(InputError, match=reason):
-        read_ct_table(tmp_path / "table.csv", RODS)
+        open_ct_table(tmp_path / "table.csv", RODS)
 
 
 @pytest.mark.parametrize("rod_columns", ["", ",1,2,3,4,5,6"])
@@ -178,4 +178,4 @@ def test_voltages_tell_the_energies_apart(tmp_path, form):
 def test_a_row_with_a_number_too_many_is_refused(tmp_path):
     (tmp_path / "table.csv").write_text(reordered(range(9)).replace("1822.5", "1822,5"))
     with pytest.raises(InputError, match="line 3: 10 values"):
-        read_ct_table(tmp_path / "table.csv", RODS)
+        open_ct_table(tmp_path / "table.csv", RODS)

@@ -26,8 +26,8 @@ LEAST_ROUND_FILL, MOST_ROUND_FILL = 0.68, 0.88
 ROUND_ASPECT, LONG_ASPECT = 1.25, 2.5
 TILTS_DEGREES = np.arange(-8, 9, 2)
 LESS_THAN_ROUND, LESS_THAN_OTHER = 0.5, 0.9
-"""Another axis wins with this share of the surface seen along z. A round z needs more to beat
-it."""
+"""Another axis wins if it shows less than this share of the surface that z does: the first if the
+core is round along z too, and otherwise the second."""
 CUT_AREA = 0.8
 """An end slice with this share of the largest area lies within the body, and not at its side."""
 LEAST_DEPTH = 0.3

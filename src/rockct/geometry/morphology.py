@@ -70,6 +70,7 @@ def bounding_window(mask: Mask) -> Window:
 
 
 def _spans(mask: Mask, axis: int) -> Mask:
+    """The pixels from the mask's first to its last, on each line along an axis."""
     length = mask.shape[axis]
     index = np.expand_dims(np.arange(1, length + 1, dtype=np.int16), 1 - axis)
     last = (mask * index).max(axis=axis, keepdims=True)

@@ -32,6 +32,8 @@ LEAST_GAIN = 0.005
 """A mismatch that falls by less does so by chance, however small it was."""
 FEWEST_VOXELS = 4
 """A volume with fewer binned voxels along a side is too thin to register."""
+BLUR_VOXELS = 0.9
+"""Edges and textures are smoothed by this many working voxels before they are matched."""
 UNMOVED_PX = 0.2
 """A volume that has moved less than this anywhere would lose more by resampling than it gains."""
 
@@ -53,6 +55,7 @@ class Movement:
 
     @property
     def parameters(self) -> FloatArray:
+        """As an Euler transform takes them: three angles in radians, then three shifts."""
         return np.concatenate([np.radians(self.turn_degrees), self.shift_mm])
 
 
@@ -169,7 +172,7 @@ class Registration:
 
     def _without_background(self, binned: Image) -> Image:
         return np.asarray(
-            ndimage.gaussian_filter(binned - self._background(binned), 0.9, truncate=2.5)
+            ndimage.gaussian_filter(binned - self._background(binned), BLUR_VOXELS, truncate=2.5)
         )
 
     def _textures_of(self, binned: Image) -> dict[int, Image]:
@@ -186,7 +189,7 @@ class Registration:
         layers[ends == 0] = rock - ndimage.median_filter(rock, width, mode="nearest")
         layers = layers.clip(-STRONGEST_LAYER_HU, STRONGEST_LAYER_HU)
         texture = (detail + (layers + ends)[:, np.newaxis, np.newaxis]) * interior
-        texture = ndimage.gaussian_filter(texture, 0.9, truncate=2.5)
+        texture = ndimage.gaussian_filter(texture, BLUR_VOXELS, truncate=2.5)
         # What all slices share, such as cupping, would match at any slide and so prove none.
         return {TWIST: texture, SLIDE: texture - np.median(texture, axis=0)}
 

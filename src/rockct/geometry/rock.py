@@ -25,6 +25,8 @@ FLOOR_SHARE = 0.7
 """Beside a light rock, this share of its contrast with air stands for `CERTAINLY_ROCK_HU`."""
 VOID_CONTRAST_IN_SD = 4
 """Smoothing goes on until a void's contrast is this many times the noise."""
+NOISE_MARGIN_IN_SD = 3
+"""A void is darker by this many times the noise as well, so that noise alone makes none."""
 FEWEST_DIFFERENCES = 20
 """Fewer do not tell the noise."""
 
@@ -90,7 +92,7 @@ def find_voids(
     in one of the `neighbours`, slices a little above and below. A low-angle fracture is wide too,
     but has moved on by then.
     """
-    limit_hu = rock_hu - VOID_CONTRAST * (rock_hu - AIR_HU) - 3 * noise.sd_hu
+    limit_hu = rock_hu - VOID_CONTRAST * (rock_hu - AIR_HU) - NOISE_MARGIN_IN_SD * noise.sd_hu
     dark = darker_than(smooth, limit_hu) & region
     if not dark.any():
         return dark

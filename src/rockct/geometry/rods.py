@@ -22,8 +22,8 @@ SURFACE_MM = 4.5
 NECK_MM = 8.0
 """The widest join between a rod and a touching core that reads the same."""
 LEAST_SEEN, LEAST_SEEN_OF_FEW = 0.25, 0.4
-"""The share of the slices that show a rod. It takes two at least, unless the slices are very
-few."""
+"""A rod shows in the first share of the slices, and in two at least. Of very few slices, the
+second share will do."""
 FLAT_SLOPE_PER_MM, FLAT_SLOPE_IN_NOISE = 0.05, 5
 """A uniform patch slopes by less than this share of its contrast with air, or this many noises."""
 MOST_AREA = 1.5

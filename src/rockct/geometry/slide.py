@@ -41,8 +41,8 @@ SHARED_SLICES = 3.0
 FEWEST_SLICES = 4
 """A shorter scan has too few changes between slices to match."""
 RIVAL_SLACK, RIVAL_SHARE = 0.02, 0.7
-"""A rival leaves under twice as much unexplained, give or take the first, and has this share of the
-best correlation."""
+"""Another lag rivals the best if its correlation falls short of 1 by at most twice as much, plus
+the slack, and is at least this share of the best one."""
 FARTHEST_SLICES = 1.5
 """A refinement that leads farther than this from its whole lag contradicts it."""
 

@@ -112,9 +112,9 @@ def survey_core(
     if not outlines:
         raise InputError(f"The core is too broken for its outline to be found. {REMEDY}.")
     mud_hu = _mud_hu(previews, outlines, levels_hu, barrel) if barrel else AIR_HU
-    mud_limit_hu = mud_hu + MUD_MARGIN * (mud_hu - AIR_HU)
+    mud_limit_hu = _above_mud_hu(mud_hu)
     # Water, and mud well below min_rock_hu, need no limit of their own.
-    if mud_hu + MUD_MARGIN / 3 * (mud_hu - AIR_HU) > min_rock_hu:
+    if _above_mud_hu(mud_hu, MUD_MARGIN / 3) > min_rock_hu:
         with_rock = {index: previews[index] for index in seeds if levels_hu[index] > mud_limit_hu}
         return replace(survey_core(with_rock, bodies, mud_limit_hu), mud_limit_hu=mud_limit_hu)
 
@@ -155,6 +155,11 @@ def _apart_px(one: Circle, other: Circle) -> float:
     return one.distance_px(other) - one.radius - other.radius
 
 
+def _above_mud_hu(mud_hu: float, margin: float = MUD_MARGIN) -> float:
+    """The CT number that lies above the mud's by a share of its contrast with air."""
+    return mud_hu + margin * (mud_hu - AIR_HU)
+
+
 def _mud_hu(
     previews: Mapping[int, Preview],
     outlines: Mapping[int, Mask],
@@ -170,8 +175,7 @@ def _mud_hu(
         if annulus.sum() > LEAST_ANNULUS * outline.sum():
             fills_hu.append(float(np.median(preview.original[preview.enlarged(annulus)])))
     mud_hu = float(np.median(fills_hu)) if fills_hu else AIR_HU
-    limit_hu = mud_hu + MUD_MARGIN * (mud_hu - AIR_HU)
-    with_rock = sum(levels_hu[index] > limit_hu for index in outlines)
+    with_rock = sum(levels_hu[index] > _above_mud_hu(mud_hu) for index in outlines)
     # Mud lies around most of the core, unlike a dipping bed of coal.
     return mud_hu if mud_hu < CERTAINLY_ROCK_HU and 0 < with_rock <= 2 * len(fills_hu) else AIR_HU
 

@@ -88,7 +88,10 @@ def _unpacked(body: Image, method: str | None, needed: int) -> Image:
     packed, unpacked, at = body.tobytes(), bytearray(), 0
     while at < len(packed) and len(unpacked) < needed:
         is_copied, count = divmod(packed[at], 128)
-        length = count if is_copied else 1
-        unpacked += packed[at + 1 : at + 1 + length] * (1 if is_copied else count)
-        at += 1 + length
+        if is_copied:
+            unpacked += packed[at + 1 : at + 1 + count]
+            at += 1 + count
+        else:
+            unpacked += packed[at + 1 : at + 2] * count
+            at += 2
     return np.frombuffer(unpacked, np.uint8)

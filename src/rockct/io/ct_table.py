@@ -46,15 +46,10 @@ class CtTable:
     warnings: list[str]
 
 
-def read_ct_table(path: Path, rod_names: Sequence[str], *, spare_rods: int = 0) -> Readings:
-    """The readings alone of `open_ct_table`."""
-    return open_ct_table(path, rod_names, spare_rods=spare_rods).readings
-
-
 def open_ct_table(
     path: Path, rod_names: Sequence[str], *, spare_rods: int = 0, sheet: str | None = None
 ) -> CtTable:
-    """Readings for the named rods, in that order unless headings name every column.
+    """Read the CT numbers of the rock and the named rods, in that order unless headings tell.
 
     The table may end with the columns of `spare_rods` more, which are not read.
     """

@@ -54,7 +54,11 @@ class Grid:
 
 
 def own_grid(depth: FloatArray, unit_mm: float) -> Grid | None:
-    """The grid on which distinct, rising depths already lie, but for rounding and gaps."""
+    """The grid on which distinct, rising depths already lie, but for rounding and gaps.
+
+    Each depth is given its whole number of steps from 0, and a step is fitted to those. The
+    roundest step that gives the depths back is taken, or else a near one that `_divides` them.
+    """
     written = _decimals(depth)
     steps = np.diff(depth) if len(depth) > 1 else np.array([10.0**-written])
     usual = _usual_step(steps)

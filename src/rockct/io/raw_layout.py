@@ -18,6 +18,8 @@ CLEARLY_SMOOTHER = 0.7
 """Another reading wins only if it leaves less than this share of the roughness."""
 LIKE_THE_ROWS = 1.3
 """Cubic voxels differ between rows and slices by at most this many times what they do in a row."""
+UNLIKE_THE_ROWS = 2
+"""With this many times the difference in a row, neighbouring rows or slices do not match."""
 LEAST_PLAUSIBLE, MOST_PLAUSIBLE = 1.0, 1e6
 """The size of a typical CT number. Bytes of another type, read as a float, lie far outside."""
 FAR_MORE_OBLONG = 10
@@ -69,6 +71,7 @@ def _check_order(path: Path, voxels: Image, shape: Shape) -> None:
     """
 
     def roughness(order: tuple[int, ...]) -> tuple[float, float]:
+        """From row to row, and from slice to slice."""
         return _roughness(voxels, order[2]), _roughness(voxels, order[1] * order[2])
 
     def oblong(order: tuple[int, ...]) -> float:
@@ -77,9 +80,10 @@ def _check_order(path: Path, voxels: Image, shape: Shape) -> None:
     # Thick slices differ much, so an order with less square slices could win by chance.
     others = [order for order in permutations(shape) if oblong(order) <= oblong(shape)]
     best = min(others, key=lambda order: (roughness(order), oblong(order)))
-    own, its = roughness(shape), roughness(best)
-    step = 0 if best[2] != shape[2] else 1
-    if its[step] < CLEARLY_SMOOTHER * own[step] or oblong(shape) > FAR_MORE_OBLONG * oblong(best):
+    (own_rows, own_slices), (its_rows, its_slices) = roughness(shape), roughness(best)
+    # Orders whose rows are equally long differ only from slice to slice.
+    own, its = (own_slices, its_slices) if best[2] == shape[2] else (own_rows, its_rows)
+    if its < CLEARLY_SMOOTHER * own or oblong(shape) > FAR_MORE_OBLONG * oblong(best):
         raise InputError(
             f"{path} is scrambled with the shape {','.join(map(str, shape))}, which is read as "
             f"slices, rows, columns. Give --shape {','.join(map(str, best))}."
@@ -102,13 +106,13 @@ def check_cubic_order(path: Path, voxels: Image) -> list[str]:
         return []
     best = min(permutations(shape), key=roughness)
     given = ",".join(map(str, shape))
-    if roughness(best) < min(CLEARLY_SMOOTHER * own, 2 * along_rows):
+    if roughness(best) < min(CLEARLY_SMOOTHER * own, UNLIKE_THE_ROWS * along_rows):
         raise InputError(
             f"{path} is scrambled with the shape {given}, which is read as slices, rows, "
             f"columns. Give --shape {','.join(map(str, best))}."
         )
     unrelated = _difference(flat, int(UNRELATED_SHARE * flat.size))
-    if own > max(2 * along_rows, CLEARLY_SMOOTHER * unrelated):
+    if own > max(UNLIKE_THE_ROWS * along_rows, CLEARLY_SMOOTHER * unrelated):
         return [
             f"With the shape {given}, neighbouring rows or slices of {path.name} are not alike, "
             "so it may be scrambled. Check --shape against the picture."

@@ -58,6 +58,7 @@ def find_layout(lines: list[Line], curves: int) -> Layout:
     tried = [line.text for line in lines[:: max(1, len(lines) // LINES_TRIED)]]
 
     def fitness(delimiter: str) -> tuple[bool, int, int]:
+        """In order of weight: whether it splits cleanly, the rows that fit, the numbers in one."""
         rows = [_SPLITTERS[delimiter](text) for text in tried]
         # A comma within a number is a decimal mark. At its edge, it is the delimiter.
         marks = r"^[,;]|[,;]$|;" if delimiter == "spaces" else r";|^[-+\d.,]+\s+[-+\d.,]+$"
