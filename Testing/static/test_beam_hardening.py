@@ -126,16 +126,9 @@ def test_nodules_and_a_steep_bed_do_not_hide_the_cup():
 def test_a_cup_lost_in_the_rocks_own_pattern_is_not_called_absent():
     blotches = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(256, 256)), 9)
     core = replace(SMALL_CORE, beds=SMALL_CORE.beds[:1])
-    result = analyse(
-        core,
-        lambda image, *_: (
-            image
-            + 100
-            * blotches
-            / blotches.std()
-            * (np.hypot(*(np.indices((256, 256)) - [[[106]], [[128]]])) < 47)
-        ),
-        exclude_voids=False,
-    )
+    rows, columns = np.indices((256, 256))
+    in_core = np.hypot(rows - 106, columns - 128) < 47
+    pattern_hu = np.where(in_core, 100 * blotches / blotches.std(), 0)
+    result = analyse(core, lambda image, *_: image + pattern_hu, exclude_voids=False)
     assert result.hardening is None
     assert any("Beam hardening is not corrected" in warning for warning in result.warnings)

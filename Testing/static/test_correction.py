@@ -22,10 +22,19 @@ def fit(folder, heading="rock,rhob_measured,pef_measured,rhob_ct,pef_ct", rocks=
 
 
 def test_the_published_standards(dual_energy, rockct, tmp_path):
+    """Table 6 of Garavito Luque (2022) prints each rock's error, in per cent, but not their means.
+
+    Those are 4.7 % in density and 7.9 % in PEF. The thesis fits no correction, so the leave-one-out
+    errors, 2.3 % in each, were computed separately from its table.
+    """
+    printed = {
+        "rhob": [0.99, 4.02, 5.96, 4.02, 7.79, 4.75, 6.36, 3.98],
+        "pef": [0.79, 8.36, 8.81, 12.46, 8.49, 8.49, 7.28, 8.50],
+    }
     rockct("correction", dual_energy / "tables" / "standards.csv", "--out", tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
-    for name, before in (("rhob", 0.047), ("pef", 0.079)):
-        assert summary[name]["error_before"] == pytest.approx(before, abs=0.003)
+    for name, percents in printed.items():
+        assert 100 * summary[name]["error_before"] == pytest.approx(np.mean(percents), abs=0.01)
         assert 0.022 < summary[name]["leave_one_out_error"] <= 0.024
 
 

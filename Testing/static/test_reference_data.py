@@ -82,7 +82,7 @@ def test_simulated_rods_are_named(simulated):
     result, _ = simulated
     high_hu = [rod["high_hu"] for rod in summarise(result)["rods"]]
     assert [rod.material.name for rod in result.calibration.rods] == ["quartz", "teflon", "water"]
-    assert_allclose(high_hu, [1350, 930, 0], atol=120)  # between the two published scanners
+    assert_allclose(high_hu, [1350, 930, 0], atol=120)  # between the two sets of constants
 
 
 def test_simulated_gap_is_empty_and_nothing_else_is_flagged(simulated):

@@ -173,12 +173,8 @@ def test_clamped_slices_are_flagged_and_bridged():
     log = analyse(core).log
     assert np.flatnonzero(log.flagged(Flag.CLAMP)).tolist() == [9, 10, 11, 12]
     assert_true_to(log, core)
-    assert np.flatnonzero(np.isnan(analyse(core, smoothing_mm=0).log.rhob)).tolist() == [
-        9,
-        10,
-        11,
-        12,
-    ]
+    unsmoothed = analyse(core, smoothing_mm=0).log
+    assert np.flatnonzero(np.isnan(unsmoothed.rhob)).tolist() == [9, 10, 11, 12]
 
 
 def test_a_bubble_in_the_water_rod_is_flagged_and_bridged():

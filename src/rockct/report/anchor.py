@@ -9,6 +9,8 @@ from rockct.static.calibration.anchor_summary import AnchorSummary
 
 MANY_PLUGS = 50
 """So many need smaller markers, or they hide one another."""
+LEAST_DENSITY_SPAN, LEAST_MISS_SPAN = 0.2, 0.1
+"""In g/cm3. Narrower axes would make a plug's own error look large."""
 
 
 def draw_anchor(folder: Path, summary: AnchorSummary) -> None:
@@ -26,7 +28,7 @@ def draw_anchor(folder: Path, summary: AnchorSummary) -> None:
     with figure(folder / "anchor.png", 10, 4.4) as drawing:
         margins = {"left": 0.07, "right": 0.98, "top": 0.93, "bottom": 0.11, "wspace": 0.25}
         against, by_depth = drawing.subplots(1, 2, gridspec_kw=margins)
-        ends = padded_limits(np.concatenate([measured, before, after]), 0.2)
+        ends = padded_limits(np.concatenate([measured, before, after]), LEAST_DENSITY_SPAN)
         against.plot(ends, ends, "--", color=MUTED)
         against.plot(measured, before, "o", color=MUTED, mfc="none", ms=size, label="before")
         against.plot(measured[used], after[used], "o", color=BLUE, ms=size, label="anchored")
@@ -44,7 +46,7 @@ def draw_anchor(folder: Path, summary: AnchorSummary) -> None:
             title="What is left, by depth",
             xlabel="Log less plug (g/cm³)",
             ylabel=f"Depth ({summary['depth_unit']})",
-            xlim=padded_limits(np.concatenate([missed, unseen, -missed, -unseen]), 0.1),
+            xlim=padded_limits(np.concatenate([missed, unseen, -missed, -unseen]), LEAST_MISS_SPAN),
         )
         by_depth.invert_yaxis()
         for panel in (against, by_depth):

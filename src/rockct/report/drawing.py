@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 INK, MUTED, GRID = "#1f2933", "#66727f", "#e1e5ea"
 RED, BLUE, GREEN, AMBER, PURPLE = "#c8372d", "#1f6fb2", "#2b8a5e", "#e09c1b", "#7b4fa3"
 SERIES_COLOURS = (BLUE, RED, GREEN, AMBER, PURPLE, "#17a2b8", "#8c564b", MUTED)
+DOTS_PER_INCH = 130
+PADDING = 0.06
+"""Of the values' range, at each end of an axis, so that no point lies on the frame."""
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -43,7 +46,7 @@ def figure(path: Path, width_in: float, height_in: float) -> Iterator["Figure"]:
     from PIL import Image
 
     with matplotlib.rc_context(_STYLE):
-        drawing = Figure(figsize=(width_in, height_in), dpi=130)
+        drawing = Figure(figsize=(width_in, height_in), dpi=DOTS_PER_INCH)
         canvas: Any = FigureCanvasAgg(drawing)
         yield drawing
         canvas.draw()
@@ -59,7 +62,7 @@ def padded_limits(values: FloatArray, least_span: float) -> tuple[float, float]:
     """Axis limits that hold all the values, and are wide enough not to magnify mere noise."""
     known = values[np.isfinite(values)]
     low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
-    half = max(0.56 * (high - low), least_span / 2)
+    half = max((0.5 + PADDING) * (high - low), least_span / 2)
     return (low + high) / 2 - half, (low + high) / 2 + half
 
 

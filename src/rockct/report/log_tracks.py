@@ -42,6 +42,19 @@ STRIP_WIDTH = 0.22
 """Of a track's width."""
 SHORT_LOG_SLICES = 60
 """A log with no more slices has no detail that needs a whole page."""
+PAGE_HEIGHT_IN, SHORT_HEIGHT_IN, HEADING_IN, LEGEND_IN = 10.5, 6.5, 0.75, 0.5
+PICTURE_ROWS = 1600
+"""More than a page has rows of pixels, so that the picture loses no slice that could be seen."""
+LONE_HALF_STEP = 0.001
+"""In the unit of depth: half the thickness at which a log of one slice is drawn."""
+BLACK_BELOW_ROCK, WHITE_ABOVE_ROCK = 0.25, 0.08
+"""Shares of the rock's contrast with air. Voids show black, and beds still differ in grey."""
+LEAST_WHITE_QUANTILE = 0.9
+"""However noisy a picture is, this share of it stays below white."""
+BAND_QUANTILE = 0.9
+"""A track is wide enough for this share of its bands. Those of clipped slices run off it."""
+ZERO_MARGIN = 0.03
+"""Of a track that starts at 0, so that a curve at 0 is not hidden by the frame."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +84,7 @@ class Track:
     values: FloatArray
     colour: str
     least_span: float
+    """The narrowest scale, in the curve's unit, so that mere noise is not magnified."""
     error: FloatArray | None = None
     """The half-width of its band."""
     overlay: Overlay | None = None
@@ -95,6 +109,7 @@ class _Strip(NamedTuple):
 
 
 def lithology_colours(log: CoreLog) -> list[str]:
+    """A colour for each of a log's lithologies; the usual rocks always have the same one."""
     return [
         ROCK_COLOURS.get(each.name.lower(), series_colour(index))
         for index, each in enumerate(log.lithologies)
@@ -117,13 +132,13 @@ def draw_log(
     widths = [image.width] if image else []
     widths += [STRIP_WIDTH] * len(strips) + [1.0] * len(tracks) + [STRIP_WIDTH]
     edges = slice_edges(log.depth)
-    height_in = 10.5 if len(log.depth) > SHORT_LOG_SLICES else 6.5
+    height_in = PAGE_HEIGHT_IN if len(log.depth) > SHORT_LOG_SLICES else SHORT_HEIGHT_IN
     with figure(path, 10, height_in) as drawing:
         margins = {
             "left": 0.085,
             "right": 0.99,
-            "top": 1 - 0.75 / height_in,
-            "bottom": 0.5 / height_in,
+            "top": 1 - HEADING_IN / height_in,
+            "bottom": LEGEND_IN / height_in,
         }
         panels = list(drawing.subplots(1, len(widths), width_ratios=widths, gridspec_kw=margins))
         drawing.subplots_adjust(wspace=0.1)
@@ -157,8 +172,9 @@ def draw_log(
 def grey_limits(hu: Image, rock_hu: FloatArray) -> tuple[float, float]:
     """A window around the rock's CT numbers, wide enough for its noise."""
     low, high = float(np.nanmin(rock_hu)), float(np.nanmax(rock_hu))
-    black_hu = low - 0.25 * (low - AIR_HU)
-    white_hu = max(high + 0.08 * (high - AIR_HU), float(np.nanquantile(hu[::2, ::2], 0.9)))
+    black_hu = low - BLACK_BELOW_ROCK * (low - AIR_HU)
+    least_white_hu = float(np.nanquantile(hu[::2, ::2], LEAST_WHITE_QUANTILE))
+    white_hu = max(high + WHITE_ABOVE_ROCK * (high - AIR_HU), least_white_hu)
     return black_hu, white_hu
 
 
@@ -220,13 +236,13 @@ def left_out_track(log: CoreLog) -> Track:
 
 def slice_edges(depth: FloatArray) -> FloatArray:
     """The depths between the slices, and beyond the first and the last."""
-    half = usual_step_mm(depth) / 2 if len(depth) > 1 else 0.001
+    half = usual_step_mm(depth) / 2 if len(depth) > 1 else LONE_HALF_STEP
     return np.concatenate([[depth[0] - half], (depth[1:] + depth[:-1]) / 2, [depth[-1] + half]])
 
 
 def _rows_at_even_depths(edges: FloatArray) -> IntArray:
     """For each row of a picture, the slice that it shows."""
-    return np.searchsorted(edges[1:-1], np.linspace(edges[0], edges[-1], 1600))
+    return np.searchsorted(edges[1:-1], np.linspace(edges[0], edges[-1], PICTURE_ROWS))
 
 
 def _draw_core(panel: "Axes", image: CoreImage, log: CoreLog, edges: FloatArray) -> None:
@@ -262,12 +278,11 @@ def track_limits(track: Track, depth: FloatArray) -> tuple[float, float]:
         shown = np.r_[shown, track.points.values]
     widest = shown
     if track.error is not None and np.isfinite(track.error).any():
-        # The few very wide bands of clipped slices run off the track.
-        usual = np.minimum(track.error, np.nanquantile(track.error, 0.9))
+        usual = np.minimum(track.error, np.nanquantile(track.error, BAND_QUANTILE))
         widest = np.r_[shown, track.values - usual, track.values + usual]
     least, most = padded_limits(widest, track.least_span)
     if least < 0 <= np.nanmin(shown):  # what cannot be negative starts at 0
-        return -0.03 * (most - least), max(most, 0.97 * track.least_span)
+        return -ZERO_MARGIN * (most - least), max(most, (1 - ZERO_MARGIN) * track.least_span)
     return least, most
 
 

@@ -29,6 +29,15 @@ from rockct.units import AIR_HU, DepthUnit
 from rockct.volume import FloatArray, Image
 
 CORE_COLOUR, EXCLUDED_COLOUR, ROD_COLOUR = "#35c47c", "#ff5a47", "#3fa7ff"
+REGION_OPACITY = 0.4
+AROUND_REGIONS_MM, LABEL_GAP_MM = 15, 7
+"""The picture of the regions shows this much around them, which holds a barrel and the names."""
+WHITE_QUANTILE, WHITE_MARGIN_HU = 0.99, 200
+"""White lies a little above nearly all of a slice, so that one nodule does not darken the rest."""
+LEAST_ROD_REACH_HU, ROD_REACH_FACTOR = 15, 1.5
+"""The rods' axes reach this far beyond the smoothed values, to show the readings around them."""
+ROD_FRAME_FACTOR = 1.05
+"""Readings beyond that reach are drawn at it, just inside the frame."""
 
 
 class DrawnSummary(TypedDict):
@@ -66,11 +75,13 @@ def write_static_report(
 ) -> None:
     """Draw a section's figures, and write report.html. `facts` say how the log was made."""
     unit = summary["depth_unit"]
-    cut = CoreImage("Longitudinal section", pictures.longitudinal_hu, 1.5) if pictures else None
+    cut = (
+        CoreImage("Longitudinal section", pictures.longitudinal_hu, width=1.5) if pictures else None
+    )
     tracks = [*property_tracks(log, {}, plug_points(summary["anchor"])), left_out_track(log)]
     draw_log(folder / "log.png", log, tracks, unit, cut)
     if pictures:
-        surface = CoreImage("Unwrapped surface, 0 to 360°", pictures.surface_hu, 3.5)
+        surface = CoreImage("Unwrapped surface, 0 to 360°", pictures.surface_hu, width=3.5)
         tracks = [*texture_tracks(log), void_track(log)]
         draw_log(folder / "surface.png", log, tracks, unit, surface, pictures.plug_depths)
         _draw_regions(folder / "regions.png", pictures, log, pictures.rod_names, unit)
@@ -96,7 +107,7 @@ def _draw_regions(
     from matplotlib.patches import Patch
 
     anywhere = np.logical_or.reduce([labels > 0 for _, labels in pictures.slices.values()])
-    window = bounding_window(dilate(anywhere, 15 / pictures.pixel_mm))
+    window = bounding_window(dilate(anywhere, AROUND_REGIONS_MM / pictures.pixel_mm))
     colours = {"measured": CORE_COLOUR, "left out": EXCLUDED_COLOUR}
     colours |= {"rods": ROD_COLOUR} if rod_names else {}
     with figure(path, 10, 5) as drawing:
@@ -104,16 +115,16 @@ def _draw_regions(
         panels = drawing.subplots(1, len(pictures.slices), squeeze=False, gridspec_kw=margins)[0]
         for panel, (index, (hu, labels)) in zip(panels, pictures.slices.items(), strict=True):
             hu, labels = hu[window], labels[window]
-            white_hu = max(float(np.quantile(hu[::2, ::2], 0.99)), 0) + 200
+            white_hu = max(float(np.quantile(hu[::2, ::2], WHITE_QUANTILE)), 0) + WHITE_MARGIN_HU
             rgb: FloatArray = np.dstack([np.clip((hu - AIR_HU) / (white_hu - AIR_HU), 0, 1)] * 3)
             regions = (labels == CORE_LABEL, labels == EXCLUDED_LABEL, labels >= FIRST_ROD_LABEL)
             for region, colour in zip(regions, colours.values(), strict=False):
-                rgb = tinted(rgb, region, colour, 0.4)
+                rgb = tinted(rgb, region, colour, REGION_OPACITY)
             panel.imshow((255 * rgb).astype(np.uint8), interpolation="nearest")
             for label, name in enumerate(rod_names, start=FIRST_ROD_LABEL):
                 rows, columns = np.nonzero(labels == label)
                 if len(rows):
-                    below = rows.max() + 7 / pictures.pixel_mm
+                    below = rows.max() + LABEL_GAP_MM / pictures.pixel_mm
                     panel.text(columns.mean(), below, name, color="white", ha="center", va="top")
             panel.set_title(f"Slice {index}, at {log.depth[log.slices == index][0]:.3f} {unit}")
             panel.set_axis_off()
@@ -128,7 +139,9 @@ def _draw_rods(path: Path, log: CoreLog, calibration: RodCalibration, unit: str)
         ("High energy", read.high_hu - high_hu, used.high_hu - high_hu),
         ("Low energy", read.low_hu - low_hu, used.low_hu - low_hu),
     )
-    reach_hu = 15 + 1.5 * max(float(np.nanmax(np.abs(smooth))) for _, _, smooth in energies)
+    farthest_hu = max(float(np.nanmax(np.abs(smooth))) for _, _, smooth in energies)
+    reach_hu = LEAST_ROD_REACH_HU + ROD_REACH_FACTOR * farthest_hu
+    frame_hu = ROD_FRAME_FACTOR * reach_hu
     with figure(path, 10, 3) as drawing:
         margins = {"left": 0.07, "right": 0.83, "top": 0.91, "bottom": 0.16, "wspace": 0.12}
         panels = drawing.subplots(1, 2, gridspec_kw=margins)
@@ -138,9 +151,7 @@ def _draw_rods(path: Path, log: CoreLog, calibration: RodCalibration, unit: str)
                 shown = np.clip(raw[:, index], -reach_hu, reach_hu)
                 panel.plot(log.depth, shown, ".", color=colour, markersize=2.5, alpha=0.5)
                 panel.plot(log.depth, smooth[:, index], color=colour, label=rod.material.name)
-            panel.set(
-                title=title, xlabel=f"Depth ({unit})", ylim=(-1.05 * reach_hu, 1.05 * reach_hu)
-            )
+            panel.set(title=title, xlabel=f"Depth ({unit})", ylim=(-frame_hu, frame_hu))
             panel.locator_params(nbins=4)
             panel.grid()
         panels[0].set_ylabel("Departure from mean (HU)")

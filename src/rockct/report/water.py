@@ -7,6 +7,9 @@ from rockct.report.drawing import BLUE, GREEN, figure
 from rockct.report.page import write_page
 from rockct.static.water import WaterReading
 
+WINDOW_HU = 100
+"""The picture runs this far to each side of water, so that a ring or a streak shows."""
+
 
 def write_water_report(
     folder: Path,
@@ -29,12 +32,12 @@ def _draw(path: Path, reading: WaterReading, tolerance_hu: float) -> None:
     with figure(path, 10, 4) as drawing:
         drawing.set_layout_engine("constrained")
         picture, profile = drawing.subplots(1, 2, width_ratios=(1, 1.4))
-        picture.imshow(reading.image, cmap="gray", vmin=-100, vmax=100)
+        picture.imshow(reading.image, cmap="gray", vmin=-WINDOW_HU, vmax=WINDOW_HU)
         for circle in reading.circles:
             picture.add_patch(
                 Circle((circle.column, circle.row), circle.radius, fill=False, ec=GREEN)
             )
-        picture.set_title(f"{reading.name}, -100 to 100 HU")
+        picture.set_title(f"{reading.name}, -{WINDOW_HU} to {WINDOW_HU} HU")
         picture.set_axis_off()
         profile.axhspan(-tolerance_hu, tolerance_hu, color=GREEN, alpha=0.15, label="allowed")
         profile.plot(

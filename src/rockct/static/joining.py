@@ -44,15 +44,7 @@ def join_logs(logs: Sequence[CoreLog], unit_mm: float) -> tuple[CoreLog, IntArra
     """
     spans = [rock_span(log) for log in logs]
     step = max(usual_step_mm(log.position_mm) for log in logs) / unit_mm
-    kept = []
-    for index, log in enumerate(logs):
-        is_own = (log.depth >= spans[index].top) & (log.depth <= spans[index].base)
-        keep = np.ones(len(is_own), dtype=bool)
-        for other in set(range(len(logs))) - {index}:
-            if other > index:
-                keep &= is_own | ~_within(log, Span(*logs[other].depth[[0, -1]]), step)
-            keep &= ~_within(log, spans[other], step) | (is_own & (other < index))
-        kept.append(np.flatnonzero(keep))
+    kept = [_rows_kept(index, logs, spans, step) for index in range(len(logs))]
     depth = np.sort(np.concatenate([log.depth[rows] for log, rows in zip(logs, kept, strict=True)]))
     before = np.flatnonzero(np.diff(depth) > SEAM_STEPS * step)
     marks = empty_log(np.r_[depth[before] + step, depth[before + 1] - step], Flag.MISSING)
@@ -74,6 +66,23 @@ def rock_span(log: CoreLog) -> Span:
     """The depths of the first and the last slice with rock."""
     depth = log.depth[np.isfinite(log.ct_hu)]
     return Span(float(depth[0]), float(depth[-1]))
+
+
+def _rows_kept(index: int, logs: Sequence[CoreLog], spans: list[Span], step: float) -> IntArray:
+    """The rows of one section that no other section replaces.
+
+    Its rock gives way to deeper sections' rock. Its empty ends give way to any section's rock, and
+    to a deeper section's ends.
+    """
+    log, own = logs[index], spans[index]
+    is_end = (log.depth < own.top) | (log.depth > own.base)
+    replaced = np.zeros(len(is_end), dtype=bool)
+    for above in spans[:index]:
+        replaced |= is_end & _within(log, above, step)
+    for deeper, rock in zip(logs[index + 1 :], spans[index + 1 :], strict=True):
+        scanned = Span(*deeper.depth[[0, -1]])
+        replaced |= _within(log, rock, step) | (is_end & _within(log, scanned, step))
+    return np.flatnonzero(~replaced)
 
 
 def _within(log: CoreLog, span: Span, step: float) -> Mask:

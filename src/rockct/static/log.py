@@ -151,11 +151,12 @@ def ct_log(readings: Readings, depth: FloatArray, left_out: Mask) -> CoreLog:
 
 def with_texture(log: CoreLog, texture: Texture, noise_hu: FloatArray | float) -> CoreLog:
     """Add the fractures and the heterogeneity, from which one pixel's `noise_hu` is taken out."""
-    known = np.where(np.isfinite(log.ct_hu), 0, np.nan)
+    has_rock = np.isfinite(log.ct_hu)
+    heterogeneity_hu = np.sqrt(np.maximum(texture.scatter_hu**2 - noise_hu**2, 0))
     return replace(
         log,
-        fractures_per_m=texture.fractures_per_m + known,
-        heterogeneity_hu=np.sqrt(np.maximum(texture.scatter_hu**2 - noise_hu**2, 0)) + known,
+        fractures_per_m=np.where(has_rock, texture.fractures_per_m, np.nan),
+        heterogeneity_hu=np.where(has_rock, heterogeneity_hu, np.nan),
     )
 
 

@@ -22,6 +22,15 @@ Values = TypeVar("Values", float, FloatArray)
 ZEFF_EXPONENT = 3.6
 DRY_ELECTRONS_PER_GRAM = 0.998
 """2 sum(Z) / sum(A), which is within 0.0012 of this in quartz, calcite and dolomite."""
+WET_DENSITY_SLOPE, WET_DENSITY_OFFSET = 1.0704, -0.1883
+"""The well-logging relation of bulk density to electron density, fixed by limestone and water."""
+CLASSIC_ELECTRONS_SLOPE, CLASSIC_ELECTRONS_OFFSET = 0.9342, 0.1759
+"""Its inverse, rounded as the old programs have it."""
+USUAL_KV = USUAL_LOW_KV, USUAL_HIGH_KV = 80.0, 140.0
+"""The voltages that are assumed where a scan does not give its own."""
+NOMINAL_PHOTOELECTRIC, NOMINAL_KV_POWER = 0.146, 1.1
+"""The photoelectric share for each unit of PEF at `USUAL_HIGH_KV`, and how it rises below that.
+Both are set by quartz, which reads about 1400 HU at 140 kV and 1750 HU at 80 kV."""
 FLUID_DENSITY: dict[PoreFluid, float] = {"water": 1.0, "air": 0.0}
 
 BUILT_IN: dict[str, tuple[str, float]] = {
@@ -76,7 +85,11 @@ CONSTANT_HIGH_AND_LOW_HU: dict[ConstantSet, Mapping[str, tuple[float, float]]] =
     "dualcal": {"quartz": (1464, 1725), "teflon": (1003, 1061), "water": (-1.16, 4.35)},
     "rockstatic": {"quartz": (1237.9, 1434.2), "teflon": (868.8, 916.1), "water": (15.3, 23.8)},
 }
-"""The rods as read on the scanners of Garavito Luque (2022) and Barajas Solano (2017)."""
+"""The rods' CT numbers that two older programs start with.
+
+DualCal's are printed in Garavito Luque (2022). RockStatic's are rounded from the defaults in that
+program's source code, and its thesis (Barajas Solano, 2017) does not give them in its text.
+"""
 
 
 @dataclass(frozen=True)
@@ -154,7 +167,7 @@ def classic_electron_density(density_g_cm3: float) -> float:
 
     The relation is exact only for water-filled limestone.
     """
-    return 0.9342 * density_g_cm3 + 0.1759
+    return CLASSIC_ELECTRONS_SLOPE * density_g_cm3 + CLASSIC_ELECTRONS_OFFSET
 
 
 def bulk_density(electron_density: FloatArray, method: Method, pore_fluid: PoreFluid) -> FloatArray:
@@ -164,16 +177,16 @@ def bulk_density(electron_density: FloatArray, method: Method, pore_fluid: PoreF
     """
     if method == "composition" and pore_fluid == "air":
         return electron_density / DRY_ELECTRONS_PER_GRAM
-    return 1.0704 * electron_density - 0.1883
+    return WET_DENSITY_SLOPE * electron_density + WET_DENSITY_OFFSET
 
 
 def nominal_hu(material: Material, kv: float) -> float:
     """Roughly what a medical scanner reads; good enough to tell rods apart, not to calibrate.
 
-    Attenuation is Compton scatter plus a photoelectric share that falls with voltage. The share is
-    set by quartz, which reads about 1400 HU at 140 kV and 1750 HU at 80 kV.
+    Attenuation is Compton scatter plus a photoelectric share that falls with voltage.
     """
     water_electron_density, water_pef = 1.110, 0.358
-    photoelectric = 0.146 * math.pow(140 / kv, 1.1) * (material.pef - water_pef)
+    per_pef = NOMINAL_PHOTOELECTRIC * math.pow(USUAL_HIGH_KV / kv, NOMINAL_KV_POWER)
+    photoelectric = per_pef * (material.pef - water_pef)
     compton_hu = AIR_HU * material.electron_density / water_electron_density
     return AIR_HU - compton_hu * (1 + photoelectric)

@@ -20,6 +20,18 @@ SOLIDS = {**MINERALS, **BUILT_IN, "calcite": MINERALS["limestone"]}
 """What a bed may be made of: formula and density in g/cm3."""
 PVC = ("C2H3Cl", 1.38)
 ROD_RADIUS_MM = 12.7
+TUBE_WALL_MM, CLAMP_REACH_MM, BARREL_WALL_MM = 1.5, 4.0, 3.0
+"""The water rod's tube, a clamp's reach beyond its rod, and the barrel."""
+CLAMP_SHADOW = 0.985
+"""A clamp's shadow leaves this share of the attenuation of the rod that it holds."""
+SLAB_CUT = 0.3
+"""Of the radius: how far above its centre a slabbed core is cut."""
+FRACTURE_NORMAL, FRACTURE_HALF_WIDTH_MM = (0.94, 0.34), 0.8
+FRACTURE_SLOPE, FRACTURE_SWING_MM = 0.8, 15
+"""A fracture dips, so it moves sideways along the core, and starts again after each swing."""
+VUGS, VUG_SLICES, VUG_RADIUS_MM, VUG_SPREAD = 9, 4, 3, 0.6
+"""Vugs run through a few slices. Their places and sizes vary by this share of the two radii."""
+BLUR_PX = 0.6
 Point = tuple[float, float]
 
 
@@ -28,7 +40,8 @@ def effective_kev(kv: float) -> float:
 
     That is about 1750 HU at 80 kV and 1400 HU at 140 kV.
     """
-    return float(57.5 * (kv / 80) ** 0.44)
+    at_80_kv, power = 57.5, 0.44
+    return float(at_80_kv * (kv / 80) ** power)
 
 
 @cache
@@ -155,23 +168,25 @@ class _Painter:
         x, y = (core.core_mm[axis] + along * core.drift_mm[axis] for axis in (0, 1))
         if core.barrel_gap_mm is not None:
             bore_mm, centre = core.core_radius_mm + core.barrel_gap_mm, (x, y - core.barrel_gap_mm)
-            wall = self._disc(centre, bore_mm + 3) - self._disc(centre, bore_mm)
+            wall = self._disc(centre, bore_mm + BARREL_WALL_MM) - self._disc(centre, bore_mm)
             image += wall * (self._aluminium_hu - AIR_HU)
         rock = self._disc((x, y), core.core_radius_mm)
         if core.slabbed:
-            rock *= self._inside(self._y - y + 0.3 * core.core_radius_mm)
+            rock *= self._inside(self._y - y + SLAB_CUT * core.core_radius_mm)
         if bed.fractured:
-            sideways_mm = (0.8 * core.step_mm * index + 15) % 30 - 15
-            across_mm = 0.94 * (self._x - x) + 0.34 * (self._y - y) - sideways_mm
-            rock *= self._inside(np.abs(across_mm) - 0.8)
+            swing_mm, (in_x, in_y) = FRACTURE_SWING_MM, FRACTURE_NORMAL
+            moved_mm = FRACTURE_SLOPE * core.step_mm * index
+            sideways_mm = (moved_mm + swing_mm) % (2 * swing_mm) - swing_mm
+            across_mm = in_x * (self._x - x) + in_y * (self._y - y) - sideways_mm
+            rock *= self._inside(np.abs(across_mm) - FRACTURE_HALF_WIDTH_MM)
         if bed.vuggy:
-            rng = np.random.default_rng([core.seed, index // 4])
-            for dx, dy, size in rng.uniform(-0.6, 0.6, (9, 3)):
+            rng = np.random.default_rng([core.seed, index // VUG_SLICES])
+            for dx, dy, size in rng.uniform(-VUG_SPREAD, VUG_SPREAD, (VUGS, 3)):
                 vug = (x + dx * core.core_radius_mm, y + dy * core.core_radius_mm)
-                rock *= 1 - self._disc(vug, 3 + 3 * size)
+                rock *= 1 - self._disc(vug, VUG_RADIUS_MM + VUG_RADIUS_MM * size)
         image += rock * (self._rock_hu[bed] - AIR_HU)
         rng = np.random.default_rng([core.seed, round(self._kv), index])
-        image = ndimage.gaussian_filter(image, 0.6)
+        image = ndimage.gaussian_filter(image, BLUR_PX)
         image += core.noise_hu * rng.standard_normal(image.shape, dtype=np.float32)
         hu: Image = np.rint(image + AIR_HU).astype(np.int16)
         return hu
@@ -182,13 +197,12 @@ class _Painter:
         for name, centre in self._core.rods:
             inner = self._disc(centre, ROD_RADIUS_MM)
             hu = tabulated_hu(*BUILT_IN[name], self._kv)
-            # A clamp's shadow lowers the rod that it holds.
-            image += inner * (hu - AIR_HU) * (0.985 if clamped else 1.0)
-            tube = self._disc(centre, ROD_RADIUS_MM + 1.5)
+            image += inner * (hu - AIR_HU) * (CLAMP_SHADOW if clamped else 1.0)
+            tube = self._disc(centre, ROD_RADIUS_MM + TUBE_WALL_MM)
             if name == "water":
                 image += (tube - inner) * (tabulated_hu(*PVC, self._kv) - AIR_HU)
             if clamped:
-                ring = self._disc(centre, ROD_RADIUS_MM + 4) - tube
+                ring = self._disc(centre, ROD_RADIUS_MM + CLAMP_REACH_MM) - tube
                 image += ring * (self._aluminium_hu - AIR_HU)
         return image
 

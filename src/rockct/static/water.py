@@ -12,11 +12,14 @@ from rockct.volume import FloatArray, Image, Scan
 WATER_LIKE_HU = 150.0
 """Far beyond any tolerance, so that a scanner that has drifted fails and is not refused."""
 SMALLEST_PHANTOM_RADIUS_MM = 20.0
+"""Anything narrower may be the water rod beside a core."""
 MOST_SLICES = 32
 FULL_RADIUS = 0.9
 """Of the widest circle of water. A slice with a narrower one cuts the phantom's end."""
 SAME_WATER_HU = 20.0
 """The phantom's plastic end plates are as wide as its water, but read further off than this."""
+CENTRE_RADIUS, EDGE_RADIUS, EDGE_DISTANCE = 0.4, 0.1, 0.7
+"""The regions' radii, and how far out those near the edge lie, in the phantom's radius."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +93,9 @@ def _find_water(image: Image, pixel_mm: float) -> Circle:
 
 
 def _regions(phantom: Circle) -> tuple[Circle, ...]:
-    rows, columns = phantom.rays(np.array([0.7 * phantom.radius]), 4)
+    rows, columns = phantom.rays(np.array([EDGE_DISTANCE * phantom.radius]), 4)
     edges = (
-        Circle(float(column), float(row), max(1.0, 0.1 * phantom.radius))
+        Circle(float(column), float(row), max(1.0, EDGE_RADIUS * phantom.radius))
         for row, column in zip(rows.ravel(), columns.ravel(), strict=True)
     )
-    return (Circle(phantom.column, phantom.row, max(1.0, 0.4 * phantom.radius)), *edges)
+    return (Circle(phantom.column, phantom.row, max(1.0, CENTRE_RADIUS * phantom.radius)), *edges)

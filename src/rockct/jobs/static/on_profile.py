@@ -52,10 +52,8 @@ def profile_for(scans: Scans, settings: StaticSettings) -> tuple[ScannerProfile 
             f"{scans.name} has one energy, and a profile needs two. Give both scans, or leave the "
             "profile out for a log of CT numbers."
         )
-    found, standards = (
-        protocol_of(scans.high, scans.low),
-        f"the standards of {settings.profile.name}",
-    )
+    found = protocol_of(scans.high, scans.low)
+    standards = f"the standards of {settings.profile.name}"
     return profile, check_protocol(found, profile.protocol, scans.name, standards)
 
 

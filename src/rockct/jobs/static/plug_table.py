@@ -23,6 +23,7 @@ BULK_KINDS: tuple[Kind, ...] = ("bulk", "dry", "saturated")
 DENSITY_AGREEMENT = 0.03
 """In g/cm3: how well a bulk density follows from its own porosity and grain density."""
 USUAL_GRAIN_DENSITY = (2.6, 2.9)
+"""In g/cm3: from feldspathic sandstone to dolomite."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +139,7 @@ def _state_of_bulk(columns: dict[Kind, Quantity], core: State, fluid: float) -> 
         if misses[state] <= DENSITY_AGREEMENT:
             shown = f"{unsaid}. Their porosity and grain density show {other}, so it is converted."
             return state, "" if state == core else shown
-        if misses[state] > DENSITY_AGREEMENT:
+        if np.isfinite(misses[state]):  # NaN if no row has all three
             return core, (
                 f"{taken}, but it is {misses[core]:.2f} g/cm3 from what their porosity and grain "
                 "density give. To use those instead, name both in plug_columns."

@@ -14,6 +14,7 @@ from rockct.volume import Mask
 
 A_LITHOTYPE = "a lithotype with its grain_density, under [[lithotypes]] in the settings"
 PLAUSIBLE_POROSITY = (-0.03, 0.5)
+"""Tight rock may read a little below 0, and few rocks that can be cored are over half pores."""
 LEAST_RUN = 3
 """Slices in a row. One slice in twenty lies beyond its error by chance alone."""
 
@@ -73,7 +74,7 @@ def _dry_core(found: Interpretation) -> Iterator[tuple[Mask, str]]:
 
 
 def _other_rocks(found: Interpretation, model: RockModel) -> Iterator[tuple[Mask, str]]:
-    """Salt is always mentioned, since 25 to 40 points of porosity hang on it."""
+    """Slices that may be a tight rock, such as salt, on which 25 to 40 points of porosity hang."""
     if model.minerals:
         return
     names = np.char.lower(found.log.lithology_names)

@@ -83,6 +83,7 @@ def summarise_hardening(result: StaticResult) -> HardeningSummary:
     return {
         "strength": hardening.strength,
         "strength_sd": fit.strength_sd,
+        # Adding 0 turns -0.0 into 0.0.
         "core_high_hu": float(high_hu) + 0.0,
         "core_low_hu": float(low_hu) + 0.0,
         "filters_mm": [float(beam.filter_mm) for beam in beams] if hardening.strength else None,

@@ -122,7 +122,7 @@ def _unmatched(depths: SectionDepths, sections: list[Section]) -> list[str]:
 
 
 def _checked(settings: WellSettings, out: Path) -> WellSettings:
-    """Refuse once what would fail every section. Workers need absolute paths."""
+    """Refuse once what would fail every section, and make paths absolute for the workers."""
     if len(settings.inputs) != 1 or settings.inputs[0].is_file():
         raise InputError("Give the one folder that holds the well's sections.")
     require_path(settings.inputs[0])
@@ -226,7 +226,7 @@ def _join(
 
 
 def _about_sections(log: CoreLog, unit: DepthUnit, own: dict[str, StaticSummary]) -> Iterator[str]:
-    """Clipping is told in full, as it spoils values; gaps and the like would fill pages."""
+    """Warnings of clipping, which spoils values, and a pointer to the sections' other warnings."""
     if (rows := log.flagged(Flag.CLIPPED)).any():
         yield f"{where(log.depth, rows, unit)} flagged clipped: {MEANINGS[Flag.CLIPPED]}."
     if warned := [name for name, summary in own.items() if summary["warnings"]]:

@@ -179,6 +179,7 @@ def sections_of(
 def _without_dicom(
     folder: Path, files: list[Path], rules: SectionRules, *, is_leaf: bool
 ) -> list[Section]:
+    """The sections among a folder's volume files and tables, or one with a fault if it has none."""
     scans = [
         path for path in files if is_volume_file(path) or (rules.has_stacks and is_stack_file(path))
     ]

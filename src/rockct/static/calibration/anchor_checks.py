@@ -38,6 +38,8 @@ MOST_OUTLYING_SHARE = 0.25
 """If more of the plugs than this disagree with the log, the fault is hardly theirs."""
 OUTLIER_SDS = 3.5
 """One good plug in 2,000 lies further out."""
+ALIKE_MISS_SDS = OUTLIER_SDS / 2
+"""Two neighbours whose misses differ by less than this miss the log alike."""
 LOOSE_RIDGE = 0.01
 """Noise over error, squared: it only keeps a line through like plugs from being singular."""
 
@@ -135,7 +137,7 @@ def _fit_at_power(
 
 def _borne_out(plugs: Sites, missed: FloatArray, sd: FloatArray) -> Mask:
     """Neighbours that miss the log alike show a fault of the log, and not of the plugs."""
-    miss_alike = np.abs(np.diff(missed)) < OUTLIER_SDS / 2 * np.hypot(sd[1:], sd[:-1])
+    miss_alike = np.abs(np.diff(missed)) < ALIKE_MISS_SDS * np.hypot(sd[1:], sd[:-1])
     pairs = miss_alike & (np.diff(plugs.depth_mm) < SECTION_MM)
     return np.asarray(np.append(pairs, False) | np.append(False, pairs))
 

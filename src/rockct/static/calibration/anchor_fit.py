@@ -51,7 +51,10 @@ SECTION_MM = 1000.0
 """About one section's length, over which an error with depth is shared."""
 NEGLIGIBLE_LOG_WEIGHT = 25.0
 """Sizes that are this much less likely than the best add nothing to the average."""
+FARTHEST_BELL = 10.0
+"""A bell is held at its value this far out, since arithmetic on numbers that underflow is slow."""
 ROWS_AT_ONCE = 4096
+"""A well is compared with its plugs in parts, to bound the memory that it takes."""
 
 
 @dataclass(frozen=True)
@@ -214,8 +217,7 @@ class _Likeness:
 
 
 def _bell(distance: FloatArray) -> FloatArray:
-    # Held above 1e-22, since arithmetic on numbers that underflow is slow.
-    return np.exp(-np.minimum(distance**2, 100) / 2)
+    return np.exp(-np.minimum(distance**2, FARTHEST_BELL**2) / 2)
 
 
 def _candidates(stated_sd: float) -> dict[Variances, float]:

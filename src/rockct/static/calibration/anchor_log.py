@@ -17,6 +17,8 @@ UNLIKE_ROCK_DISTANCE = 1.7
 """In `rock_distance`: rocks further apart share under a quarter of their own error."""
 EXTRAPOLATED_DOUBT = 0.5
 """The share of a correction's change that is in doubt, from the nearest plug to unlike rock."""
+HARDER_ROCK_QUANTILE = 0.75
+"""Of the log's errors. They are least near quartz, and the fit's sizes are those in limestone."""
 QUARTZ_AND_CALCITE_PEF = np.round([[MINERALS["quartz"].pef], [MINERALS["calcite"].pef]], 1)
 """A slice that has no PEF is likely to lie between these."""
 
@@ -37,11 +39,13 @@ class AnchoredLog:
 def stated_sd(log: CoreLog) -> float:
     """The size of the density error that the log expects in its harder rock; NaN if unknown."""
     known = log.rhob_error[np.isfinite(log.rhob_error) & ~log.flagged(Flag.CLIPPED)]
-    return float(np.percentile(known, 75)) / SD_IN_95_PERCENT if known.size else np.nan
+    if not known.size:
+        return np.nan
+    return float(np.quantile(known, HARDER_ROCK_QUANTILE)) / SD_IN_95_PERCENT
 
 
 def anchor_log(log: CoreLog, fit: PlugFit, conversion: Conversion, unit_mm: float) -> AnchoredLog:
-    """Change density, its noise and its whole error. Plugs say nothing of PEF, which stays."""
+    """Anchor a log's density, with its noise and its whole error. Plugs say nothing of PEF."""
     anchor, rows, has_pef = fit.anchor, np.isfinite(log.rhob), log.pef > 0
     rhob = anchor(log.rhob, log.pef)
     rhob_sd = anchor.noise_sd(log.rhob, log.pef, log.rhob_sd, log.pef_sd)

@@ -63,22 +63,21 @@ class SiteReader:
         is_near = np.abs(self._depth_mm[nearest] - middle) <= np.maximum(half, self._reach_mm)
         is_filled = 2 * (self._counts[stop] - self._counts[start]) > stop - start
         is_plug = half <= self._radius_mm
-        known = np.where(is_near & (is_filled | (is_plug & self._has_value[nearest])), 0, np.nan)
+        is_known = is_near & (is_filled | (is_plug & self._has_value[nearest]))
         moved = np.where(is_plug, self._into_bed(start, stop, nearest), 0)
         start, stop = start + moved, stop + moved
 
-        rhob = self._mean(self._rhob, start, stop) + known
+        rhob = np.where(is_known, self._mean(self._rhob, start, stop), np.nan)
         around = self._rows(middle, np.where(is_plug, half + DEPTH_DOUBT_MM, half))
-        squares = self._mean(self._rhob_squared, *around) - 2 * rhob * self._mean(
-            self._rhob, *around
-        )
+        mean_around = self._mean(self._rhob, *around)
+        mean_square = self._mean(self._rhob_squared, *around) - 2 * rhob * mean_around + rhob**2
         return Sites(
             depth_mm=middle,
             rhob=rhob,
             pef=self._mean(self._photo, start, stop) / rhob,
             # Neighbouring slices share their rods' smoothed values, so their noise does not cancel.
             noise_sd=self._mean(self._noise, start, stop),
-            contrast=np.sqrt(np.fmax(squares + rhob**2, 0)),
+            contrast=np.sqrt(np.fmax(mean_square, 0)),
         )
 
     def _into_bed(self, start: IntArray, stop: IntArray, nearest: IntArray) -> IntArray:

@@ -33,7 +33,7 @@ def with_corrected_bias(
     widening = np.sqrt(np.pi / 2) * stdtrit(max(correction.standards - 2, 1), 0.975)
 
     def left(line: Line, values: FloatArray, bias: FloatArray) -> FloatArray:
-        """Before the line's slope, which the conversion applies to every error."""
+        """The error that is left, less the line's slope, which the conversion applies later."""
         tested = np.hypot(
             widening * line.leave_one_out_error * line(values), SHARE_LEFT_UNCORRECTED * bias
         )

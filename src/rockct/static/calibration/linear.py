@@ -7,11 +7,15 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.static.cross_sections import pef_from_attenuation
-from rockct.static.materials import Material, nominal_hu
+from rockct.static.materials import USUAL_HIGH_KV, USUAL_KV, Material, nominal_hu
 from rockct.volume import FloatArray, Image
 
 LEAST_SPREAD_HU = 6.0
 """Rods nearer than this to one straight line in (L, H) leave the calibration to their noise."""
+LEAST_NOMINAL_SPREAD_HU = 2 * LEAST_SPREAD_HU
+"""Materials must promise more, since a real scanner's voltages may lie closer together."""
+LEAST_SLICE_SPREAD_HU = LEAST_SPREAD_HU / 2
+"""One slice of sound rods may have less, since noise moves it."""
 LEAST_ELECTRON_DENSITY = 0.1
 """PEF is a ratio, and means nothing where there is next to no matter."""
 LEAST_ROD_CORRELATION = 0.9
@@ -76,8 +80,8 @@ def check_materials(materials: Sequence[Material]) -> None:
             f"A calibration needs three rods or more, and there are {len(materials)}. "
             "List them under [[rods]] in the settings."
         )
-    nominal = np.array([[nominal_hu(material, kv) for kv in (80, 140)] for material in materials])
-    if _spread_hu(nominal) < 2 * LEAST_SPREAD_HU:
+    nominal = np.array([[nominal_hu(each, kv) for kv in USUAL_KV] for each in materials])
+    if _spread_hu(nominal) < LEAST_NOMINAL_SPREAD_HU:
         raise InputError(
             f"The rods ({_names(materials)}) are too alike to tell density from atomic number. "
             "Use three that differ in both, such as quartz, Teflon and water."
@@ -116,7 +120,7 @@ def calibrate(
         )
     known = np.array([(rod.electron_density, rod.electron_density * rod.pef) for rod in materials])
     usable = complete.copy()
-    usable[complete] = _spread_hu(measured[complete]) >= LEAST_SPREAD_HU / 2
+    usable[complete] = _spread_hu(measured[complete]) >= LEAST_SLICE_SPREAD_HU
     design = np.concatenate([measured, np.ones_like(measured[..., :1])], axis=-1)
     inverse = np.full((len(measured), 3, len(materials)), np.nan)
     inverse[usable] = np.linalg.pinv(design[usable])
@@ -127,7 +131,7 @@ def calibrate(
 
     # Photoelectric absorption is what raises L above H, and heavier rods must read higher.
     (_, d), (_, e), _ = calibration.typical
-    nominal = [nominal_hu(material, 140) for material in materials]
+    nominal = [nominal_hu(material, USUAL_HIGH_KV) for material in materials]
     _, typical_high_hu = typical.T
     correlation = np.corrcoef(nominal, typical_high_hu)[0, 1]
     if not d > 0 > e or correlation < LEAST_ROD_CORRELATION:

@@ -37,8 +37,7 @@ class Conversion:
 def with_properties(log: CoreLog, estimate: Estimate, conversion: Conversion) -> CoreLog:
     """Add density, PEF and Zeff, with their noise and their whole error."""
     electrons, photo = estimate.electron_density, estimate.pef
-    known = np.where(np.isfinite(log.ct_hu), 0, np.nan)
-    calibrated = np.array([electrons.value, photo.value]) + known
+    calibrated = np.where(np.isfinite(log.ct_hu), [electrons.value, photo.value], np.nan)
     rhob, pef = converted = np.array(conversion(*calibrated))
     noise = np.array([electrons.noise_sd, photo.noise_sd])
     # With too few slices the noise is unknown, but the rest of the error still holds.

@@ -41,6 +41,7 @@ ONE_SIDED_SHARE = 1.645 / SD_IN_95_PERCENT
 SECOND_PASS_BEAM_ERRORS = np.array([[1.5], [3.0]])
 """In full beams' errors. A correction for bone moves the two energies out of proportion."""
 MOST_SECOND_PASS_SHARE = 0.3
+"""Of the logged value. It bounds that error where a full beam's is itself large."""
 MOST_HIDDEN_PASS = 0.4
 """Up to this share of the cup can go to a correction for bone before the fit shows a misfit."""
 LEAST_DISTRUST = np.array([[0.0], [0.15]])
@@ -54,7 +55,7 @@ MOST_BEAM_SHARE = np.array([[0.28], [0.5]])
 CLIPPED_SHARE = np.array([[0.1], [0.4]])
 """Clipping cuts the low energy first, which reads as a denser rock of lighter elements."""
 BORROWED_SHARE = np.array([[0.18], [0.75]])
-"""Published constants are another scanner's, perhaps at other voltages."""
+"""The built-in constants are another scanner's, perhaps at other voltages."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,12 +95,13 @@ def rod_bias(
 
     physical = read(0)
     of_each_rod = zip(scan.density_tolerances, of_rods, shares.T, strict=True)
+    is_borrowed = any(map(_is_borrowed, calibration.rods))
     always = _in_quadrature(
         *(read(off * np.outer(rod, share)) - physical for off, rod, share in of_each_rod),
         _of_readings(calibration, shares),
         LEAST_SHARE * logged,
-        CLIPPED_SHARE * logged * scan.clipped,
-        BORROWED_SHARE * logged * any(map(_is_borrowed, calibration.rods)),
+        np.where(scan.clipped, CLIPPED_SHARE, 0) * logged,
+        (BORROWED_SHARE if is_borrowed else 0) * logged,
     )
     hardened, veiled = full_beam_errors(scan.beams, materials, shares, scan.diameter_mm)
     full = np.abs(read(hardened) - physical)
@@ -115,7 +117,7 @@ def rod_bias(
             SCATTER_SHARE * (read(veiled) - physical),
             MISSING_CUP_SHARE * (1 - hardening.strength) * full,
             SD_IN_95_PERCENT * hardening.fit.pattern_sd * full,
-            TIN_SHARE * logged * scan.has_tin,
+            (TIN_SHARE if scan.has_tin else 0) * logged,
         )
     else:
         reach = np.maximum(-shares, 0).sum(axis=1)
@@ -141,7 +143,10 @@ def _in_quadrature(*errors: FloatArray) -> FloatArray:
 
 
 def _on_the_logs_scale(linear: FloatArray, conversion: Conversion) -> FloatArray:
-    """From electron density and its product with attenuation. `classic` has a scale of its own."""
+    """Electron density and PEF, from electron density and its product with attenuation.
+
+    The density is on the log's scale, which is not the true one for a dry core under `classic`.
+    """
     electrons, product = linear
     rhob = bulk_density(electrons, "composition", conversion.pore_fluid)
     pef = pef_from_attenuation(product / np.maximum(electrons, LEAST_ELECTRON_DENSITY))
@@ -149,7 +154,7 @@ def _on_the_logs_scale(linear: FloatArray, conversion: Conversion) -> FloatArray
 
 
 def _of_readings(calibration: RodCalibration, shares: FloatArray) -> FloatArray:
-    """From CT numbers that are a little off, in the core and in each rod."""
+    """The error from CT numbers that are a little off, in the core and in each rod."""
     errors_hu = [CONSTANT_HU if rod.constant_hu else READING_HU for rod in calibration.rods]
     error_hu = np.sqrt(READING_HU**2 + shares**2 @ np.square(errors_hu))
     return np.asarray(np.linalg.norm(calibration.slopes, axis=-1) * error_hu)

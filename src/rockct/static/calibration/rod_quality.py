@@ -29,6 +29,8 @@ UNEVEN_FACTOR, UNEVEN_MARGIN_HU = 2.5, 10.0
 """Scatter this far above a rod's usual is a bubble, an edge or a streak, and not noise."""
 STEADY_SDS = 5.0
 """Noise alone hardly ever moves a reading by this many standard deviations."""
+ROUNDING_MM = 1e-6
+"""Keeps a slice at the very end of the smoothing window inside it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +129,7 @@ def _above_usual(values: FloatArray, among: Mask, *, factor: float, margin_hu: f
 
 
 def _steady(values: FloatArray, among: Mask, trend_slices: int) -> Mask:
+    """Those of the readings `among` that lie near both the usual one and their neighbours."""
     if not among.any():
         return among
     usual_hu = float(np.median(values[among]))
@@ -146,10 +149,11 @@ def _steady(values: FloatArray, among: Mask, trend_slices: int) -> Mask:
 def _smoothed(
     values: FloatArray, good: Mask, positions_mm: FloatArray, smoothing_mm: float
 ) -> tuple[FloatArray, FloatArray]:
+    """The running mean of the good readings at every slice, and how many each mean holds."""
     if smoothing_mm == 0 or not good.any():
         return np.where(good, values, np.nan), np.ones(len(values))
     at_mm = positions_mm[good]
-    half_mm = smoothing_mm / 2 + 1e-6
+    half_mm = smoothing_mm / 2 + ROUNDING_MM
     first = np.searchsorted(at_mm, at_mm - half_mm, side="left")
     beyond = np.searchsorted(at_mm, at_mm + half_mm, side="right")
     sums = np.concatenate([[0], np.cumsum(values[good])])

@@ -20,14 +20,20 @@ from rockct.static.regions.plan import Regions
 from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, IntArray, Mask, Scan, spread
 
-FITTED_SLICES, MOST_KEYS = 16, 28
-"""The model is fitted to the first number of slices, and run on at most the second."""
+FITTED_SLICES = 16
+"""The model is fitted to this many slices, spread along the core."""
+MOST_KEYS, MOST_CLEAN_KEYS = 28, 21
+"""The model is slow, so it is run on a few key slices only. Some are kept for flagged slices."""
 MARGIN_MM = 18.0
 """Around the core and the rods, to take in a barrel and a tray."""
 NUDGE = 0.01
 """The relative change in the core's attenuation over which the error's slopes are taken."""
 SIMILAR_SLICE_STEPS = np.array([0.05, 0.02, 0.05, 300.0])
 """Slices share a model within these: log attenuation, log of its ratio, log area, and mm."""
+LEAST_ATTENUATION = 0.1
+"""Of water's. It keeps the logarithm finite in a region that is nearly air."""
+SAME_SLICE_STEPS = 0.1
+"""In those steps. Keys nearer than this to a slice count about alike, and none infinitely."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +105,10 @@ def model_hardening(
     if not fit.model.strength:
         return Hardening(fit, error_hu, gain, unsettled)
 
-    matter = np.maximum(1 - np.c_[log.ct_low_hu, log.ct_hu][has_core] / AIR_HU, 0.1)
-    logs = np.log(np.c_[matter[:, 1], matter[:, 0] / matter[:, 1], area_px[has_core]])
+    # From here on the arrays hold only the slices with core. The model is run on the keys.
+    matter = np.maximum(1 - np.c_[log.ct_low_hu, log.ct_hu][has_core] / AIR_HU, LEAST_ATTENUATION)
+    at_low, at_high = matter.T
+    logs = np.log(np.c_[at_high, at_low / at_high, area_px[has_core]])
     traits = np.c_[logs, log.position_mm[has_core]] / SIMILAR_SLICE_STEPS
     keys = _key_slices(traits, clean[has_core])
     key_rows = np.flatnonzero(has_core)[keys].tolist()
@@ -112,15 +120,21 @@ def model_hardening(
     if not settled.any():
         unmeasured = HardeningFit(replace(fit.model, strength=0, scatter=0), np.inf, "unmeasured")
         return Hardening(unmeasured, error_hu, gain, unsettled)
+
+    # Each key guesses each slice's error from its own slopes, and the nearest keys count most.
+    # The indices are s for slice, k for key, r for region, and c and e for energy.
     change = matter[:, np.newaxis] / matter[keys] - 1
     guesses = at_keys + np.einsum("skc,kcre->skre", change, slopes)
-    nearness = 1 / (0.01 + ((traits[:, np.newaxis] - traits[keys]) ** 2).sum(axis=-1)) ** 2
+    squared_steps = ((traits[:, np.newaxis] - traits[keys]) ** 2).sum(axis=-1)
+    nearness = 1 / (SAME_SLICE_STEPS**2 + squared_steps) ** 2
     unsettled[has_core] = ~settled[nearness.argmax(axis=1)]
-    nearness *= settled
+    nearness[:, ~settled] = 0
     # A clamp's shadow on a rod says nothing of the slices without one.
-    trusted = np.c_[np.ones(len(keys)), np.tile(clean[key_rows], (len(regions.rods), 1)).T]
-    weights = nearness[..., np.newaxis] * trusted * np.isfinite(at_keys[..., 0])
-    weights /= weights.sum(axis=1, keepdims=True) + 1e-300
+    trusted = np.isfinite(at_keys[..., 0])
+    trusted[~clean[key_rows], 1:] = False
+    weights = np.where(trusted, nearness[..., np.newaxis], 0)
+    totals = weights.sum(axis=1, keepdims=True)
+    weights /= np.where(totals > 0, totals, 1)
     error_hu[has_core] = np.einsum("skr,skre->sre", weights, np.nan_to_num(guesses))
     core_slopes = slopes[:, :, 0] / (-AIR_HU * matter[keys])[..., np.newaxis]
     gain[has_core] -= np.einsum("sk,kce->sec", weights[..., 0], core_slopes)
@@ -144,7 +158,7 @@ class _CoarseReader:
         margin = round(MARGIN_MM / high.pixel_mm)
         down, across = (slice(p.start - margin, p.stop + margin) for p in bounding_window(anywhere))
         self.model = HardeningModel(
-            CoarseGrid((down, across), high.shape), high.pixel_mm, beams, 1.0
+            CoarseGrid((down, across), high.shape), high.pixel_mm, beams, strength=1.0
         )
 
     def read(self, row: int) -> CoarseSlice:
@@ -164,10 +178,13 @@ class _CoarseReader:
 
 
 def _key_slices(traits: FloatArray, clean: Mask) -> list[int]:
-    """Each next key is the slice least like those chosen; clean ones are served first."""
+    """Choose the slices to run the model on, until every other is within a step of one.
+
+    Each next key is the slice least like those chosen. Clean slices are served first.
+    """
     keys: list[int] = []
     distance = np.full(len(traits), np.inf)
-    for among, most in ((clean, 3 * MOST_KEYS // 4), (~clean, MOST_KEYS)):
+    for among, most in ((clean, MOST_CLEAN_KEYS), (~clean, MOST_KEYS)):
         while len(keys) < most and (far := np.where(among, distance, 0)).max() > 1:
             keys.append(int(far.argmax()))
             distance = np.minimum(distance, np.linalg.norm(traits - traits[keys[-1]], axis=1))

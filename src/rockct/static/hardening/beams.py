@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from rockct.static.hardening.spectrum import FILTER_LIMITS_MM, Beam, as_mixture
-from rockct.static.materials import Material
+from rockct.static.materials import USUAL_KV, Material
 from rockct.units import AIR_HU
 from rockct.volume import FloatArray
 
-USUAL_KV, USUAL_FILTER_MM = (80.0, 140.0), 20.0
+USUAL_FILTER_MM = 20.0
+"""Of quartz. The fit starts from this filter."""
 KV_LIMITS = (40.0, 500.0)
+"""The model's table of attenuation serves these voltages. Any other counts as unknown."""
 TIN_LIMITS_MM = (0.05, 1.5)
+"""The thicknesses of tin among which a fit may choose."""
 LEAST_TIN_MM = 0.22
 """Scanners use 0.4 to 0.6 mm. Real rods without tin have passed for up to 0.18."""
 TRIALS = 12
@@ -54,9 +57,11 @@ def _tin_mm(mixtures: FloatArray, rod_hu: FloatArray, low_kv: float, high_kv: fl
     """
     water, quartz = np.linalg.lstsq(mixtures, rod_hu - AIR_HU)[0]
     low_reading, high_reading = quartz / water
+    # From the thickest filter down, so that the readings rise as `interp` needs.
     filters_mm = np.geomspace(*FILTER_LIMITS_MM[::-1], TRIALS)
-    filter_mm = np.interp(low_reading, [Beam(low_kv, mm).thin[1] for mm in filters_mm], filters_mm)
+    readings = [Beam(low_kv, mm).thin_quartz for mm in filters_mm]
+    filter_mm = np.interp(low_reading, readings, filters_mm)
     tins_mm = np.r_[np.geomspace(*TIN_LIMITS_MM[::-1], TRIALS), 0]
-    readings = [Beam(high_kv, filter_mm, mm).thin[1] for mm in tins_mm]
+    readings = [Beam(high_kv, filter_mm, mm).thin_quartz for mm in tins_mm]
     tin_mm = float(np.interp(high_reading, readings, tins_mm))
     return tin_mm if tin_mm >= LEAST_TIN_MM else 0.0

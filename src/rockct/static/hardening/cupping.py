@@ -10,12 +10,14 @@ from rockct.geometry.projection import project, reconstruct
 from rockct.volume import FloatArray, Mask
 
 LEAST_PIXELS = 20
+"""Of the coarse grid. Fewer cannot tell a cup from a slope and from noise."""
 MAJORITY, TRIMS, KEPT_SD = 0.5, 5, 4.0
 """The commonest rock is sought in this share of the pixels, in this many rounds, and then takes in
 all that lie within this many standard deviations."""
 LOBES = np.arange(2, 5)
 """How often each control's sign goes round the core. Once would be a slope, which is fitted."""
 HALO_PX = 2
+"""In coarse pixels: how far the blur of a nodule or a bed reaches."""
 LEAST_CLEAR_SHARE = 0.25
 """In finely layered rock the halos leave too little to measure on, and are kept."""
 WHOLLY_INSIDE, MOSTLY_USED = 0.95, 0.9
@@ -42,6 +44,7 @@ def cup_gauge(image: FloatArray, used: FloatArray, outline: FloatArray) -> CupGa
     inside = ndimage.binary_erosion(outline > WHOLLY_INSIDE) & (used > MOSTLY_USED)
     if np.count_nonzero(inside) < LEAST_PIXELS:
         return None
+    # To first order, hardening takes from each ray in proportion to its path squared.
     cup = -reconstruct(project(outline[np.newaxis]) ** 2)[0, inside]
     places = np.argwhere(inside) - np.argwhere(inside).mean(axis=0)
     terms = np.c_[cup / np.ptp(cup), places, np.ones(len(cup))]
@@ -54,9 +57,10 @@ def cup_gauge(image: FloatArray, used: FloatArray, outline: FloatArray) -> CupGa
     inside[inside] = kept
     angles = np.outer(LOBES, np.arctan2(*places[kept].T))
     inverse = np.linalg.pinv(terms[kept])
-    controls = np.sqrt(2) * inverse[0] * np.r_[np.cos(angles), np.sin(angles)]
+    of_depth = inverse[0]
+    controls = np.sqrt(2) * of_depth * np.r_[np.cos(angles), np.sin(angles)]
     weights = np.zeros((1 + len(controls), *inside.shape))
-    weights[:, inside] = np.vstack([inverse[0], controls - controls @ terms[kept] @ inverse])
+    weights[:, inside] = np.vstack([of_depth, controls - controls @ terms[kept] @ inverse])
     return CupGauge(weights[0], weights[1:])
 
 

@@ -28,6 +28,7 @@ from rockct.volume import FloatArray
 Limit = Literal["filter", "strength", "scatter"]
 
 STEPS, HALVINGS = 6, 3
+"""The most steps of one fit, and how often a step that fits worse is tried at half its length."""
 SLOPES_KEPT_WITHIN = 0.25
 """The slopes cost four trials, so they are kept until a value has moved this far."""
 NUDGE, LONGEST_STEP = 0.03, 0.4
@@ -42,8 +43,12 @@ MOST_STRENGTH = 1.25
 """A broader spectrum than the model's cups an image more than the model does."""
 SCATTER_UNIT, MOST_SCATTER = 0.02, 0.05
 """The fit moves scatter in units of the first. Past the second, a thick core is all but opaque."""
-MISFITS = (0.7, 3.0)
+HIGH_OVER_LOW_KV = (1.1, 3.0)
+"""The limits of a fitted higher voltage. Two beams that are more alike are not two energies."""
+GOOD_MISFIT, HOPELESS_MISFIT = 0.7, 3.0
 """In tolerances: what a right model leaves, and what leaves no doubt that it is wrong."""
+MOST_EXPLAINED_MISFIT = (GOOD_MISFIT + HOPELESS_MISFIT) / 2
+"""Beyond this the model is more likely wrong than right, and the user is told."""
 DISTRUST_AT_LIMIT = 0.5
 """The least distrust of a fit that would have gone further."""
 BEAM_VALUES, STRENGTH_VALUE, SCATTER_VALUE = slice(0, 2), 2, 3
@@ -75,14 +80,14 @@ class HardeningFit:
 
     @property
     def explains_scan(self) -> bool:
-        return self.shape != "domed" and self.misfit < sum(MISFITS) / 2
+        return self.shape != "domed" and self.misfit < MOST_EXPLAINED_MISFIT
 
     @property
     def distrust(self) -> float:
         """From 0, where the model explains the scan, to 1, where something else shaped it."""
         if self.shape == "domed":
             return 1.0
-        by_misfit = float(np.interp(self.misfit, MISFITS, (0, 1)))
+        by_misfit = float(np.interp(self.misfit, (GOOD_MISFIT, HOPELESS_MISFIT), (0, 1)))
         return max(by_misfit, DISTRUST_AT_LIMIT) if self.limits else by_misfit
 
 
@@ -113,7 +118,12 @@ def fit_hardening(
     look = first_look(cups, flat)
     if look.shape != "cupped":
         return HardeningFit(
-            flat, look.strength_sd, look.shape, cup_hu, (), look.misfit, look.pattern_sd
+            flat,
+            look.strength_sd,
+            look.shape,
+            cup_hu,
+            misfit=look.misfit,
+            pattern_sd=look.pattern_sd,
         )
 
     halves = light_and_dense(cups)
@@ -152,7 +162,8 @@ class _Fitter:
         low, high = start.beams
         second, second_limits = high.filter_mm, FILTER_LIMITS_MM
         if not self.knows_kv:
-            second, second_limits = high.kv, (1.1 * low.kv, 3 * low.kv)
+            least_ratio, most_ratio = HIGH_OVER_LOW_KV
+            second, second_limits = high.kv, (least_ratio * low.kv, most_ratio * low.kv)
         elif high.tin_mm:
             second, second_limits = high.tin_mm, TIN_LIMITS_MM
         values = np.r_[
@@ -197,7 +208,10 @@ class _Fitter:
         )
 
     def _model(self, start: HardeningModel, values: FloatArray) -> HardeningModel:
-        """The second value is the higher voltage if that is a guess, else its tin or its filter."""
+        """The model that a vector of values stands for.
+
+        The second value is the higher voltage if that is a guess, and else its tin or its filter.
+        """
         (low, high), (filter_mm, second) = start.beams, np.exp(values[BEAM_VALUES])
         if not self.knows_kv:
             high = Beam(second, filter_mm)
@@ -208,14 +222,18 @@ class _Fitter:
         return replace(start, beams=beams, strength=strength, scatter=SCATTER_UNIT * scatter)
 
     def _misfit(self, model: HardeningModel, moved_hu: FloatArray) -> FloatArray:
-        """What a model leaves unexplained, in tolerances."""
+        """What a model leaves unexplained, in tolerances.
+
+        A right model flattens the cups, gives quartz its reading and water 0 HU, leaves the rods
+        the same beside light and dense rock, and has one filter at both voltages.
+        """
         left_hu = np.array(
             [cup.unexplained(model) + by for cup, by in zip(self.cups, moved_hu, strict=True)]
         )
         seen_hu = np.abs([cup.seen_hu for cup in self.cups]).mean(axis=0)
         cups = left_hu[:, 0] / (CUP_TOLERANCE * seen_hu + LEAST_CUP_HU)
         water, quartz = np.linalg.lstsq(self.mixtures, left_hu[:, 1:].mean(axis=0) - AIR_HU)[0]
-        rods = (quartz / water - [beam.thin[1] for beam in model.beams]) / ROD_TOLERANCE
+        rods = (quartz / water - [beam.thin_quartz for beam in model.beams]) / ROD_TOLERANCE
         level = (water + AIR_HU) / WATER_TOLERANCE_HU
         shadow = (left_hu[-1, 1:] - left_hu[0, 1:]).mean(axis=0) / SHADOW_TOLERANCE_HU
         low, high = model.beams

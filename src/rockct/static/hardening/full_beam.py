@@ -13,9 +13,11 @@ from rockct.static.materials import Material
 from rockct.volume import FloatArray
 
 RAYS = 6
+"""Across half a disc. Their errors vary smoothly, so a few give the mean."""
 PASSES = 2
 """The errors are those of the rock as it is, which the first pass finds from how it reads."""
 ROD_MM = 25.4
+"""Rods are usually an inch wide."""
 USUAL_SCATTER = 0.01
 """Of a medical scanner with a narrow collimation, behind 200 mm of water."""
 
@@ -38,7 +40,10 @@ def full_beam_errors(
 
 
 def _disc_errors(beams: tuple[Beam, Beam], mixtures: FloatArray, diameter_mm: float) -> FloatArray:
-    """Of discs given as [disc, water or quartz], in the same form for each cause."""
+    """The errors in the shares of water and quartz that discs read, as [cause, disc, material].
+
+    `mixtures` holds their true shares, indexed [disc, material].
+    """
     chords_mm = diameter_mm * np.cos((np.arange(RAYS) + 0.5) * np.pi / 2 / RAYS)
     paths_mm = (chords_mm[:, np.newaxis] * mixtures[:, np.newaxis]).reshape(-1, 2)
     errors_mm = [[cause.mm for cause in beam.errors_mm(paths_mm, USUAL_SCATTER)] for beam in beams]

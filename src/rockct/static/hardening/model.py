@@ -16,7 +16,10 @@ from rockct.volume import FloatArray, Image
 
 LEAST_MATTER = 0.15
 """Of water's attenuation. Less, away from any object, is the noise and the streaks in air."""
+EDGE_PX = 2
+"""Coarse pixels around an object that are kept with it, since its blurred edge lies there."""
 MOST_STEPS, TOLERANCE_HU = 12, 0.3
+"""Newton's method ends after this many steps, or when one moves the slice by less than this."""
 SETTLED_HU = 10.0
 """If the last step would still move the slice by more, no object explains it."""
 LEAST_SLOPE = 0.05
@@ -60,14 +63,17 @@ class HardeningModel:
     def matter(self, low: Image, high: Image) -> FloatArray:
         """Attenuation on the coarse grid as a multiple of water's, indexed [energy, y, x]."""
         both = np.array([self.grid.shrink(1 - image / np.float32(AIR_HU)) for image in (low, high)])
-        return np.where(ndimage.binary_dilation(both[1] > LEAST_MATTER, iterations=2), both, 0)
+        _, at_high = both
+        is_object = ndimage.binary_dilation(at_high > LEAST_MATTER, iterations=EDGE_PX)
+        return np.where(is_object, both, 0)
 
     def error(self, matter: FloatArray, near: SliceError | None = None) -> SliceError:
         """Work out the error in a slice, from its `matter`.
 
         `near` is the error of a similar slice or model, to start from.
         """
-        support = matter[1] != 0
+        _, at_high = matter
+        support = at_high != 0
         error = near.total_hu / -AIR_HU if near else np.zeros_like(matter)
         boldness, least_miss, start, step = 1.0, np.inf, error, np.zeros_like(error)
         for _ in range(MOST_STEPS):
@@ -76,24 +82,29 @@ class HardeningModel:
             miss = self.strength * tried - error
             if self.scatter:
                 miss += reconstruct(veil)
-            size = float(np.abs(miss * matter[1]).sum())
+            size = float(np.abs(miss * at_high).sum())
             if size > least_miss:
                 # Near-opaque rays make the step overshoot, so half of it is taken back.
                 boldness /= 2
                 error = start + boldness * step
                 continue
             hardening, least_miss, start = tried, size, error
+            # Each ray's two readings are solved together, by the inverse of its 2 x 2 slopes.
             low, high = rays = project(support * miss)
             solved = np.array([d * low - b * high, a * high - c * low])
             step = miss + reconstruct(solved / np.maximum(a * d - b * c, LEAST_SLOPE) - rays)
             error = start + boldness * step
-            left_hu = -AIR_HU * np.abs(np.tensordot(step, matter[1])).max() / matter[1].sum()
+            left_hu = -AIR_HU * np.abs(np.tensordot(step, at_high)).max() / at_high.sum()
             if left_hu < TOLERANCE_HU:
                 break
         return SliceError(-AIR_HU * error, -AIR_HU * hardening, float(left_hu))
 
     def _scan(self, thin_images: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Each ray's hardening, its error from scatter, and the slopes of a ray's readings."""
+        """Scan the objects that would read as `thin_images` in beams that did not harden.
+
+        It returns each ray's hardening and its error from scatter, both indexed [energy, ray], and
+        the slopes of its two readings by those of the thin images, indexed [energy, energy, ray].
+        """
         thin = np.array([beam.thin for beam in self.beams])
         unmix = np.linalg.inv(thin)
         step_mm = self.pixel_mm * self.grid.scale
@@ -102,6 +113,7 @@ class HardeningModel:
         crossing = sums_mm > LEAST_PATH_MM
         paths_mm, limits_mm = paths_mm[crossing], np.outer(QUARTZ_SHARE_LIMITS, sums_mm[crossing])
         excess_mm = paths_mm[:, 1] - np.clip(paths_mm[:, 1], *limits_mm)
+        # Quartz beyond the limits becomes as much water as reads the same at the high energy.
         paths_mm += np.outer(excess_mm, [thin[1, 1], -1])
         held = excess_mm != 0
         full, veil = np.zeros((2, 2, len(crossing)))

@@ -18,6 +18,10 @@ CUP_TOLERANCE, LEAST_CUP_HU = 0.05, 2.0
 """How well the model can be expected to give a cup's depth: a share of it, and this much more."""
 LEAST_STRENGTH, MOST_STRENGTH_SD = 0.03, 0.25
 """A weaker cup than the first counts as flat, and a vaguer one than the second as unmeasured."""
+CUP_SDS, DOME_SDS = 2.0, 3.0
+"""How far each must stand out of the rock's own pattern. A cup is expected, and a dome is not."""
+LEAST_FOR_SCATTER = 4
+"""Fewer slices may agree by chance, so their scatter is not taken for their error."""
 
 
 class MedianRatio(NamedTuple):
@@ -81,9 +85,9 @@ class Cup:
         return self._error is not None and self._error.is_settled
 
     def as_quartz_hu(self, flat: HardeningModel) -> float:
-        """The same if all in the slice were quartz, which needs no fit."""
+        """What `full_hu` would be if all in the slice were quartz, which needs no fit."""
         low, high = flat.beams
-        matter = np.multiply.outer([low.thin[1] / high.thin[1], 1], self._coarse.matter[1])
+        matter = np.multiply.outer([low.thin_quartz / high.thin_quartz, 1], self._coarse.matter[1])
         return float(np.tensordot(flat.error(matter).full_hardening_hu, self._weights).sum())
 
     def unexplained(self, model: HardeningModel) -> FloatArray:
@@ -105,12 +109,11 @@ def first_look(cups: Sequence[Cup], flat: HardeningModel) -> FirstLook:
     by_control_hu = np.array([cup.controls_hu for cup in cups]).T
     controls = [median_ratio(each, full_hu).ratio for each in by_control_hu]
     doubt = float(np.sqrt(np.mean(np.square(controls))))
-    least = max(LEAST_STRENGTH, 2 * strength_sd, 2 * doubt)
+    least = max(LEAST_STRENGTH, CUP_SDS * strength_sd, CUP_SDS * doubt)
     is_clear = doubt < MOST_STRENGTH_SD * max(1, abs(strength))
     if is_clear and strength >= least:
         return FirstLook("cupped", strength, strength_sd, doubt)
-    # A cup is expected and a dome is not, so a dome needs more evidence.
-    if is_clear and -strength >= max(least, 3 * doubt):
+    if is_clear and -strength >= max(least, DOME_SDS * doubt):
         return FirstLook("domed", strength, strength_sd, doubt)
     if max(doubt, strength_sd, abs(strength)) >= MOST_STRENGTH_SD:
         return FirstLook("unmeasured", strength, strength_sd, doubt)
@@ -135,8 +138,7 @@ def median_ratio(seen_hu: FloatArray, full_hu: FloatArray) -> MedianRatio:
     if not shows_cup.any():
         return MedianRatio(0.0, np.inf)
     ratios = seen_hu[shows_cup] / full_hu[shows_cup]
-    # A few slices may agree by chance.
     sd = LEAST_CUP_HU / float(np.mean(full_hu[shows_cup]))
-    if len(ratios) > 3:
+    if len(ratios) >= LEAST_FOR_SCATTER:
         sd = robust_sd_about_zero(np.diff(ratios)) / np.sqrt(2)
     return MedianRatio(float(np.median(ratios)), float(sd * np.sqrt(np.pi / 2 / len(ratios))))

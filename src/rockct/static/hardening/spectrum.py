@@ -36,6 +36,7 @@ ATTENUATION = np.array(
 TIN_G_CM3 = 7.31
 DENSITIES_G_CM3 = np.array([WATER_G_CM3, FUSED_QUARTZ_G_CM3, TIN_G_CM3])
 SOFTEST_KEV, ENERGY_BINS = 20.0, 12
+"""Little that is softer gets through a filter. The bins are the nodes of a Gaussian quadrature."""
 K_EDGE_KEV, LINES_KEV, LINE_SHARES = 69.5, (58.8, 67.6), np.array([0.77, 0.23])
 LINE_YIELD, LINE_EXPONENT = 0.37, 1.67
 """Tungsten's lines carry about a tenth of a filtered beam's energy at 140 kV."""
@@ -44,7 +45,13 @@ FILTER_LIMITS_MM = (3.0, 80.0)
 SCATTER_WATER_MM = 200.0
 """Scatter is stated as its ratio to the primary beam behind this much water."""
 MOST_GLOW = 8.0
-"""Of a ray's primary signal."""
+"""Of a ray's primary signal. A ray drowned in more scatter tells nothing of its path."""
+ABSORBED_LIMITS = (-30, 60)
+"""A ray's attenuation is held within these, so that its exponential fits single precision."""
+LEAST_SIGNAL = 1e-300
+"""Keeps the logarithm of an opaque ray finite."""
+WATER_TABLE_MM = np.arange(-20.0, 1500.0, 2.0)
+"""The thicknesses on which a scanner is calibrated. Noise in air gives the negative ones."""
 
 _LOG_PER_MM = PchipInterpolator(
     np.log(ATTENUATION[:, 0]), np.log(ATTENUATION[:, 1:] * DENSITIES_G_CM3 / 10)
@@ -89,6 +96,7 @@ class Beam:
         mean_per_mm = self._weights @ self._per_mm
         self.thin = mean_per_mm / mean_per_mm[0]
         """What a thin sheet of water and one of quartz read, as a multiple of water."""
+        _, self.thin_quartz = self.thin
 
     def errors_mm(self, paths_mm: FloatArray, scatter: float) -> tuple[Rays, Rays]:
         """What hardening adds to rays, indexed [ray, material], and what scatter adds to that.
@@ -97,7 +105,7 @@ class Beam:
         of water.
         """
         absorbed = paths_mm.astype(np.float32) @ self._per_mm.T.astype(np.float32)
-        passed = np.exp(-np.clip(absorbed, -30, 60))
+        passed = np.exp(-np.clip(absorbed, *ABSORBED_LIMITS))
         weighted = self._weights[:, np.newaxis] * np.c_[np.ones(len(self._weights)), self._per_mm]
         sums = (passed @ weighted.astype(np.float32)).astype(float)
         total, by_path = sums[:, 0], sums[:, 1:]
@@ -105,7 +113,7 @@ class Beam:
         glow = scatter * float(self._weights @ np.exp(-SCATTER_WATER_MM * self._per_mm[:, 0]))
         veiled = hardened
         if scatter:
-            # A ray drowned in scatter tells nothing of its path, so the glow is eased off there.
+            # The glow is eased off to `MOST_GLOW`, and `slope` is the derivative of that.
             clear = total / np.hypot(total, glow / MOST_GLOW)
             slope = 1 + MOST_GLOW * (1 - clear**2) ** 1.5
             veiled = self._read(total + glow * clear, by_path * slope[:, np.newaxis])
@@ -115,15 +123,15 @@ class Beam:
         )
 
     def _read(self, signal: FloatArray, by_path: FloatArray) -> Rays:
+        """The thickness of water that would give each ray's signal, and its slopes by path."""
         absorbed, water_mm, water_per_mm = self._water
-        attenuation = -np.log(np.maximum(signal, 1e-300))
-        scale = signal * np.interp(attenuation, absorbed, water_per_mm) + 1e-300
+        attenuation = -np.log(np.maximum(signal, LEAST_SIGNAL))
+        scale = signal * np.interp(attenuation, absorbed, water_per_mm) + LEAST_SIGNAL
         return Rays(np.interp(attenuation, absorbed, water_mm), by_path / scale[:, np.newaxis])
 
     @cached_property
     def _water(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The scanner's calibration: attenuation, thickness of water, and the one's slope."""
-        water_mm = np.arange(-20.0, 1500.0, 2.0)
-        passed = np.exp(-np.outer(water_mm, self._per_mm[:, 0])) * self._weights
+        passed = np.exp(-np.outer(WATER_TABLE_MM, self._per_mm[:, 0])) * self._weights
         total = passed.sum(axis=1)
-        return -np.log(total), water_mm, passed @ self._per_mm[:, 0] / total
+        return -np.log(total), WATER_TABLE_MM, passed @ self._per_mm[:, 0] / total

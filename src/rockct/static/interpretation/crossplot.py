@@ -15,11 +15,16 @@ MARKED = ("anhydrite", "gypsum", "halite", "feldspar", "illite", "coal")
 POROSITIES = np.array([0, 0.1, 0.2, 0.3, 0.4])
 CELL = DISTINCT_PEF_AND_RHOB / 12
 """In PEF and g/cm3. Slices are counted in such cells, and smoothed over `BLUR_CELLS`."""
-BLUR_CELLS, MOST_CELLS = 2.5, 600
+BLUR_CELLS = 2.5
+MOST_CELLS = 600
+"""To each side of the median. One wild point must not make the grid huge."""
 
 
 def crowding(pef: FloatArray, rhob: FloatArray) -> FloatArray:
-    """How thickly the points lie around each, as a share of the thickest place. None is NaN."""
+    """How thickly the points lie around each, as a share of the thickest place.
+
+    No point may be NaN.
+    """
     if not len(pef):
         return np.empty(0)
     points = np.c_[pef, rhob]

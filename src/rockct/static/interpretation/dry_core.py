@@ -17,11 +17,13 @@ POROUS_DENSITY = 2.25
 """In g/cm3: limestone of 27 % porosity. In denser rock, a little pyrite explains the same PEF."""
 LEAST_SHARE, LEAST_SLICES = 0.1, 3
 """Of the rock. Fewer slices than this may be rubble or an odd bed."""
+OUTNUMBERING = 2
+"""The slices that speak for a dry core must be this many times those that speak against it."""
 
 
 def dry_slices(rhob: FloatArray, wet: Chances, dry: Chances) -> Mask:
     """The slices that speak for a dry core; none unless they far outnumber those against it."""
     odds = dry.likelihood / wet.likelihood
     for_dry, for_wet = (odds > CLEAR_ODDS) & (rhob < POROUS_DENSITY), odds < 1 / CLEAR_ODDS
-    least = max(LEAST_SLICES, LEAST_SHARE * np.isfinite(odds).sum(), 2 * for_wet.sum())
+    least = max(LEAST_SLICES, LEAST_SHARE * np.isfinite(odds).sum(), OUTNUMBERING * for_wet.sum())
     return np.asarray(for_dry & (for_dry.sum() >= least))

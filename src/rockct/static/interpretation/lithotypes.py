@@ -7,7 +7,7 @@ import numpy as np
 
 from rockct.declaration import required, setting
 from rockct.errors import InputError
-from rockct.static.materials import ZEFF_EXPONENT
+from rockct.static.materials import pef_from_zeff
 from rockct.volume import FloatArray, IntArray, Mask
 
 DISTINCT_PEF_AND_RHOB = np.array([0.4, 0.08])
@@ -23,6 +23,8 @@ REACH_MEDIANS = 3.0
 """Slices beyond this many median distances from their cluster are strays, and not outlined."""
 PADDING = 0.05
 """In the same steps. It keeps the outermost slices inside an outline whose corners are rounded."""
+ANY_PEF, ANY_ZEFF, ANY_RHOB = (0.0, 1000.0), (0.0, 100.0), (0.0, 25.0)
+"""Each stands for a range that was not given. It holds any matter, and can still be drawn."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ class Lithotype:
     def holds(self, pef: FloatArray, rhob: FloatArray) -> Mask:
         """Which of these points lie within the lithotype."""
         (left, right), (low, high) = self._box
+        # A point is inside a polygon if a line from it to the right crosses an odd number of sides.
         crossings = np.zeros(len(pef), dtype=int)
         for (x, y), (next_x, next_y) in zip(
             self.corners, np.roll(self.corners, -1, 0), strict=True
@@ -95,9 +98,9 @@ class Lithotype:
 
     @property
     def _box(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        left, right = self.pef or (0.0, 1000.0)
-        least, most = (np.array(self.zeff or (0, 100)) / 10) ** ZEFF_EXPONENT
-        return (max(left, least), min(right, most)), self.rhob or (0.0, 25.0)
+        left, right = self.pef or ANY_PEF
+        least, most = (pef_from_zeff(max(zeff, 0)) for zeff in self.zeff or ANY_ZEFF)
+        return (max(left, least), min(right, most)), self.rhob or ANY_RHOB
 
 
 def assign_lithotypes(

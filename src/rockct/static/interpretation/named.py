@@ -24,6 +24,8 @@ SALT_GAP = 0.1
 """In g/cm3. Only the salts are logged so far from their true density."""
 USUAL_POROSITY = 0.1
 """Of the rock in which a pair is tried, to see whether it can be told apart."""
+LEAST_SOLID = 1e-6
+"""Far outside a pair the solid's volume comes out negative, which must not turn a share's sign."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +108,7 @@ class _Pair:
             return np.where(np.isfinite(electrons), 1.0, np.nan)
         added = np.array(np.broadcast_arrays(electrons, electrons * attenuation_from_pef(pef)))
         first, second = np.linalg.solve([self._electrons, self._attenuation], added - self._fluid)
-        # Far outside the pair the solid's volume comes out negative, which must not turn the sign.
-        return np.asarray(first / np.maximum(first + second, 1e-6))
+        return np.asarray(first / np.maximum(first + second, LEAST_SOLID))
 
     def solve(self, points: Points) -> Solution:
         electrons, pef = points.electrons, points.pef

@@ -107,7 +107,10 @@ def interpret(log: CoreLog, model: RockModel) -> Interpretation:
 
 
 def _by_pef(log: CoreLog, model: RockModel) -> IntArray:
-    """Except with `classic`, the last range also takes a PEF that is within its error of it."""
+    """Each slice's lithology by the ranges of PEF alone.
+
+    Except with `classic`, the last range also takes a PEF that is within its error of it.
+    """
     lithology = classify(log.pef, model.lithologies)
     if model.lithologies and model.scale.method == "composition":
         most = model.lithologies[-1].max_pef
@@ -153,7 +156,10 @@ def _with_lithologys_porosity(log: CoreLog, model: RockModel) -> CoreLog:
 
 
 def _with_minerals(log: CoreLog, solution: Solution, model: RockModel) -> CoreLog:
-    """Unless the user lists lithologies, the rock is named after its commoner mineral."""
+    """The log with the named minerals' porosity, grain density and shares.
+
+    Unless the user lists lithologies, the rock is named after its commoner mineral.
+    """
     if model.chooses_lithologies:
         known = {each.name: each for each in (*log.lithologies, *OTHER_LITHOLOGIES)}
         for each in model.minerals:
@@ -187,6 +193,6 @@ def _with_given_grains(log: CoreLog, fluid_density: float) -> tuple[CoreLog, Mas
 
 
 def _grain_densities(rocks: Sequence[Lithology | Lithotype], indices: IntArray) -> FloatArray:
-    return np.asarray(
-        np.array([*(each.grain_density or np.nan for each in rocks), np.nan])[indices]
-    )
+    """Each slice's grain density; NaN where it has no rock, or its rock has none."""
+    of_rocks = [each.grain_density or np.nan for each in rocks]
+    return np.asarray(np.array([*of_rocks, np.nan])[indices])  # -1 takes the last

@@ -18,6 +18,7 @@ SMALLEST_RADIUS_MM = 15.0
 EDGE_SLOPE = 0.04
 """Of the contrast with air, for each mm. Cupping is gentler, and a plastic wall steeper."""
 THICKEST_WALL_MM = 12.0
+"""A hollow shape that is thinner than this is a barrel or a bottle, and no standard."""
 MARGIN_MM = 1.0
 """Between the uniform middle and the region that is measured."""
 SURFACE_MM = 3.5

@@ -18,6 +18,8 @@ ZONE_WEIGHTS = np.array([0.3, 0.3, 0.3, 1.0])[:, np.newaxis]
 """The rings teach the fit to flatten a cup, but a log reads the whole region."""
 DAMPING = 3e-3
 """Holds at 0 what the standards leave open. It is about their misfit in g/cm3, for terms near 1."""
+VOXEL_DAMPING_SHARE = 1e-3
+"""Any accepted set of standards fixes the voxel terms, so they are hardly damped."""
 LIGHTEST_SOLID = 1.5
 """In g/cm3. The cup left in water is a large share of its small values, and unlike rock's."""
 
@@ -51,7 +53,7 @@ def fit_terms(standards: Sequence[Standard]) -> LinearFit:
     """Fit the terms' coefficients to the standards, by damped least squares."""
     design = np.vstack([ZONE_WEIGHTS * standard.zones for standard in standards])
     known = np.vstack([ZONE_WEIGHTS * standard.make.known for standard in standards])
-    damping = DAMPING * np.where(np.isin(TERMS, VOXEL_TERMS), 1e-3, 1)
+    damping = DAMPING * np.where(np.isin(TERMS, VOXEL_TERMS), VOXEL_DAMPING_SHARE, 1)
     inverse = np.linalg.inv(design.T @ design + np.diag(damping**2))
     return LinearFit(inverse @ design.T @ known, inverse)
 
@@ -96,7 +98,10 @@ def fit_profile(standards: Sequence[Standard], protocol: Protocol) -> ScannerPro
 
 
 def _half_widths(standards: Sequence[Standard]) -> FloatArray:
-    """A core is a new size and a new material, so standards are left out in both ways."""
+    """The 95 % half-widths of the two fitted quantities, from standards that are left out.
+
+    A core is a new size and a new material, so they are left out both singly and by material.
+    """
     widths = []
     for groups in ([[standard] for standard in standards], by_material(standards)):
         misses = [

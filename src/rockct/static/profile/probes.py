@@ -18,6 +18,7 @@ from rockct.volume import FloatArray, Image, IntArray, Mask, Scan, spread
 
 PROBED_SLICES = 12
 NUDGE_HU = 20.0
+"""The step over which the gains are taken. Rounding would show in a much smaller one."""
 OTHER_ROCK, NODULE_HALO_MM = 0.15, 4.0
 """A share of the contrast with air that no cup reaches, and a little over a coarse pixel."""
 HEAVY_PER_ELECTRON, HEAVY_ATTENUATION = 2.8, 2.0
@@ -105,7 +106,7 @@ def _other_rock(high: Image, core: Mask, pixel_mm: float) -> Mask:
 def _heavy_area_mm2(
     profile: ScannerProfile, rays: RayTerms, low: Image, high: Image, labels: Image
 ) -> float:
-    """Worked out on the coarse grid, where noise cannot pass for a high PEF."""
+    """The area of very high PEF beside the core, on the coarse grid, where noise is slight."""
     matter = rays.matter(low, high)
     of_voxels, of_rays = np.split(profile.coefficients, [len(VOXEL_TERMS)])
     own = np.moveaxis(voxel_terms(*(AIR_HU * (1 - matter))) @ of_voxels, -1, 0)

@@ -6,11 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.static.materials import Material, nominal_hu
+from rockct.static.materials import USUAL_HIGH_KV, Material, nominal_hu
 from rockct.static.profile.fit import by_material, fit_terms, fit_without
 from rockct.static.profile.standards import Standard, StandardScan
 from rockct.static.profile.zones import WHOLE
-from rockct.static.regions.identify import USUAL_HIGH_KV
 from rockct.units import AIR_HU
 
 LEAST_MATERIALS, LEAST_STANDARDS = 3, 6

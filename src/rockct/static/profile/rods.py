@@ -18,12 +18,13 @@ LEAST_SCANS = 4
 DAMPING = 3e-3
 """As for the profile's own terms."""
 DRIFT_SD = 3.0
+"""A change within this many standard deviations of the rod's own scatter is no drift."""
 LEAST_DRIFT = np.array([0.01, 0.005])
 """Shares of electron density and of attenuation per electron. Less lies within a log's error."""
 LEAST_DRIFT_OF_LIGHT_ROD = np.array([0.01, 0.01])
 """A change of spectrum hardly moves a rod that is like water, while streaks do."""
 LIGHT_PER_ELECTRON = 1.2
-"""As a multiple of water's. Teflon has 1.03, and quartz 1.34."""
+"""As a multiple of water's. Teflon has 1.05, and quartz 1.34."""
 UNSEEN_SHADOW = 0.25
 """Scatter makes a rod's shadow far from linear. Beside a core unlike every standard it is missed by
 up to this share of its spread, for each step of leverage."""

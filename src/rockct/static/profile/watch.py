@@ -22,6 +22,9 @@ ROCK_DRIFTS_MORE = 3.0
 """Limestone's attenuation per electron follows the voltage about three times as far as quartz's."""
 ROCK_DENSITY_DRIFTS_MORE = 1.5
 """A change of filter moves a thick limestone's density further than a thin rod's."""
+OTHER_ROD_RATIO = 0.5
+"""A rod whose attenuation per electron moved by less than this share of its density's change is
+another piece of the same material, since a drift moves both."""
 CUP_TOLERANCE = 0.01
 """Between rim and centre, beyond the most that the profile left in a standard."""
 HEAVY_AREA_MM2, HEAVY_DOUBT = 100.0, 0.04
@@ -141,7 +144,7 @@ def drift_doubt(profile: ScannerProfile, drifts: Sequence[RodDrift]) -> tuple[Do
         return Doubt(), []
     worst = max(drifted, key=lambda rod: abs(rod.per_electron))
     if len(drifted) == 1 and len(drifts) > 1:
-        if abs(worst.per_electron) < abs(worst.electron_density) / 2:
+        if abs(worst.per_electron) < OTHER_ROD_RATIO * abs(worst.electron_density):
             return Doubt(), [
                 f"The {worst.material} rod reads {worst.electron_density:+.1%} in density from the "
                 "one beside the standards, while the other rods agree. It is probably another rod."
@@ -181,8 +184,8 @@ def cup_doubt(profile: ScannerProfile, probes: Probes) -> tuple[Doubt, list[str]
     return Doubt(abs(density), abs(per_electron)), [
         f"With the profile applied, the core's rim still reads {density:+.1%} in density and "
         f"{np.median(pef[:, RIM] - pef[:, CENTRE]):+.2f} in PEF from its centre, and the error "
-        "bands are widened for it. Invasion by barite mud does this. So does much scatter, unless "
-        "some standards are as wide as the core, and a changed filter or correction."
+        "bands are widened for it. Invasion by barite mud does this, and so does a changed filter "
+        "or correction. So does much scatter, unless some standards are as wide as the core."
     ]
 
 

@@ -11,6 +11,7 @@ from rockct.units import AIR_HU
 from rockct.volume import FloatArray, IntArray, Mask
 
 LONGEST_DIP_MM = 3.0
+"""A longer dip in CT number is taken for a bed."""
 FRACTURE_DIP, SHOULDER_DIP = 0.15, 0.02
 """Shares of the contrast with air. Laminae of common rocks differ by less than the first."""
 

@@ -27,6 +27,7 @@ CORE_LABEL, EXCLUDED_LABEL, FIRST_ROD_LABEL = 1, 2, 3
 WANDER_MM = 12.0
 """How far a piece may lie beyond all those that the survey saw."""
 NEIGHBOUR_MM = 2.0
+"""A dark patch is compared with the slices this far to each side, to tell a void from a bed."""
 OUTLINE_SLACK_MM = 1.0
 """An outline that was found in a smoothed slice may lie this far outside the rock's pixels."""
 LEAST_ROCK = 0.15
@@ -45,6 +46,8 @@ NEARLY_AIR_HU = AIR_HU + 100
 
 @dataclass(frozen=True)
 class CoreRules:
+    """The settings that decide which pixels count as core."""
+
     rim_mm: float
     min_rock_hu: float
     exclude_voids: bool

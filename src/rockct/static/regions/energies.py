@@ -26,7 +26,12 @@ SAME_ENERGY_SHARE = 0.01
 """Two passes at one energy attenuate alike to within this share."""
 LEAST_WITNESS_MM2 = 100.0
 """A smaller area of rods and barrel is too noisy to tell two beams apart."""
-SAME_TEXTURE_CORRELATION = 0.7
+WITNESS_IMAGE_SHARE = 0.01
+"""In a small image, this share of it is enough instead."""
+WITNESS_DEPTH_MM = -2 * RIM_OUTSIDE_MM
+"""Witnesses lie this far outside the core, so that none of its blur is among them."""
+SAME_TEXTURE_CORRELATION, OTHER_TEXTURE_CORRELATION = 0.7, 0.35
+"""Above the first, two slices show the same rock, and below the second they plainly do not."""
 CLEAR_TEXTURE_HU = 80.0
 """On a preview, where even a starved scan's noise is less."""
 TURN_GAIN = 0.15
@@ -153,7 +158,7 @@ def _against_tags(finding: str, high: Scan) -> str:
 
 
 def _pairs_of_one_core(first: Scan, second: Scan) -> list[SlicePair]:
-    """Refuses scans whose cores differ in width in every slice compared."""
+    """Some slices of both scans, unless their cores differ in width in every one of them."""
     pairs = _pairs(first, second)
     widths_mm = []
     for pair in pairs:
@@ -173,7 +178,7 @@ def _pairs_of_one_core(first: Scan, second: Scan) -> list[SlicePair]:
 
 
 def _width_mm(preview: Preview) -> float:
-    """Of the thickest body, with its vugs; every second pixel is exact enough."""
+    """The width of the thickest body, with its vugs. Every second pixel is exact enough."""
     solid = ndimage.binary_fill_holes(preview.hu[::2, ::2] > LIGHT_HU)
     return 4 * inscribed_circle(solid).radius * preview.pixel_mm if solid.any() else 0.0
 
@@ -195,10 +200,7 @@ def movement_warning(pairs: list[SlicePair]) -> str | None:
         )
     if np.median([_lost_share(pair) for pair in pairs]) >= LOST_SHARE:
         difference = "solid in one is air in the other"
-    elif (
-        texture.contrast_hu > CLEAR_TEXTURE_HU
-        and texture.correlation < SAME_TEXTURE_CORRELATION / 2
-    ):
+    elif texture.contrast_hu > CLEAR_TEXTURE_HU and texture.correlation < OTHER_TEXTURE_CORRELATION:
         difference = "the rock's texture differs"
     else:
         return None
@@ -223,7 +225,7 @@ def _is_softer(scan: Scan, than: Scan) -> bool | None:
     pairs = _pairs(than, scan)
     if len(shifts_mm := outline_shifts(pairs).core_mm):
         pairs = _pairs(than, moved_back(scan, than, np.median(shifts_mm, axis=0), 0.0))
-    ratios = [_ratio(pair, pair.depth_mm < -2 * RIM_OUTSIDE_MM) for pair in pairs]
+    ratios = [_ratio(pair, pair.depth_mm < WITNESS_DEPTH_MM) for pair in pairs]
     if witnessed := [ratio for ratio in ratios if ratio]:
         return bool(np.median(witnessed) > 1 + SAME_ENERGY_SHARE)
     if not pairs:
@@ -245,7 +247,7 @@ def _dense_ratio(pairs: list[SlicePair]) -> float:
 def _ratio(pair: SlicePair, region: Mask) -> float | None:
     one, other = pair.one.hu, pair.other.hu
     dense = region & (one > DENSE_HU) & (other > DENSE_HU)
-    least_px = min(LEAST_WITNESS_MM2 / pair.one.pixel_mm**2, dense.size / 100)
+    least_px = min(LEAST_WITNESS_MM2 / pair.one.pixel_mm**2, WITNESS_IMAGE_SHARE * dense.size)
     if np.count_nonzero(dense) < least_px:
         return None
     return float(np.mean(other[dense] - AIR_HU) / np.mean(one[dense] - AIR_HU))

@@ -8,10 +8,9 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.geometry.circles import Track
 from rockct.geometry.rods import RoundBody
-from rockct.static.materials import Material, nominal_hu
+from rockct.static.materials import USUAL_HIGH_KV, Material, nominal_hu
 from rockct.units import AIR_HU
 
-USUAL_HIGH_KV = 140.0
 REMEDY = (
     "Name the rods with --rods or under [[rods]] in the settings, where their circles can be "
     "given too. For a scan without rods, give their readings on this scanner as high_hu and "
@@ -33,9 +32,8 @@ def identify_rods(
     expected_hu = np.array([nominal_hu(rod, kv or USUAL_HIGH_KV) for rod in materials])
     found_hu = np.array([body.hu for body in bodies])
     misfit = np.abs(np.log(np.outer(1 / (expected_hu - AIR_HU), found_hu - AIR_HU)))
-    misfit /= (WATER_TOLERANCE + TOLERANCE_PER_1000_HU * np.abs(expected_hu / AIR_HU))[
-        :, np.newaxis
-    ]
+    tolerances = WATER_TOLERANCE + TOLERANCE_PER_1000_HU * np.abs(expected_hu / AIR_HU)
+    misfit /= tolerances[:, np.newaxis]
 
     plausible = np.flatnonzero((misfit <= 1).any(axis=0)).tolist()
     rods = np.arange(len(materials))
@@ -45,7 +43,7 @@ def identify_rods(
         if (misfit[rods, match] <= 1).all()
     ]
     expected = ", ".join(
-        f"{rod.name} (about {round(hu, -1) + 0:.0f} HU)"
+        f"{rod.name} (about {round(hu, -1):z.0f} HU)"
         for rod, hu in zip(materials, expected_hu, strict=True)
     )
     found = ", ".join(f"{hu:.0f} HU" for hu in sorted(found_hu, reverse=True)) or "none"

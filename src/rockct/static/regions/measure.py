@@ -21,6 +21,8 @@ from rockct.volume import FloatArray, Image, Scan, Window
 
 RECENTRE_SLICES = 16
 """The lengthwise picture finds the core's centre again after this many slices."""
+CUT_MARGIN_DIVISOR = 12
+"""It shows this part of the core's width beyond each side, so that the surface can be seen."""
 
 SliceObserver = Callable[[int, Image, Image, CoreSection], None]
 """Is shown each row that has rock, with its low- and high-energy images and its core."""
@@ -157,5 +159,5 @@ class _LongitudinalCut:
 
     def image(self) -> FloatArray:
         _, columns = self.window()
-        margin = (columns.stop - columns.start) // 12
+        margin = (columns.stop - columns.start) // CUT_MARGIN_DIVISOR
         return self._rows[:, max(0, columns.start - margin) : columns.stop + margin]

@@ -18,16 +18,22 @@ from rockct.static.regions.energies import movement_warning
 from rockct.volume import FloatArray, Image, Scan, is_even
 
 LONGEST_SLIDE_MM = 25.0
+"""How far along the core a slide is sought. The work grows with it."""
 LEAST_SHIFT = 0.2
 """Of a slice, or of a preview's pixel. Less harms a log no more than interpolation would."""
 WHOLE_PIXELS_WITHIN = 0.04
 """A shift this near a whole number is taken as whole, which spares the blur. It is so little
 because a tenth of a pixel can change a hardening correction by 0.4 % of the density."""
 SIGNIFICANT_SD = 3.0
-VAGUEST_SLIDE_MM = 1.0
-"""A slide with a larger standard error, and one above half a slice, counts as unknown."""
+"""A slide within this many standard errors of none, or of whole slices, may be just that."""
+STATED_SDS = 2
+"""The standard errors in a slide's 95 % half-width."""
+VAGUEST_SLIDE_MM, VAGUEST_SLIDE_SLICES = 1.0, 0.5
+"""A slide whose standard error is above both counts as unknown."""
 DISTINCT_SHIFT_MM = 0.5
 """Shifts that differ by less are one shift, measured on edges of different materials."""
+UNEVEN_SHIFT_MM = 2 * DISTINCT_SHIFT_MM
+"""Shifts along the core that span more than this cannot all be near one shift."""
 UNMOVED = np.zeros(2)
 
 
@@ -89,7 +95,7 @@ def register_energies(high: Scan, low: Scan) -> tuple[Scan, Registration]:
         core_mm=_right_down(core_mm),
         rods_mm=_right_down(rods_mm),
         along_mm=along_mm,
-        along_error_mm=None if along_mm is None else 2 * slide.sd_slices * high.step_mm,
+        along_error_mm=None if along_mm is None else STATED_SDS * slide.sd_slices * high.step_mm,
         corrected_in_plane=is_corrected,
         corrected_along=bool(undone_along_mm),
         warnings=tuple(warnings),
@@ -110,13 +116,14 @@ def _slide(high: Scan, low: Scan, pairs: list[SlicePair], core_mm: FloatArray | 
         Signatures(on_grid_of(high, low)[0], cells, shift_px),
         reach=int(np.ceil(LONGEST_SLIDE_MM / step_mm)),
     )
-    if slide.slices is None or slide.sd_slices < max(0.5, VAGUEST_SLIDE_MM / step_mm):
+    vaguest_slices = max(VAGUEST_SLIDE_SLICES, VAGUEST_SLIDE_MM / step_mm)
+    if slide.slices is None or slide.sd_slices < vaguest_slices:
         return slide
     return Slide(disagrees=abs(slide.slices) > SIGNIFICANT_SD * slide.sd_slices)
 
 
 def _worth_undoing_along(slide: Slide) -> float:
-    """In slices: whole ones, unless the fraction is both certain and large enough to matter."""
+    """The slide to undo, in whole slices unless the fraction is certain and matters."""
     if slide.slices is None:
         return 0.0
     doubt, whole = SIGNIFICANT_SD * slide.sd_slices, round(slide.slices)
@@ -148,7 +155,10 @@ def _in_two_parts(
     rods_mm: FloatArray,
     along_mm: float,
 ) -> Scan:
-    """The core's shift holds where it belongs and where it would else remain as a ghost."""
+    """The low energy with the core and its surroundings each moved back by its own shift.
+
+    The core's shift holds where the core belongs, and where it would else remain as a ghost.
+    """
     low = replace(low, read=lru_cache(maxsize=2)(low.read))
     core, rods = _placed(high, low, core_mm, along_mm), _placed(high, low, rods_mm, along_mm)
     preview = pairs[0].one
@@ -183,7 +193,7 @@ def _corrections(plane_mm: FloatArray | None, along_mm: float) -> list[str]:
 def _left_over(core_mm: FloatArray, slide: Slide, pairs: list[SlicePair]) -> list[str]:
     """Warnings of movement that no shift undoes; `core_mm` has a shift for each of some slices."""
     warnings = []
-    if len(core_mm) and (range_mm := _length(np.ptp(core_mm, axis=0))) > 2 * DISTINCT_SHIFT_MM:
+    if len(core_mm) and (range_mm := _length(np.ptp(core_mm, axis=0))) > UNEVEN_SHIFT_MM:
         warnings.append(
             f"The core moved unevenly between the two scans: its shift varies by {range_mm:.1f} mm "
             "along it, and only the usual shift was undone. Density and PEF are unreliable near "

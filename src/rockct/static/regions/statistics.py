@@ -10,6 +10,9 @@ from rockct.volume import Image
 
 Statistic = Literal["mean", "median", "mode"]
 
+BINS_PER_SD, HALF_RANGE_SD, SMOOTHING_SD = 10, 6, 0.5
+"""The histogram whose peak is the mode: its bins, its reach and its blur, in deviations."""
+
 
 def representative_hu(values: Image, statistic: Statistic) -> float:
     """One CT number for a region's pixels: their mean, median or mode."""
@@ -32,15 +35,15 @@ def _mode(values: Image) -> float:
     median, spread = float(np.median(values)), robust_sd(values)
     if spread == 0:
         return median
-    bins_per_sd, half_range_sd = 10, 6
     counts, edges = np.histogram(
         values,
-        bins=2 * bins_per_sd * half_range_sd,
-        range=(median - half_range_sd * spread, median + half_range_sd * spread),
+        bins=2 * BINS_PER_SD * HALF_RANGE_SD,
+        range=(median - HALF_RANGE_SD * spread, median + HALF_RANGE_SD * spread),
     )
-    density = ndimage.gaussian_filter1d(counts.astype(float), 0.5 * bins_per_sd)
+    density = ndimage.gaussian_filter1d(counts.astype(float), SMOOTHING_SD * BINS_PER_SD)
     peak = int(density[1:-1].argmax()) + 1
+    # The top of the parabola through the highest bin and its neighbours.
     before, at, after = density[peak - 1 : peak + 2]
     curvature = before - 2 * at + after
     shift = 0.5 * (before - after) / curvature if curvature else 0.0
-    return float(edges[peak] + (0.5 + shift) * spread / bins_per_sd)
+    return float(edges[peak] + (0.5 + shift) * spread / BINS_PER_SD)

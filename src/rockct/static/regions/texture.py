@@ -8,7 +8,10 @@ from rockct.static.regions.core import CoreSection
 from rockct.volume import Image, IntArray, Mask
 
 SURFACE_RAYS = 240
+RAY_START = 0.7
+"""Of the region's width. Rays start this far from its middle, so as to be outside even a slab."""
 SAMPLED_PIXELS = 1500
+"""About this many pixels give a slice's scatter, to save time."""
 LEAST_ELONGATION = 5.0
 """Length over width. A rounder void is a vug, and not a fracture."""
 RETRACE_SHARE = 0.01
@@ -51,7 +54,8 @@ def _outermost(region: Mask) -> tuple[IntArray, IntArray]:
     profiles = (region.sum(axis=axis) for axis in (1, 0))
     centre = np.array([np.average(np.arange(len(each)), weights=each) for each in profiles])
     angles = np.linspace(0, 2 * np.pi, SURFACE_RAYS, endpoint=False)
-    inward = np.arange(max(part.stop - part.start for part in bounding_window(region)) * 0.7, 0, -1)
+    width_px = max(part.stop - part.start for part in bounding_window(region))
+    inward = np.arange(RAY_START * width_px, 0, -1)
     rows, columns = (
         np.clip(np.rint(start + np.outer(heading, inward)), 0, size - 1).astype(int)
         for start, heading, size in zip(
