@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import ndimage
 from support.cores import SMALL_CORE, analyse, analyse_pair, edited, voxels_of
 
-from rockct import InputError, StaticSettings, analyse_static
+from rockct import InputError, RodSettings, StaticSettings, analyse_static
 from rockct.geometry.core_axis import find_axis
 from rockct.io.nrrd import write_nrrd
 from rockct.jobs.profile.settings import StandardSettings
@@ -61,6 +61,17 @@ def test_a_log_is_flagged_whatever_the_ceiling():
     assert log.flagged(Flag.CLIPPED).tolist() == [False] * 9 + [True] * 7
 
 
+def test_a_clipped_rod_is_named_and_flags_the_rock_that_it_calibrates():
+    """Aluminium reads about 2750 HU at 80 kV, and the sandstone lies far below the ceiling."""
+    rods = (("aluminium", (58.0, 48.0)), *SMALL_CORE.rods[:2])
+    core = replace(SMALL_CORE, beds=SMALL_CORE.beds[:1], rods=rods)
+    settings = {"rods": [RodSettings(name) for name, _ in rods], "beam_hardening": False}
+    assert not analyse(core, **settings).log.flags.any()
+    result = analyse(core, lambda image, *_: np.minimum(image, 2500), **settings)
+    assert result.log.flagged(Flag.CLIPPED).all()
+    assert any("aluminium rod reaches the scanner's ceiling" in each for each in result.warnings)
+
+
 def test_a_standard_is_refused_whatever_the_ceiling():
     core = SyntheticCore(beds=(Bed("limestone", 2, 0.0),), pixels=128)
     scans = [edited(core.scan(kv), lambda hu, *_: np.minimum(hu, 3500)) for kv in (140, 80)]
@@ -90,6 +101,13 @@ def test_slices_along_the_core_are_cut_anew(tmp_path, order, length, slabbed):
     result = log_of(tmp_path, voxels, (2, 1, 1))
     assert any("cut anew" in warning for warning in result.warnings)
     assert_allclose(result.log.ct_hu[10:-10], np.repeat([900, 1500], length // 2), atol=3)
+
+
+def test_a_volumes_name_keeps_the_decimals_of_its_depths(tmp_path):
+    path = tmp_path / "C1T01 1500.5-1500.54 m.nrrd"
+    write_nrrd(path, bedded_core(20), np.eye(4), compress=False)
+    result = analyse_static(StaticSettings(inputs=[path], depth_unit="m"))
+    assert (result.name, result.log.depth[0]) == ("C1T01 1500.5-1500.54 m", 1500.5)
 
 
 def test_a_few_lengthwise_slices_are_refused_until_the_axis_is_given(tmp_path):

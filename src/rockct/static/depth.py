@@ -8,11 +8,15 @@ from rockct.volume import FloatArray, usual_step_mm
 
 LENGTH_TOLERANCE = 0.05
 """A 3 ft section is usually scanned with some 40 mm to spare."""
+STEP_TOLERANCE = 2
+"""A short scan may also miss its interval by a slice at each end."""
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
-_SECTION_NAME = re.compile(
-    rf"C(\d+)[ _^-]*T(\d+)(?:[ _^]+{_NUMBER} *(?:ft|')? *[-_] *{_NUMBER} *(m\b)?)?", re.IGNORECASE
-)
+_METRES = r"m(?:ts?|etres?|eters?|etros?)?(?![a-z\d])"
+_NO_VOLTAGE = r"(?![\d.,]*[ _]*ke?Vp?(?![a-z]|[ _]*\d))"
+"""`80-140 kV` is no interval, but `4553-4556 kV140` is."""
+_DEPTHS = rf"{_NUMBER} *(?:ft|'|({_METRES}))? *[-_] *{_NUMBER}{_NO_VOLTAGE}[ _]*({_METRES})?"
+_SECTION_NAME = re.compile(rf"C(\d+)[ _^-]*T(\d+)(?:[ _^]+{_DEPTHS})?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -45,10 +49,10 @@ def parse_section_name(name: str) -> SectionName:
     match = _SECTION_NAME.search(name)
     if not match:
         return SectionName()
-    core, tray, top, base, metres = match.groups()
+    core, tray, top, top_in_metres, base, base_in_metres = match.groups()
     if top is None:
         return SectionName(int(core), int(tray))
-    unit_mm = MM_PER_DEPTH_UNIT["m" if metres else "ft"]
+    unit_mm = MM_PER_DEPTH_UNIT["m" if top_in_metres or base_in_metres else "ft"]
     top_mm, base_mm = (float(text.replace(",", ".")) * unit_mm for text in (top, base))
     return SectionName(int(core), int(tray), (top_mm, base_mm) if base_mm > top_mm else None)
 
@@ -74,7 +78,8 @@ def depth_scale(
     if base is None:
         return DepthScale(top, top + last, unit)
     step = usual_step_mm(positions_mm) / unit_mm
-    if abs(last + step - (base - top)) <= max(LENGTH_TOLERANCE * (base - top), 2 * step):
+    tolerance = max(LENGTH_TOLERANCE * (base - top), STEP_TOLERANCE * step)
+    if abs(last + step - (base - top)) <= tolerance:
         return DepthScale(top, base, unit)
     disagreement = (
         f"The scan is {last + step:.3f} {unit} long, but {top:.10g} to {base:.10g} {unit} is "

@@ -70,12 +70,27 @@ def measure_scans(
         progress=progress,
         observer=terms.add if terms else None,
     )
+    # With a profile the rods only watch for drift, and no value rests on them.
+    if not profile and measurement.clipped_rods.any():
+        measurement.readings.flags[measurement.clipped_rods.any(axis=1)] |= Flag.CLIPPED
+        scans = replace(scans, warnings=(*scans.warnings, *_clipped_rods(rods, measurement)))
     if regions.choice:
         scans = _with_choice(scans, regions.choice, is_asked=settings.core_number is not None)
     if regions.layout:
         soft = _soft_gaps(scans.high, regions.layout, measurement.readings, settings.min_rock_hu)
         scans = replace(scans, warnings=(*scans.warnings, *soft))
     return MeasuredScans(scans, regions, measurement, rods, terms)
+
+
+def _clipped_rods(rods: list[Rod], measurement: Measurement) -> list[str]:
+    """A warning for each rod that reaches the scanner's ceiling."""
+    return [
+        f"The {rod.material.name} rod reaches the scanner's ceiling, so the calibration is wrong "
+        "in every rock, perhaps by more than the error bands. Scan again with the extended CT "
+        "scale, or name only lighter rods with --rods."
+        for rod, is_clipped in zip(rods, measurement.clipped_rods.T, strict=True)
+        if is_clipped.any()
+    ]
 
 
 def _with_choice(scans: Scans, choice: CoreChoice, *, is_asked: bool) -> Scans:

@@ -1,5 +1,6 @@
 """Open a core log's scans: one or two energies, on one grid, from the top down."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -22,6 +23,8 @@ from rockct.volume import Scan
 
 SQUARE_TOLERANCE = 0.02
 """The share by which a pixel's sides may differ. Beyond it, round bodies would not look round."""
+SUFFIX_DOT = re.compile(r"(?<!\d)\.|\.(?!\d)")
+"""Where a file's suffixes start: at any dot but the decimal point of a depth."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +84,7 @@ def open_scans(
     form = form or CoreScanFormat()
     found = find_scans(inputs, form, progress)
     scans, warnings = found.scans, found.warnings
-    name = inputs[0].resolve().name.partition(".")[0]
+    name = SUFFIX_DOT.split(inputs[0].resolve().name)[0]
     ignored: list[InputRead] = []
     left_out: tuple[str, ...] = ()
     if found.series:

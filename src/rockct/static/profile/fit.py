@@ -65,8 +65,13 @@ def fit_without(standards: Sequence[Standard], left_out: Sequence[Standard]) -> 
 
 def by_material(standards: Sequence[Standard]) -> list[list[Standard]]:
     """The standards in groups of one material."""
-    makes = dict.fromkeys(standard.make for standard in standards)
-    return [[standard for standard in standards if standard.make == make] for make in makes]
+    groups: list[list[Standard]] = []
+    for standard in standards:
+        if group := next((each for each in groups if standard.make.is_like(each[0].make)), None):
+            group.append(standard)
+        else:
+            groups.append([standard])
+    return groups
 
 
 def fit_profile(standards: Sequence[Standard], protocol: Protocol) -> ScannerProfile:

@@ -138,7 +138,7 @@ def _mixed_up(scans: Sequence[StandardScan]) -> Iterator[str]:
         if max(widths_mm) >= SIZE_RATIO * min(widths_mm):
             continue
         lower_gain, higher_gain = gains = _gain(lower), _gain(higher)
-        are_unlike = lower.make == higher.make and max(gains) > ONE_MATERIAL_GAIN * min(gains)
+        are_unlike = lower.make.is_like(higher.make) and max(gains) > ONE_MATERIAL_GAIN * min(gains)
         are_reversed = (
             _excess(higher) > CLEARLY_HIGHER * _excess(lower) and higher_gain < lower_gain
         )
@@ -174,7 +174,8 @@ def _poorly_predicted(standards: Sequence[Standard]) -> Iterator[str]:
 
 def _has_two_sizes(standards: Sequence[Standard]) -> bool:
     def materials(least_mm: float, most_mm: float) -> int:
-        return len({each.make for each in standards if least_mm <= each.diameter_mm <= most_mm})
+        sized = [each for each in standards if least_mm <= each.diameter_mm <= most_mm]
+        return len(by_material(sized))
 
     return any(
         min(materials(0, each.diameter_mm), materials(SIZE_RATIO * each.diameter_mm, np.inf)) >= 2

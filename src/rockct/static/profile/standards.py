@@ -1,7 +1,7 @@
 """A standard: what it is known to be, and what its scans read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from rockct.volume import FloatArray
 
 SAME_DIAMETER, SAME_SURROUNDINGS = 0.03, 0.1
 """Scans of one material repeat one another within these shares. A barrel adds far more matter."""
+SAME_DENSITY, SAME_PER_ELECTRON = 0.03, 0.01
+"""Pieces of one material agree within these shares, though each was weighed."""
 
 
 @dataclass(frozen=True)
 class Make:
     """What a standard is. `electron_density` is in g/cm3, and PEF in barns per electron."""
 
-    name: str
+    name: str = field(compare=False)
     electron_density: float
     pef: float
     per_electron: float
@@ -27,6 +29,13 @@ class Make:
     def known(self) -> FloatArray:
         """The two quantities that a profile is fitted to."""
         return np.array([self.electron_density, self.electron_density * self.per_electron])
+
+    def is_like(self, other: "Make") -> bool:
+        """Whether the two are one material, whatever they are called."""
+        return (
+            abs(self.electron_density / other.electron_density - 1) < SAME_DENSITY
+            and abs(self.per_electron / other.per_electron - 1) < SAME_PER_ELECTRON
+        )
 
 
 @dataclass(frozen=True, eq=False)

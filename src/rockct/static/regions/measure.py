@@ -17,7 +17,7 @@ from rockct.static.regions.plan import Regions
 from rockct.static.regions.rods import RodSection
 from rockct.static.regions.statistics import Statistic, representative_hu
 from rockct.static.regions.texture import Texture
-from rockct.volume import FloatArray, Image, Scan, Window
+from rockct.volume import FloatArray, Image, Mask, Scan, Window
 
 RECENTRE_SLICES = 16
 """The lengthwise picture finds the core's centre again after this many slices."""
@@ -42,6 +42,8 @@ class Measurement:
     area_px: FloatArray
     """Of the rock that was measured."""
     texture: Texture
+    clipped_rods: Mask
+    """Indexed [slice, rod]: where a rod reaches the scanner's ceiling at either energy."""
 
 
 def measure(
@@ -61,6 +63,7 @@ def measure(
     """
     readings = Readings.blank(np.array(slices), high.positions_mm[slices], len(regions.rods))
     areas_px = np.zeros(len(slices))
+    clipped_rods = np.zeros((len(slices), len(regions.rods)), dtype=bool)
     cut = _LongitudinalCut(high.shape, len(slices))
     texture = Texture(len(slices), high.pixel_mm)
     for row, index in enumerate(tracked(slices, "Measuring slices", progress)):
@@ -81,12 +84,16 @@ def measure(
         for column, rod in enumerate(regions.rods):
             if rod and low_image is not None and (section := rod.section(index)):
                 _read_rod(readings.rods, (row, column), section, high_image, low_image, statistic)
+                clipped_rods[row, column] = any(
+                    is_clipped(image.take(section.pixels), image)
+                    for image in (low_image, high_image)
+                )
 
     _flag_broken(readings, areas_px, regions)
     if find_breaks_along:
         is_gap = readings.flags & Flag.GAP != 0
         readings.flags[:] |= find_breaks(readings.high_hu, is_gap, high.step_mm)
-    return Measurement(readings, cut.image(), cut.window(), areas_px, texture)
+    return Measurement(readings, cut.image(), cut.window(), areas_px, texture, clipped_rods)
 
 
 def _read_core(
