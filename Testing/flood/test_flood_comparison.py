@@ -33,8 +33,10 @@ from rockct.flood.synthetic import SyntheticFlood
 from rockct.jobs.flood_comparison.displacement import last_displacement
 from rockct.jobs.flood_comparison.reading import read_floods
 from rockct.jobs.flood_comparison.settings import CompareFloodsSettings
+from rockct.jobs.flood_comparison.summary import describe_flood_comparison, summarise_comparison
 from rockct.jobs.scan_files import save_scan
 from rockct.progress import no_progress
+from rockct.report.flood_comparison import write_flood_comparison_report
 
 PLUG = SyntheticFlood(slices=20)
 FIRST_RELEASE = Path(__file__).parent / "two-agents-format-1"
@@ -134,6 +136,17 @@ def test_the_repeated_stages_of_an_agent_are_added_up():
     (won,) = (each for each in found if each.agent)
     assert (won.agent, won.value) == ("CO2", 6)
     assert won.error == pytest.approx(np.hypot(3, 1.5))
+
+
+def test_a_small_error_is_not_shown_as_none(tmp_path):
+    floods = [outcome({1: 50}, 0.01, name=name, porosity=Quantity(0.2, 1e-6)) for name in "ab"]
+    summary = summarise_comparison(floods, [], [])
+    first, *_ = describe_flood_comparison(summary)
+    assert "porosity 0.200 +/- 0.001, recovery 50.0 +/- 0.1 %" in first
+    write_flood_comparison_report(tmp_path, summary, floods)
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert "<td>0.2000&nbsp;±&nbsp;0.0001</td>" in report
+    assert "<td>+0.0&nbsp;±&nbsp;0.1</td>" in report
 
 
 def test_gas_is_not_compared_with_oil():

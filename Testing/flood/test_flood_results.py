@@ -113,6 +113,10 @@ def test_gas_displaces_oil_from_a_plug_without_water(experiment, tmp_path):
     assert (summary["phases"], summary["irreducible_water"]) == (["oil", "gas"], None)
     assert result.steps[-1].gas_ml == pytest.approx(0.55 * PORE_ML, rel=0.02)
     assert not profile_columns(result)["sw"].any()
+    run_flood(settings, tmp_path / "out")
+    report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "From oil and gas (used)" in report
+    assert "gas -1000 HU" in report
     with pytest.raises(InputError, match="Water is injected"):
         analyse_flood(replace(settings, injection=[stage("water", 0)]))
 
@@ -234,6 +238,15 @@ def test_without_the_fluids_numbers_a_flood_gives_recovery_and_no_volume(experim
     assert (summary["porosity"], summary["stages"][0]["oil_won_ml"]) == (None, None)
     assert next(describe_flood(summary)).startswith("Porosity is not known")
     assert {row["oil_ml"] for row in read_csv(tmp_path / "out" / "series.csv")} == {""}
+
+
+def test_slices_that_a_reference_lacks_are_not_blamed_on_the_scans(experiment, tmp_path):
+    settings = experiment({0: 0.8, 90: 0.3}, [stage("water", 0)], fluids=Fluids())
+    matrix = np.diag([FLOOD.pixel_mm, FLOOD.pixel_mm, FLOOD.step_mm, 1])
+    write_nrrd(tmp_path / "oil.nrrd", voxels_of(FLOOD.scan(1.0, seed=1))[:-6], matrix)
+    summary = summarise(analyse_flood(settings))
+    assert said(summary, "A reference lacks 3 of")
+    assert not said(summary, "the scan lacks")
 
 
 def test_repeats_and_the_scan_after_cleaning_are_presented(experiment, rockct, tmp_path):

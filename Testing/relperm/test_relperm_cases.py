@@ -11,7 +11,7 @@ from support.waterflood import STAGE, write_case, write_profiles, write_table
 from rockct import InputError, RelpermSettings, read_settings
 from rockct.jobs.relperm.analysis import prepare_case
 from rockct.jobs.relperm.case import mean_porosity
-from rockct.jobs.relperm.flood_stages import agent_of
+from rockct.jobs.relperm.flood_stages import agent_words
 from rockct.jobs.relperm.screening import outliers_among
 
 
@@ -274,7 +274,7 @@ def test_a_floods_collected_volumes_run_on_through_its_stages(flood_case):
     ],
 )
 def test_a_new_rate_is_no_new_agent(one, other, is_same):
-    assert (agent_of(one) == agent_of(other)) == is_same
+    assert (agent_words(one) == agent_words(other)) == is_same
 
 
 def test_other_stages_of_a_flood_can_be_chosen(flood_case):

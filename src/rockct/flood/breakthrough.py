@@ -68,7 +68,10 @@ class _Sweep:
         self._is_through = False
 
     def is_carried_on_by(self, stage: Stage) -> bool:
-        """A pause or a new rate brings no new front; nor does a like fluid before breakthrough."""
+        """Whether a stage pushes this front on, and brings none of its own.
+
+        A pause and a new rate do so, and so does a like fluid before breakthrough.
+        """
         if stage.injection.is_pause:
             return True
         flowing = [each for each in self._stages if not each.injection.is_pause]
@@ -83,6 +86,7 @@ class _Sweep:
         return not self._is_through or (is_same_agent and (has_new_rate or is_resumed))
 
     def follow(self, stage: Stage, method: FrontMethod) -> None:
+        """Place the front in each of a stage's scans, until it has left the plug."""
         self._stages.append(stage)
         self._seen = self._seen or [_Sighting(stage.injection.entry_minutes, 0.0)]
         stage.has_broken_through = self._is_through
@@ -118,6 +122,7 @@ class _Sweep:
         return Balance(head.sign * (step.mean_so - head.start_so) * self._pore_ml, injected_ml)
 
     def _is_held_back(self, front: Front, balance: Balance | None) -> bool:
+        """Whether fluid is leaving although the end effect keeps the front short of the outlet."""
         if not balance or self._pore_ml is None or front.position_mm is None:
             return False
         surplus_ml = balance.injected_ml - (1 + SURPLUS_SHARE) * balance.displaced_ml
@@ -139,7 +144,10 @@ class _Sweep:
             passed[0].breakthrough_pore_volumes = volume_ml / self._pore_ml
 
     def _arrival_minutes(self, seen_minutes: float) -> float:
-        """A front moves in step with the volume injected; without rates, with the time."""
+        """When the front reached the outlet, moving in step with the volume injected.
+
+        Without rates, it is taken to move in step with the time.
+        """
         recent = self._seen[-EXTRAPOLATED_SIGHTINGS:]
         has_rates = self._entered_ml(seen_minutes) is not None
 

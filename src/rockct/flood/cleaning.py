@@ -12,6 +12,7 @@ from rockct.flood.pairs import WEAK_CONTRAST_HU
 from rockct.flood.saturation import Averages, Estimate, block_means, slice_means
 from rockct.flood.steadying import Steadied
 from rockct.flood.study import Study, axial_section
+from rockct.units import SD_IN_95_PERCENT
 from rockct.volume import FloatArray
 
 Verdict = Literal["plugging", "dissolution", "plugging and dissolution", "no significant change"]
@@ -92,7 +93,7 @@ def porosity_change(
     common = float(np.linalg.norm([*drift, LEAST_CHANGE]))
     gain = float(np.hypot(porosity_error, GRAIN_ERROR if len(weights) == 1 else 0))
     mean = float(np.average(profile.value[is_known], weights=study.plug.area_px[slices][is_known]))
-    noise = 2 * float(np.linalg.norm(profile.sd[is_known])) / is_known.sum()
+    noise = SD_IN_95_PERCENT * float(np.linalg.norm(profile.sd[is_known])) / is_known.sum()
 
     misplaced = np.zeros(len(slices))
     moves = [state.movement for scans in after.values() for state in scans.states]
@@ -105,9 +106,7 @@ def porosity_change(
     found = {zone.verdict for zone in zones}
     if abs(mean) > np.hypot(noise, common):
         found.add(_named(mean))
-    verdict: Verdict = "plugging and dissolution"
-    if len(found) < 2:
-        verdict = found.pop() if found else "no significant change"
+    verdict = _overall(found)
 
     blocks = in_blocks(study.picture_px).value[slices]
     section = axial_section(blocks, np.isfinite(blocks).astype(float))
@@ -162,11 +161,17 @@ def _zones(
             own = smeared.start + np.flatnonzero(is_own)
             part = slice(own[0], own[-1] + 1)
             mean = float(profile.value[part].mean())
-            noise = 2 * np.linalg.norm(profile.sd[part]) / (part.stop - part.start)
+            noise = SD_IN_95_PERCENT * np.linalg.norm(profile.sd[part]) / (part.stop - part.start)
             error = float(np.linalg.norm([noise, common, gain * mean]))
             from_mm, to_mm = positions_mm[[part.start, part.stop - 1]].tolist()
             zones.append(Zone(_named(sign), from_mm, to_mm, mean, error))
     return sorted(zones, key=lambda zone: zone.from_mm)
+
+
+def _overall(found: set[Verdict]) -> Verdict:
+    if len(found) > 1:
+        return "plugging and dissolution"
+    return next(iter(found), "no significant change")
 
 
 def _named(change: float) -> Verdict:

@@ -39,6 +39,8 @@ LONG_ZONE = 0.45
 """The tail of a zone longer than this share reaches the inlet, and leaves no plateau."""
 OTHER_ROCK = 0.1
 """An outlet whose porosity differs by this share, and from all upstream, is another rock."""
+USUAL_QUANTILES = (0.05, 0.95)
+"""These bound the porosity upstream, less a few odd slices."""
 FLUSHED_PORE_VOLUMES = 1.5
 """After this much, an agent's own front has left the plug."""
 STALLED, TRAVELLING = 0.25, 0.6
@@ -102,13 +104,10 @@ def find_end_effect(
     is_level = is_short or (
         zone_share < LONG_ZONE and abs(slope) < MOST_PLATEAU_SLOPE * above_level
     )
-    return EndEffect(
-        float(np.clip(np.average(so[plateau], weights=shares[plateau]), 0, 1))
-        if is_level
-        else None,
-        float(np.clip(so[outlet].mean(), 0, 1)),
-        zone_share * length_mm,
-    )
+    plateau_so = None
+    if is_level:
+        plateau_so = float(np.clip(np.average(so[plateau], weights=shares[plateau]), 0, 1))
+    return EndEffect(plateau_so, float(np.clip(so[outlet].mean(), 0, 1)), zone_share * length_mm)
 
 
 def _steepens(along: FloatArray, held: FloatArray, rise: float) -> bool:
@@ -129,7 +128,7 @@ def _is_other_rock(shares: FloatArray, zone_start: int) -> bool:
     rest = shares[:zone_start]
     outer = float(np.array_split(shares[zone_start:], 2)[1].mean())
     is_unlike = abs(outer / float(np.median(rest)) - 1) > OTHER_ROCK
-    low, high = np.quantile(rest, [0.05, 0.95])
+    low, high = np.quantile(rest, USUAL_QUANTILES)
     return is_unlike and not low <= outer <= high
 
 

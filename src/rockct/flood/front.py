@@ -18,6 +18,12 @@ OUTLET_PARTS = 25
 BREAKTHROUGH_LEAST, BREAKTHROUGH_MEAN = 0.25, 0.4
 """The front has arrived when every slice of the outlet, and their mean, have gained these shares of
 what the swept rock has. They are under a half because the end effect holds the outlet back."""
+OUTLET_SD = 2.0
+"""The outlet's mean must also have gained so many times the noise."""
+SMOOTHING_SHARE, LEAST_SMOOTHING_SLICES = 0.01, 0.5
+"""The profile is smoothed over this share of its length, which hardly spreads a front."""
+FEWEST_SLICES = 3
+"""A front needs a slice behind it, one in it and one ahead."""
 UNTOUCHED = 0.6
 """Ahead of a front, the rock has on average gained less than this share."""
 
@@ -43,9 +49,9 @@ def find_front(
     """
     known = np.isfinite(gain)
     positions_mm, gain = positions_mm[known], gain[known]
-    if len(gain) < 3:
+    if len(gain) < FEWEST_SLICES:
         return Front()
-    sigma = max(0.5, len(gain) / 100)
+    sigma = max(LEAST_SMOOTHING_SLICES, SMOOTHING_SHARE * len(gain))
     smooth = ndimage.gaussian_filter1d(gain, sigma, mode="nearest")
     threshold = max(LEAST_GAIN, CLEAR_SD * noise)
     if smooth.max() < threshold:
@@ -53,7 +59,7 @@ def find_front(
     swept = float(np.median(smooth[smooth >= threshold]))
     outlet = gain[-max(1, len(gain) // OUTLET_PARTS) :]
     is_reached = outlet.min() > BREAKTHROUGH_LEAST * swept
-    if is_reached and outlet.mean() > max(BREAKTHROUGH_MEAN * swept, 2 * noise):
+    if is_reached and outlet.mean() > max(BREAKTHROUGH_MEAN * swept, OUTLET_SD * noise):
         return Front(has_arrived=True)
     if earlier_gain is not None:
         rise = ndimage.gaussian_filter1d(np.nan_to_num(gain - earlier_gain[known]), 2 * sigma)

@@ -17,6 +17,7 @@ from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Mask
 
 RAYS, SAMPLE_PX = 72, 0.25
+"""The holder is read along so many rays from its axis, at steps of this length."""
 SOLID_HU = -500.0
 """Half way between air and water."""
 BLUR_PX = 2.5
@@ -41,6 +42,8 @@ END_PIECE_HU = 250.0
 """Slices at the end of a scan that read this much more than the plug are of an end piece."""
 STRAY_MISSES, STRAY_FLOOR_PX = 3.0, 0.05
 """A ray that misses the circle by so many medians, and this much more, met something else."""
+CENTRINGS, STRAY_ROUNDS = 2, 3
+"""The wall's circle is found so many times, each with so many rounds of dropping stray rays."""
 TRIMMED = 0.25
 """Of the rays at each extreme, which may pass through the table or a tube."""
 
@@ -195,9 +198,12 @@ def _sampled(image: Image, centre: Circle, radii_px: FloatArray) -> FloatArray:
 
 
 def _outer_edge(image: Image, near: Circle, pixel_mm: float) -> Circle:
-    """The circle through the steps from solid to air that lie nearest to a circle."""
+    """The circle through the steps from solid to air that lie nearest to a circle.
+
+    Its radius is 0 if most rays meet no such step.
+    """
     angles, reach_px = np.linspace(0, 2 * np.pi, RAYS, endpoint=False), OFF_CENTRE_MM / pixel_mm
-    for _ in range(2):
+    for _ in range(CENTRINGS):
         radii = near.radius + np.arange(-reach_px, reach_px, SAMPLE_PX)
         above = _sampled(image, near, radii) - SOLID_HU
         is_step = (above[:, :-1] > 0) & (above[:, 1:] <= 0)
@@ -210,7 +216,7 @@ def _outer_edge(image: Image, near: Circle, pixel_mm: float) -> Circle:
         rows = near.row + found * np.sin(angles[used])
         columns = near.column + found * np.cos(angles[used])
         near = fit_circle(rows, columns)
-        for _ in range(3):  # without the rays that met the table or a vial
+        for _ in range(STRAY_ROUNDS):  # without the rays that met the table or a vial
             misses = np.abs(np.hypot(rows - near.row, columns - near.column) - near.radius)
             is_close = misses <= STRAY_MISSES * np.median(misses) + STRAY_FLOOR_PX
             near = fit_circle(rows[is_close], columns[is_close])

@@ -15,6 +15,7 @@ from rockct.geometry.registration import scene_shift, whole_pixel_shift
 from rockct.volume import FloatArray, Image, Scan, spread
 
 OVERVIEW_SLICES = 8
+"""Their mean has about a third of one slice's noise, and few files are decoded for it."""
 LEAST_LEAN_PX = 2.0
 """A smaller lean, from one end of the scan to the other, is not worth an interpolation."""
 SAG_MM = 6.0
@@ -23,6 +24,8 @@ SURFACE_MM = 2.0
 """This much of the sleeve is matched with the plug, so that the edge between them counts."""
 LEAST_LIKENESS, CLEARLY_BETTER = 0.5, 1.25
 """A plug has left its holder's axis if it correlates this well elsewhere, and this much better."""
+TEXTURE_MM = 0.7
+"""The plug is matched by its edges and its texture at about this scale, which fills spare."""
 FEWEST_FOR_LEAN = 4
 """With fewer slices, one that is misplaced would pass for a lean."""
 
@@ -74,7 +77,7 @@ def plug_shift(first: Image, image: Image, plug: Circle, pixel_mm: float) -> tup
         np.clip(np.arange(part.start - reach, part.stop + reach) + by, 0, size - 1)
         for part, by, size in zip(window, jump, first.shape, strict=True)
     ]
-    blur_px, mask = max(1.0, 0.7 / pixel_mm), surface.mask(window).astype(float)
+    blur_px, mask = max(1.0, TEXTURE_MM / pixel_mm), surface.mask(window).astype(float)
     wanted = ndimage.gaussian_laplace(first, blur_px)[window] * mask
     seen = ndimage.gaussian_laplace(image[np.ix_(*wider)].astype(float), blur_px)
     energy = signal.correlate(seen**2, mask, "valid") * np.sum(wanted**2)
@@ -100,6 +103,6 @@ def _middle(scan: Scan) -> range:
 
 
 def _keeping_overview(scan: Scan) -> Scan:
-    """The overview's slices are asked for several times, and are decoded once."""
+    """The scan, but decoding only once the overview's slices, which are asked for often."""
     kept, read_once = set(spread(_middle(scan), OVERVIEW_SLICES)), cache(scan.read)
     return replace(scan, read=lambda index: (read_once if index in kept else scan.read)(index))

@@ -61,6 +61,7 @@ class GasReader:
         self._is_lost = False
 
     def resolve(self, minutes: float, figures: Measured, so_map: Estimate) -> Resolved:
+        """The oil's saturation in the next scan, with what it rests on."""
         read = Resolved(figures, so_map)
         if not self._first_gas:
             return read
@@ -104,7 +105,10 @@ def _mean(scan: Resolved) -> float:
 
 
 def _with_water_at_rest(read: Resolved, before: Resolved, gas_reading: float) -> Resolved:
-    """Each volume of gas replaces as much oil, so it moves the reading by `gas_reading` - 1."""
+    """The oil's saturation if no water has moved since the scan `before`.
+
+    Each volume of gas then replaces as much oil, so it moves the reading by `gas_reading` - 1.
+    """
     scale = 1 / (1 - gas_reading)
 
     def estimate(now: Estimate, start: Estimate) -> Estimate:

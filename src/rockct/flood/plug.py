@@ -39,6 +39,7 @@ MIXED_SLICES = 2
 LAYER_HU = 50.0
 """One more layer of the plug may read this far beyond the range of the others."""
 SEGMENTS, RAYS, SAMPLE_PX = 6, 48, 0.1
+"""The surface is found in so many stretches, along so many rays that are read this finely."""
 NO_DIFFERENCE = (
     "The references do not differ anywhere, so no plug was found. Check that they are scans of "
     "the plug with different fluids in it. A dry plug and one full of gas read alike."
@@ -55,6 +56,24 @@ BLUR_PX, THINNEST_RING_PX = 1.5, 3.5
 """An edge's blur, and the least ring that has a pixel clear of the blur on both its sides."""
 FAR_BEYOND = 2.0
 """No part of the plug changes this many times as much as its middle, but a bare fluid does."""
+SMOOTHING_PX = 0.7
+"""Takes off the noise of single pixels, and leaves an edge nearly as sharp."""
+AROUND_BODY_PX = 6
+"""The densest body's circle is rough, so the plug is looked for this far around it."""
+MIDDLE_SHARE = 0.3
+"""Of a rough circle's radius. So small a middle is plug, even if the circle takes in the bore."""
+LOST_EDGE_PX = 0.3
+"""The pixels that are like the plug's middle stop about this far short of its surface."""
+CLEAR_SLICES = 0.8
+"""This quantile of the slices' changes is the plug's, even in a scan that is mostly end pieces."""
+ROUGH_SHARE = 0.2
+"""A rough circle's radius may be off by this share."""
+NEAR_MM, NEAR_PX = 1.0, 1.5
+"""An edge is refined within the larger of these distances."""
+SLEEVE_MM, SLEEVE_PX = 0.8, 1.2
+"""The sleeve's edge is sought within the larger of these, which keeps clear of its outer side."""
+RING_PX, RING_QUANTILE = 3, 0.75
+"""A ring is sought this far beyond a rough circle's error, and must go a quarter round."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +118,8 @@ def inner_part(plug: Circle) -> Circle:
 def rough_circle(change: Image, pixel_mm: float) -> Circle:
     """The plug in a mean image of the difference between two references."""
     smooth = ndimage.gaussian_filter(change, max(1.0, 1 / pixel_mm))
-    smooth = np.abs(smooth - np.median(smooth[:: max(1, len(smooth) - 1)]))  # less the drift in air
+    drift_in_air_hu = np.median(smooth[[0, -1]])
+    smooth = np.abs(smooth - drift_in_air_hu)
     size = 2 * round(SMALLEST_RADIUS_MM / pixel_mm) + 1
     # Edges that did not quite line up are thin, and vanish from this.
     level = float(ndimage.minimum_filter(smooth, size).max())
@@ -123,7 +143,7 @@ def changed_plug(change: Image, reference: Image, body: Circle, pixel_mm: float)
     is_porous = abs(np.median(change.take(middle)) - np.median(change)) > LEAST_PLUG_CHANGE_HU
     if is_porous and (outer.distance_px(body) > 1 or outer.radius < body.radius - 1):
         # A crescent of confining fluid has spoilt the circle, or has been taken for the plug.
-        inner = _within_confining_fluid(change, reference, body.grown(6), pixel_mm)
+        inner = _within_confining_fluid(change, reference, body.grown(AROUND_BODY_PX), pixel_mm)
         if outer.distance_px(body) > outer.radius:
             return inner or body
         if inner and inner.radius > MOST_OF_CIRCLE * outer.radius:
@@ -136,9 +156,11 @@ def _within_confining_fluid(
 ) -> Circle | None:
     """The plug inside `outer`, if that is a ring of confining fluid which changed too."""
     window = (slice(0, change.shape[0]), slice(0, change.shape[1]))
-    middle_px = max(SMALLEST_RADIUS_MM / pixel_mm, 0.3 * outer.radius)
+    middle_px = max(SMALLEST_RADIUS_MM / pixel_mm, MIDDLE_SHARE * outer.radius)
     middle = Circle(outer.column, outer.row, middle_px).mask(window)
-    change, reference = (ndimage.gaussian_filter(each, 0.7) for each in (change, reference))
+    change, reference = (
+        ndimage.gaussian_filter(each, SMOOTHING_PX) for each in (change, reference)
+    )
     usual_change, usual_level = np.median(change[middle]), np.median(reference[middle])
     is_like = (np.abs(change - usual_change) < LIKE_PORES * abs(usual_change)) & (
         np.abs(reference - usual_level) < LIKE_ROCK * (usual_level - AIR_HU)
@@ -153,7 +175,7 @@ def _within_confining_fluid(
     ring = outer.grown(-BLUR_PX).mask(window) & ~inner.grown(BLUR_PX).mask(window)
     if inner.radius > outer.radius - THINNEST_RING_PX or is_like[ring].mean() > RING_SHARE:
         return None
-    return inner.grown(0.3)
+    return inner.grown(LOST_EDGE_PX)
 
 
 def plug_slices(change: Image, reference: Image, circle: Circle, *, has_slid: bool) -> range:
@@ -163,7 +185,7 @@ def plug_slices(change: Image, reference: Image, circle: Circle, *, has_slid: bo
         np.nan_to_num(np.median(each[:, inner], axis=1)) for each in (change, reference)
     )
     changes *= np.sign(changes.sum())
-    is_changed = changes > TIGHT_LAYER * np.quantile(changes, 0.8)
+    is_changed = changes > TIGHT_LAYER * np.quantile(changes, CLEAR_SLICES)
     if not is_changed.any():
         raise InputError(NO_DIFFERENCE)
     usual_change, usual_level = np.median(changes[is_changed]), np.median(levels[is_changed])
@@ -219,12 +241,11 @@ def plug_track(
 ) -> Track:
     """The plug's surface, to a fraction of a pixel, along its length."""
     seen = [index for index in slices if np.isfinite(change[index]).mean() > 0.5]
-    circles, near_px = {}, max(1.5, 1 / pixel_mm)
+    circles, near_px = {}, max(NEAR_PX, NEAR_MM / pixel_mm)
     for part in np.array_split(np.array(seen), min(SEGMENTS, len(seen))):
         difference, image = (np.nan_to_num(each[part]).mean(axis=0) for each in (change, reference))
-        inside = ndimage.map_coordinates(
-            difference, rough.rays(np.arange(0.7 * rough.radius), RAYS)
-        )
+        inner_radii_px = np.arange((1 - RIM_SHARE) * rough.radius)
+        inside = ndimage.map_coordinates(difference, rough.rays(inner_radii_px, RAYS))
         share, circle = difference / (np.median(inside) or 1), rough
         if _is_ringed(share, rough):
             # Only the first fall counts. A rise far beyond the plug's own change is one too.
@@ -232,19 +253,20 @@ def plug_track(
             for _ in range(2):
                 circle, _step = _edge(likeness, circle, near_px, first_fall=True)
         else:
-            for reach_px in (0.2 * rough.radius, near_px):
-                circle, _step = _edge(ndimage.gaussian_filter(difference, 0.7), circle, reach_px)
+            smooth = ndimage.gaussian_filter(difference, SMOOTHING_PX)
+            for reach_px in (ROUGH_SHARE * rough.radius, near_px):
+                circle, _step = _edge(smooth, circle, reach_px)
         # The sleeve gives a sharper edge than the fluids do, unless it reads like the rock.
-        sharper, step_hu = _edge(image, circle, max(1.2, 0.8 / pixel_mm))
+        sharper, step_hu = _edge(image, circle, max(SLEEVE_PX, SLEEVE_MM / pixel_mm))
         circles[int(part[len(part) // 2])] = sharper if step_hu > CLEAR_EDGE_HU else circle
     return fit_track(circles)
 
 
 def _is_ringed(share: Image, plug: Circle) -> bool:
     """Whether something close around the plug changed too; `share` is of the plug's change."""
-    radii = plug.radius + np.arange(0, 0.2 * plug.radius + 3, 0.5)
+    radii = plug.radius + np.arange(0, ROUGH_SHARE * plug.radius + RING_PX, 0.5)
     around = ndimage.map_coordinates(share, plug.rays(radii, RAYS), order=1, mode="nearest")
-    shares = np.quantile(np.abs(around), 0.75, axis=0)
+    shares = np.quantile(np.abs(around), RING_QUANTILE, axis=0)
     has_ended = np.logical_or.accumulate(shares < LIKE_PORES)
     return bool(
         not has_ended.any() or shares[has_ended].max() > LIKE_PORES or shares.max() > FAR_BEYOND

@@ -17,6 +17,9 @@ from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Mask, spread
 
 NOISE_SLICES = 12
+"""Noise and cupping are measured in about so many slices, spread along the plug."""
+APART_SLICES = 2
+"""Neighbouring slices may share their noise, so a slice is compared with the next but one."""
 CUPPED = 0.003
 """A plug whose middle reads this share less than its outer part has hardened the beam."""
 MORE_POROUS = 0.02
@@ -151,7 +154,7 @@ def reference_noise(
     indices = [
         n for n in plug.slices if all(np.isfinite(s[n][plug.used[n]]).all() for s in scans.values())
     ]
-    lag = min(2, len(indices) - 1)
+    lag = min(APART_SLICES, len(indices) - 1)
     stride = math.ceil(len(indices) / NOISE_SLICES)
     chosen = np.array(indices[: len(indices) - lag])[::stride]
     later = np.array(indices)[np.searchsorted(indices, chosen) + lag]

@@ -21,6 +21,7 @@ OIL = Substance("C12H26", 0.75)
 RUBBER = Substance("C4H5Cl", 1.23)
 AXIS, RADIUS_MM, WALL_MM = (0.0, 0.0), 19.0, 3.0
 SLICES, END_SLICES, STEP_MM = 54, 3, 1.5
+VOXEL_ML = SCANNER.pixel_mm**2 * STEP_MM / 1000
 VIAL_MM, VIAL_RADIUS_MM = 24.5, 6.0
 POROSITY = 0.21
 LAMINA_CONTRAST = 3.0
@@ -52,14 +53,12 @@ class ScannedFlood:
 
     def volume_ml(self, saturation: FloatArray | float) -> float:
         """Of a fluid that fills this share of each voxel's pores."""
-        voxel_ml = SCANNER.pixel_mm**2 * STEP_MM / 1000
-        return float(np.sum(saturation * self._pores, dtype=float) * voxel_ml)
+        return float(np.sum(saturation * self._pores, dtype=float) * VOXEL_ML)
 
     @property
     def pores_ml(self) -> FloatArray:
         """Each slice's pore volume."""
-        voxel_ml = SCANNER.pixel_mm**2 * self.step_mm / 1000
-        return np.asarray(self._pores.sum(axis=(1, 2), dtype=float) * voxel_ml)
+        return np.asarray(self._pores.sum(axis=(1, 2), dtype=float) * VOXEL_ML)
 
     def in_laminae(self, so: FloatArray) -> FloatArray:
         """Spread each slice's oil saturation over its voxels, [z, y, x], and keep its mean.
@@ -88,9 +87,8 @@ class ScannedFlood:
             plug += [(OIL, so * pores), (BRINE, (1 - so) * pores)]
         ends = [(END_SLICES, END_SLICES), (0, 0), (0, 0)]
         parts: list[Part] = [(each, np.pad(at, ends)) for each, at in plug]
-        parts.append(
-            (ALUMINIUM, section * np.pad(np.zeros((SLICES, 1, 1)), ends, constant_values=1))
-        )
+        is_end_piece = np.pad(np.zeros((SLICES, 1, 1)), ends, constant_values=1)
+        parts.append((ALUMINIUM, section * is_end_piece))
         shift_px = [round(each / SCANNER.pixel_mm) for each in shift_mm]
         return SCANNER.as_scan(
             self._in_holder(parts, seed, shift_px) + round(drift_hu), KV, STEP_MM

@@ -72,14 +72,14 @@ def stage_names(injections: Sequence[Injection]) -> list[str]:
 
     Stages of one name are told apart by their rates if those all differ, and else by numbers.
     """
-    plain = [each.name.strip() or _what_is_injected(each) for each in injections]
-    for name in set(plain):
-        alike = {
-            index: injections[index].rate_ml_min for index, each in enumerate(plain) if each == name
-        }
-        if 1 < len(alike) == len(set(alike.values()) - {None}):
-            for index, rate_ml_min in alike.items():
-                plain[index] = f"{name} at {rate_ml_min:g} ml/min"
+    given = [each.name.strip() or _what_is_injected(each) for each in injections]
+    plain = []
+    for name, injection in zip(given, injections, strict=True):
+        rates = [
+            each.rate_ml_min for each, other in zip(injections, given, strict=True) if other == name
+        ]
+        rates_differ = len(rates) > 1 and None not in rates and len(set(rates)) == len(rates)
+        plain.append(f"{name} at {injection.rate_ml_min:g} ml/min" if rates_differ else name)
     return [
         f"{name} {plain[: index + 1].count(name)}" if plain.count(name) > 1 else name
         for index, name in enumerate(plain)

@@ -120,7 +120,7 @@ def _stages(injections: Sequence[Injection], steps: Sequence[Step], roles: Roles
 
 
 def _first_mixtures_sign(injections: Sequence[Injection], steps: Sequence[Step]) -> int:
-    """A flood that begins with a mixture goes the way its scans, or else its later steps, go."""
+    """The direction of a first stage that is a mixture: its scans', or else the later steps'."""
     change = steps[-1].mean_so - steps[0].mean_so if steps else 0.0
     if abs(change) > SETTLED_CHANGE:
         return 1 if change > 0 else -1
@@ -166,7 +166,7 @@ def _starting_scan(stage: Stage, earlier: Sequence[Stage], steps: Sequence[Step]
 
 
 def _recover(stage: Stage, earlier: Sequence[Stage], steps: Sequence[Step]) -> None:
-    """Recovery runs on until oil is injected again, which puts new oil in place."""
+    """Fill in a stage's recoveries. They run on until more oil is put in place."""
     if stage.sign > 0:
         return
     has_oil = stage.start_so > CLEAR_CHANGE
@@ -181,7 +181,10 @@ def _recover(stage: Stage, earlier: Sequence[Stage], steps: Sequence[Step]) -> N
 
 
 def _count_pore_volumes(step: Step, stages: Sequence[Stage], pore_ml: float, roles: Roles) -> None:
-    """`stages` runs up to the step's own. Only a drainage with oil starts the count again."""
+    """Fill in the pore volumes injected by a step, in `stages`, which end with its own.
+
+    Only a drainage with oil starts the count again.
+    """
     drains_with_gas = roles.gas_is_oil or any(s.sign > 0 and s.fluid == "gas" for s in stages)
     flood_starts = [
         number
@@ -199,7 +202,7 @@ def _count_pore_volumes(step: Step, stages: Sequence[Stage], pore_ml: float, rol
 
 
 def _add_volumes(steps: Sequence[Step], pore_ml: float, roles: Roles) -> None:
-    """Where gas is a third fluid, what is not oil is split only if the water is at rest."""
+    """Fill in each fluid's volume. Water and a third fluid are told apart only if water rests."""
     resting_water_ml = 0.0
     for step in (step for step in steps if np.isfinite(step.mean_so)):
         step.oil_ml = step.mean_so * pore_ml

@@ -23,6 +23,8 @@ OTHER_VOLTAGE, OTHER_VOLTAGE_HU = 0.025, 12.0
 """From 140 to 130 kV aluminium gains this share, and must gain this much. No tube drifts so far."""
 OTHER_HOLDER = 0.45
 """No two voltages change a wall by a greater share."""
+EVEN_WALL = 0.5
+"""Another voltage changes a wall's middle as it does the whole wall, to within this share."""
 UNSEEN_GAIN, UNSEEN_OFFSET_HU = 0.004, 4.0
 """What a scanner may drift when nothing shows it: a kilovolt of its tube, and an offset."""
 GAIN_ERROR = 0.5
@@ -124,7 +126,7 @@ class Steadier:
         drift_hu, is_other_voltage, is_other_holder = 0.0, False, bool(holder and not wall)
         if holder and wall:
             is_changed = abs(wall.gain) > max(OTHER_VOLTAGE, OTHER_VOLTAGE_HU / holder.level_hu)
-            is_even = abs(wall.peak_gain - wall.gain) < abs(wall.gain) / 2
+            is_even = abs(wall.peak_gain - wall.gain) < EVEN_WALL * abs(wall.gain)
             is_other_voltage = is_changed and is_even and abs(wall.gain) < OTHER_HOLDER
             is_other_holder = is_changed and not is_other_voltage
             if wall.is_like_rock and not is_changed:

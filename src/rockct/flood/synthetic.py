@@ -1,4 +1,7 @@
-"""A generated flood with known answers, for the demo, the self-test and the tests."""
+"""A generated flood whose CT numbers are linear in its fluids, for tests and benchmarks.
+
+It checks the arithmetic and the geometry. The sample flood of `scanned` has a real beam's faults.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -15,6 +15,7 @@ LEAST_CONTRAST = 0.1
 LEAST_EXPLAINED = 0.7
 """Height must explain this share of the cross-section's variance, as it does not for a channel."""
 LAYERS = 6
+"""The cross-section is judged in so many layers, from its bottom to its top."""
 MOST_REVERSAL = 0.25
 """From layer to layer the gain may step back by this share of its range; more is bedding."""
 OTHER_ROCK = 0.05
@@ -80,8 +81,10 @@ def find_tongue(
     stretch = slice(start, start + count)
     if lead[stretch].mean() < LEAST_CONTRAST:
         return None
-    porosities = [half[stretch][half[stretch] > 0].mean() for half in (leading, lagging)]
-    if porosities[0] > (1 + OTHER_ROCK) * porosities[1]:
+    leading_pores, lagging_pores = (
+        half[stretch][half[stretch] > 0].mean() for half in (leading, lagging)
+    )
+    if leading_pores > (1 + OTHER_ROCK) * lagging_pores:
         return None
     # Less each slice's mean, so that the front's place along the plug does not count.
     level = weighted_mean(gain, weights, (1, 2))[:, np.newaxis, np.newaxis]

@@ -18,6 +18,8 @@ ROW_STEP = 4
 """Every fourth row of the simulation's table is reported, which makes 101."""
 CONSTRAINED_KR = 0.015
 """Where the data alone fix both relative permeabilities within this, they count as constrained."""
+STRAYING_KR = CONSTRAINED_KR / 2
+"""Constrained curves are known to about this standard deviation, so more is no chance."""
 VISITED_SHARE = 0.1
 """A saturation counts as visited if this share of the pores reached it."""
 MEASURED_RESIDUAL = 0.02
@@ -31,38 +33,41 @@ DERIVATIVE_STEP = 1e-3
 
 
 @dataclass(frozen=True)
-class Covariances:
-    """The parameters' covariance, in units of their priors' widths."""
+class Linearised:
+    """The flexible form about its best fit. Parameters are in units of their priors' widths."""
 
-    whole: FloatArray
-    if_calibrated: FloatArray
+    solution: FormSolution
+    nudged: list[CurveTable]
+    """The curves with each parameter in turn larger by `DERIVATIVE_STEP`."""
+    covariance: FloatArray
+    covariance_if_calibrated: FloatArray
     """What it would be if the instruments' fitted gains and offsets were certain."""
 
 
-def covariances_of(matcher: Matcher, flexible: FormSolution) -> Covariances:
+def linearised(matcher: Matcher, flexible: FormSolution) -> Linearised:
     """Find how well the data and the priors together fix the flexible form's parameters."""
-    derivatives = matcher.derivatives(flexible.simulated, flexible.values, flexible.priors)
-    information = derivatives.T @ derivatives + np.eye(len(flexible.priors))
-    of_curves = np.flatnonzero([name not in INSTRUMENT_PARAMETERS for name in flexible.priors])
+    values, priors = flexible.values, flexible.priors
+    derivatives = matcher.derivatives(flexible.simulated, values, priors)
+    information = derivatives.T @ derivatives + np.eye(len(priors))
+    of_curves = np.flatnonzero([name not in INSTRUMENT_PARAMETERS for name in priors])
     block = np.ix_(of_curves, of_curves)
     if_calibrated = np.zeros_like(information)
     if_calibrated[block] = np.linalg.inv(information[block])
-    return Covariances(np.linalg.inv(information), if_calibrated)
+    nudged = [
+        matcher.curves({**values, name: values[name] + DERIVATIVE_STEP * prior.sd})
+        for name, prior in priors.items()
+    ]
+    return Linearised(flexible, nudged, np.linalg.inv(information), if_calibrated)
 
 
 def banded_curves(
-    matcher: Matcher,
-    chosen: FormSolution,
-    flexible: FormSolution,
-    covariances: Covariances,
-    errors: InstrumentErrors,
+    chosen: FormSolution, flexible: Linearised, errors: InstrumentErrors
 ) -> FittedCurves:
     """The chosen form's curves, with bands that hold them and the flexible form's."""
     sw = chosen.simulated.curves.sw[::ROW_STEP]
-    value, centre = _at(chosen.simulated.curves, sw), _at(flexible.simulated.curves, sw)
+    value, centre = _at(chosen.simulated.curves, sw), _at(flexible.solution.simulated.curves, sw)
     by_parameter = (
-        np.stack([_at(curves, sw) - centre for curves in _nudged(matcher, flexible)])
-        / DERIVATIVE_STEP
+        np.stack([_at(curves, sw) - centre for curves in flexible.nudged]) / DERIVATIVE_STEP
     )
 
     def half_width(covariance: FloatArray) -> FloatArray:
@@ -76,13 +81,15 @@ def banded_curves(
     # saturation slides them.
     scaled = errors.pressure_gain * centre
     slid = errors.saturation_offset * np.gradient(centre, sw, axis=1)
-    whole = np.sqrt(half_width(covariances.whole) ** 2 + scaled**2 + slid**2)
+    whole = np.sqrt(half_width(flexible.covariance) ** 2 + scaled**2 + slid**2)
     low, high = np.minimum(centre - whole, value), np.maximum(centre + whole, value)
     krw, kro, pc_kpa = (Banded(*rows) for rows in zip(value, low, high, strict=True))
 
-    doubt = np.hypot(half_width(covariances.if_calibrated), value - centre)
-    kr_doubt = doubt[:2].max(axis=0)  # the rows of krw and kro
-    least_sw, most_sw = _visited_sw(flexible)
+    krw_doubt, kro_doubt, _ = np.hypot(
+        half_width(flexible.covariance_if_calibrated), value - centre
+    )
+    kr_doubt = np.maximum(krw_doubt, kro_doubt)
+    least_sw, most_sw = _visited_sw(flexible.solution)
     is_fixed = (kr_doubt <= CONSTRAINED_KR) & (sw >= least_sw) & (sw <= most_sw)
     return FittedCurves(
         sw=sw,
@@ -96,16 +103,13 @@ def banded_curves(
 def strays_from(fitted: FittedCurves, other: CurveTable) -> bool:
     """Whether other curves lie clearly off these, somewhere that these are constrained."""
     rows = fitted.constrained
-    apart = _at(other, fitted.sw[rows])[:2] - [fitted.krw.value[rows], fitted.kro.value[rows]]
-    return bool((np.abs(apart) > CONSTRAINED_KR / 2).any())
+    krw, kro, _ = _at(other, fitted.sw[rows])
+    apart = np.abs([krw - fitted.krw.value[rows], kro - fitted.kro.value[rows]])
+    return bool((apart > STRAYING_KR).any())
 
 
 def residual_of(
-    matcher: Matcher,
-    chosen: FormSolution,
-    flexible: FormSolution,
-    covariances: Covariances,
-    errors: InstrumentErrors,
+    matcher: Matcher, chosen: FormSolution, flexible: Linearised, errors: InstrumentErrors
 ) -> Residual:
     """What is left of the displaced fluid, and whether the flood came near enough to measure it."""
     is_imbibition = matcher.direction == "imbibition"
@@ -113,13 +117,13 @@ def residual_of(
     def left(curves: CurveTable) -> float:
         return 1 - curves.most_sw if is_imbibition else curves.least_sw
 
-    value, centre = left(chosen.simulated.curves), left(flexible.simulated.curves)
-    by_parameter = (
-        np.array([left(each) - centre for each in _nudged(matcher, flexible)]) / DERIVATIVE_STEP
+    value, centre = left(chosen.simulated.curves), left(flexible.solution.simulated.curves)
+    by_parameter = np.array([left(each) - centre for each in flexible.nudged]) / DERIVATIVE_STEP
+    half_width = (
+        float(np.sqrt(by_parameter @ flexible.covariance @ by_parameter)) / SD_PER_HALF_WIDTH
     )
-    half_width = float(np.sqrt(by_parameter @ covariances.whole @ by_parameter)) / SD_PER_HALF_WIDTH
     half_width = float(np.hypot(half_width, errors.saturation_offset))
-    mean_sw, (least_sw, most_sw) = chosen.simulated.mean_sw, _visited_sw(flexible)
+    mean_sw, (least_sw, most_sw) = chosen.simulated.mean_sw, _visited_sw(flexible.solution)
     reached = float(1 - mean_sw.max() if is_imbibition else mean_sw.min())
     approached = 1 - most_sw if is_imbibition else least_sw
     is_measured = max(half_width, reached - value) <= MEASURED_RESIDUAL
@@ -137,15 +141,6 @@ def residual_of(
     )
 
 
-def _nudged(matcher: Matcher, solution: FormSolution) -> list[CurveTable]:
-    """The curves with each parameter in turn a little larger."""
-    values = solution.values
-    return [
-        matcher.curves({**values, name: values[name] + DERIVATIVE_STEP * prior.sd})
-        for name, prior in solution.priors.items()
-    ]
-
-
 def _at(curves: CurveTable, sw: FloatArray) -> FloatArray:
     """krw, kro and Pc, as three rows."""
     rows = (curves.krw, curves.kro, curves.pc_kpa)
@@ -156,14 +151,11 @@ def _visited_sw(solution: FormSolution) -> tuple[float, float]:
     """The least and the most saturation that `VISITED_SHARE` of the pores ever reached."""
     simulated = solution.simulated
     sw, pores_ml = simulated.sw, simulated.mesh.pores_ml
-    least, most = (
-        float(np.quantile(extremes, share, weights=pores_ml, method="inverted_cdf"))
-        for extremes, share in (
-            (sw.min(axis=0), VISITED_SHARE),
-            (sw.max(axis=0), 1 - VISITED_SHARE),
-        )
-    )
-    return least, most
+
+    def quantile(by_cell: FloatArray, share: float) -> float:
+        return float(np.quantile(by_cell, share, weights=pores_ml, method="inverted_cdf"))
+
+    return quantile(sw.min(axis=0), VISITED_SHARE), quantile(sw.max(axis=0), 1 - VISITED_SHARE)
 
 
 def _rising(curve: Banded) -> Banded:

@@ -9,7 +9,7 @@ import numpy as np
 from rockct.errors import InputError
 from rockct.progress import Progress, no_progress
 from rockct.relperm import forms
-from rockct.relperm.bands import banded_curves, covariances_of, residual_of, strays_from
+from rockct.relperm.bands import banded_curves, linearised, residual_of, strays_from
 from rockct.relperm.experiment import FloodExperiment, InstrumentErrors, Measurements, TimeLog
 from rockct.relperm.forms import Prior
 from rockct.relperm.matching import INSTRUMENT_PARAMETERS, FormSolution, Matcher, instrument_priors
@@ -31,6 +31,8 @@ WORTH_A_FREER_FORM = 30.0
 lowers it by about one for each further parameter that the data fix."""
 POOR_MISFIT = 1.25
 """A fit is poor if an instrument's misfit is surely above this."""
+MISFIT_DOUBT = 2.0
+"""A misfit of n points is uncertain by about this over the root of n, as a share."""
 REWEIGH_ABOVE_MISFIT, MOST_REWEIGHINGS = 2.0, 3
 """Above this misfit, the search may have matched one instrument at the cost of the others. It is
 then repeated with each instrument's noise widened to what the last search left."""
@@ -89,14 +91,13 @@ def fit_curves(
     tick()
     fitting_forms = _forms_that_fit(solutions)
     form = form or fitting_forms[0]
-    chosen, flexible = solutions[form], solutions["flexible"]
-    covariances = covariances_of(fine, flexible)
+    chosen, flexible = solutions[form], linearised(fine, solutions["flexible"])
     matches = {name: _match(target, chosen.readings[name]) for name, target in targets.items()}
     matches.pop("scan_means", None)  # they repeat the profiles, and are not reported
     simulated = chosen.simulated
     is_too_stiff = False
     if form not in fitting_forms:
-        flexible_curves = banded_curves(fine, flexible, flexible, covariances, errors)
+        flexible_curves = banded_curves(flexible.solution, flexible, errors)
         is_too_stiff = strays_from(flexible_curves, simulated.curves)
     return RelpermFit(
         direction=direction,
@@ -106,8 +107,8 @@ def fit_curves(
             Trial(name, len(each.values), _misfit(targets, each))
             for name, each in solutions.items()
         ),
-        curves=banded_curves(fine, chosen, flexible, covariances, errors),
-        residual=residual_of(fine, chosen, flexible, covariances, errors),
+        curves=banded_curves(chosen, flexible, errors),
+        residual=residual_of(fine, chosen, flexible, errors),
         instruments=InstrumentFit(
             **{name: chosen.values.get(name, 0.0) for name in INSTRUMENT_PARAMETERS}
         ),
@@ -252,4 +253,4 @@ def _is_poor(match: Match) -> bool:
 
     Both the misfit and the noise are estimates, and the less sure the fewer the points.
     """
-    return bool(match.misfit > POOR_MISFIT * (1 + 2 / np.sqrt(len(match.measured))))
+    return bool(match.misfit > POOR_MISFIT * (1 + MISFIT_DOUBT / np.sqrt(len(match.measured))))

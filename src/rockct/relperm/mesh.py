@@ -24,6 +24,8 @@ volume injected since the change."""
 FRONT_STEP, LATE_STEP = 0.003, 0.1
 """The longest step injects `FRONT_STEP` pore volumes while a front may be crossing. Long after, it
 grows by `LATE_STEP` times the pore volumes injected at this water fraction."""
+FIRST_STEPS_IN_A_STAGE = 20
+"""In a short stage, the first step is so short that this many would fill it."""
 SMALLEST_CHANGE = 0.05
 """A smaller change of water fraction makes a weaker front, for which longer steps will do."""
 STABLE_STEP_RATIO = 2.4
@@ -122,7 +124,7 @@ def _step_ends(stages: tuple[RateStage, ...], pore_ml: float, scale: float) -> I
             since = earlier_volumes + ends[-1]
             # The second term is slight before one pore volume, and in proportion well after it.
             longest = front_step + LATE_STEP * since**4 / (1 + since**3)
-            first = min(FIRST_STEP, span / 20)
+            first = min(FIRST_STEP, span / FIRST_STEPS_IN_A_STAGE)
             ends.append(ends[-1] + scale * min(first + STEP_GROWTH * ends[-1], longest))
         earlier_volumes += volumes
         times = stage.start_minutes + minutes * np.array(ends) / ends[-1]

@@ -29,6 +29,13 @@ MOST_CORRELATION = 0.85
 """Neighbours' correlation is capped at this, so that a dozen points count as one at least."""
 LEAST_PRESSURE_SHARE = 0.01
 """A reading near 0 is given the noise of one that is this share of the median."""
+FLOOR_SHARES = np.geomspace(1e-3, 10, 25)
+"""Floors of a gauge's noise that are tried, as shares of its largest reading. They span a noise
+that is in proportion to the reading, and one that is constant."""
+NOISE_PERCENTILE = 90
+"""Larger deviations may be events in the flood, and not noise."""
+WIDEST_BIN_SHARE = 0.1
+"""Of the plug's length. Readings that lie farther apart are taken not to fill the gaps."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +79,7 @@ class Target:
         in_time = _interpolation(self.raw_minutes, mesh.minutes)
         if self.position_mm is None:
             return self.averaging @ in_time
+        # A bin is read at the middles of its five fifths.
         offsets_mm = self.width_mm * np.linspace(-0.4, 0.4, 5)
         along = sum(_interpolation(self.position_mm + mm, mesh.position_mm) for mm in offsets_mm)
         along = sparse.coo_array(along / len(offsets_mm))
@@ -121,11 +129,11 @@ def _pressure_target(log: TimeLog, bins: Mesh) -> Target:
 
 def _gauge_noise(roughness: FloatArray, reading_kpa: FloatArray) -> tuple[float, float]:
     """Estimate the likeliest share and floor in: noise = share x hypot(reading, floor)."""
-    floors_kpa = reading_kpa.max() * np.geomspace(1e-3, 10, 25)
+    floors_kpa = reading_kpa.max() * FLOOR_SHARES
     sizes = np.hypot(reading_kpa, floors_kpa[:, None])
     shares = np.abs(roughness) / sizes
-    # The largest tenth may be events in the flood, and not noise.
-    spread = np.minimum(shares, np.percentile(shares, 90, axis=1, keepdims=True)).mean(axis=1)
+    caps = np.percentile(shares, NOISE_PERCENTILE, axis=1, keepdims=True)
+    spread = np.minimum(shares, caps).mean(axis=1)
     best = np.argmin(np.log(spread + np.finfo(float).tiny) + np.log(sizes).mean(axis=1))
     return robust_sd_about_zero(shares[best]), float(floors_kpa[best])
 
@@ -164,7 +172,7 @@ def _profile_target(profiles: SaturationProfiles, length_mm: float) -> Target:
         averaging=sparse.eye_array(len(sw), format="csr"),
         raw_minutes=times[scan],
         position_mm=position_mm,
-        width_mm=min(width_mm, length_mm / 10),
+        width_mm=min(width_mm, WIDEST_BIN_SHARE * length_mm),
     )
 
 

@@ -41,6 +41,7 @@ class FloodPictures:
     measured: Sequence[Measured]
     channels: FloatArray | None
     displaced_fluid: str
+    fill_names: Mapping[str, str]
     stages: Sequence[Stage]
     end_effects: Mapping[int, EndEffect]
     tongue: Tongue | None
@@ -82,6 +83,7 @@ def write_flood_report(
         title=f"Core flood: {summary['name']}",
         summary=summary,
         rows=rows,
+        fill_names=pictures.fill_names,
     )
 
 

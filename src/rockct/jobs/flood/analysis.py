@@ -26,6 +26,7 @@ __all__ = ["FloodResult", "MapSink", "ScanRecord", "Setup", "analyse_flood", "se
 
 MapSink = Callable[[str, Estimate, FloatArray], None]
 """Is handed each map as it is made: its name, its values, and its matrix to LPS."""
+SaveMap = Callable[[str, Estimate], None]
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,21 @@ class ScanRecord:
             None if set(drifts_hu) == {None} else float(np.mean([hu or 0 for hu in drifts_hu])),
             scans.repeats,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    """What is kept of one time's scans, once their voxels are let go."""
+
+    record: ScanRecord
+    figures: Measured
+    moment: Moment
+    states: list[ScanState]
+    doubt_hu: float
+
+    def doubt(self, step: Step) -> ScanDoubt:
+        so, scale = self.moment.so.value, self.moment.error_scale
+        return ScanDoubt(step.mean_so, so, self.record.repeats, self.doubt_hu, scale)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,34 +127,13 @@ def analyse_flood(
     setup = set_up(settings, progress)
     study = _study(settings, setup)
     plug, base = setup.plug, setup.frame.base
-    blocks = np.diag([settings.block_px, settings.block_px, 1, 1.0])
-    blocks[:2, 3] = (settings.block_px - 1) / 2
-    ijk_to_lps = setup.frame.ijk_to_lps @ blocks
+    save_map = _map_saver(maps, setup.frame.ijk_to_lps, settings.block_px)
     has_porosity = bool(np.isfinite(study.mean_porosity))
     if maps and has_porosity:
-        maps("porosity", study.porosity_map(), ijk_to_lps)
-    records = [ScanRecord.of(each, f"{fill} reference") for fill, each in setup.references.items()]
-    states: list[ScanState] = [state for each in setup.references.values() for state in each.states]
-
-    measured, moments, drifts_hu = [], [], []
-    gas = gas_reader(settings, study.pairing.fills_hu)
-    for number, entry in enumerate(tracked(timed, "Measuring scans", progress), start=1):
-        scans = _read_timed(entry, setup, study)
-        records.append(ScanRecord.of(scans))
-        figures, so_map = study.measure(scans.voxels, scans.repeats)
-        if not np.isfinite(figures.so.value).any():
-            raise InputError(
-                f"{records[-1].name} does not overlap the plug. Check its table positions."
-            )
-        read = gas.resolve(entry.minutes, figures, so_map)
-        if maps:
-            maps(f"so-{number:03d}", read.so_map, ijk_to_lps)
-        measured.append(read.figures)
-        moments.append(
-            Moment(entry.minutes, read.figures.so, entry.produced_ml, read.basis, read.error_scale)
-        )
-        drifts_hu.append(scans.doubt_hu)
-        states += scans.states
+        save_map("porosity", study.porosity_map())
+    readings = _measure_scans(timed, settings, setup, study, save_map, progress)
+    states = [state for each in setup.references.values() for state in each.states]
+    states += [state for each in readings for state in each.states]
     setup.warnings.extend(cautions.drift_warnings(settings, states))
 
     positions_mm = base.positions_mm[plug.slices] - base.positions_mm[plug.slices[0]]
@@ -147,54 +142,96 @@ def analyse_flood(
     pores_ml = bulk_ml * bridged(study.porosity.value)
     if settings.lab_porosity or settings.lab_pore_ml:  # also where a reference lacks slices
         pores_ml = shares * study.mean_porosity * bulk_ml.sum()
-    pore_ml = float(pores_ml.sum()) if has_porosity else None
     steps, stages = flood_history(
-        moments,
+        [each.moment for each in readings],
         settings.injection,
         positions_mm,
         shares,
-        pore_ml,
+        float(pores_ml.sum()) if has_porosity else None,
         settings.front,
         roles_of(settings),
     )
-    doubts = [
-        ScanDoubt(step.mean_so, moment.so.value, len(entry.sources), drift_hu, moment.error_scale)
-        for step, entry, drift_hu, moment in zip(steps, timed, drifts_hu, moments, strict=True)
-    ]
     errors = flood_errors(
         study,
         setup.references,
-        doubts,
+        [each.doubt(step) for each, step in zip(readings, steps, strict=True)],
         bulk_ml=float(bulk_ml.sum()),
         is_lab_porosity=bool(settings.lab_porosity),
         is_lab_volume=bool(settings.lab_pore_ml),
     )
     cleaning = None
     if cleaned:
-        after = {
-            fill: setup.read(cleaned[fill], may_be_turned_round=True)
-            for fill in tracked(list(cleaned), "Measuring the cleaned plug", progress)
-        }
-        for scans in after.values():
-            setup.warnings.extend(cautions.repeat_warnings(scans, study))
+        after = _read_cleaned(cleaned, setup, study, progress)
         error = (errors.porosity or 0) / study.mean_porosity
         cleaning, change_map = porosity_change(study, setup.references, after, positions_mm, error)
-        if maps:
-            maps("porosity-change", change_map, ijk_to_lps)
+        save_map("porosity-change", change_map)
+    of_references = [
+        ScanRecord.of(each, f"{fill} reference") for fill, each in setup.references.items()
+    ]
     return FloodResult(
-        settings,
-        setup,
-        study,
-        positions_mm,
-        bulk_ml,
-        pores_ml,
-        records,
-        measured,
-        steps,
-        stages,
-        errors,
-        cleaning,
+        settings=settings,
+        setup=setup,
+        study=study,
+        positions_mm=positions_mm,
+        bulk_ml=bulk_ml,
+        pores_ml=pores_ml,
+        records=[*of_references, *(each.record for each in readings)],
+        measured=[each.figures for each in readings],
+        steps=steps,
+        stages=stages,
+        errors=errors,
+        cleaning=cleaning,
     )
+
+
+def _map_saver(maps: MapSink | None, ijk_to_lps: FloatArray, block_px: int) -> SaveMap:
+    """What hands a map to `maps`, with the matrix of its blocks."""
+    block_to_pixel = np.diag([block_px, block_px, 1, 1.0])
+    block_to_pixel[:2, 3] = (block_px - 1) / 2
+
+    def save(name: str, values: Estimate) -> None:
+        if maps:
+            maps(name, values, ijk_to_lps @ block_to_pixel)
+
+    return save
+
+
+def _measure_scans(
+    timed: list[TimedSources],
+    settings: FloodSettings,
+    setup: Setup,
+    study: Study,
+    save_map: SaveMap,
+    progress: Progress,
+) -> list[_Reading]:
+    """Read the saturation at each time. Only one time's voxels are kept at once."""
+    readings = []
+    gas = gas_reader(settings, study.pairing.fills_hu)
+    for number, entry in enumerate(tracked(timed, "Measuring scans", progress), start=1):
+        scans = _read_timed(entry, setup, study)
+        record = ScanRecord.of(scans)
+        figures, so_map = study.measure(scans.voxels, scans.repeats)
+        if not np.isfinite(figures.so.value).any():
+            raise InputError(f"{record.name} does not overlap the plug. Check its table positions.")
+        read = gas.resolve(entry.minutes, figures, so_map)
+        save_map(f"so-{number:03d}", read.so_map)
+        moment = Moment(
+            entry.minutes, read.figures.so, entry.produced_ml, read.basis, read.error_scale
+        )
+        readings.append(_Reading(record, read.figures, moment, scans.states, scans.doubt_hu))
+    return readings
+
+
+def _read_cleaned(
+    cleaned: dict[str, list[Source]], setup: Setup, study: Study, progress: Progress
+) -> dict[str, Steadied]:
+    after = {
+        fill: setup.read(cleaned[fill], may_be_turned_round=True)
+        for fill in tracked(list(cleaned), "Measuring the cleaned plug", progress)
+    }
+    for scans in after.values():
+        setup.warnings.extend(cautions.repeat_warnings(scans, study))
+    return after
 
 
 def _study(settings: FloodSettings, setup: Setup) -> Study:
@@ -220,7 +257,10 @@ def _study(settings: FloodSettings, setup: Setup) -> Study:
 
 
 def _lab_porosity(settings: FloodSettings, setup: Setup) -> float | None:
-    """A laboratory's pore volume is that of the whole plug, whatever part of it is measured."""
+    """The laboratory's porosity, if it or a pore volume is given.
+
+    That volume is of the whole plug, whatever part of it is measured.
+    """
     if not settings.lab_pore_ml:
         return settings.lab_porosity
     plug = setup.whole_plug
@@ -239,6 +279,7 @@ def _lab_porosity(settings: FloodSettings, setup: Setup) -> float | None:
 
 
 def _read_timed(entry: TimedSources, setup: Setup, study: Study) -> Steadied:
+    """The mean of one time's scans. Those that only share their minutes must agree."""
     scans = setup.read(entry.sources)
     if entry.is_merged and (spread := cautions.repeats_differ(scans, study)):
         names = " and ".join(state.name for state in scans.states)

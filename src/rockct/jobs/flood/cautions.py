@@ -28,14 +28,17 @@ KV_ROUNDING = 0.5
 
 def require_one_energy(scan: Scan, first: Scan) -> None:
     """Refuse a scan whose header gives another energy than the first reference's."""
-    energies = [(each.kv, "kV") if each.kv else (each.kev, "keV") for each in (scan, first)]
-    (value, unit), (usual, usual_unit) = energies
+    (value, unit), (usual, usual_unit) = _energy(scan), _energy(first)
     if value and usual and (unit != usual_unit or abs(value - usual) > KV_ROUNDING):
         remedy = "Use one keV" if unit == usual_unit == "keV" else "Use one voltage"
         raise InputError(
             f"{scan.name} is at {value:g} {unit} and {first.name} at {usual:g} {usual_unit}. "
             f"{remedy}: rock reads differently at another, which would be taken for fluid."
         )
+
+
+def _energy(scan: Scan) -> tuple[float | None, str]:
+    return (scan.kv, "kV") if scan.kv else (scan.kev, "keV")
 
 
 def require_usable(settings: FloodSettings, study: Study) -> None:
@@ -143,6 +146,12 @@ def pair_name(pair: Pair, names: Mapping[str, str]) -> str:
 
 def reference_warnings(settings: FloodSettings, study: Study) -> Iterator[str]:
     """Warn of the references' disagreement, and of the hardening that they cannot get round."""
+    yield from _porosity_warnings(settings, study)
+    if settings.scans:
+        yield from _saturation_warnings(study, settings.fill_names)
+
+
+def _porosity_warnings(settings: FloodSettings, study: Study) -> Iterator[str]:
     pairing, names = study.pairing, settings.fill_names
     is_lab = bool(settings.lab_porosity or settings.lab_pore_ml)
     porosities = list(pairing.porosity_by_pair.values())
@@ -190,13 +199,17 @@ def reference_warnings(settings: FloodSettings, study: Study) -> Iterator[str]:
             "Read the oil in a vial, or give air_hu from the same place, or give lab_porosity."
         )
 
-    if settings.scans and pairing.saturation and pairing.saturation != OIL_AND_WATER:
-        missing = "water" if "oil" in pairing.saturation else "oil"
-        error = max(pairing.water_end_error, pairing.oil_end_error)
-        if error > NOTED_END_ERROR:
-            cause = "beam hardening changes" if study.is_cupped else "must hold"
-            yield (
-                f"There is no {names[missing]} reference, so saturation rests on the fluids' CT "
-                f"numbers, which {cause} in the pores. It may be off by {error:.2f} where the plug "
-                f"is full of {names[missing]}. Add a reference that is full of it."
-            )
+
+def _saturation_warnings(study: Study, names: Mapping[str, str]) -> Iterator[str]:
+    pairing = study.pairing
+    if not pairing.saturation or pairing.saturation == OIL_AND_WATER:
+        return
+    missing = names["water" if "oil" in pairing.saturation else "oil"]
+    error = max(pairing.water_end_error, pairing.oil_end_error)
+    if error > NOTED_END_ERROR:
+        cause = "beam hardening changes" if study.is_cupped else "must hold"
+        yield (
+            f"There is no {missing} reference, so saturation rests on the fluids' CT numbers, "
+            f"which {cause} in the pores. It may be off by {error:.2f} where the plug is full of "
+            f"{missing}. Add a reference that is full of it."
+        )

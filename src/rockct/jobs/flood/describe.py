@@ -21,7 +21,9 @@ def describe_flood(summary: FloodSummary) -> Iterator[str]:
         count = sum(scan["repeats"] for scan in repeated)
         yield f"{count} repeated scans were averaged into {len(repeated)}"
     if cleaning := summary.get("cleaning"):
-        change = f"{cleaning['porosity_change']:+.4f} +/- {cleaning['porosity_change_error']:.4f}"
+        change = with_error(
+            cleaning["porosity_change"], cleaning["porosity_change_error"], 4, is_signed=True
+        )
         yield f"After cleaning: {cleaning['verdict']}; porosity changed by {change}"
 
 
@@ -29,29 +31,29 @@ def _plug_line(summary: FloodSummary) -> str:
     plug = f"a plug of {summary['diameter_mm']:.1f} x {summary['length_mm']:.1f} mm"
     if summary["porosity"] is None or summary["pore_ml"] is None:
         return f"Porosity is not known without the fluids' CT numbers; {plug}"
-    porosity = _with_error(summary["porosity"], summary.get("porosity_error"), 4)
-    pore_ml = _with_error(summary["pore_ml"], summary.get("pore_ml_error"), 2)
+    porosity = with_error(summary["porosity"], summary.get("porosity_error"), 4)
+    pore_ml = with_error(summary["pore_ml"], summary.get("pore_ml_error"), 2)
     source = " (the laboratory's)" if summary.get("porosity_from") == "laboratory" else ""
     return f"Porosity {porosity}{source}; pore volume {pore_ml} ml in {plug}"
 
 
 def _headline(summary: FloodSummary) -> Iterator[str]:
     if (recovery := summary["recovery_percent"]) is not None:
-        text = f"recovery {_with_error(recovery, summary.get('recovery_percent_error'), 1)} %"
+        text = f"recovery {with_error(recovery, summary.get('recovery_percent_error'), 1)} %"
         if (until := summary.get("recovery_known_until_minutes")) is not None:
             text += f" by {until:g} min and not known after"
         yield text
     if summary["breakthrough_minutes"] is not None:
         yield f"breakthrough at {summary['breakthrough_minutes']:.1f} min"
     if (water := summary["irreducible_water"]) is not None:
-        yield f"irreducible water {_with_error(water, summary.get('irreducible_water_error'), 3)}"
+        yield f"irreducible water {with_error(water, summary.get('irreducible_water_error'), 3)}"
     if (residual := summary["residual_oil"]) is not None:
-        shown = _with_error(residual, summary.get("residual_oil_error"), 3)
+        shown = with_error(residual, summary.get("residual_oil_error"), 3)
         if (plateau := summary.get("plateau_residual_oil")) is not None:
             shown += f" ({plateau:.3f} on the plateau)"
         yield f"residual {summary['displaced_fluid']} {shown}"
     elif (last_so := summary.get("last_so")) is not None:
-        shown = _with_error(last_so, summary.get("last_so_error"), 3)
+        shown = with_error(last_so, summary.get("last_so_error"), 3)
         yield f"last {summary['displaced_fluid']} saturation {shown}"
 
 
@@ -60,15 +62,17 @@ def _stage_line(stage: StageSummary, fluid: str) -> str:
     if extra is None:
         return "not measured"
     text = (
-        f"{_with_error(extra, stage['extra_recovery_percent_error'], 1)} % of the {fluid} in place"
+        f"{with_error(extra, stage['extra_recovery_percent_error'], 1)} % of the {fluid} in place"
     )
     if stage["oil_won_ml"] is not None:
         text = f"{stage['oil_won_ml']:.2f} ml, {text}"
     return f"won {text}" if own is None else f"won {text} ({own:.1f} % of what it found)"
 
 
-def _with_error(value: float, error: float | None, decimals: int) -> str:
+def with_error(value: float, error: float | None, decimals: int, *, is_signed: bool = False) -> str:
+    """A figure with its error, if that is known, as in "0.25 +/- 0.02"."""
+    text = f"{value:+z.{decimals}f}" if is_signed else f"{value:.{decimals}f}"
     if error is None:
-        return f"{value:.{decimals}f}"
+        return text
     # An error that rounds to nothing would claim an exact figure.
-    return f"{value:.{decimals}f} +/- {max(error, 10**-decimals):.{decimals}f}"
+    return f"{text} +/- {max(error, 10**-decimals):.{decimals}f}"

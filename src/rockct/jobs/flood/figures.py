@@ -53,5 +53,5 @@ def _runs(stages: Sequence[Stage]) -> list[list[Stage]]:
 
 
 def _if_scanned(result: FloodResult, error: float | None, scans: Sequence[int]) -> float | None:
-    """The error of oil that was collected, and not seen in the scans, is not known."""
+    """The error, or None if any of these scans' oil was collected and not seen in the scan."""
     return None if any(result.steps[index].basis == "unknown" for index in scans) else known(error)

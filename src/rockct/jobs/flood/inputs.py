@@ -21,7 +21,8 @@ LEAST_FLUID_CONTRAST_HU = 10.0
 """Fluids that differ by less change a plug by under 3 HU, which a scanner's drift does too."""
 DAY_SECONDS = 86_400
 REGION_SLICES = 32
-MIXED_REGION_HU = 300.0
+"""A fluid's region is read in at most so many slices, which spares decoding the rest."""
+MIXED_REGION_HU, SPREAD_QUANTILES = 300.0, (0.1, 0.9)
 """A fluid's region whose pixels spread over more than this takes in a wall or some air."""
 
 
@@ -84,7 +85,7 @@ def timed_sources(settings: FloodSettings, progress: Progress) -> list[TimedSour
 
 
 def require_distinct(repeats: Sequence[Path]) -> None:
-    """One scan counted twice would seem less noisy than it is."""
+    """Refuse a scan that is listed twice, since their mean would seem less noisy than it is."""
     resolved = [path.resolve() for path in repeats]
     if twice := [path for path in resolved if resolved.count(path) > 1]:
         raise InputError(
@@ -130,6 +131,7 @@ def _clock(source: Source) -> float:
 
 
 def _measure(region: FluidRegion, scan: Scan, name: str, warnings: list[str]) -> float:
+    """A fluid's CT number, as the median over its region."""
     circle = Circle(region.column, region.row, region.radius)
     check_circle(circle, scan.shape, f"the {name}")
     first, last = region.slices or (0, len(scan) - 1)
@@ -138,11 +140,10 @@ def _measure(region: FluidRegion, scan: Scan, name: str, warnings: list[str]) ->
             f"The {name} region's slices are not among the 0 to {len(scan) - 1} of {scan.name}."
         )
     images = scan.spread_slices(REGION_SLICES, range(first, last + 1)).values()
-    low, middle, high = np.quantile(
-        [image.take(circle.pixels(scan.shape)) for image in images], [0.1, 0.5, 0.9]
-    )
+    pixels_hu = [image.take(circle.pixels(scan.shape)) for image in images]
+    low, high = np.quantile(pixels_hu, SPREAD_QUANTILES)
     if high - low > MIXED_REGION_HU:
         warnings.append(
             f"The {name} region reads from {low:.0f} to {high:.0f} HU. Is it all fluid?"
         )
-    return float(middle)
+    return float(np.median(pixels_hu))

@@ -74,6 +74,7 @@ def write_flood(
             measured=result.measured,
             channels=channel_map(result),
             displaced_fluid=summary["displaced_fluid"],
+            fill_names=settings.fill_names,
             stages=result.stages,
             end_effects=shapes.end_effects,
             tongue=shapes.tongue,

@@ -85,7 +85,7 @@ def _tongues(result: FloodResult) -> Iterator[tuple[int, Tongue]]:
 
 
 def _side_taken(result: FloodResult, stage: Stage) -> Side:
-    """Gas rises in either liquid, and oil in water."""
+    """The side along which gravity would take a stage's fluid. Gas rises, and so does oil."""
     if stage.sign > 0:
         return "top"
     gas_displaces = stage.injection.brings_gas and displaced_fluid(result.settings) == "oil"
@@ -93,7 +93,7 @@ def _side_taken(result: FloodResult, stage: Stage) -> Side:
 
 
 def _up_lps(result: FloodResult) -> FloatArray:
-    """A file that records no position is taken to be of a table scanner's usual one, supine."""
+    """Which way is up. A file that records no position is taken to be supine, as is usual."""
     series = Source.at(next(iter(result.settings.references.by_fill().values()))).series
     position = ""
     if series:

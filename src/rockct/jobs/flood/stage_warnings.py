@@ -137,7 +137,10 @@ def _goes_backward(stage: Stage) -> bool:
 
 
 def _fills_from_the_far_end(result: FloodResult, stage: Stage) -> bool:
-    """Only in a plug's first sweep one way: a later agent may rightly clear just the outlet."""
+    """Whether a scan shows the far end swept and the near end not.
+
+    Only a plug's first sweep one way counts, since a later agent may rightly clear just the outlet.
+    """
     earlier = [each for each in result.stages if each.start_minutes < stage.start_minutes]
     if earlier and earlier[-1].sign == stage.sign:
         return False
@@ -151,7 +154,7 @@ def _fills_from_the_far_end(result: FloodResult, stage: Stage) -> bool:
 
 
 def _settling_warnings(result: FloodResult) -> Iterator[str]:
-    """A stage that a rise in rate carries on has no end point of its own."""
+    """Warn of end points that had not settled. A stage that a new rate carries on has none."""
     flowing = [s for s in result.stages if s.scans and not s.injection.is_pause]
     ends = {stage.sweep: stage for stage in flowing}.values()
     unsettled = [

@@ -73,15 +73,10 @@ def summarise(result: FloodResult, shapes: Shapes | None = None) -> FloodSummary
 
 def channel_map(result: FloodResult) -> FloatArray | None:
     """Looking along the core: where the injected fluid gained more than its slice did."""
-    gains = [
-        stage.sign
-        * (
-            result.measured[index].excess
-            - (0 if stage.first is None else result.measured[stage.first].excess)
-        )
-        for stage in result.stages
-        for index in stage.later_scans
-    ]
+    gains = []
+    for stage in result.stages:
+        start = 0 if stage.first is None else result.measured[stage.first].excess
+        gains += [stage.sign * (result.measured[n].excess - start) for n in stage.later_scans]
     gains = [gain for gain in gains if np.isfinite(gain).any()]
     return np.mean(gains, axis=0) if gains else None
 
@@ -115,7 +110,10 @@ def _plug_figures(result: FloodResult) -> PlugFigures:
 
 
 def _end_points(result: FloodResult, shapes: Shapes) -> EndPoints:
-    """A mixture leaves both fluids flowing, so only a stage of one fluid ends at an end point."""
+    """The irreducible water and the residual oil, where the stages reach them.
+
+    A mixture leaves both fluids flowing, so only a stage of one fluid ends at an end point.
+    """
     drained = [stage for stage in first_drainage(result.stages) if stage.scans]
     flooded = [stage for stage in last_flood(result.stages) if stage.scans]
     driest = drained[-1].scans[-1] if drained and drained[-1].oil_share == 1 else None
@@ -139,7 +137,7 @@ def _end_points(result: FloodResult, shapes: Shapes) -> EndPoints:
 
 
 def _recovery_figures(result: FloodResult) -> RecoveryFigures:
-    """Of the last scan that gives a recovery."""
+    """The recovery and the oil in place, at the last scan that gives a recovery."""
     steps = result.steps
     recovered = [index for index, step in enumerate(steps) if step.recovery_percent is not None]
     if not recovered:
@@ -165,7 +163,7 @@ def _recovery_figures(result: FloodResult) -> RecoveryFigures:
 
 
 def _breakthrough_minutes(stages: Sequence[Stage]) -> float | None:
-    """Of the flood's first front, or without a flood of the drainage's."""
+    """When the flood's first front broke through or, without a flood, the drainage's."""
     flood = [stage for stage in last_flood(stages) if stage.origin is not None or not stage.scans]
     run = flood or first_drainage(stages) or last_flood(stages)
     times = (stage.breakthrough_minutes for stage in run if stage.sweep == run[0].sweep)
@@ -283,8 +281,7 @@ def _scan_warnings(result: FloodResult) -> Iterator[str]:
 
 
 def _lacking_slices(result: FloodResult) -> Iterator[str]:
-    has_porosity = result.porosity is not None
-    in_references = int(np.isnan(result.study.porosity.value).sum()) if has_porosity else 0
+    in_references = int(np.isnan(result.study.relative_porosity).sum())
     if in_references:
         yield f"A reference lacks {in_references} of the plug's slices; neighbours stand in."
     for step, each in zip(result.steps, result.measured, strict=True):

@@ -6,6 +6,7 @@ from typing import TypedDict
 
 from rockct.flood.side_by_side import FloodOutcome, Verdict, differences
 from rockct.io.account import InputRead
+from rockct.jobs.flood.describe import with_error
 
 
 class FloodRow(TypedDict):
@@ -131,12 +132,12 @@ def describe_flood_comparison(summary: FloodComparisonSummary) -> Iterator[str]:
     for row in summary["floods"]:
         parts = []
         if row["porosity"] is not None:
-            parts.append(f"porosity {_with_error(row['porosity'], row['porosity_error'], '.3f')}")
+            parts.append(f"porosity {with_error(row['porosity'], row['porosity_error'], 3)}")
         if row["residual_oil"] is not None:
-            residual = _with_error(row["residual_oil"], row["residual_oil_error"], ".3f")
+            residual = with_error(row["residual_oil"], row["residual_oil_error"], 3)
             parts.append(f"residual {row['displaced_fluid']} {residual}")
         if row["recovery_percent"] is not None:
-            recovery = _with_error(row["recovery_percent"], row["recovery_percent_error"], ".1f")
+            recovery = with_error(row["recovery_percent"], row["recovery_percent_error"], 1)
             after = f" after {row['pore_volumes']:.2f} pore volumes" if row["pore_volumes"] else ""
             parts.append(f"recovery {recovery} %{after}")
         yield f"{row['name']}: {', '.join(parts)}"
@@ -145,12 +146,8 @@ def describe_flood_comparison(summary: FloodComparisonSummary) -> Iterator[str]:
         if is_recovery and each["first"] == summary["floods"][0]["name"]:
             at = each["at_pore_volumes"]
             when = "at the end" if at is None else f"at {at:.2f} pore volumes"
-            points = _with_error(each["difference"], each["difference_error"], "+z.1f")
+            points = with_error(each["difference"], each["difference_error"], 1, is_signed=True)
             yield (
                 f"{each['second']} less {each['first']}, {when}: {points} points of recovery, "
                 f"{VERDICT_WORDS[each['verdict']]}"
             )
-
-
-def _with_error(value: float, error: float | None, style: str) -> str:
-    return f"{value:{style}}" + ("" if error is None else f" +/- {error:{style.lstrip('+')}}")

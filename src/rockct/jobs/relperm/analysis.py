@@ -78,7 +78,7 @@ def _summary(
     settings: RelpermSettings, case: FloodCase, fit: RelpermFit, account: Account
 ) -> RelpermSummary:
     experiment, fluids, residual = case.experiment, case.fluids, fit.residual
-    constrained = fit.curves.sw[fit.curves.constrained]
+    constrained = fit.curves.sw[fit.curves.constrained].tolist()
     is_imbibition = fit.direction == "imbibition"
     # The connate water is part of the wetting saturation, but is not oil.
     connate_sw = 0.0 if is_imbibition else fluids.connate_sw
@@ -92,9 +92,7 @@ def _summary(
         "direction": fit.direction,
         "form": fit.form,
         "parameters": fit.parameters,
-        "constrained_sw": (float(constrained[0]), float(constrained[-1]))
-        if constrained.size
-        else None,
+        "constrained_sw": (constrained[0], constrained[-1]) if constrained else None,
         "residual": {
             "fluid": fluids.other if is_imbibition else fluids.wetting,
             "value": max(0.0, residual.value - connate_sw),

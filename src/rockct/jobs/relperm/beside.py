@@ -95,7 +95,7 @@ def _tried(path: Path) -> LabTable | None:
 
 
 def _porosity_above(folder: Path, settings: RelpermSettings, notes: list[str]) -> Path | None:
-    """Several floods of one plug keep its porosity in the folder above theirs."""
+    """The porosity in the folder above, which several floods of one plug may share, if it fits."""
     if not settings.length_mm:
         return None
     try:

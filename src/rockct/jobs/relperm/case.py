@@ -73,7 +73,7 @@ def stated_errors(
     scans_offset: float | None = None,
     scans_pore_volume: float | None = None,
 ) -> InstrumentErrors:
-    """The scans' errors are those that the user states, or else their own, or else typical."""
+    """The instruments' errors: those that the user states, or the scans' own, or typical ones."""
 
     def first_known(*errors: float | None) -> float:
         return next(error for error in errors if error is not None)

@@ -42,6 +42,11 @@ class FloodResults:
     pore_volume_error: float | None
     """As a share of the pore volume."""
 
+    @property
+    def follows_another_stage(self) -> bool:
+        """Whether the flood had a stage before those that were chosen."""
+        return bool(self.stage_numbers) and self.stage_numbers[0] > 1
+
 
 def read_flood_results(path: Path, settings: RelpermSettings, account: Account) -> FloodResults:
     """Read what a fit needs of a flood's results, which may be those of an earlier release.
@@ -62,7 +67,9 @@ def read_flood_results(path: Path, settings: RelpermSettings, account: Account) 
 
 def _results(summary_file: Path, settings: RelpermSettings, account: Account) -> FloodResults:
     summary: FloodSummary = json.loads(read_text(summary_file))
-    columns = _columns(_beside(summary_file, "profiles.csv"), "minutes position_mm porosity so")
+    columns = _columns(
+        _beside(summary_file, "profiles.csv"), ("minutes", "position_mm", "porosity", "so")
+    )
     if not np.isfinite(columns["minutes"] + columns["so"]).any():
         raise InputError(f"The flood in {summary_file.parent} has no timed scans to fit.")
     fluids = _fluid_pair(summary)
@@ -95,14 +102,16 @@ def _results(summary_file: Path, settings: RelpermSettings, account: Account) ->
             "flow to be one-dimensional, so its curves are not the rock's own. Flood the plug "
             "faster, or upright."
         )
+    along_plug = None
+    if has_porosity.any():
+        along_plug = AlongPlug(places[has_porosity] + first_slice_mm, porosity[has_porosity])
+    begins_with_drainage = bool(chosen) and chosen[0].number == 1 and chosen[0].fluid != "water"
     pore_ml, pore_ml_error = summary.get("pore_ml"), summary.get("pore_ml_error")
     return FloodResults(
         fluids=fluids,
         length_mm=scanned_mm,
         diameter_mm=float(summary["diameter_mm"]),
-        porosity=AlongPlug(places[has_porosity] + first_slice_mm, porosity[has_porosity])
-        if has_porosity.any()
-        else None,
+        porosity=along_plug,
         profiles=SaturationProfiles(
             columns["minutes"][known], columns["position_mm"][known] + first_slice_mm, sw[known]
         ),
@@ -110,10 +119,7 @@ def _results(summary_file: Path, settings: RelpermSettings, account: Account) ->
         stage_numbers=tuple(stage.number for stage in chosen),
         stages=stages,
         pump_start_minutes=(chosen or stages)[0].start_minutes,
-        starts_full_of_water=bool(chosen)
-        and chosen[0].number == 1
-        and chosen[0].fluid != "water"
-        and fluids != "gas-oil",
+        starts_full_of_water=begins_with_drainage and fluids != "gas-oil",
         saturation_gain_error=summary.get("saturation_gain_error"),
         saturation_offset_error=summary.get("saturation_offset_error"),
         pore_volume_error=pore_ml_error / pore_ml if pore_ml and pore_ml_error else None,
@@ -124,10 +130,10 @@ def _beside(summary_file: Path, name: str) -> Path:
     return summary_file.with_name(summary_file.name.removesuffix(SUMMARY) + name)
 
 
-def _columns(path: Path, names: str) -> dict[str, FloatArray]:
+def _columns(path: Path, names: tuple[str, ...]) -> dict[str, FloatArray]:
     table = read_table(path)
     heading, *rows = table.rows
-    places = {name: heading.cells.index(name) for name in names.split()}
+    places = {name: heading.cells.index(name) for name in names}
     return {
         name: np.array([table.number(row, column) for row in rows])
         for name, column in places.items()
@@ -187,11 +193,14 @@ def _with_recorded_rates(entries: list[StageSummary], settings_file: Path) -> li
 def _collected(
     summary_file: Path, chosen: list[FloodStage], pore_ml: float | None
 ) -> TimeLog | None:
-    """Volumes count from each stage's start, so they run on only past a reading at its end."""
+    """The change in mean saturation that the collected volumes imply.
+
+    They count from each stage's start, so they run on only past a reading at its end.
+    """
     path = _beside(summary_file, "series.csv")
     if not (chosen and pore_ml and path.is_file()):
         return None
-    series = _columns(path, "minutes stage produced_ml")
+    series = _columns(path, ("minutes", "stage", "produced_ml"))
     sign = np.sign(sum(stage.sw_change for stage in chosen))
     minutes: list[float] = []
     produced_ml: list[float] = []

@@ -70,18 +70,18 @@ def chosen_stages(
 
 
 def _is_of_pair(stage: FloodStage, fluids: FluidPairName) -> bool:
-    """Where gas stands in the place of oil, a stage may call it either."""
+    """Whether a stage injects no third fluid. A gas in the place of oil may be called either."""
     return stage.is_pause or fluids != "oil-water" or stage.fluid != "gas"
 
 
-def agent_of(stage_name: str) -> str:
+def agent_words(stage_name: str) -> str:
     """A stage's name without its rate or its number, so that '500 ppm' still tells two apart."""
     return " ".join(re.findall(r"\w+", _RATE_OR_NUMBER.sub(" ", stage_name.lower())))
 
 
 def _is_other_agent(one: FloodStage, later: FloodStage) -> bool:
-    """The steps of a steady flood may each have a name, and are still of one agent."""
-    agents = {agent_of(stage.name) for stage in (one, later)} - {""}
+    """Whether the agent changes. A steady flood's steps are of one, whatever their names."""
+    agents = {agent_words(stage.name) for stage in (one, later)} - {""}
     return len(agents) > 1 and one.wetting_fraction == later.wetting_fraction
 
 

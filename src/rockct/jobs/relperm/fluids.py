@@ -33,7 +33,7 @@ class FluidSystem:
     connate_sw: float
 
     def is_wetting(self, fluid: Fluid) -> bool:
-        """A table may call a gas that displaces water "oil"."""
+        """Whether a table's fluid is the wetting one. Water always is, whatever displaces it."""
         return fluid == self.wetting or fluid == "water"
 
     def wetting_saturation(self, fluid: Fluid, saturation: FloatArray) -> FloatArray:

@@ -24,7 +24,7 @@ from rockct.jobs.relperm.case import (
 )
 from rockct.jobs.relperm.flood_results import FloodResults, read_flood_results
 from rockct.jobs.relperm.fluids import FluidSystem, fluid_system
-from rockct.jobs.relperm.gauge import gauge_warnings
+from rockct.jobs.relperm.gauge import check_gauge
 from rockct.jobs.relperm.plug_tables import (
     mean_sw_from,
     minutes_of_steps,
@@ -144,7 +144,7 @@ def _span(minutes: FloatArray, stages: tuple[RateStage, ...]) -> str:
 def _log_during(
     log: TimeLog, what: str, stages: tuple[RateStage, ...], account: Account
 ) -> TimeLog:
-    """A reading at the very start is left out, since the pump is then only starting."""
+    """The readings during the stages, less one at the very start, when the pump only starts."""
     kept = _during(log.minutes, stages) & (log.minutes > stages[0].start_minutes)
     if not kept.any():
         raise InputError(
@@ -180,11 +180,9 @@ def _pressure_drop(
             "and give pressure_start_minutes if its clock starts at another moment."
         )
     rest_until = flood.pump_start_minutes if flood else stages[0].start_minutes
-    if flood and flood.stage_numbers[:1] > (1,):  # an earlier stage was flowing
+    if flood and flood.follows_another_stage:
         rest_until = -np.inf
-    account.warnings.extend(
-        gauge_warnings(log, stages[0], rest_until, settings.pressure_offset_error_kpa)
-    )
+    check_gauge(log, stages[0], rest_until, settings.pressure_offset_error_kpa, account)
     return kept
 
 
@@ -230,7 +228,7 @@ def _initial_state(
     elif before is not None:
         initial = _in_pieces(scans[before])
         account.notes.append(f"The initial saturation is that of the scan at {before:g} minutes.")
-        if flood and flood.stage_numbers[:1] > (1,) and before < flood.pump_start_minutes:
+        if flood and flood.follows_another_stage and before < flood.pump_start_minutes:
             account.warnings.append(
                 f"The initial saturation is that of the scan at {before:g} minutes, and the stage "
                 f"before ran on until {flood.pump_start_minutes:g}. Give initial_sw if it changed."

@@ -33,6 +33,10 @@ SAME_FRACTION = 6e-4
 """Two tables may round one fraction differently, to three decimals."""
 SATURATION_SLACK = 0.15
 """Noise and calibration take a saturation less than this beyond 0 and 1."""
+USUAL_QUANTILES = (0.05, 0.95)
+"""These bound a table's values, less a few odd readings."""
+LAST_READINGS = 3
+"""A log ends at the median of so many, which passes over one odd reading."""
 LARGEST_FALL = 0.3
 """Of its greatest value: a cumulative volume that falls by more is not cumulative."""
 
@@ -100,7 +104,7 @@ def wetting_profiles(
 ) -> FloatArray:
     """The wetting saturation at each point. `order` rises with the time of its scan."""
     table, saturation = profiles.table, profiles.saturation
-    low, high = np.quantile(saturation, [0.05, 0.95])
+    low, high = np.quantile(saturation, USUAL_QUANTILES)
     if low < -SATURATION_SLACK or high > 1 + SATURATION_SLACK:
         raise InputError(
             f"{table.path}: the saturations run from {low:.3g} to {high:.3g}. Give them all as "
@@ -152,7 +156,10 @@ def mean_sw_from(
         return TimeLog(log.minutes, fluids.wetting_saturation(fluid, log.value))
     fluid = by_pumping[0]
     log, initial_sw = logs.produced_ml[fluid], pore_mean(experiment, experiment.initial_sw)
-    logs.table.notes.append(f"The production was taken from the volume of {fluid}.")
+    logs.table.notes.append(
+        f"The production was taken from the volume of {fluid}, and to be free of what the lines "
+        "held. The fit cannot check that."
+    )
     sw_per_ml = (-1 if fluids.is_wetting(fluid) else 1) / pore_volume_ml(experiment)
     mean_sw = initial_sw + sw_per_ml * (log.value - pumped_ml(fluid, log.minutes))
     if not _is_saturation(mean_sw) and _is_saturation(initial_sw + sw_per_ml * log.value):
@@ -164,7 +171,8 @@ def mean_sw_from(
             f"{initial_sw:.2f} to {mean_sw[-1]:.2f}. Check its unit, the rates, the porosity and "
             "initial_sw."
         )
-    if np.median(log.value[-3:]) < (1 - LARGEST_FALL) * np.quantile(log.value, 0.95):
+    _, greatest_ml = np.quantile(log.value, USUAL_QUANTILES)
+    if np.median(log.value[-LAST_READINGS:]) < (1 - LARGEST_FALL) * greatest_ml:
         raise InputError(
             f"{logs.table.path}: the {fluid} produced falls with time. Give the cumulative "
             "volume since the flood began, or head the column 'incremental'."
@@ -177,7 +185,7 @@ def _is_saturation(values: FloatArray) -> bool:
 
 
 def _check_total(logs: ProductionLogs, experiment: FloodExperiment, account: Account) -> None:
-    """If both fluids were collected, they add up to what was injected."""
+    """Warn if both fluids were collected, and do not add up to what was injected."""
     if len(logs.produced_ml) != 2:
         return
     both = logs.produced_ml.values()

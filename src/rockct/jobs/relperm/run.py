@@ -53,7 +53,7 @@ def write_relperm(
 
 
 def _columns(result: RelpermResult, match: Match, quantity: str) -> dict[str, FloatArray]:
-    """Data against simulation. Steps whose times are not known have none."""
+    """The table of data against simulation. Steps whose times are not known have no minutes."""
     stages = result.case.experiment.stages
     stage = np.searchsorted([each.end_minutes for each in stages[:-1]], match.minutes)
     columns = {

@@ -40,6 +40,10 @@ EARLY_OF_SCANS, EARLY_OF_PRODUCTION = 0.7, 0.25
 """Shares of the final change before which breakthrough is unlikely; production shows no front."""
 IDENTICAL_RMS, SHARED_NOISE, LEAST_BACKWARD_STEPS = 5e-4, 0.5, 3
 """Production repeats the scans if it differs only by rounding, or shares half their noise."""
+UNSHARED_STEPS = 0.25
+"""This share of the backward steps may show less of that noise, by chance."""
+CLEAR_REVERSAL = 2 * CLEAR_CHANGE
+"""The far end must gain this much alone before the positions are turned round unasked."""
 DISAGREEMENT = 0.03
 """Of mean saturation: more than the usual calibration errors explain."""
 LEAST_OVER_DARCY, MOST_OVER_DARCY = 0.7, 100.0
@@ -112,6 +116,7 @@ def outliers_among(gain: FloatArray) -> Mask:
         low, high = np.minimum(before, after), np.maximum(before, after)
         low[-1] = here[-3:-1].min()
         beyond = np.maximum(low - here, here - high)
+        # Less the two largest, which may be an outlier and its neighbour.
         scatter = np.sort(beyond[beyond > 0])[:-2]
         usual = float(np.median(scatter)) if scatter.size else 0.0
         is_suspect = beyond > max(LEAST_OUTLIER, OUTLIER_OVER_SCATTER * usual)
@@ -173,7 +178,7 @@ def _end_gains(case: FloodCase, sign: int) -> tuple[FloatArray, FloatArray]:
 def _from_the_inlet(
     case: FloodCase, sign: int, reverse: bool | None, account: Account
 ) -> FloodCase:
-    """Positions are turned round when told, or when a front is seen to start at the far end."""
+    """Turn the positions round if told to, or if a front is seen to start at the far end."""
     if reverse:
         account.notes.append("The positions were turned round, as reverse says.")
         case = _turned(case)
@@ -181,7 +186,7 @@ def _from_the_inlet(
         return case
     is_pure = np.unique(case.profiles.minutes) <= _pure_until(case.experiment, sign)
     near, far = (gains[is_pure] for gains in _end_gains(case, sign))
-    starts_far = np.any((far > 2 * CLEAR_CHANGE) & (near < UNSWEPT * far))
+    starts_far = np.any((far > CLEAR_REVERSAL) & (near < UNSWEPT * far))
     starts_near = np.any((near > CLEAR_CHANGE) & (far < UNSWEPT * near))
     if starts_far and not starts_near and reverse is None:
         account.warnings.append(
@@ -215,7 +220,7 @@ def _turned(case: FloodCase) -> FloodCase:
 
 
 def _check_balance(case: FloodCase, sign: int, account: Account) -> None:
-    """Until it breaks through, the plug holds all of the displacing fluid that was injected."""
+    """Warn if, before breakthrough, the plug does not hold the displacing fluid injected."""
     experiment, means = case.experiment, _means(case)
     pore_ml = pore_volume_ml(experiment)
     gained_ml = sign * (means.value - _initial_sw(experiment)) * pore_ml
@@ -230,7 +235,8 @@ def _check_balance(case: FloodCase, sign: int, account: Account) -> None:
         near, far = _end_gains(case, sign)
         is_early &= (near > CLEAR_CHANGE) & (far < UNSWEPT * near)
     # At any time at all, it cannot hold more than was injected.
-    for index in (*np.flatnonzero(is_early)[-1:], int(np.argmax(gained_ml - pumped_ml))):
+    last_early, most_gained = np.flatnonzero(is_early)[-1:], np.argmax(gained_ml - pumped_ml)
+    for index in np.append(last_early, most_gained):
         gained, pumped = float(gained_ml[index]), float(pumped_ml[index])
         if (is_early[index] or gained > pumped) and volumes_disagree(gained, pumped, pore_ml):
             fluid = case.fluids.wetting if sign > 0 else case.fluids.other
@@ -245,7 +251,7 @@ def _check_balance(case: FloodCase, sign: int, account: Account) -> None:
 
 
 def _check_darcy(case: FloodCase, account: Account) -> None:
-    """Two fluids flow less easily than one, but not hundreds of times less."""
+    """Warn of an implausible pressure drop. Two fluids flow less easily than one, within limits."""
     experiment, log = case.experiment, case.dp_kpa
     thin_cp, thick_cp = sorted((experiment.water_cp, experiment.oil_cp))
     head_kpa = abs(experiment.buoyancy_kpa_m) * experiment.length_mm / 1000
@@ -302,7 +308,10 @@ def _chosen_data(case: FloodCase, sign: int, fit_to: FitTo, account: Account) ->
 
 
 def _repeats(scanned: FloatArray, collected: FloatArray) -> bool:
-    """A step against the flood's direction is noise, which a separate instrument does not share."""
+    """Whether the production was computed from the scans.
+
+    A step against the flood's direction is noise, which a separate instrument does not share.
+    """
     if len(scanned) <= LEAST_BACKWARD_STEPS:
         return False
     if np.std(scanned - collected) < IDENTICAL_RMS:
@@ -311,4 +320,4 @@ def _repeats(scanned: FloatArray, collected: FloatArray) -> bool:
     if np.count_nonzero(is_backward) < LEAST_BACKWARD_STEPS:
         return False
     shares = np.diff(collected)[is_backward] / np.diff(scanned)[is_backward]
-    return bool(np.quantile(shares, 0.25) > SHARED_NOISE)
+    return bool(np.quantile(shares, UNSHARED_STEPS) > SHARED_NOISE)

@@ -19,6 +19,7 @@ from rockct.jobs.relperm.case import (
     stated_errors,
 )
 from rockct.jobs.relperm.fluids import fluid_system
+from rockct.jobs.relperm.gauge import unchecked_zero
 from rockct.jobs.relperm.plug_tables import (
     SAME_FRACTION,
     minutes_of_steps,
@@ -56,6 +57,7 @@ def read_steady_case(path: Path, settings: RelpermSettings, account: Account) ->
         path, PressureChoice(settings.pressure_column, settings.pressure_unit)
     )
     account.tables.append(steps.table)
+    account.notes.append(unchecked_zero(settings.pressure_offset_error_kpa))
     fluids = fluid_system(settings, None, account.notes)
     fractions = steps.share if fluids.is_wetting(steps.shared_fluid) else 1 - steps.share
     length_mm = needed(settings.length_mm, "length_mm")
