@@ -300,6 +300,8 @@ def test_mistakes_are_named(experiment):
         )
     with pytest.raises(InputError, match="do not differ"):
         analyse_flood(replace(settings, references=ReferenceScans(oil=paths.oil, water=paths.oil)))
+    with pytest.raises(InputError, match="Lower block_px"):
+        analyse_flood(replace(settings, block_px=64, register=False))
     with pytest.raises(InputError, match="no acquisition time"):
         analyse_flood(replace(settings, scans=[TimedScan(paths.oil)]))
 

@@ -6,7 +6,6 @@ from scipy import ndimage, stats
 
 from rockct.geometry.noise import (
     noise_between,
-    noise_of,
     noise_of_mean,
     robust_covariance,
     robust_sd,
@@ -30,16 +29,12 @@ def test_the_robust_covariance_passes_over_outliers():
 
 
 @pytest.mark.parametrize("box_px", [1, 2])
-def test_both_measures_of_an_image_find_how_many_pixels_count_as_one(box_px):
+def test_the_noise_of_a_mean_finds_how_many_pixels_count_as_one(box_px):
     # A box filter divides the noise by its side, and makes its pixels count as one.
     white = np.random.default_rng(0).normal(0, 10, (2, 100, 64, 64))
     first, second = 1500 + ndimage.uniform_filter(white, box_px, axes=(-2, -1))
     residuals = noise_between(first, second)
     disc = np.hypot(*(np.indices((64, 64)) - 31.5)) < 30
-
-    near = noise_of(residuals, np.broadcast_to(disc, residuals.shape))
-    assert near.sd_hu == pytest.approx(10 / box_px, rel=0.02)
-    assert near.shared_px == pytest.approx(box_px**2, rel=0.1)
 
     whole = [noise_of_mean(residual[np.newaxis], disc) for residual in residuals]
     assert np.mean([each.pixel_sd_hu for each in whole]) == pytest.approx(10 / box_px, rel=0.02)

@@ -4,7 +4,6 @@ A voxel's CT number is linear in that of its pore fluid, so any two references a
 numbers give the scan for any other fluid. Gas may stand for oil throughout.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -12,14 +11,11 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.flood.plug import PlugRegion
-from rockct.geometry.noise import CorrelatedNoise, noise_of
 from rockct.units import AIR_HU
 from rockct.volume import FloatArray, Image, Mask, spread
 
-NOISE_SLICES = 12
-"""Noise and cupping are measured in about so many slices, spread along the plug."""
-APART_SLICES = 2
-"""Neighbouring slices may share their noise, so a slice is compared with the next but one."""
+CUPPING_SLICES = 12
+"""Cupping is measured in so many slices, spread along the plug."""
 CUPPED = 0.003
 """A plug whose middle reads this share less than its outer part has hardened the beam."""
 MORE_POROUS = 0.02
@@ -116,7 +112,7 @@ def block_means(volume: Image, used: Mask, side: int) -> tuple[FloatArray, Float
 
     def summed(values: Image) -> Image:
         whole = values[:, : rows * side, : columns * side]
-        by_row = whole.reshape(slices, rows, side, -1).sum(axis=2, dtype=np.float32)
+        by_row = whole.reshape(slices, rows, side, columns * side).sum(axis=2, dtype=np.float32)
         return np.asarray(by_row.reshape(slices, rows, columns, side).sum(axis=3))
 
     counts = summed(used)
@@ -130,7 +126,7 @@ def is_cupped(scan: Image, plug: PlugRegion, other: Image) -> bool:
     `scan` has the denser fluid. A more porous middle reads less too, but there the difference
     from `other` is larger, where hardening makes it smaller.
     """
-    chosen = spread(plug.slices.tolist(), NOISE_SLICES)
+    chosen = spread(plug.slices.tolist(), CUPPING_SLICES)
     used = plug.used[chosen] & np.isfinite(scan[chosen] + other[chosen])
     depth = np.array([ndimage.distance_transform_edt(plane) for plane in used])
     middle = used & (depth > depth.max() / 2)
@@ -142,29 +138,3 @@ def is_cupped(scan: Image, plug: PlugRegion, other: Image) -> bool:
         dense[middle].mean() < (1 - CUPPED) * dense[outer].mean()
         and change[middle].mean() < (1 + MORE_POROUS) * change[outer].mean()
     )
-
-
-def reference_noise(
-    scans: Mapping[str, Image], repeats: Mapping[str, int], plug: PlugRegion
-) -> CorrelatedNoise:
-    """The noise of one scan, from references that are each the mean of some repeats.
-
-    The rock's texture is common to the references; what no mixture of them removes is noise.
-    """
-    indices = [
-        n for n in plug.slices if all(np.isfinite(s[n][plug.used[n]]).all() for s in scans.values())
-    ]
-    lag = min(APART_SLICES, len(indices) - 1)
-    stride = math.ceil(len(indices) / NOISE_SLICES)
-    chosen = np.array(indices[: len(indices) - lag])[::stride]
-    later = np.array(indices)[np.searchsorted(indices, chosen) + lag]
-    region = plug.used[chosen] & plug.used[later]
-    # Between slices, cupping and the fluids' levels cancel.
-    details = np.array(
-        [(s[chosen] - s[later]) / np.sqrt(2) if lag else s[chosen] for s in scans.values()]
-    )
-    for detail, name in zip(details, scans, strict=True):
-        detail *= np.sqrt(repeats[name])
-        detail -= np.nan_to_num(slice_means(detail, region))[:, np.newaxis, np.newaxis]
-    quietest = np.linalg.eigh(np.cov(details[:, region])).eigenvectors[:, 0]
-    return noise_of(np.tensordot(quietest, details, 1), region)

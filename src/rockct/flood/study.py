@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from rockct.errors import InputError
+from rockct.flood.noise import reference_noise
 from rockct.flood.pairs import Pair, pair_references
 from rockct.flood.plug import PlugRegion
 from rockct.flood.saturation import (
@@ -15,7 +16,6 @@ from rockct.flood.saturation import (
     SaturationScale,
     block_means,
     is_cupped,
-    reference_noise,
     slice_means,
     weighted_mean,
 )
@@ -80,8 +80,11 @@ class Study:
         self.porosity_by_pair = self.pairing.porosity_by_pair
         self.noise = reference_noise(scans, repeats, plug)
         pixels = np.count_nonzero(plug.used, axis=(1, 2))[plug.slices]
-        self.slices = Averages(means, np.hypot(self.noise.of_mean(pixels), drift_noise_hu), repeats)
+        noise_hu = np.hypot(self.noise.of_slices(pixels), drift_noise_hu)
+        self.slices = Averages(means, noise_hu, repeats)
         self._blocks, self._coarse = self.in_blocks(block_px), self.in_blocks(self.picture_px)
+        if not np.isfinite(self._blocks.noise_hu).any():
+            raise InputError(f"No block of {block_px} pixels a side fits the plug. Lower block_px.")
 
         self.pore_pair: Pair = self.pairing.porosity or (densest, lightest)
         """The references whose difference shows where the pores are."""
@@ -145,7 +148,7 @@ class Study:
         means = {}
         for name, scan in self._scans.items():
             means[name], pixels = block_means(scan, self.plug.used, side)
-        noise_hu = self.noise.of_mean(pixels).astype(np.float32)
+        noise_hu = self.noise.of_blocks(side, pixels).astype(np.float32)
         is_known = np.isfinite(next(iter(means.values())))
         return Averages(means, np.where(is_known, noise_hu, np.nan), self.repeats)
 

@@ -1,14 +1,14 @@
 """Estimates of noise that outliers do not mislead: of a list of values, and of CT images.
 
 Neighbouring pixels share their noise in a way that depends on the scanner's kernel, so a mean
-is never as quiet as its count of pixels suggests. `noise_of` measures the sharing between near
-pixels, which serves a mean of any size. `noise_of_mean` measures it across one whole region.
+is never as quiet as its count of pixels suggests. `noise_of_mean` measures that sharing, for core
+logs and for floods.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import special
 
 from rockct.volume import FloatArray, Image, Mask
 
@@ -16,12 +16,10 @@ SD_PER_MEDIAN_DEVIATION = float(1 / special.ndtri(0.75))
 """For normal noise, about 1.4826. `scipy.stats` has it too, but is slow to import."""
 OUTLIER_SD = 4.0
 """Normal noise passes this once in 16,000 values, so what lies beyond is taken to be no noise."""
-REACH_PX = 3
-"""Pixels farther apart than this are taken to share no noise."""
-LEAST_SHARED_PX = 0.25
-"""A sharp kernel makes neighbours cancel, but a sum near zero or below it is chance."""
 LOBES = np.arange(1, 5)
 """How many times the weights of `noise_of_mean` alternate around a region."""
+PAIRS = 32
+"""Each pair of slices gives eight such samples, so this many tell the noise to about 5 %."""
 LEAST_SD_HU = 1e-6
 """Stands for the noise of an image that has none, so that it can be divided by."""
 
@@ -49,33 +47,6 @@ def noise_between(first: Image, second: Image) -> FloatArray:
     return np.asarray((first.astype(float) - second) / np.sqrt(2))
 
 
-@dataclass(frozen=True)
-class CorrelatedNoise:
-    """An image's noise: one pixel's, and the number of pixels that count as one in a mean."""
-
-    sd_hu: float
-    shared_px: float = 1.0
-
-    def of_mean(self, pixels: FloatArray | float) -> FloatArray:
-        """The standard deviation in HU of a mean over this many neighbouring pixels."""
-        return np.asarray(
-            self.sd_hu * np.sqrt(np.minimum(1, self.shared_px / np.maximum(pixels, 1)))
-        )
-
-
-def noise_of(residual: Image, region: Mask) -> CorrelatedNoise:
-    """Measure the noise within a region of an image [..., y, x] that holds noise alone."""
-    values = np.where(region, residual, 0).astype(np.float32)
-    variance = float(np.sum(values**2, dtype=float)) / max(1, int(np.count_nonzero(region)))
-    if not variance:
-        return CorrelatedNoise(0.0)
-    # The sum of the autocovariance over a square of lags.
-    side = 2 * REACH_PX + 1
-    around = ndimage.uniform_filter(values, side, mode="constant", axes=(-2, -1)) * side**2
-    summed = float(np.sum(values * around, dtype=float)) / int(np.count_nonzero(region))
-    return CorrelatedNoise(variance**0.5, max(LEAST_SHARED_PX, summed / variance))
-
-
 @dataclass(frozen=True, eq=False)
 class RegionNoise:
     """The noise of one region in images of several energies."""
@@ -90,7 +61,8 @@ def noise_of_mean(residuals: FloatArray, region: Mask) -> RegionNoise:
     """Sample the noise of a whole region's mean, from images [energy, y, x] of noise alone.
 
     The pixels are summed with weights that alternate around the region. Such a sum is as noisy
-    as the plain mean, but blind to bedding across a core and to cupping.
+    as the plain mean where the noise is blurred, but is blind to bedding across a core and to
+    cupping. The noise of back-projection cancels better in the plain mean, and is overstated.
     """
     values = residuals[:, region]
     values -= values.mean(axis=1, keepdims=True)

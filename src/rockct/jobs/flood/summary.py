@@ -274,9 +274,9 @@ def _scan_warnings(result: FloodResult) -> Iterator[str]:
             f"{noise:.2f}. Dope one fluid more, or raise the dose."
         )
     elif noise and result.settings.maps:
-        pixels = np.count_nonzero(result.setup.plug.used) / len(result.positions_mm)
-        of_mean = result.study.noise.of_mean
-        if noise * of_mean(result.settings.block_px**2) > NOISY_VOXEL * of_mean(pixels):
+        side = result.settings.block_px
+        block_hu = result.study.noise.of_blocks(side, side**2)
+        if noise * block_hu > NOISY_VOXEL * np.median(result.study.slices.noise_hu):
             yield "The fluids' contrast is too low for maps of single voxels. Raise block_px."
 
 

@@ -9,15 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from rockct.geometry.noise import RegionNoise, noise_between, noise_of_mean, robust_covariance
+from rockct.geometry.noise import (
+    PAIRS,
+    RegionNoise,
+    noise_between,
+    noise_of_mean,
+    robust_covariance,
+)
 from rockct.static.calibration.rods import RodCalibration
 from rockct.static.log import CoreLog
 from rockct.static.regions.core import CORE_LABEL
 from rockct.static.regions.plan import Regions
 from rockct.volume import FloatArray, Mask, Scan, spread
 
-PAIRS = 32
-"""Each pair of slices gives eight samples, so these tell the noise to about 5 %."""
 APART_SLICES = 3
 """Overlapping and interpolated slices share noise with neighbours nearer than this."""
 MEDIAN_PAIRS = 5
