@@ -14,6 +14,7 @@ from rockct.io.dicom_slices import SeriesKey, SliceHeader, read_headers
 from rockct.io.fill import without_fill
 from rockct.io.text import require_path
 from rockct.progress import Progress, no_progress, tracked
+from rockct.rounding import shown_beyond
 from rockct.volume import FloatArray, Image, Scan, usual_step_mm
 
 MOST_SLICES = 200_000
@@ -100,8 +101,9 @@ def open_slices(series: DicomSeries) -> tuple[Scan, list[str]]:
     frame[:3] = np.column_stack([along_row * column_mm, along_column * row_mm, axis, corners_mm[0]])
     slots, positions_mm, warnings = _with_missing_slices(series, headers, positions_mm)
     if (tilt := np.degrees(np.arccos(min(1.0, abs(axis @ normal))))) > LEAST_TILT_DEGREES:
+        degrees = shown_beyond(tilt, ".1f", LEAST_TILT_DEGREES)
         warnings.append(
-            f"The gantry was tilted by {tilt:.1f} degrees in {series.name}. Positions follow the "
+            f"The gantry was tilted by {degrees} degrees in {series.name}. Positions follow the "
             "table, and each slice cuts the core obliquely."
         )
 
