@@ -101,7 +101,7 @@ def open_slices(series: DicomSeries) -> tuple[Scan, list[str]]:
     frame[:3] = np.column_stack([along_row * column_mm, along_column * row_mm, axis, corners_mm[0]])
     slots, positions_mm, warnings = _with_missing_slices(series, headers, positions_mm)
     if (tilt := np.degrees(np.arccos(min(1.0, abs(axis @ normal))))) > LEAST_TILT_DEGREES:
-        degrees = shown_beyond(tilt, ".1f", LEAST_TILT_DEGREES)
+        degrees = shown_beyond(float(tilt), ".1f", LEAST_TILT_DEGREES)
         warnings.append(
             f"The gantry was tilted by {degrees} degrees in {series.name}. Positions follow the "
             "table, and each slice cuts the core obliquely."
