@@ -22,8 +22,10 @@ EXAMPLES = {
 
 @pytest.mark.parametrize("module", MODULES)
 def test_every_control_has_a_tooltip_and_every_choice_an_item(desktop, module):
+    from rockct.panel.tooltips import form_settings
+
     widget = desktop.open_widget(module)
-    settings = declared(widget.logic.parameters.kind)
+    settings = form_settings(widget.logic.parameters)
     for element in ET.parse(CHECKOUT / module / "Resources" / "UI" / f"{module}.ui").iter("widget"):
         name = element.get("name")
         if not element.get("class").startswith(PASSIVE):

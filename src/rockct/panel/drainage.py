@@ -1,7 +1,6 @@
 """RockPermeability's drainage step: the base of its logic, and the controls of its section."""
 
 from collections.abc import Callable
-from dataclasses import fields
 from pathlib import Path
 from typing import Concatenate
 
@@ -9,11 +8,14 @@ import numpy as np
 import slicer
 
 from rockct.io.settings import SettingsTable
+from rockct.jobs.declaration import declared
 from rockct.jobs.drainage import tasks
 from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.drainage.summary import DrainageSummary
+from rockct.jobs.pores.settings import PermeabilitySettings
 from rockct.panel import own_numba
 from rockct.panel.logic import ModuleLogic, differs
+from rockct.panel.step_fields import StepFields
 from rockct.panel.widget import ModuleWidget
 from rockct.panel.worker import Arguments, Reply, Task, in_child_with
 from rockct.progress import Steps, finish
@@ -22,21 +24,9 @@ from rockct.scene.parameters import Node
 from rockct.scene.results import renewing_step_results
 from rockct.volume import Box, FloatArray, starting_at
 
-AUTOMATIC = "automatic"
-DRAINAGE_FIELDS: SettingsTable = {
-    "fluids": AUTOMATIC,
-    "tension_mn_m": None,
-    "contact_angle_deg": None,
-    "inlet": "first",
-    "lab_curve": "",
-    "lab_sheet": "",
-    "lab_fluids": AUTOMATIC,
-    "flows": True,
-    "sw_step": None,
-    "maps": False,
-}
-"""The settings that a permeability lacks, with the form's defaults. The rest are shared with it."""
-DRAINAGE_EXTRAS: SettingsTable = DRAINAGE_FIELDS | {
+FIELDS = StepFields(DrainageSettings, beside=PermeabilitySettings, left_open="automatic")
+"""The settings that a permeability lacks. The rest are shared with it."""
+DRAINAGE_EXTRAS: SettingsTable = FIELDS.defaults | {
     "drainageSummary": None,
     "drainageResults": [],
     "drainedWith": {},
@@ -44,7 +34,7 @@ DRAINAGE_EXTRAS: SettingsTable = DRAINAGE_FIELDS | {
 }
 CHARTS = ("pressure", "sizes", "kr", "resistivity")
 """The items of the form's Show list."""
-SETTING_NAMES = {"format", *(field.name for field in fields(DrainageSettings))}
+SETTING_NAMES = {"format", *declared(DrainageSettings)}
 
 
 class DrainageLogic(ModuleLogic):
@@ -124,12 +114,11 @@ class DrainageLogic(ModuleLogic):
         return (yield from in_child_with(packages, folder, task, settings, *args, **kwargs))
 
     def _drainageSettings(self, shared: SettingsTable) -> SettingsTable:
-        own = {name: self.parameters[name] for name in DRAINAGE_FIELDS}
-        if own["lab_curve"]:
-            own["lab_curve"] = str(Path(own["lab_curve"]).expanduser().resolve())
-        else:
-            own |= {"lab_sheet": None, "lab_fluids": None}
-        given = {name: value for name, value in own.items() if value not in (None, "", AUTOMATIC)}
+        """The drainage's own fields, and what it takes from the permeability's settings."""
+        form = {name: self.parameters[name] for name in FIELDS.defaults}
+        if not form["lab_curve"]:  # the job would refuse what describes a curve that is not there
+            form |= {"lab_sheet": None, "lab_fluids": None}
+        given = FIELDS.given(form)
         return {name: value for name, value in shared.items() if name in SETTING_NAMES} | given
 
     def _drainState(self) -> object:

@@ -7,6 +7,8 @@ import slicer
 
 from rockct.errors import InputError, suggestion
 from rockct.io.settings import SettingsTable
+from rockct.jobs.declaration import declared
+from rockct.jobs.flood.settings import Fluids
 from rockct.panel.logic import ModuleLogic
 from rockct.progress import Steps
 from rockct.scene import circles, display, flood, layouts, scans, segments, upright, volumes
@@ -18,7 +20,7 @@ FILLS = ("water", "gas", "oil", "dry")
 MARKS = ("drift", "oil_region", "water_region")
 CLEANED = "cleanedScan"
 """The role of the scan after cleaning."""
-FLUID_NUMBERS = ("oil_hu", "water_hu", "gas_hu", "air_hu")
+FLUID_NUMBERS = tuple(name for name, each in declared(Fluids).items() if not each.is_table)
 FLOOD_EXTRAS: dict[str, object] = {
     **dict.fromkeys(FLUID_NUMBERS),
     "timed": [],

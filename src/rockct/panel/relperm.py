@@ -7,12 +7,14 @@ from pathlib import Path
 from rockct.errors import InputError
 from rockct.io.ownership import checksum
 from rockct.io.settings import SettingsTable
+from rockct.jobs.flood.settings import FloodSettings
 from rockct.jobs.relperm import tasks
+from rockct.jobs.relperm.settings import RelpermSettings
 from rockct.jobs.relperm.summary import RelpermSummary
 from rockct.panel import choices, own_numba, packages
-from rockct.panel.binding import from_text
 from rockct.panel.flood import FloodLogic
 from rockct.panel.logic import differs
+from rockct.panel.step_fields import StepFields, absolute_path
 from rockct.panel.widget import ModuleWidget
 from rockct.panel.worker import Arguments, Reply, Task, in_child_with
 from rockct.progress import Steps, finish
@@ -20,40 +22,16 @@ from rockct.scene import charts, relperm
 from rockct.scene.parameters import Node
 from rockct.scene.results import renewing_step_results
 
-AUTO = "auto"
 CURVES = "curves"
 """The value of the parameter `onShow` while the views and the summary are the fit's."""
-SHARED_FIELDS: dict[str, object] = {"form": AUTO, "fit_to": AUTO}
-"""The settings that the form adds to a flood and to a case file alike, with their defaults."""
-FLOOD_FIELDS: dict[str, object] = {
-    "pressure": "",
-    "permeability_md": None,
-    "water_cp": None,
-    "oil_cp": None,
-    "gas_cp": None,
-    "flood_stages": "",
-    "flow": "horizontal",
-    "water_kg_m3": None,
-    "oil_kg_m3": None,
-    "gas_kg_m3": None,
-    "pressure_column": "",
-    "pressure_unit": AUTO,
-    "pressure_start_minutes": None,
-    "clock_start": "",
-    "saturation_gain_error": None,
-    "saturation_offset_error": None,
-    "pressure_gain_error": None,
-    "pressure_offset_error_kpa": None,
-    "production_gain_error": None,
-    "pore_volume_error": None,
-    "keep_outliers": False,
-}
-"""Those that a case file holds for itself."""
+FIELDS = StepFields(RelpermSettings, beside=FloodSettings, left_open="auto")
+ALSO_FOR_A_CASE = ("form", "fit_to")
+"""The fields that apply to a case file too. It holds the others for itself."""
+FLOOD_FIELDS = {name: held for name, held in FIELDS.defaults.items() if name not in ALSO_FOR_A_CASE}
 NEEDED = {"pressure": "a pressure table", "permeability_md": "the permeability"}
 VISCOSITIES = {"water_cp", "oil_cp", "gas_cp"}
 RELPERM_EXTRAS: dict[str, object] = {
-    **SHARED_FIELDS,
-    **FLOOD_FIELDS,
+    **FIELDS.defaults,
     "caseFile": "",
     "relpermSummary": None,
     "relpermResults": [],
@@ -155,17 +133,16 @@ class RelpermLogic(FloodLogic):
 
     def _fitForm(self) -> SettingsTable:
         """The fields on which the curves depend."""
-        names = ["caseFile", *SHARED_FIELDS]
+        names = ["caseFile", *ALSO_FOR_A_CASE]
         if not self.parameters["caseFile"]:
             names += FLOOD_FIELDS
         return {name: self.parameters[name] for name in names}
 
     def _fitRequestSteps(self) -> Steps[tasks.FitRequest]:
-        given = {
-            name: value for name, value in self._fitForm().items() if value not in (None, "", AUTO)
-        }
-        if case := given.pop("caseFile", None):
-            return {"settings": given, "flood": None, "case": _absolute(case)}
+        """What the child is to fit. A flood is computed first if need be."""
+        given = FIELDS.given(self._fitForm())
+        if case := self.parameters["caseFile"]:
+            return {"settings": given, "flood": None, "case": absolute_path(case)}
         lacking = [what for name, what in NEEDED.items() if name not in given]
         if len(VISCOSITIES & given.keys()) < 2:
             lacking.append("both fluids' viscosities")
@@ -173,9 +150,6 @@ class RelpermLogic(FloodLogic):
             raise InputError(
                 f"To fit curves to the flood, give {' and '.join(lacking)}. Or choose a case file."
             )
-        given["pressure"] = _absolute(given["pressure"])
-        if isinstance(stages := given.get("flood_stages"), str):
-            given["flood_stages"] = from_text(stages, tuple[int, ...])
         record = yield from self._currentFloodSteps()
         return {"settings": given, "flood": record, "case": None}
 
@@ -210,10 +184,6 @@ class RelpermControls:
     def _showTable(self) -> None:
         self.show()
         charts.show_table(self._logic.relpermResult("table"))
-
-
-def _absolute(path: str) -> str:
-    return str(Path(path).expanduser().resolve())
 
 
 def _fileChecksum(path: str) -> str | None:
