@@ -81,6 +81,7 @@ class RockDynamicLogic(
         "maps": True,
         "block_px": 2,
         "onShow": FLOOD,
+        "fromSample": {},
         **FLOOD_EXTRAS,
         **RELPERM_EXTRAS,
         **COMPARISON_EXTRAS,
@@ -97,10 +98,9 @@ class RockDynamicLogic(
         self._startAfresh([*byName.values()], [scan["minutes"] for scan in settings["scans"]])
         for fill, node in references.items():
             self.choose(fill, node)
-        self.parameters.update(
-            **{name: settings["fluids"].get(name) for name in FLUID_NUMBERS},
-            **{name: settings[name] for name in ("name", "drift", "injection")},
-        )
+        filled = {name: settings["fluids"].get(name) for name in FLUID_NUMBERS}
+        filled |= {name: settings[name] for name in ("name", "drift", "injection")}
+        self.parameters.update(**filled, fromSample=filled)
         self.resetFit(
             pressure=loaded["pressure"],
             permeability_md=waterflood.PERMEABILITY_MD,
@@ -113,7 +113,7 @@ class RockDynamicLogic(
         """Load every series as a timed scan; those chosen as references then leave the list."""
         loaded, nodes = yield from self._addScansSteps(tasks.read_dicom, self._studyFiles(uid))
         self._startAfresh(nodes, loaded["minutes"])
-        self.parameters.update(air_hu=None)  # the sample's would pass unnoticed
+        self._forgetSample()
         self.resetFit()
         return loaded
 
@@ -128,6 +128,13 @@ class RockDynamicLogic(
         node.SetDisplayVisibility(True)
         self.showScan(base)
         return node
+
+    def _forgetSample(self) -> None:
+        """Empty the fields that still hold the sample's values, which would pass for the user's."""
+        parameters = self.parameters
+        left = [name for name, held in parameters["fromSample"].items() if parameters[name] == held]
+        emptied = {name: parameters.default(name) for name in (*left, "air_hu")}
+        parameters.update(**emptied, fromSample={})
 
 
 class RockDynamicWidget(StudyWidget):

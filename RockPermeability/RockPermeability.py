@@ -39,8 +39,11 @@ from rockct.scene.warps import require_regular_grid
 from rockct.volume import Box, FloatArray, starting_at
 
 SEGMENTED_CROP = "RockCT.crop"
+"""On the segmentation: the box of the volume that was segmented."""
 ROCK_CROP = "RockCT.rock"
 """What is left of the segmented box without frames and empty layers."""
+HAD_VOLUME = "RockCT.hadVolume"
+"""On the parameter node, once any volume has been chosen. That may since have been deleted."""
 
 
 class RockPermeability(ScriptedLoadableModule):
@@ -69,12 +72,17 @@ class RockPermeabilityLogic(DrainageLogic):
     settingsClass = PermeabilitySettings
     extras: ClassVar = {"schedulerAddress": "", **DRAINAGE_EXTRAS}
     requirements = packages.COMMON + packages.MICRO_CT
+    detectionSettings = ("thresholds", "filter", "pore_value", "bright_pores", "by_slice")
 
     def choose(self, role: str, node: Node) -> None:
         """Take a node. Another volume starts without the last one's box, pores and voxel size."""
-        if role == "volume" and self.parameters.reference(role) not in (None, node):
-            self._drop("roi", "segmentation")
-            self.parameters.update(voxel_um=None, pore_value=None)
+        parameters = self.parameters
+        if role == "volume" and (last := parameters.reference(role)) != node:
+            if last or parameters.node.GetAttribute(HAD_VOLUME):
+                self._drop("roi", "segmentation")
+            if last:
+                parameters.update(voxel_um=None, pore_value=None)
+            parameters.node.SetAttribute(HAD_VOLUME, "1")
         super().choose(role, node)
 
     def loadSample(self) -> Node:
@@ -93,7 +101,7 @@ class RockPermeabilityLogic(DrainageLogic):
         """Put a box in the middle of the volume, which the user drags to choose a part."""
         volume = self._required("volume", "a volume")
         roi = self._own("roi", "vtkMRMLMarkupsROINode", "Crop box")
-        shapes.fit_box(roi, volume, 2 / 3)
+        shapes.fit_box(roi, volume, share=2 / 3)
         return roi
 
     def loadSampleSteps(self) -> Steps[Node]:
@@ -111,6 +119,7 @@ class RockPermeabilityLogic(DrainageLogic):
     def segmentSteps(self) -> Steps[tasks.Segmented]:
         """Make a segmentation with one segment, the pores within the box."""
         volume, box, matrix = self._placedBox()
+        detectedWith = self._detection()
         with self._working() as folder:
             settings = yield from self._jobSettings(folder, usePores=False)
             found = yield from in_child(folder, tasks.segment, settings=settings)
@@ -121,11 +130,13 @@ class RockPermeabilityLogic(DrainageLogic):
         segments.set_segments(node, pores, [segments.Segment(1, "pores", (0.2, 0.6, 1.0))], volume)
         node.SetAttribute(SEGMENTED_CROP, crop_text(box))
         node.SetAttribute(ROCK_CROP, crop_text(box_within(box, (z, y, x))))
+        self._noteDetection(node, detectedWith)
         return found
 
     def solveSteps(self) -> Steps[PermeabilitySummary]:
         """Make or renew the result nodes, and return the summary."""
-        state, (volume, _, matrix), speed = self._state(), self._placedBox(), None
+        start, speed = self._start(), None
+        volume, _, matrix = self._placedBox()
         title = f"RockPermeability: {volume.GetName()}"
         with self._working() as folder:
             settings = yield from self._jobSettings(folder)
@@ -144,7 +155,7 @@ class RockPermeabilityLogic(DrainageLogic):
             permeability.add_ellipsoid(results, summary, volume, matrix)
             if speed and found["flow"]:
                 permeability.add_flow(results, summary, found["flow"], speed, volume, matrix)
-        self._record(summary, state)
+        self._record(summary, start)
         self.parameters.update(showsDrainage=False)
         return summary
 
@@ -184,17 +195,12 @@ class RockPermeabilityLogic(DrainageLogic):
         settings = replace(self.parameters.settings, image=folder / "image.nrrd", crop=None)
         voxels = volumes.voxels_of(volume)
         if usePores and (node := self.parameters.reference("segmentation")):
-            segmented = replace(settings, crop=node.GetAttribute(SEGMENTED_CROP)).box(
-                voxels.shape[:3]
-            )
-            if any(
-                a.start < b.start or a.stop > b.stop for a, b in zip(box, segmented, strict=True)
-            ):
+            segmented = _notedBox(node, SEGMENTED_CROP, voxels.shape[:3])
+            sides = zip(box, segmented, strict=True)
+            if any(part.start < kept.start or part.stop > kept.stop for part, kept in sides):
                 raise InputError("The box reaches beyond what was segmented. Segment again.")
-            voxels = yield from segments.label_steps(
-                node, [(segments.named(node, "pores"), 1)], volume
-            )
-            rock = replace(settings, crop=node.GetAttribute(ROCK_CROP)).box(voxels.shape[:3])
+            voxels = yield from segments.mask_steps(node, "pores", volume)
+            rock = _notedBox(node, ROCK_CROP, voxels.shape)
             settings = replace(settings, pore_value=1, thresholds=None, crop=_cropTo(rock, box))
         notes = volumes.name_note(volume)
         yield from volumes.save_voxels(folder / "image.nrrd", voxels[box], matrix, notes=notes)
@@ -239,6 +245,11 @@ class RockPermeabilityLogic(DrainageLogic):
         return volume, box, pores and segments.last_edit(pores)
 
 
+def _notedBox(segmentation: Node, attribute: str, shape: tuple[int, ...]) -> Box:
+    """The box that is noted on a segmentation. One made elsewhere covers the whole volume."""
+    return PermeabilitySettings(crop=segmentation.GetAttribute(attribute)).box(shape)
+
+
 def _cropTo(rock: Box, box: Box) -> str | None:
     """The crop of `box` that leaves only rock; None if it is all rock."""
     z, y, x = (
@@ -262,7 +273,7 @@ class RockPermeabilityWidget(ModuleWidget):
     logicClass = RockPermeabilityLogic
     logic: RockPermeabilityLogic
     shownWhenChosen = ("volume",)
-    mainButton = "solveButton"
+    mainButton, detectionButton = "solveButton", "segmentButton"
 
     def connectButtons(self) -> None:
         ui, logic = self.ui, self.logic
@@ -275,10 +286,7 @@ class RockPermeabilityWidget(ModuleWidget):
             ui.editButton,
             lambda: self.editSegments(*map(logic.parameters.reference, ("segmentation", "volume"))),
         )
-        self.onClick(
-            ui.tableButton,
-            lambda: charts.show_table(logic.result("tensor") or logic.result("axes")),
-        )
+        self.onClick(ui.tableButton, self._showTable)
         self.onClick(ui.ellipsoidButton, lambda: self._showModels(streamlines=False))
         self.onClick(ui.streamlinesButton, lambda: self._showModels(streamlines=True))
         self.drainage = DrainageControls(self, self._onExported)
@@ -325,6 +333,11 @@ class RockPermeabilityWidget(ModuleWidget):
         self._showFlow()
         self._showModels(streamlines=not self.logic.result("ellipsoid"))
 
+    def _showTable(self) -> None:
+        if self.logic.parameters["showsDrainage"]:
+            self._showModels(streamlines=not self.logic.result("ellipsoid"))
+        charts.show_table(self.logic.result("tensor") or self.logic.result("axes"))
+
     def _showFlow(self) -> None:
         self.drainage.hide()
         display.show_in_slices(
@@ -355,7 +368,7 @@ class RockPermeabilityTest(ScriptedLoadableModuleTest):
         volume = logic.loadSample()
         logic.segment()
         node = logic.parameters.reference("segmentation")
-        pores = finish(segments.label_steps(node, [(segments.named(node, "pores"), 1)], volume))
+        pores = finish(segments.mask_steps(node, "pores", volume))
         # The limit that holds for a real grey sandstone. Blur closes the narrowest gaps.
         self.assertAlmostEqual(float(pores.mean()), DEMO_POROSITY, delta=0.02)
         self.delayDisplay("RockPermeability finds the sample's true porosity.")

@@ -1,7 +1,7 @@
 """RockPorosity: porosity from thin sections and well logs, and every method side by side."""
 
-import json
 import sys
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
@@ -16,8 +16,6 @@ for _folder in (Path(__file__).resolve().parent, Path(__file__).resolve().parent
     if (_folder / "rockct").is_dir() and str(_folder) not in sys.path:
         sys.path.insert(0, str(_folder))
 
-from contextlib import AbstractContextManager
-
 from rockct.errors import InputError
 from rockct.io.photographs import read_photograph
 from rockct.io.pictures import write_picture
@@ -28,7 +26,8 @@ from rockct.jobs.porosity.compare import CompareSettings
 from rockct.jobs.porosity.thin_section import ThinSectionSettings
 from rockct.jobs.porosity.well_log import WellLogSettings
 from rockct.panel import views
-from rockct.panel.logic import ModuleLogic
+from rockct.panel.logic import differs
+from rockct.panel.photograph_scale import PhotographScaleLogic
 from rockct.panel.porosity_parts import (
     COMPARE_TAB,
     LOG_TAB,
@@ -42,21 +41,17 @@ from rockct.panel.porosity_parts import (
 )
 from rockct.panel.widget import ModuleWidget
 from rockct.panel.worker import in_child
-from rockct.porosity.names import objective_name
 from rockct.progress import Steps, finish
 from rockct.sample import thin_section, well
 from rockct.scene import charts, circles, display, porosity, segments, shapes, volumes
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
-from rockct.scene.results import Results, remove_node, renewing_results
+from rockct.scene.results import Results, renewing_results
 from rockct.volume import Image
 
-SCALE_KEYS = ("pixel_um", "objective", "barUm")
-SCALE, HAD_PHOTOGRAPH = "RockCT.scale", "RockCT.hadPhotograph"
-SEGMENTS = (
-    segments.Segment(1, "pores", (1.0, 0.16, 0.63)),
-    segments.Segment(2, "excluded", (1.0, 0.67, 0.16)),
-)
+PORES = segments.Segment(1, "pores", (1.0, 0.16, 0.63))
+EXCLUDED = segments.Segment(2, "excluded", (1.0, 0.67, 0.16))
+SETTINGS_BY_TAB = (ThinSectionSettings, WellLogSettings, CompareSettings)
 
 
 class RockPorosity(ScriptedLoadableModule):
@@ -84,11 +79,16 @@ class FormSettings(ThinSectionSettings, WellLogSettings, CompareSettings):
     """The three jobs' settings, which share one form and one parameter node."""
 
 
-class RockPorosityLogic(ModuleLogic):
+class RockPorosityLogic(PhotographScaleLogic):
     """The whole module without its widget. The parameter `part` says which job runs."""
 
     settingsClass = FormSettings
-    extras: ClassVar[SettingsTable] = {"part": PHOTOGRAPH_TAB, "barUm": None}
+    extras: ClassVar[SettingsTable] = {
+        "part": PHOTOGRAPH_TAB,
+        "barUm": None,
+        "partsComputedWith": {},
+    }
+    detectionSettings = ("dye", "threshold", "speck_px", "bubbles", "keep_margins")
 
     def choose(self, role: str, node: Node) -> None:
         """Take a node. Another photograph starts without the last one's regions and scale."""
@@ -102,62 +102,27 @@ class RockPorosityLogic(ModuleLogic):
         finish(self.loadSampleSteps())
 
     def detect(self) -> Node:
+        """Find the pores, and return them as a segmentation that can be edited."""
         return finish(self.detectSteps())
 
     def compute(self) -> PartSummary:
         """Run the job of the present part, and return its summary."""
         return finish(self.computeSteps())
 
+    def isOutdated(self) -> bool:
+        """Whether the last run is out of date, or the earlier one that the present part shows."""
+        stored = self.parameters["partsComputedWith"].get(PARTS[self.parameters["part"]], {})
+        return super().isOutdated() or differs(stored, self.parameters.table())
+
     def loadPhotograph(self, path: str | Path) -> Node:
         """Open a photograph of a thin section, choose it, and return its volume."""
         return self._addPhotograph(read_photograph(Path(path)), Path(path).stem)
-
-    def markBar(self) -> Node:
-        """A new line, to be drawn along the scale bar."""
-        self._required("photograph", "a photograph")
-        remove_node(self.parameters.reference("bar"))
-        line = self._own("bar", "vtkMRMLMarkupsLineNode", "Scale bar")
-        line.CreateDefaultDisplayNodes()
-        # In the scene a pixel is 1 mm, so Slicer's own length would be a false one.
-        line.GetMeasurement("length").SetEnabled(False)
-        return line
-
-    def calibrate(self) -> float:
-        """Set the pixel size from the line and `barUm`, and keep it under the objective's name."""
-        parameters, line = self.parameters, self.parameters.reference("bar")
-        if not line or line.GetNumberOfDefinedControlPoints() < 2:
-            raise InputError("Draw a line along the scale bar first.")
-        photograph = self._required("photograph", "a photograph")
-        one, other = (
-            volumes.world_to_ijk(photograph, tuple(line.GetNthControlPointPositionWorld(n)))
-            for n in (0, 1)
-        )
-        lengthPx = float(np.hypot(*(one - other)[:2]))
-        if (
-            not isinstance(parameters["barUm"], float | int)
-            or parameters["barUm"] <= 0
-            or lengthPx < 1
-        ):
-            raise InputError(
-                "Give the scale bar's length in micrometres, and draw along all of it."
-            )
-        size: float = round(parameters["barUm"] / lengthPx, 6)
-        if name := objective_name(parameters["objective"] or ""):
-            others = [
-                row
-                for row in parameters["calibrations"]
-                if objective_name(row.get("objective", "")) != name
-            ]
-            parameters.update(calibrations=[*others, {"objective": name, "pixel_um": size}])
-        parameters.update(pixel_um=None if name else size)
-        line.SetName(f"Scale bar, {parameters['barUm']:g} um")
-        return size
 
     def addFrame(self) -> Node:
         """Put a box on the photograph, outside which nothing is measured."""
         photograph = self._required("photograph", "a photograph")
         frame = self._own("frameBox", "vtkMRMLMarkupsROINode", "Frame")
-        shapes.fit_box(frame, photograph, 0.8)
+        shapes.fit_box(frame, photograph, share=0.8)
         return frame
 
     def loadSampleSteps(self) -> Steps[None]:
@@ -170,7 +135,7 @@ class RockPorosityLogic(ModuleLogic):
 
     def detectSteps(self) -> Steps[Node]:
         """Make a segmentation of the pores, and of what is not measured."""
-        photograph = self._required("photograph", "a photograph")
+        photograph, detectedWith = self._required("photograph", "a photograph"), self._detection()
         with self._working() as folder:
             settings = yield from self._photographSettings(folder, isEdited=False)
             yield from in_child(folder, tasks.photograph, settings=settings | {"frame": None})
@@ -178,12 +143,14 @@ class RockPorosityLogic(ModuleLogic):
                 folder / "labels.nrrd", volumes.ijk_to_lps(photograph)
             )
         node = self._own("segmentation", "vtkMRMLSegmentationNode", f"{photograph.GetName()} pores")
-        segments.set_segments(node, labels, SEGMENTS, photograph)
+        segments.set_segments(node, labels, (PORES, EXCLUDED), photograph)
+        self._noteDetection(node, detectedWith)
         return node
 
     def computeSteps(self) -> Steps[PartSummary]:
         """Make or renew the result nodes of the present part, and return its summary."""
-        part, state = self.parameters["part"], self._state()
+        part, start = self.parameters["part"], self._start()
+        computedWith = {PARTS[part]: self._settingsOf(SETTINGS_BY_TAB[part])}
         with self._working() as folder:
             settings = yield from self._jobSettings(folder)
             summary: PartSummary
@@ -193,7 +160,10 @@ class RockPorosityLogic(ModuleLogic):
                 summary = yield from self._logSteps(folder, settings)
             else:
                 summary = yield from self._compareSteps(folder, settings)
-        self._record(summary, state)
+        with slicer.util.NodeModify(self.parameters.node):
+            self._record(summary, start)
+            earlier = self.parameters["partsComputedWith"]
+            self.parameters.update(partsComputedWith=earlier | computedWith)
         return summary
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
@@ -223,19 +193,6 @@ class RockPorosityLogic(ModuleLogic):
         """Renew one part's results, and leave the other parts' as they are."""
         return renewing_results(self.parameters, "RockPorosity", f"{PARTS[part]}.")
 
-    def _changeScale(self, old: Node, new: Node) -> None:
-        """Keep the scale with the old photograph, and take up the new one's.
-
-        What was typed before any photograph was chosen is meant for the first.
-        """
-        parameters = self.parameters
-        if old:
-            old.SetAttribute(SCALE, json.dumps({name: parameters[name] for name in SCALE_KEYS}))
-        if old or parameters.node.GetAttribute(HAD_PHOTOGRAPH):
-            kept = json.loads((new and new.GetAttribute(SCALE)) or "{}")
-            parameters.update(**dict.fromkeys(SCALE_KEYS) | kept)
-        parameters.node.SetAttribute(HAD_PHOTOGRAPH, "1")
-
     def _addPhotograph(self, rgb: Image, name: str) -> Node:
         image = volumes.oriented_image((1, *rgb.shape), np.uint8, np.eye(4))
         volumes.image_array(image)[0] = rgb
@@ -258,7 +215,7 @@ class RockPorosityLogic(ModuleLogic):
         part = self.parameters["part"]
         if part == PHOTOGRAPH_TAB:
             return (yield from self._photographSettings(folder, isEdited=True))
-        return self._settingsOf(WellLogSettings if part == LOG_TAB else CompareSettings)
+        return self._settingsOf(SETTINGS_BY_TAB[part])
 
     def _photographSettings(self, folder: Path, *, isEdited: bool) -> Steps[SettingsTable]:
         photograph = self._required("photograph", "a photograph")
@@ -277,13 +234,12 @@ class RockPorosityLogic(ModuleLogic):
             _, rows, columns = shapes.box_of(frame, photograph)
             settings["frame"] = [columns.start, rows.start, columns.stop, rows.stop]
         if isEdited and (node := self.parameters.reference("segmentation")):
-            names = segments.segment_names(node)
-            wanted = [
-                (segments.named(node, "pores"), 1),
-                *((key, 2) for key in names if names[key] == "excluded"),
-            ]
+            excluded = segments.all_named(node, EXCLUDED.name)
+            pores = [key for key in segments.chosen_as(node, PORES.name) if key not in excluded]
+            wanted = [(key, PORES.label) for key in pores]
+            wanted += [(key, EXCLUDED.label) for key in excluded]
             labels = yield from segments.label_steps(node, wanted, photograph)
-            for key, label in (("pore_mask", 1), ("exclusion", 2)):
+            for key, label in (("pore_mask", PORES.label), ("exclusion", EXCLUDED.label)):
                 settings[key] = f"edited-{key.replace('_', '-')}.png"
                 write_picture(folder / settings[key], labels[0] == label)
         return settings
@@ -353,6 +309,10 @@ class RockPorosityWidget(ModuleWidget):
             button.visible = self.logic.parameters["part"] == LOG_TAB
             button.enabled = bool(self._result(role))
         self.showSummary(describe_part)
+
+    def detectionWarnings(self) -> list[str]:
+        isPhotograph = self.logic.parameters["part"] == PHOTOGRAPH_TAB
+        return super().detectionWarnings() if isPhotograph else []
 
     def _showPart(self, *_: object) -> None:
         if not slicer.mrmlScene.IsBatchProcessing() and self.parent.visible:

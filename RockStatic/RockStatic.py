@@ -35,16 +35,7 @@ from rockct.panel.studies import StudyWidget
 from rockct.panel.worker import in_child
 from rockct.progress import Steps, finish
 from rockct.sample.accuracy import LIMITS, misses
-from rockct.scene import (
-    charts,
-    circles,
-    display,
-    layouts,
-    segments,
-    static,
-    stored_log,
-    volumes,
-)
+from rockct.scene import charts, circles, display, layouts, segments, static, stored_log, volumes
 from rockct.scene.layouts import Layout
 from rockct.scene.parameters import Node
 from rockct.scene.results import renewing_results
@@ -91,7 +82,7 @@ class RockStatic(ScriptedLoadableModule):
 
 
 class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
-    """The whole module without its widget. docs/slicer.md has an example."""
+    """The whole module without its widget. docs/slicer-static.md has an example."""
 
     settingsClass = StaticSettings
     extras: ClassVar = {
@@ -119,7 +110,7 @@ class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
         """Make or renew the result nodes, and return the summary."""
         if self.parameters["source"] == WELL_TAB:
             return (yield from self._wellSteps(self._exportFolder(None)))
-        state, high, maps = self._state(), self.parameters.reference("highVolume"), {}
+        start, high, maps = self._start(), self.parameters.reference("highVolume"), {}
         warnings = self._pairWarnings()
         with self._working() as folder:
             settings = yield from self._jobSettings(folder)
@@ -140,7 +131,7 @@ class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
             stored_log.note_scan(self.result("log"), high, reverse=settings["reverse"])
             for name, image in maps.items():
                 static.add_map(results, name, image, high, section, columns[name])
-        self._record(summary, state)
+        self._record(summary, start)
         return summary
 
     def exportSteps(self, folder: str | Path | None = None) -> Steps[Path]:
@@ -196,15 +187,20 @@ class RockStaticLogic(CoreScansLogic, CalibrationLogic, AcrossSectionsLogic):
         settings = yield from self._scanSettings(folder)
         return to_table((yield from self._withRegions(settings, folder)))
 
+    def _computedWith(self) -> SettingsTable:
+        pathsByTab = {
+            TABLE_TAB: ("tablePath",),
+            WELL_TAB: ("wellFolder", "depthsPath", "wirelinePath"),
+        }
+        names = pathsByTab.get(self.parameters["source"], ())
+        return super()._computedWith() | {"paths": [self.parameters[name] for name in names]}
+
     def _state(self) -> Sequence[object]:
         parameters = self.parameters
         regions = parameters.reference("segmentation")
         return (
-            parameters.table(),
+            self._computedWith(),
             self._calibrationEdits(),
-            parameters["source"] == TABLE_TAB and parameters["tablePath"],
-            parameters["source"] == WELL_TAB
-            and [parameters[name] for name in ("wellFolder", "depthsPath", "wirelinePath")],
             [parameters.reference(role) for role in ("highVolume", "lowVolume")],
             regions and segments.last_edit(regions),
             [
@@ -223,16 +219,8 @@ class RockStaticWidget(StudyWidget):
     tables: ClassVar = {
         "rods": (
             *("material", "formula", "density", "high_hu", "low_hu"),
-            *(
-                "electron_density",
-                "zeff",
-                "pef",
-                "column",
-                "row",
-                "radius",
-                "high_sd_hu",
-                "low_sd_hu",
-            ),
+            *("electron_density", "zeff", "pef"),
+            *("column", "row", "radius", "high_sd_hu", "low_sd_hu"),
         ),
         "lithologies": ("name", "max_pef", "grain_density"),
         "lithotypes": ("name", "grain_density", "rhob", "pef", "zeff", "polygon"),
@@ -279,7 +267,9 @@ class RockStaticWidget(StudyWidget):
             self._shown = logic.shown
             ui.showBox.currentIndex = SHOWN.index(logic.shown)
         ui.drawButton.enabled = bool(logic.result("chart.crossplot"))
-        ui.regionsSection.enabled = logic.parameters["source"] < TABLE_TAB
+        # A well has no segmentation, but the fields under Detection apply to all its sections.
+        ui.regionsFrame.enabled = ui.slices.enabled = logic.hasVolumes
+        ui.regionsSection.enabled = logic.parameters["source"] != TABLE_TAB
         ui.plugsButton.enabled = bool(logic.result("plugs"))
         ui.anchorButton.enabled = bool(logic.result("anchor"))
         if logic.parameters["profile"] != self._fittedProfile:

@@ -79,6 +79,9 @@ def test_a_sequence_in_seconds_with_marks(desktop, tmp_path):
     count = slicer.mrmlScene.GetNumberOfNodes()
     logic.compute()
     assert slicer.mrmlScene.GetNumberOfNodes() == count
+    sequence.SetIndexUnit("min")
+    assert logic.isOutdated()
+    sequence.SetIndexUnit("s")
 
     desktop.save_and_reload(tmp_path / "scene.mrb")
     for item, so in ((1, 0.4), (0, 0.8)):
@@ -131,6 +134,15 @@ def test_study_edit_compute_export(desktop, rockct, tmp_path):
         series(logic, "oil_ml"),
         rtol=1e-5,
     )
+
+
+def test_a_mask_of_one_value_can_be_coloured(desktop):
+    widget = desktop.open_widget("RockDynamic")
+    mask = np.pad(np.full((4, 4, 4), 255, np.uint8), 2)
+    widget.ui.viewVolume.setCurrentNode(slicer.util.addVolumeFromArray(mask))
+    widget.ui.rangesButton.click()
+    shown = widget.logic.result("coloured").GetDisplayNode()
+    assert 0 < shown.GetLowerThreshold() < 255 < shown.GetUpperThreshold()
 
 
 def test_viewing_any_core(desktop):

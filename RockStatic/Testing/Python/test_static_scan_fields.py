@@ -36,6 +36,8 @@ def test_a_well_of_raw_files_with_a_table_of_depths(desktop, tmp_path, monkeypat
     widget = desktop.open_widget("RockStatic")
     ui, logic = widget.ui, widget.logic
     logic.setWell(tmp_path / "well", tmp_path / "out")
+    assert ui.core_number.enabled, "the fields under Detection apply to a well"
+    assert not ui.detectButton.enabled
     ui.depthsPath.currentPath = str(tmp_path / "depths.csv")
     ui.spacing_mm.text, ui.shape.text, ui.dtype.text = "1, 2.5, 2.5", "0, 94, 94", "int16"
     desktop.run(widget, ui.computeButton)

@@ -1,5 +1,6 @@
 """The part of RockStatic's logic that needs no scan in the scene."""
 
+import re
 from pathlib import Path
 
 import slicer
@@ -15,6 +16,9 @@ from rockct.scene import static
 from rockct.scene.results import renewing_results
 from rockct.static.interpretation.lithotypes import suggest_lithotypes
 
+SUGGESTED_NAME = re.compile(r"type \d+")
+"""A lithotype that still has such a name gives way to the next suggestions."""
+
 
 class AcrossSectionsLogic(ModuleLogic):
     """Wells and lithotypes."""
@@ -29,13 +33,13 @@ class AcrossSectionsLogic(ModuleLogic):
         own = [
             row
             for row in self.parameters["lithotypes"]
-            if not row.get("name", "").startswith("type ")
+            if not SUGGESTED_NAME.fullmatch(row.get("name", ""))
         ]
         self.parameters.update(lithotypes=[*own, *suggest_lithotypes(pef, rhob)])
 
     def _wellSteps(self, out: Path) -> Steps[WellSummary]:
         """Log a whole well into the folder `out`, and show its joined log in the scene."""
-        parameters, state = self.parameters, self._state()
+        parameters, start = self.parameters, self._start()
         if not parameters["wellFolder"]:
             raise InputError("Choose the well's folder first.")
         settings = parameters.table() | dict.fromkeys(OF_ONE_SECTION)
@@ -57,5 +61,5 @@ class AcrossSectionsLogic(ModuleLogic):
         summary = found["summary"]
         with renewing_results(parameters, f"RockStatic: {summary['section']}") as results:
             static.add_log(results, found)
-        self._record(summary, state)
+        self._record(summary, start)
         return summary

@@ -67,7 +67,7 @@ class CalibrationLogic(ModuleLogic):
         return summary
 
     def _calibrationEdits(self) -> list[float]:
-        """When its files were last written: a profile that is fitted again keeps its path."""
+        """When the calibration's files were written. A profile fitted again keeps its path."""
         chosen = (self.parameters[name] for name in ("profile", "plugs", "correction"))
         paths = map(Path, filter(None, chosen))
         return [path.stat().st_mtime for path in paths if path.is_file()]

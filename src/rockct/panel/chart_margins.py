@@ -14,7 +14,7 @@ VTK_MARGIN_PX, LABEL_MARGIN_PX = 20, 36
 
 @cache
 def keep_legends_beside_charts() -> None:
-    """Do so for RockCT's charts from now on. Other modules' are left as Slicer draws them."""
+    """Move the legends of RockCT's charts from now on, and leave other modules' alone."""
     if layouts := slicer.app.layoutManager():
         layouts.connect("layoutChanged(int)", _arrange)
         _arrange()

@@ -24,6 +24,16 @@ VOLUMES_TAB, DICOM_TAB, TABLE_TAB, WELL_TAB = range(4)
 class CoreScansLogic(StudyLogic[tasks.SampleCore, LoadedScans]):
     """A section's two volumes, its segmentation and its circles."""
 
+    detectionSettings = ("rim_mm", "min_rock_hu", "slices", "core_number", "exclude_voids")
+
+    @property
+    def hasVolumes(self) -> bool:
+        """Whether the log is to be of volumes in the scene, and not of a table or a well."""
+        return self.parameters["source"] in (VOLUMES_TAB, DICOM_TAB)
+
+    def changedSinceDetection(self) -> list[str]:
+        return super().changedSinceDetection() if self.hasVolumes else []
+
     def choose(self, role: str, node: Node) -> None:
         """Take a node. Another scan starts without the last one's regions and circles."""
         isAnotherScan = role == "highVolume" and node != self.parameters.reference(role)
@@ -59,13 +69,14 @@ class CoreScansLogic(StudyLogic[tasks.SampleCore, LoadedScans]):
         return loaded
 
     def detectSteps(self) -> Steps[Node]:
-        high = self._required("highVolume", "the scans")
+        high, detectedWith = self._required("highVolume", "the scans"), self._detection()
         with self._working() as folder:
             settings = yield from self._scanSettings(folder)
             found = yield from in_child(folder, tasks.detect, settings=to_table(settings))
             labels = yield from volumes.load_image(folder / "regions.nrrd")
         node = self._own("segmentation", "vtkMRMLSegmentationNode", f"{settings.section} regions")
         segments.set_segments(node, labels, static.region_segments(found["rods"]), high)
+        self._noteDetection(node, detectedWith)
         self.showScan()
         return node
 
@@ -111,7 +122,7 @@ class CoreScansLogic(StudyLogic[tasks.SampleCore, LoadedScans]):
     def _pairWarnings(self) -> list[str]:
         """Warn of scans of different sections. They share a grid, so only their names tell."""
         high, low = map(self.parameters.reference, ("highVolume", "lowVolume"))
-        if self.parameters["source"] == TABLE_TAB or not (high and low):
+        if not (self.hasVolumes and high and low):
             return []
         one, other = scans.named_section(high), scans.named_section(low)
         if one and other and one != other:

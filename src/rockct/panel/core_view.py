@@ -15,6 +15,10 @@ from rockct.scene.results import Results, remove_node
 
 EXTRAS: dict[str, object] = {"ranges": [], "cutPercent": 50}
 RANGE_KEYS = ("low_hu", "high_hu", "colour", "opacity")
+WINDOW_OVER_SOLID = 1.5
+"""The grey window starts wider than the solid's CT numbers, so that neither end is burnt out."""
+HALVING = 25
+"""So many steps of the contrast slider halve the window."""
 
 
 class _ViewState(NamedTuple):
@@ -97,12 +101,12 @@ class CoreView:
         return Results(self._logic.parameters, "RockDynamic: view", folder="view")
 
     def _setWindow(self) -> None:
-        """The sliders move the window about the solid's own; each 25 of contrast halves it."""
+        """Set the grey window from the sliders. With both at 0 it is centred on the solid."""
         if not (volume := self._logic.parameters.reference("viewVolume")):
             return
         solid = ranges.suggested_ranges(volume)
-        low, high = (solid[0]["low_hu"], solid[-1]["high_hu"]) if solid else (0, 1)
-        width = 1.5 * (high - low) * 2 ** (-self._ui.contrastSlider.value / 25)
+        low, high = solid[0]["low_hu"], solid[-1]["high_hu"]
+        width = WINDOW_OVER_SOLID * (high - low) / 2 ** (self._ui.contrastSlider.value / HALVING)
         level = (low + high) / 2 - (high - low) * self._ui.brightnessSlider.value / 100
         volume.CreateDefaultDisplayNodes()
         volume.GetDisplayNode().SetAutoWindowLevel(False)

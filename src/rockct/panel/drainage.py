@@ -51,9 +51,11 @@ class DrainageLogic(ModuleLogic):
         return finish(self.exportDrainageSteps(folder))
 
     def drainageResult(self, role: str) -> Node:
+        """The drainage's `table`, `fluid`, `browser`, or `chart.` and one of `CHARTS`; or None."""
         return self.result(f"{drainage.STEP}.{role}")
 
     def isDrainageOutdated(self) -> bool:
+        """Whether anything is known to have changed since the pores were drained."""
         node, state = self._drained
         if not (table := self.drainageResult("table")):
             return False
@@ -63,7 +65,8 @@ class DrainageLogic(ModuleLogic):
 
     def drainSteps(self) -> Steps[DrainageSummary]:
         """Make or renew the drainage's nodes, and return its summary."""
-        state, (volume, _, matrix) = self._drainState(), self._placedBox()
+        state, drainedWith = self._drainState(), self._formSettings()
+        volume, _, matrix = self._placedBox()
         with self._working() as folder:
             found = yield from self._inChild(folder, tasks.drain)
             matrix = starting_at(matrix, found["start"])
@@ -79,7 +82,7 @@ class DrainageLogic(ModuleLogic):
         self._drained = (self.drainageResult("table"), state)
         parameters.update(
             drainageSummary=summary,
-            drainedWith=self._formSettings(),
+            drainedWith=drainedWith,
             showsDrainage=True,
         )
         return summary

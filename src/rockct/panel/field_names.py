@@ -17,7 +17,11 @@ def field_labels(form_file: str) -> dict[str, str]:
             labels |= {each.get("name", ""): _text(label) for each in item.iter("widget")}
     for box in form.iterfind(".//widget[@class='QCheckBox']"):
         labels[box.get("name", "")] = _text(box)
-    return {f"--{name.replace('_', '-')}": text for name, text in labels.items() if text}
+    return {option_of(name): text for name, text in labels.items() if text}
+
+
+def option_of(setting: str) -> str:
+    return f"--{setting.replace('_', '-')}"
 
 
 def with_fields_named(message: str, labels: Mapping[str, str]) -> str:

@@ -12,6 +12,7 @@ from rockct.panel.flood_inputs import FloodInputsLogic
 from rockct.panel.worker import in_child
 from rockct.progress import Steps, finish
 from rockct.scene import charts, flood, flood_charts, volumes
+from rockct.scene.parameters import Node
 from rockct.scene.results import renewing_results
 
 FLOOD = "flood"
@@ -42,7 +43,7 @@ class FloodLogic(FloodInputsLogic):
 
     def computeSteps(self) -> Steps[FloodSummary]:
         """Make or renew the result nodes, and return the summary."""
-        state, base, images = self._state(), self._base(), {}
+        start, base, images = self._start(), self._base(), {}
         with self._working() as folder:
             settings = yield from self._jobSettings(folder)
             found = yield from in_child(folder, tasks.compute, settings=settings)
@@ -65,7 +66,7 @@ class FloodLogic(FloodInputsLogic):
                 minutes = [scanned[int(stem.removeprefix("so-")) - 1] for stem in images]
                 name = flood_charts.saturation_name(record["summary"])
                 flood.add_saturation_sequence(results, [*images.values()], minutes, base, name)
-        self._record(summary, state)
+        self._record(summary, start)
         self.parameters.update(onShow=FLOOD)
         return summary
 
@@ -82,18 +83,20 @@ class FloodLogic(FloodInputsLogic):
     def show(self, name: str) -> None:
         """Show a chart, and the map that goes with it; `name` is a key of `SHOWN`."""
         self.parameters.update(onShow=FLOOD)
-        chart = (self.result(f"chart.{each}") for each in (name, "saturation", "porosity"))
-        charts.show_chart(next(filter(None, chart), None))
+        charts.show_chart(self._resultOrNearest("chart", name))
         if name in AT_ONE_TIME and self.canShow(name) and self.result("browser"):
             flood.select_time(self.result("browser"), self.parameters["summary"][name]["minutes"])
-        shown = (
-            self.result(f"map.{name}")
-            or self.result("map.saturation")
-            or self.result("map.porosity")
-        )
-        self.showScan(self._base(), shown)
+        self.showScan(self._base(), self._resultOrNearest("map", name))
         if plug := self.parameters.reference("segmentation"):
             plug.SetDisplayVisibility(False)
+
+    def _resultOrNearest(self, kind: str, name: str) -> Node:
+        """The chart or the map of this name, or else that of saturation, or else of porosity."""
+        return (
+            self.result(f"{kind}.{name}")
+            or self.result(f"{kind}.saturation")
+            or self.result(f"{kind}.porosity")
+        )
 
     def _currentFloodSteps(self) -> Steps[FloodRecord]:
         """The computed flood. It is computed first if it is out of date or was never kept."""

@@ -138,8 +138,8 @@ class FloodInputsLogic(ModuleLogic):
 
     def _marked(self, role: str, volume: Node) -> SettingsTable | None:
         """The circle that the line in a role marks on a volume, as a setting."""
-        lines = list(filter(None, [self.parameters.reference(role)]))
-        if not (drawn := circles.circles_of(lines, volume, reverse=False)):
+        line = self.parameters.reference(role)
+        if not line or not (drawn := circles.circles_of([line], volume, reverse=False)):
             return None
         (found,) = drawn
         circle = {"column": found.column, "row": found.row, "radius": found.radius}
@@ -151,6 +151,7 @@ class FloodInputsLogic(ModuleLogic):
         files: dict[str, Node] = {}
 
         def saved(stem: str, repeats: list[Node]) -> str | list[str]:
+            """Name a file for each volume, and note in `files` that it is to be written."""
             names = [f"{stem}.nrrd", *(f"{stem}-{n + 1}.nrrd" for n in range(1, len(repeats)))]
             files.update(zip(names, repeats, strict=True))
             return names if len(names) > 1 else names[0]
@@ -176,9 +177,7 @@ class FloodInputsLogic(ModuleLogic):
             inScene = node.GetScene() is slicer.mrmlScene
             yield from scans.save_scan(folder / name, node, base if inScene else None)
         if not referencesOnly and (plug := parameters.reference("segmentation")):
-            labels = yield from segments.label_steps(
-                plug, [(segments.named(plug, "core"), 1)], base
-            )
+            labels = yield from segments.mask_steps(plug, "core", base)
             settings["regions"] = "edited-plug.nrrd"
             yield from volumes.save_voxels(
                 folder / settings["regions"], labels, volumes.ijk_to_lps(base)
@@ -191,9 +190,11 @@ class FloodInputsLogic(ModuleLogic):
     def _state(self) -> object:
         parameters, plug = self.parameters, self.parameters.reference("segmentation")
         lines = filter(None, map(parameters.reference, MARKS))
+        sequence = parameters.reference("sequence")
         return (
             self._computedWith(),
             [parameters.reference(role) for role in (*FILLS, CLEANED, "sequence")],
+            sequence and flood.sequence_index(sequence),
             plug and segments.last_edit(plug),
             [
                 slicer.util.arrayFromMarkupsControlPoints(line, world=True).tolist()

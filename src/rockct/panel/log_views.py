@@ -58,7 +58,7 @@ class LogView(VTKObservationMixin):
             self.plot.show(sheets.wireline_sheet(table) if table else None)
 
     def _differs(self, name: str, state: object) -> bool:
-        """From what was given under that name the last time."""
+        """Whether `state` differs from what was given under this name the last time."""
         before, self._seen[name] = self._seen.get(name), state
         return bool(before != state)
 

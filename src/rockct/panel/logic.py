@@ -1,9 +1,10 @@
 """The base of every module's logic."""
 
+import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import slicer
 from slicer.ScriptedLoadableModule import ScriptedLoadableModuleLogic
@@ -24,6 +25,15 @@ COMMON_EXTRAS: SettingsTable = {
 }
 ExportTask = Callable[[Path, Progress, SettingsTable, str], object]
 """A task that is given a job's settings and the folder to write its results to."""
+DETECTED_WITH = "RockCT.detectedWith"
+"""On a segmentation that a module made: the `detectionSettings` with which it did so."""
+
+
+class Start(NamedTuple):
+    """What a run began from. The user may change the form while it runs."""
+
+    state: object
+    settings: SettingsTable
 
 
 def differs(stored: SettingsTable, settings: SettingsTable) -> bool:
@@ -40,6 +50,8 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
     settingsClass: ClassVar[Callable[..., Any]]
     extras: ClassVar[SettingsTable] = {}
     requirements: ClassVar[tuple[str, ...]] = packages.COMMON
+    detectionSettings: ClassVar[tuple[str, ...]] = ()
+    """Those that shape the segmentation, and have no effect on one that is already made."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -75,6 +87,13 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
             return state != self._state()
         return differs(self.parameters["computedWith"], self._computedWith())
 
+    def changedSinceDetection(self) -> list[str]:
+        """The settings that have changed since the chosen segmentation was made."""
+        node = self.parameters.reference("segmentation")
+        stored = json.loads((node and node.GetAttribute(DETECTED_WITH)) or "{}")
+        now = self._detection()
+        return [name for name in now if name in stored and stored[name] != now[name]]
+
     def ensurePackages(self, *, inTestsToo: bool = False) -> None:
         """Offer to install the packages that the module and the chosen files need."""
         needed = self.requirements + packages.for_files(self.parameters.table())
@@ -95,10 +114,21 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
         """Something that differs whenever the results would."""
         raise NotImplementedError
 
-    def _record(self, summary: Mapping[str, object], state: object) -> None:
-        """Keep a run's summary, and the `_state` from which it began."""
-        self._computed = (self._firstResult(), state)
-        self.parameters.update(summary=summary, computedWith=self._computedWith())
+    def _start(self) -> Start:
+        """Call this as a run begins, and give it to `_record` when that ends."""
+        return Start(self._state(), self._computedWith())
+
+    def _record(self, summary: Mapping[str, object], start: Start) -> None:
+        """Keep a run's summary, and what it began from."""
+        self._computed = (self._firstResult(), start.state)
+        self.parameters.update(summary=summary, computedWith=start.settings)
+
+    def _detection(self) -> SettingsTable:
+        return {name: self.parameters[name] for name in self.detectionSettings}
+
+    def _noteDetection(self, segmentation: Node, detection: SettingsTable) -> None:
+        """Note on a new segmentation what `_detection` gave as the work on it began."""
+        segmentation.SetAttribute(DETECTED_WITH, json.dumps(detection))
 
     def _computedWith(self) -> SettingsTable:
         """The values on which the results depend, and which a saved scene can compare."""

@@ -35,8 +35,11 @@ def for_files(settings: object) -> tuple[str, ...]:
     """What the files that are named anywhere in these settings need, beyond the module's own."""
     if isinstance(settings, str):
         return DLIS if Path(settings).suffix.lower() in DLIS_SUFFIXES else ()
-    items = list(settings.values()) if isinstance(settings, dict) else settings
-    return max(map(for_files, items), default=()) if isinstance(items, list) else ()
+    if isinstance(settings, dict):
+        return for_files(list(settings.values()))
+    if isinstance(settings, list):
+        return tuple(dict.fromkeys(needed for item in settings for needed in for_files(item)))
+    return ()
 
 
 def ensure(requirements: Sequence[str], requester: str, *, in_tests_too: bool = False) -> None:

@@ -32,7 +32,7 @@ _delegates: list[_BlankIfMissing] = []
 
 @cache
 def blank_missing_cells() -> None:
-    """Do so in the layout's table views, those that there are and those that come later."""
+    """Leave missing numbers blank in every table view, including those that come later."""
     slicer.app.layoutManager().connect("layoutChanged(int)", _equipViews)
     _equipViews()
 

@@ -15,7 +15,7 @@ from slicer.util import VTKObservationMixin
 from rockct.io.results import set_aside_warnings
 from rockct.panel.binding import Binding, Widget
 from rockct.panel.chart_margins import keep_legends_beside_charts
-from rockct.panel.field_names import field_labels, with_fields_named
+from rockct.panel.field_names import field_labels, option_of, with_fields_named
 from rockct.panel.footer import Footer
 from rockct.panel.runner import Runner, attempt
 from rockct.panel.tabs import fit_tabs_to_their_pages
@@ -43,6 +43,7 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
     logicClass: ClassVar[Callable[[], Any]]
     tables: ClassVar[Mapping[str, Sequence[str]]] = {}
     mainButton: ClassVar[str] = "computeButton"
+    detectionButton: ClassVar[str] = "detectButton"
     shownWhenChosen: ClassVar[Sequence[str]] = ()
     """The selectors whose volume goes into the slice views as soon as the user picks it."""
     _onStage: ClassVar["ModuleWidget | None"] = None
@@ -56,7 +57,8 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         ScriptedLoadableModuleWidget.setup(self)
         formFile = self.resourcePath(f"UI/{self.moduleName}.ui")
         form = slicer.util.loadUI(formFile)
-        self._explain = partial(with_fields_named, labels=field_labels(formFile))
+        self._labels = field_labels(formFile)
+        self._explain = partial(with_fields_named, labels=self._labels)
         self.ui = ui = slicer.util.childWidgetVariables(form)
         button = getattr(ui, self.mainButton)
         self._footer = Footer(self.layout, form, button, ui.taskFrame, ui.summaryLabel)
@@ -180,7 +182,9 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
     def showSummary(self, describe: Callable[[Any], Iterable[str]], name: str = "summary") -> None:
         """Show the summary that the parameter `name` holds, beneath its warnings."""
         summary = self.logic.parameters[name]
-        warnings = self.outdatedWarnings() + (summary["warnings"] if summary else [])
+        warnings = self.outdatedWarnings() + self.detectionWarnings()
+        if summary:
+            warnings += summary["warnings"]
         self.showText(self.ui.summaryLabel, describe(summary) if summary else (), warnings)
         self._footer.fit(hasWarnings=bool(warnings))
 
@@ -189,6 +193,15 @@ class ModuleWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         if self.logic.isOutdated():
             return [f"These results are out of date. {action} again."]
         return []
+
+    def detectionWarnings(self) -> list[str]:
+        """Warn of fields that look as if they applied, but that the segmentation overrides."""
+        changed = self.logic.changedSinceDetection()
+        if not changed:
+            return []
+        fields = " and ".join(f'"{self._labels.get(option_of(name), name)}"' for name in changed)
+        action = getattr(self.ui, self.detectionButton).text
+        return [f"The segmentation was made before you changed {fields}. {action} again."]
 
     def openReport(self, folder: Path) -> None:
         qt.QDesktopServices.openUrl(qt.QUrl.fromLocalFile(str(folder / "report.html")))

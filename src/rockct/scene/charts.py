@@ -13,17 +13,22 @@ from numpy.typing import NDArray
 from vtk.util import numpy_support
 
 from rockct.io.settings import plain
+from rockct.jobs.messages import Columns
 from rockct.scene import layouts
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.segments import Colour
+from rockct.volume import FloatArray
 
 RED, BLUE, GREEN = (0.78, 0.22, 0.18), (0.12, 0.44, 0.70), (0.17, 0.54, 0.37)
 AMBER, PURPLE, GREY = (0.88, 0.61, 0.11), (0.48, 0.31, 0.64), (0.40, 0.45, 0.50)
+BAND_TINT = 0.5
+"""How far the colour of an error's band lies from its curve's towards white."""
 OWN_CHART = "RockCT.chart"
 """The attribute that marks RockCT's charts."""
 TITLE_POINTS, TEXT_POINTS = 15, 12
 EXACT_COLUMNS, EXACT_ATTRIBUTE = ("depth", "table_depth", "top", "base"), "RockCT.exact"
+"""The columns of depths, and the table's attribute that keeps all their digits in a saved scene."""
 MISSING = "nan"
 """How Slicer writes a missing number, in a saved table and in a view."""
 
@@ -55,6 +60,17 @@ class ChartSeries:
     as_points: bool = False
     width: float = 2.0
     is_dashed: bool = False
+
+
+def paler(colour: Colour, share: float = BAND_TINT) -> Colour:
+    """The colour that lies this share of the way towards white."""
+    red, green, blue = (part + share * (1 - part) for part in colour)
+    return red, green, blue
+
+
+def as_arrays(columns: Columns) -> dict[str, FloatArray]:
+    """Turn columns of numbers that came from a child process into arrays, with NaN for None."""
+    return {name: np.array(column, dtype=float) for name, column in columns.items()}
 
 
 def set_table(node: Node, columns: Mapping[str, Column], headings: Mapping[str, Heading]) -> Node:

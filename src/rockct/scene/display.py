@@ -15,6 +15,8 @@ from rockct.scene.volumes import world_bounds
 
 PALETTE = ((0.16, 0.12, 0.45), (0.13, 0.45, 0.65), (0.25, 0.70, 0.50), (0.99, 0.88, 0.25))
 """From dark to light, so that it reads in order in grey and to the colour-blind."""
+COLOUR_STEPS = 256
+"""Slicer maps a volume's window onto so many colours."""
 BARELY_ABOVE_ZERO = 1e-6
 LEGEND_POINTS = 6
 AZIMUTH_DEGREES, ELEVATION_DEGREES = 25, 15
@@ -44,13 +46,18 @@ def colour_map(
 
 def palette(results: Results) -> Node:
     node = results.node("palette", "vtkMRMLColorTableNode", "RockCT colours")
+    set_colours(node, palette_colours(COLOUR_STEPS))
+    return node
+
+
+def set_colours(node: Node, colours: Sequence[Colour | None]) -> None:
+    """Fill a colour table with `COLOUR_STEPS` colours, of which None is clear."""
     with slicer.util.NodeModify(node):
         node.SetTypeToUser()
-        node.SetNumberOfColors(256)
-        node.GetLookupTable().SetTableRange(0, 255)
-        for index, colour in enumerate(palette_colours(256)):
-            node.SetColor(index, str(index), *colour, 1.0)
-    return node
+        node.SetNumberOfColors(COLOUR_STEPS)
+        node.GetLookupTable().SetTableRange(0, COLOUR_STEPS - 1)
+        for index, colour in enumerate(colours):
+            node.SetColor(index, str(index), *((*colour, 1.0) if colour else (0, 0, 0, 0)))
 
 
 def show_in_slices(background: Node, overlay: Node = None, opacity: float = 1) -> None:
@@ -180,6 +187,7 @@ def _match_rendering_to_slices(volume: Node) -> None:
     colours, opacity = vtk.vtkColorTransferFunction(), vtk.vtkPiecewiseFunction()
     for value, colour in zip(np.linspace(low, high, len(PALETTE)), PALETTE, strict=True):
         colours.AddRGBPoint(value, *colour)
+    # The map turns opaque well below its lowest colour, so that only the zeros outside are clear.
     solid_from = max(0.7 * low, 0.05 * high)
     for value, alpha in ((0, 0), (0.5 * solid_from, 0), (solid_from, 0.9), (high, 0.9)):
         opacity.AddPoint(value, alpha)

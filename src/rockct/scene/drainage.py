@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 import slicer
 import vtk
 
 from rockct.jobs.drainage.tasks import Drained
-from rockct.jobs.messages import Columns
 from rockct.scene import charts, display
-from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
+from rockct.scene.charts import Heading, as_arrays, set_table
+from rockct.scene.lines import Line, set_line_chart
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.segments import Colour
@@ -40,16 +39,9 @@ LAB_BEYOND_IMAGE = 5
 Arrays = Mapping[str, FloatArray]
 
 
-class Line(NamedTuple):
-    name: str
-    x: FloatArray
-    y: FloatArray
-    colour: Colour
-
-
 def add_curves(results: Results, found: Drained) -> None:
     """The table, and a chart for each figure. What is not resolved is a series of its own."""
-    curve, sizes, lab = map(_arrays, (found["curve"], found["sizes"], found["lab"] or {}))
+    curve, sizes, lab = map(as_arrays, (found["curve"], found["sizes"], found["lab"] or {}))
     words = {name: [{1: "yes", 0: "no"}.get(each, "") for each in curve[name]] for name in MARKS}
     doubt = "" if found["summary"]["converged"] else " (not converged)"
     table = results.node("table", "vtkMRMLTableNode", f"Drainage{doubt}")
@@ -63,32 +55,34 @@ def add_curves(results: Results, found: Drained) -> None:
     if lab:
         lines.append(Line("Laboratory", lab["sw"], lab["pc_kpa"], charts.RED))
     title = f"Capillary pressure, {found['summary']['fluids']['name']}"
-    _chart(results, "pressure", title, lines, SW, PC).SetYAxisLogScale(True)
+    set_line_chart(results, "pressure", title, lines, SW, PC).SetYAxisLogScale(True)
 
     lines = _split(sizes, "radius_um", "behind_wider_throats", "Throats", charts.BLUE)
     lines += _split(sizes, "radius_um", "in_wider_pores", "Pores", charts.GREEN)
     if lab:
         lines.append(Line("Laboratory", lab["radius_um"], 1 - lab["sw"], charts.RED))
-    _chart(results, "sizes", "Sizes", lines, RADIUS, Heading("Pore volume at larger radii", "v/v"))
+    set_line_chart(
+        results, "sizes", "Sizes", lines, RADIUS, Heading("Pore volume at larger radii", "v/v")
+    )
     if not found["summary"]["water_limit"]:
         return
     water = {name: column[curve["water_resolved"] == 1] for name, column in curve.items()}
     lines = [Line("krw", water["sw"], water["krw"], charts.BLUE)]
     lines += _split(curve, "sw", "krnw", "krnw", charts.RED)
-    _chart(results, "kr", f"Relative permeability{doubt}", lines, SW, Heading("kr"))
+    set_line_chart(results, "kr", f"Relative permeability{doubt}", lines, SW, Heading("kr"))
     lines = [Line("Whole sample", water["sw"], water["resistivity_index"], charts.BLUE)]
     if exponent := found["summary"]["archie_n"]:
         lines.append(
             Line(f"n = {exponent:.2f}", water["sw"], water["sw"] ** -exponent, charts.GREY)
         )
-    _chart(results, "resistivity", f"Resistivity index{doubt}", lines, SW, INDEX)
+    set_line_chart(results, "resistivity", f"Resistivity index{doubt}", lines, SW, INDEX)
 
 
 def add_invasion(
     results: Results, found: Drained, first_frames: OrientedImage, volume: Node
 ) -> None:
     """Make a sequence by pressure, in which a voxel holds the per cent invaded when it filled."""
-    curve, stride = _arrays(found["curve"]), found["stride"]
+    curve, stride = as_arrays(found["curve"]), found["stride"]
     name = "Invading fluid" + (f", one voxel in {stride} each way" if stride > 1 else "")
     sequence = results.node("sequence", "vtkMRMLSequenceNode", "Invading fluid sequence")
     browser = results.node("browser", "vtkMRMLSequenceBrowserNode", "Drainage")
@@ -125,6 +119,7 @@ def add_outline(results: Results, shape: Sequence[int], volume: Node, matrix: Fl
     """Draw the sample's edges, since the first frames show little. `matrix` is to LPS."""
     corners = np.array(list(product(*((-0.5, length - 0.5) for length in shape[::-1]))))
     places = np.c_[corners, np.ones(8)] @ (RAS_TO_LPS @ matrix).T
+    # A corner's number has a bit for each axis, so an edge joins two that differ in one bit.
     edges = [places[[n, n | bit]] for n in range(8) for bit in (1, 2, 4) if not n & bit]
     model = results.node("outline", "vtkMRMLModelNode", "Drained box")
     set_model(model, polylines(edges), volume, (1, 1, 1)).SetLighting(False)
@@ -156,10 +151,6 @@ def hide_rendering(fluid: Node) -> None:
         shown.SetVisibility(False)
 
 
-def _arrays(columns: Columns) -> dict[str, FloatArray]:
-    return {name: np.array(column, dtype=float) for name, column in columns.items()}
-
-
 def _split(columns: Arrays, x: str, y: str, name: str, colour: Colour) -> list[Line]:
     """Split a curve into the line that the image resolves and the line that it does not."""
     count = int(columns["resolved"].sum())
@@ -168,16 +159,3 @@ def _split(columns: Arrays, x: str, y: str, name: str, colour: Colour) -> list[L
         Line(name, columns[x][within], columns[y][within], colour),
         Line(f"{name}, not resolved", columns[x][beyond], columns[y][beyond], charts.AMBER),
     ]
-
-
-def _chart(
-    results: Results, role: str, title: str, lines: list[Line], x: Heading, y: Heading
-) -> Node:
-    series = []
-    for number, (name, xs, ys, colour) in enumerate(line for line in lines if line.x.size):
-        table = results.node(
-            f"{role}.{number}", "vtkMRMLTableNode", f"{title}: {name}", hidden=True
-        )
-        set_table(table, {"x": xs, "y": ys}, {"x": x, "y": y})
-        series.append(ChartSeries(table, "x", "y", name, colour, as_points=len(xs) == 1))
-    return set_chart(results, f"chart.{role}", title, series, x, y)

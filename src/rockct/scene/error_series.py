@@ -12,8 +12,6 @@ from rockct.scene.results import Results
 from rockct.scene.segments import Colour
 from rockct.static.calibration.anchor_summary import PlugSummary
 
-BAND_TINT = 0.5
-"""How far a band's colour lies from its curve's towards white."""
 PLUG_POINTS = {"used": ("Plugs", (0.1, 0.1, 0.1)), "outlier": ("Plugs left out", charts.AMBER)}
 """By a plug's status. The others have no density, or no log to stand beside."""
 
@@ -31,8 +29,7 @@ def error_band(
         # As one series, which a missing value breaks in two, they take one line of the legend.
         edges = np.r_[values - error, np.nan, values + error]
         table = _table(results, f"band.{name}", np.r_[depth, depth[-1], depth], edges)
-        red, green, blue = (part + BAND_TINT * (1 - part) for part in colour)
-        yield ChartSeries(table, "depth", "values", "95 % error", (red, green, blue), width=1)
+        yield ChartSeries(table, "depth", "values", "95 % error", charts.paler(colour), width=1)
 
 
 def plug_points(results: Results, plugs: Sequence[PlugSummary]) -> Iterator[ChartSeries]:

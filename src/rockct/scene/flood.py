@@ -9,10 +9,11 @@ import slicer
 from rockct.errors import InputError
 from rockct.jobs.flood.record import FloodRecord
 from rockct.jobs.flood.tasks import OUTSIDE_CHANGE
-from rockct.scene.charts import BLUE, RED
-from rockct.scene.display import colour_map
+from rockct.scene.charts import BLUE, RED, paler
+from rockct.scene.display import COLOUR_STEPS, colour_map, set_colours
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
+from rockct.scene.segments import Colour
 from rockct.scene.volumes import OrientedImage, image_array, set_image
 
 RECORD = "record"
@@ -39,6 +40,12 @@ def sequence_items(sequence: Node) -> list[tuple[Node, float]]:
     return items
 
 
+def sequence_index(sequence: Node) -> list[str]:
+    """The unit and the values of a sequence's index, whether or not they are times."""
+    count = sequence.GetNumberOfDataNodes()
+    return [sequence.GetIndexUnit(), *map(sequence.GetNthIndexValue, range(count))]
+
+
 def keep_record(results: Results, record: FloodRecord) -> None:
     """Keep a flood in the scene, as text, since Slicer saves only six digits of a table."""
     node = results.node(RECORD, "vtkMRMLTextNode", "Flood record", hidden=True)
@@ -60,15 +67,14 @@ def add_change_map(results: Results, image: OrientedImage, scan: Node) -> None:
     scale = max(float(largest), LEAST_CHANGE_SCALE)
     colour_map(results, volume, "Change in\nporosity", (-scale, scale), "%+.3f")
     colours = results.node("palette.change", "vtkMRMLColorTableNode", "Loss and gain")
-    with slicer.util.NodeModify(colours):
-        colours.SetTypeToUser()
-        colours.SetNumberOfColors(256)
-        colours.GetLookupTable().SetTableRange(0, 255)
-        for index, place in enumerate(np.linspace(-1, 1, 256)):
-            colour = 1 - abs(place) * np.subtract(1, RED if place < 0 else BLUE)
-            colours.SetColor(index, str(index), *colour, 1.0)
+    set_colours(colours, [_change_colour(share) for share in np.linspace(-1, 1, COLOUR_STEPS)])
     volume.GetDisplayNode().SetAndObserveColorNodeID(colours.GetID())
     volume.GetDisplayNode().SetThreshold(OUTSIDE_CHANGE / 2, 1)
+
+
+def _change_colour(share: float) -> Colour:
+    """Red at -1, white at 0 and blue at 1."""
+    return paler(RED if share < 0 else BLUE, 1 - abs(share))
 
 
 def select_time(browser: Node, minutes: float) -> None:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
-from rockct.scene.error_series import BAND_TINT
+from rockct.scene.charts import ChartSeries, Heading, paler, set_chart, set_table
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.segments import Colour
@@ -29,8 +28,7 @@ class Line:
 def band(name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: Colour) -> Line:
     """Both edges of a band as one pale line, since Slicer's charts cannot fill between two."""
     x, low, high = (np.array(each, dtype=float) for each in (x, low, high))
-    red, green, blue = (part + BAND_TINT * (1 - part) for part in colour)
-    return Line(name, np.r_[x, x[-1:], x], np.r_[low, np.nan, high], (red, green, blue), width=1)
+    return Line(name, np.r_[x, x[-1:], x], np.r_[low, np.nan, high], paler(colour), width=1)
 
 
 def set_line_chart(

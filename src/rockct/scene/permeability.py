@@ -41,6 +41,10 @@ TENSOR_HEADINGS = {
 COLOURS = (charts.RED, charts.GREEN, charts.BLUE, charts.AMBER, charts.PURPLE, charts.GREY)
 LEAST_ERROR_PERCENT = 1e-6
 """The foot of the chart of convergence, whose log axis cannot show 0."""
+LONGEST_RADIUS = 0.4
+"""Of the ellipsoid, as a share of the box's shortest side, so that it lies within the box."""
+FLATTEST = 0.01
+"""The least ratio of its radii. An ellipsoid with no thickness could not be drawn."""
 LEGEND_DIGITS = 3
 """Of the highest speed in the legend. Slicer saves the middle and the width of a range with six
 digits each, so a range with more comes back from a saved scene starting just beside 0."""
@@ -110,7 +114,7 @@ def add_ellipsoid(
     to_ras, lengths = RAS_TO_LPS @ matrix, np.array(summary["shape"][::-1])
     centre = (to_ras @ (*(lengths - 1) / 2, 1))[:3]
     shortest = lengths[lengths > 1].min(initial=lengths.max())  # a 2D image has no thickness
-    radii = 0.4 * shortest * np.maximum(np.sqrt(principal / principal[0]), 0.01)
+    radii = LONGEST_RADIUS * shortest * np.maximum(np.sqrt(principal / principal[0]), FLATTEST)
     semi_axes = radii[:, np.newaxis] * (
         np.array(summary["principal_directions"]) @ to_ras[:3, :3].T
     )

@@ -12,6 +12,7 @@ from rockct.errors import InputError
 from rockct.io.settings import SettingsTable
 from rockct.scene import charts, layouts, upright
 from rockct.scene.charts import ChartSeries, Heading, set_chart, set_table
+from rockct.scene.display import COLOUR_STEPS, set_colours
 from rockct.scene.parameters import Node
 from rockct.scene.results import Results
 from rockct.scene.segments import Colour
@@ -73,6 +74,8 @@ def suggested_ranges(volume: Node) -> list[RangeRow]:
     values = sampled_hu(volume)
     solid = values[values > SOLID_HU] if (values > SOLID_HU).any() else values
     limits = np.unique(np.quantile(solid, [0.01, 0.33, 0.67, 1]).round()).tolist()
+    if len(limits) == 1:  # as in a mask
+        limits = [limits[0] - 1, limits[0] + 1]
     return [
         {"low_hu": low, "high_hu": high, "colour": colour, "opacity": 1.0}
         for low, high, colour in zip(limits, limits[1:], DEFAULT_COLOURS, strict=False)
@@ -133,15 +136,8 @@ def colour_ranges(results: Results, volume: Node, ranges: Sequence[Range]) -> No
     twin.SetAndObserveTransformNodeID(volume.GetTransformNodeID())
     low, high = min(each.low_hu for each in ranges), max(each.high_hu for each in ranges)
     table = results.node("range.colours", "vtkMRMLColorTableNode", "CT ranges")
-    with slicer.util.NodeModify(table):
-        table.SetTypeToUser()
-        table.SetNumberOfColors(256)
-        table.GetLookupTable().SetTableRange(0, 255)
-        for index, hu in enumerate(np.linspace(low, high, 256)):
-            found = _range_at(ranges, hu)
-            table.SetColor(
-                index, str(index), *(found.colour if found else (0, 0, 0)), float(bool(found))
-            )
+    held = (_range_at(ranges, hu) for hu in np.linspace(low, high, COLOUR_STEPS))
+    set_colours(table, [each.colour if each else None for each in held])
     display = twin.GetDisplayNode()
     with slicer.util.NodeModify(display):
         display.SetAndObserveColorNodeID(table.GetID())
@@ -186,6 +182,7 @@ def _range_at(ranges: Sequence[Range], hu: float) -> Range | None:
 def _set_transfer_functions(rendering: Node, ranges: Sequence[Range]) -> None:
     colours, opacity = vtk.vtkColorTransferFunction(), vtk.vtkPiecewiseFunction()
     limits = sorted({hu for each in ranges for hu in (each.low_hu, each.high_hu)})
+    # A point just to each side of a limit makes the step there sharp.
     sliver = (limits[-1] - limits[0]) / TABLE_SIZE
     for hu in (limit + side * sliver for limit in limits for side in (-1, 1)):
         found = _range_at(ranges, hu)

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rockct.jobs.messages import Columns
 from rockct.jobs.relperm.summary import RelpermSummary
 from rockct.jobs.relperm.tasks import Fitted
 from rockct.scene import charts
-from rockct.scene.charts import Heading, set_table
+from rockct.scene.charts import Heading, as_arrays, set_table
 from rockct.scene.display import palette_colours
 from rockct.scene.lines import Line, band, set_line_chart
 from rockct.scene.results import Results
@@ -34,7 +33,7 @@ Arrays = Mapping[str, FloatArray]
 
 def add_fit(results: Results, fitted: Fitted) -> None:
     """The table of curves, their charts, and a chart of each kind of data with its simulation."""
-    summary, curves = fitted["summary"], _arrays(fitted["curves"])
+    summary, curves = fitted["summary"], as_arrays(fitted["curves"])
     wetting, other, saturation = CURVE_NAMES[summary["fluids"]]
     sw, doubt = Heading(saturation, "v/v"), " (poor fit)" if summary["is_poor"] else ""
     titles = {"krw": Heading(wetting), "kro": Heading(other), "pc_kpa": Heading("Pc", "kPa")}
@@ -57,12 +56,12 @@ def add_fit(results: Results, fitted: Fitted) -> None:
     lines = _curve(curves, "pc_kpa", "Pc", charts.GREEN)
     set_line_chart(results, "pc", PC.title + doubt, lines, sw, PC)
 
-    _add_log(results, "pressure", DP.title + doubt, _arrays(fitted["pressure"]), DP, summary)
+    _add_log(results, "pressure", DP.title + doubt, as_arrays(fitted["pressure"]), DP, summary)
     if production := fitted["production"]:
         mean = Heading(f"Mean {saturation.lower()}", "v/v")
-        _add_log(results, "production", f"Production{doubt}", _arrays(production), mean, summary)
+        _add_log(results, "production", f"Production{doubt}", as_arrays(production), mean, summary)
     if profiles := fitted["profiles"]:
-        lines = _profile_lines(_arrays(profiles), has_times=summary["has_times"])
+        lines = _profile_lines(as_arrays(profiles), has_times=summary["has_times"])
         set_line_chart(results, "profiles", f"Profiles{doubt}", lines, POSITION, sw)
 
 
@@ -117,7 +116,3 @@ def _profile_lines(profiles: Arrays, *, has_times: bool) -> list[Line]:
         positions_mm += [*at_mm, at_mm[-1]]
         simulated += [*profiles["simulated"][rows], np.nan]
     return [*lines, Line("Simulated", positions_mm, simulated, charts.RED)]
-
-
-def _arrays(columns: Columns) -> Arrays:
-    return {name: np.array(column, dtype=float) for name, column in columns.items()}

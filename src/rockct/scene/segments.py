@@ -51,19 +51,35 @@ def segment_names(node: Node) -> dict[str, str]:
     return {key: segmentation.GetSegment(key).GetName() for key in segmentation.GetSegmentIDs()}
 
 
-def named(node: Node, name: str) -> str:
-    """The identifier of the segment with this name, or of the only one."""
-    names = segment_names(node)
-    keys = [key for key, found in names.items() if found.strip().lower() == name or len(names) == 1]
-    if not keys:
+def all_named(node: Node, name: str) -> list[str]:
+    """The identifiers of the segments with this name, in any case. Slicer lets names repeat."""
+    return [key for key, found in segment_names(node).items() if found.strip().lower() == name]
+
+
+def chosen_as(node: Node, name: str) -> list[str]:
+    """The identifiers of the segments with this name, or else that of the only segment."""
+    if keys := all_named(node, name):
+        return keys
+    if len(names := segment_names(node)) != 1:
         raise InputError(f"{node.GetName()} has no segment named '{name}'. Rename the one to use.")
-    return keys[0]
+    return list(names)
+
+
+def named(node: Node, name: str) -> str:
+    """The identifier of the first segment with this name, or of the only one."""
+    return chosen_as(node, name)[0]
+
+
+def mask_steps(node: Node, name: str, volume: Node) -> Steps[NDArray[Any]]:
+    """Make an array on a volume's grid that is 1 in the segments that are `chosen_as` this name."""
+    return label_steps(node, [(key, 1) for key in chosen_as(node, name)], volume)
 
 
 def label_steps(node: Node, labels: Sequence[tuple[str, int]], volume: Node) -> Steps[NDArray[Any]]:
-    """Segments, as (identifier, label), on a volume's grid. Where they overlap, the later wins.
+    """Make a label map on a volume's grid from segments, each given as (identifier, label).
 
-    This goes by slices where it can, since Slicer's own merging holds the window for seconds.
+    Where they overlap, the later wins. This goes by slices where it can, since Slicer's own
+    merging holds the window for seconds.
     """
     if not node.CreateBinaryLabelmapRepresentation():
         raise InputError(f"{node.GetName()} cannot be turned into a label map.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,28 +24,37 @@ from rockct.static.calibration.anchor_summary import AnchorSummary
 from rockct.static.columns import COLUMNS
 from rockct.static.interpretation.lithotypes import assign_lithotypes
 from rockct.static.log import NO_VALUE
-from rockct.volume import FloatArray, Image
+from rockct.volume import FloatArray, Image, IntArray
+
+
+class Style(NamedTuple):
+    """How a curve's track looks. It spans at least `least_span`, in the unit that it shows."""
+
+    title: str
+    colour: str
+    least_span: float
+
 
 CURVES = {
-    "ct_hu": ("CT number", INK, 200),
-    "rhob": ("Density", RED, 0.3),
-    "pef": ("PEF", PURPLE, 1),
-    "zeff": ("Zeff", GREEN, 1),
-    "porosity": ("Porosity", BLUE, 10),
-    "fractures_per_m": ("Fractures", MUTED, 10),
-    "heterogeneity_hu": ("Heterogeneity", GREEN, 40),
+    "ct_hu": Style("CT number", INK, 200),
+    "rhob": Style("Density", RED, 0.3),
+    "pef": Style("PEF", PURPLE, 1),
+    "zeff": Style("Zeff", GREEN, 1),
+    "porosity": Style("Porosity", BLUE, 10),
+    "fractures_per_m": Style("Fractures", MUTED, 10),
+    "heterogeneity_hu": Style("Heterogeneity", GREEN, 40),
 }
-"""From left to right: each one's title, colour and least span."""
+"""A core's tracks, from left to right."""
 OF_TWO_ENERGIES = ("rhob", "pef", "porosity")
 OF_ONE_ENERGY = ("ct_hu", "fractures_per_m", "heterogeneity_hu")
 WIRELINE_CURVES = {
-    "gr": ("Gamma ray\nAPI", GREEN, 50, 1),
-    "vsh": ("Shale volume\n%", MUTED, 50, 100),
-    "phid": ("Density porosity\n%", RED, 10, 100),
-    "phia": ("Total porosity\n%", PURPLE, 10, 100),
-    "phie": ("Effective porosity\n%", BLUE, 10, 100),
+    "gr": Style("Gamma ray", GREEN, 50),
+    "vsh": Style("Shale volume", MUTED, 50),
+    "phid": Style("Density porosity", RED, 10),
+    "phia": Style("Total porosity", PURPLE, 10),
+    "phie": Style("Effective porosity", BLUE, 10),
 }
-"""Each one's title, colour, least span, and the factor that gives its unit."""
+"""A wireline log's tracks. All but the gamma ray are fractions, and are shown in per cent."""
 
 
 def core_sheet(log: StoredLog, also: str) -> Sheet:
@@ -82,13 +92,13 @@ def with_lithotypes(sheet: Sheet, table: Node, outlines: Sequence[Outline]) -> S
 
 
 def wireline_sheet(table: Node) -> Sheet:
-    """RockPorosity's table of a well log."""
+    """Choose the tracks for RockPorosity's table of a well log."""
     depth = numbers(table, "depth")
     order = np.argsort(depth, kind="stable")  # a log may have been recorded upward
     has_gas = not np.array_equal(numbers(table, "phia"), numbers(table, "phid"), equal_nan=True)
     curves = [
-        TrackCurve(Track(title, factor * numbers(table, name)[order], colour, span), 1)
-        for name, (title, colour, span, factor) in WIRELINE_CURVES.items()
+        _wireline_curve(table, name, order)
+        for name in WIRELINE_CURVES
         if name != "phia" or has_gas  # or it would only repeat the density porosity
     ]
     classes, flags = (np.array(words(table, name))[order] for name in ("porosity_class", "flag"))
@@ -104,6 +114,13 @@ def wireline_sheet(table: Node) -> Sheet:
         ],
         notes=[classes.tolist(), flags.tolist()],
     )
+
+
+def _wireline_curve(table: Node, name: str, order: IntArray) -> TrackCurve:
+    title, colour, least_span = WIRELINE_CURVES[name]
+    factor, unit = (1, table.GetColumnUnitLabel(name)) if name == "gr" else (100, "%")
+    values = factor * numbers(table, name)[order]
+    return TrackCurve(Track(f"{title}\n{unit}", values, colour, least_span), digits=1)
 
 
 def _curve(log: StoredLog, name: str) -> TrackCurve:
@@ -153,8 +170,8 @@ def _picture(log: StoredLog) -> CorePicture | None:
         return None
     for role, subtitle in (("cut", "section"), ("surface", "surface")):
         if (hu := log.picture_hu(role)) is not None:
-            return CorePicture("Core", subtitle, _greys(hu, ct_hu), 1.15)
-    return CorePicture("CT", "mean", _greys(ct_hu[:, np.newaxis], ct_hu), 0.4)
+            return CorePicture("Core", subtitle, _greys(hu, ct_hu), width=1.15)
+    return CorePicture("CT", "mean", _greys(ct_hu[:, np.newaxis], ct_hu), width=0.4)
 
 
 def _greys(hu: Image, rock_hu: FloatArray) -> NDArray[np.float32]:

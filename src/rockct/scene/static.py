@@ -84,8 +84,8 @@ def region_label_steps(
     """
     unused = {key: canonical_name(name) for key, name in segment_names(node).items()}
 
-    def take(name: str, *, required: bool) -> list[str]:
-        keys = [key for key, found in unused.items() if found == canonical_name(name)][:1]
+    def take(name: str, *, required: bool, most: int | None = None) -> list[str]:
+        keys = [key for key, found in unused.items() if found == canonical_name(name)][:most]
         if required and not keys:
             raise InputError(
                 f"{node.GetName()} has no segment named '{name}'. Detect the regions again, or "
@@ -99,7 +99,8 @@ def region_label_steps(
     labels += [(key, EXCLUDED_LABEL) for key in take("excluded", required=False)]
     for label, rod in enumerate(rods, start=FIRST_ROD_LABEL):
         is_painted = needs_rods and rod.radius is None and rod.high_hu is None
-        labels += [(key, label) for key in take(rod.material, required=is_painted)]
+        # Two rods may be of one material, and then each has a segment of its own.
+        labels += [(key, label) for key in take(rod.material, required=is_painted, most=1)]
     return label_steps(node, labels, volume)
 
 

@@ -44,9 +44,11 @@ def drain(folder: Path, progress: Progress, settings: SettingsTable) -> Drained:
     result = analyse_drainage(from_table(DrainageSettings, settings, folder), progress)
     sw, steps_full = result.invasion.sw, result.invasion.steps_full
     entry = result.summary["entry"]
+    # The entry pressure and the last step each get a frame, however little they add.
     needed = np.flatnonzero(np.isin(sw, [sw[-1], entry["sw"] if entry else 1]))
     frames = [0, *steps_apart(sw, SW_BETWEEN_FRAMES, also=needed)]
     stride = math.ceil((len(frames) * steps_full.size / SEQUENCE_BYTES) ** (1 / 3))
+    # A voxel holds for how many steps it is full, so the more it holds, the earlier its frame.
     first_frame = np.append(0, np.searchsorted(frames, np.arange(len(sw)))[::-1]).astype(np.uint8)
     shown = first_frame[steps_full[::stride, ::stride, ::stride]]
     write_nrrd(folder / FRAMES, shown, np.eye(4), compress=False)

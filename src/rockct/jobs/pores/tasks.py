@@ -128,6 +128,7 @@ def _shown_flow(folder: Path, result: PermeabilityResult, progress: Progress) ->
     if not (fields := result.flows[name].fields):
         return None
     progress("Tracing streamlines", 0, 1)
+    # For water of 1 cP under 1 kPa/m, a permeability of 1 um2 gives a speed of 1 um/s.
     um_per_second = (result.space.voxel_um or 1.0) ** 2
     with nrrd_writer(
         folder / "speed.nrrd", fields.shape, np.eye(4), np.float32, compress=False

@@ -37,7 +37,12 @@ LEAST_SPAN = np.array([1.2, 0.35])
 """In PEF or Zeff, and g/cm3: one rock's noise should not fill the plot."""
 STRAY_SHARE = 0.002
 """So many slices at each end may lie outside the first view, lest one nodule squeeze the rest."""
+ROOM_SHARE = 0.18
+"""Of the points' span, left free on each side, so that an outline can be drawn around them."""
+LEAST_ON_AXES = 0.05
+"""The axes start above 0, which is where a lithotype puts a lower limit that was not given."""
 MANY_POINTS = 3000
+"""More points than this are drawn smaller."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +68,8 @@ class Cloud:
     def extent(self, *, is_zeff: bool = False) -> FloatArray:
         """Indexed [(least, most), (across, density)], with room to draw around the points."""
         low, high = on_axes(self._range, is_zeff=is_zeff)
-        half = np.maximum(0.68 * (high - low), LEAST_SPAN / 2)
-        return np.maximum([(low + high) / 2 - half, (low + high) / 2 + half], 0.05)
+        half = np.maximum((0.5 + ROOM_SHARE) * (high - low), LEAST_SPAN / 2)
+        return np.maximum([(low + high) / 2 - half, (low + high) / 2 + half], LEAST_ON_AXES)
 
     @cached_property
     def _range(self) -> FloatArray:

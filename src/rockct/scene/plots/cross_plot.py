@@ -173,7 +173,7 @@ class CrossPlot(Plot):
             self.show_all()
 
     def right_click(self, x: float, y: float) -> None:
-        """Takes back a corner: the last one drawn, or the one under the mouse."""
+        """Take back a corner: the last one drawn, or the one under the mouse."""
         if self.is_drawing:
             del self._draft[-1:]
         elif self.chosen is not None and (handle := self._handle_at(x, y)) is not None:
@@ -250,13 +250,13 @@ class CrossPlot(Plot):
         return [row for row in held if row is not None]
 
     def _corners(self, outline: Outline | None = None) -> FloatArray:
-        """Of the chosen outline unless one is given. An open range ends beyond the points."""
+        """The corners of an outline, by default the chosen. An open range ends past the points."""
         outline = outline or self.chosen_outline
         assert outline
         corners = outline.lithotype.corners.astype(float)
-        is_open = (corners <= 0) | (corners >= OPEN_FROM)
         if outline.lithotype.polygon:
             return corners
+        is_open = (corners <= 0) | (corners >= OPEN_FROM)
         low, high = self.page.cloud.extent()
         inset = 0.03 * (high - low)
         low = np.minimum(low + inset, corners.max(axis=0) - inset)

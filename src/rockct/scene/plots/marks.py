@@ -100,7 +100,7 @@ def frame(box: Box) -> Line:
 
 
 def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
-    """At most so many steps between round values, each with the digits that tell it apart."""
+    """Choose the round values of a scale, with at most `most` steps, and write their labels."""
     least_step = (high - low) / max(most, 1)
     power = 10.0 ** np.floor(np.log10(least_step))
     step = next(each * power for each in (1, 2, 5, 10) if each * power >= least_step)

@@ -27,6 +27,7 @@ class PixelRows:
 
     @cached_property
     def _first(self) -> IntArray:
+        """The row of the log in which each bound lies."""
         return np.searchsorted(self.edges[1:-1], self.bounds)
 
     @cached_property
@@ -82,25 +83,26 @@ def fill_between(
 def stroke(
     picture: Colours, left: FloatArray, right: FloatArray, colour: str, width: float
 ) -> None:
-    """A curve that spans these columns in each row, drawn with a round pen."""
+    """Draw a curve that spans these columns in each row, with a round pen."""
     reach = max(1, round(width / 2))
     padded = [np.pad(each, reach, constant_values=np.nan) for each in (left, right)]
     # Where a curve runs flat, its neighbours' rows give it its thickness.
     near_left, near_right = (sliding_window_view(each, 2 * reach + 1) for each in padded)
-    is_known = np.where(np.isnan(left), np.nan, 0)
     least, most = np.fmin.reduce(near_left, axis=1), np.fmax.reduce(near_right, axis=1)
-    fill_between(picture, least + is_known, most + is_known, colour, 0.35)
+    least[np.isnan(left)] = most[np.isnan(left)] = np.nan
+    fill_between(picture, least, most, colour, opacity=0.35)
     fill_between(picture, left - width / 2, right + width / 2, colour)
 
 
 def stamp(picture: Colours, places: FloatArray, colours: Colours, radius: float) -> None:
-    """Discs at (x, y), the later over the earlier."""
+    """Draw discs at (x, y), the later over the earlier."""
     height, width = picture.shape[:2]
     seen = np.flatnonzero(
         ((places > -radius) & (places < (width + radius, height + radius))).all(1)
     )
     columns, rows = np.floor(places[seen]).astype(int).T
     reach = int(np.ceil(radius))
+    # Which disc lies on top in each pixel, with a border for those that reach over the edge.
     owner = np.full((height + 4 * reach + 1, width + 4 * reach + 1), -1)
     cover = np.zeros(owner.shape, dtype=np.float32)
     for down, across in np.ndindex(2 * reach + 1, 2 * reach + 1):
