@@ -65,9 +65,9 @@ class Window:
         box.activated(index)
         self.step(text)
 
-    def export(self):
-        """Export from the open module, and return the folder."""
-        out = self.folder / f"export {self._steps}"
+    def export(self, name=None):
+        """Export from the open module to a new folder, and return that."""
+        out = self.folder / (name or f"export {self._steps}")
         self.widget.ui.exportFolder.currentPath = str(out)
         self.press(self.widget.ui.exportButton)
         assert (out / "report.html").exists()

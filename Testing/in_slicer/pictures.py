@@ -1,6 +1,8 @@
 """Take the manual's pictures. They are saved only if ROCKCT_PICTURES names a folder."""
 
 import os
+import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +26,8 @@ def take(window, name, *, marked=(), part=None):
     for widget in marked:
         assert shown.is_in_sight(widget), f"{name} would not show {widget.name}"
     grabbed = window.folder / f"{name}.png"
-    assert main.grab().save(str(grabbed))
+    with _paths_shortened(window):
+        assert main.grab().save(str(grabbed))
     picture = Image.open(grabbed).convert("RGB").resize((main.width, main.height))
     for widget in marked:
         ImageDraw.Draw(picture).rectangle(_box(widget), outline=MARK_COLOUR, width=MARK_WIDTH_PX)
@@ -45,6 +48,34 @@ def open_only(ui, *sections):
     for name, widget in vars(ui).items():
         if name.endswith("Section"):
             widget.collapsed = name not in names
+
+
+@contextmanager
+def _paths_shortened(window):
+    """Show "..." for the temporary folders of this run, which would mean nothing to a reader."""
+    folders = (slicer.app.temporaryPath, str(window.folder), window.folder.as_posix())
+    main, originals = slicer.util.mainWindow(), []
+    try:
+        for widget in (*main.findChildren(qt.QLineEdit), *main.findChildren(qt.QLabel)):
+            text = widget.text
+            for folder in folders:
+                text = text.replace(folder, "...")
+            if text != widget.text:
+                originals.append((widget, widget.text))
+                _set_text_quietly(widget, text)
+            assert not (widget.visible and tempfile.gettempdir() in text), f"a path shows: {text}"
+        window.settle()
+        yield
+    finally:
+        for widget, text in originals:
+            _set_text_quietly(widget, text)
+
+
+def _set_text_quietly(widget, text):
+    """Change what a widget shows, and not the parameter that it is bound to."""
+    was_blocked = widget.blockSignals(True)
+    widget.text = text
+    widget.blockSignals(was_blocked)
 
 
 def _with_palette(picture):

@@ -132,6 +132,17 @@ def is_in_sight(widget):
     return bool(widget.visible and seen.height() >= widget.height and seen.width() >= widget.width)
 
 
+def is_cell_blank(view, row, column):
+    """Whether a table view paints a cell in one colour, and so with no text."""
+    index = view.model().index(row, column)
+    view.scrollTo(index)
+    within_grid = view.visualRect(index).adjusted(2, 2, -2, -2)
+    assert view.viewport().rect.contains(within_grid), "the cell is out of sight"
+    image = view.viewport().grab(within_grid).toImage()
+    places = product(range(image.width()), range(image.height()))
+    return len({image.pixel(x, y) for x, y in places}) == 1
+
+
 def assert_panel_beside_views():
     window = slicer.util.mainWindow()
     panel = slicer.util.findChild(window, "PanelDockWidget")

@@ -1,15 +1,24 @@
 """The forms: what stays in sight, what empty fields mean, and Cancel."""
 
-import time
+import subprocess
+import threading
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 import qt
-import slicer
 
 from in_slicer import cores, shown
 from in_slicer.driver import MODULES
+from rockct.panel.worker import in_child_with
 
 LAPTOP = (1366, 768)
+ENDLESS_IMPORT = """
+import pathlib, time
+pathlib.Path(__file__).with_name("importing").touch()
+while True:
+    time.sleep(0.01)
+"""
 
 
 def test_the_main_button_is_in_sight_on_a_laptop(window):
@@ -76,12 +85,25 @@ def test_long_paths_show_their_ends(window):
     assert field.cursorPositionAt(qt.QPoint(field.width - 1, 5)) >= len(field.text) - 1
 
 
-def test_cancel_while_starting_is_at_once(window):
+def test_cancel_does_not_wait_for_a_child_that_is_still_importing(window):
     widget = window.open("RockPermeability")
-    widget.ui.sampleButton.click()
-    window.wait(lambda: list(Path(slicer.app.temporaryPath).glob("rockct-*/start.py")))
-    window.settle(0.1)
-    start = time.monotonic()
-    widget.ui.cancelButton.click()
-    assert time.monotonic() - start < 0.5
-    assert not widget.runner.isBusy
+    (window.folder / "endless.py").write_text(ENDLESS_IMPORT)
+    task = SimpleNamespace(__module__="endless", __name__="task")
+    children, waited_in = [], []
+
+    class WatchedChild(subprocess.Popen):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            children.append(self)
+
+        def wait(self, timeout=None):
+            waited_in.append(threading.current_thread())
+            return super().wait(timeout)
+
+    with mock.patch.object(subprocess, "Popen", WatchedChild):
+        widget.runner.start(in_child_with(window.folder, window.folder, task), print)
+        window.wait(lambda: (window.folder / "importing").exists() or not widget.runner.isBusy)
+    window.press(widget.ui.cancelButton)
+    assert waited_in, "nothing collects the child"
+    assert threading.main_thread() not in waited_in, "the window was held until the child ended"
+    window.wait(lambda: children[0].poll() is not None)

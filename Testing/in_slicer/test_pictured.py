@@ -114,7 +114,7 @@ def test_tutorial_on_a_folder_of_dicom_files(window):
         window.press(ui.detectButton)
         window.press(ui.computeButton)
         pictures.open_only(ui, ui.exportSection)
-        out = window.export()
+        out = window.export("Simulated core log")
         pictures.take(window, "tutorial-export", marked=(ui.exportButton, ui.reportButton))
 
     las = lasio.read(out / "log.las")

@@ -1,7 +1,6 @@
 """What the views show: legends, charts and tables, and whose things they are."""
 
 import numpy as np
-import qt
 import slicer
 
 from in_slicer import cores, shown
@@ -166,18 +165,19 @@ def test_a_missing_number_is_an_empty_cell_in_our_tables_alone(window):
     window.press(widget.ui.computeButton)
     window.press(widget.ui.tableButton)
     view = shown.table_views()[0]
-    model, rhob = view.model(), slicer.util.arrayFromTableColumn(view.mrmlTableNode(), "rhob")
+    rhob = slicer.util.arrayFromTableColumn(view.mrmlTableNode(), "rhob")
     column = view.mrmlTableNode().GetColumnIndex("rhob")
-    cells = [model.index(row, column).data() for row in range(model.rowCount())]
-    texts = [view.itemDelegate().displayText(cell, qt.QLocale()) for cell in cells]
-    assert np.isnan(rhob).any()
-    assert [text == "" for text in texts] == np.isnan(rhob).tolist()
+    assert 0 < np.isnan(rhob).sum() < len(rhob)
+    blanks = [shown.is_cell_blank(view, row, column) for row in range(len(rhob))]
+    assert blanks == np.isnan(rhob).tolist()
 
     other = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLTableNode")
     slicer.util.updateTableFromArray(other, np.array([[np.nan]]))
     charts.show_table(other)
     window.step("another table")
-    assert view.itemDelegate().displayText("nan", qt.QLocale()) == "nan"
+    last_row = view.model().rowCount() - 1  # the first may hold the columns' names
+    assert view.model().index(last_row, 0).data() == "nan"
+    assert not shown.is_cell_blank(view, last_row, 0)
 
 
 def test_a_well_after_a_section_logs_no_error(window):
