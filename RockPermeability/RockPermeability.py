@@ -22,13 +22,12 @@ from rockct.jobs.demo import DEMO_POROSITY
 from rockct.jobs.drainage.summary import describe_drainage
 from rockct.jobs.pores import tasks
 from rockct.jobs.pores.permeability_summary import PermeabilitySummary, describe_permeability
-from rockct.jobs.pores.pore_space import crop_text
 from rockct.jobs.pores.settings import PermeabilitySettings
 from rockct.panel import own_numba, packages, views
 from rockct.panel.drainage import DRAINAGE_EXTRAS, DrainageControls, DrainageLogic
 from rockct.panel.widget import ModuleWidget
 from rockct.panel.worker import in_child, in_child_with
-from rockct.pores.margins import box_within
+from rockct.pores.margins import box_within, crop_text
 from rockct.pores.synthetic import square_duct
 from rockct.progress import Steps, finish
 from rockct.scene import charts, display, permeability, segments, shapes, volumes

@@ -23,6 +23,7 @@ def take(window, name, *, marked=(), part=None):
     """Picture the window, or only the widget `part`, with a frame around each `marked` widget."""
     main = slicer.util.mainWindow()
     window.step(name)
+    shown.assert_no_sideways_scrolling()
     for widget in marked:
         assert shown.is_in_sight(widget), f"{name} would not show {widget.name}"
     grabbed = window.folder / f"{name}.png"

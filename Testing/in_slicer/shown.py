@@ -149,6 +149,13 @@ def assert_panel_beside_views():
     assert panel.geometry.right() < window.centralWidget().geometry.left()
 
 
+def assert_no_sideways_scrolling():
+    panel = slicer.util.findChild(slicer.util.mainWindow(), "PanelDockWidget")
+    areas = [area for area in panel.findChildren(qt.QScrollArea) if area.visible]
+    assert areas
+    assert not any(area.horizontalScrollBar().maximum for area in areas)
+
+
 def assert_text_fits(label):
     assert label.height >= label.heightForWidth(label.width), f"{label.name} is clipped"
 

@@ -7,12 +7,14 @@ from types import SimpleNamespace
 from unittest import mock
 
 import qt
+import slicer
 
 from in_slicer import cores, shown
 from in_slicer.driver import MODULES
 from rockct.panel.worker import in_child_with
 
 LAPTOP = (1366, 768)
+LONG_FOLDER = Path("/", *["a folder with a long name"] * 6)
 ENDLESS_IMPORT = """
 import pathlib, time
 pathlib.Path(__file__).with_name("importing").touch()
@@ -27,6 +29,25 @@ def test_the_main_button_is_in_sight_on_a_laptop(window):
         ui = window.open(name).ui
         assert shown.is_in_sight(ui.solveButton if name == "RockPermeability" else ui.computeButton)
         assert shown.is_in_sight(ui.showFrame)
+
+
+def test_every_form_fits_a_laptop_with_all_its_boxes_unfolded(window):
+    for name in MODULES:
+        ui = window.open(name).ui
+        folded = [each for each in vars(ui).values() if getattr(each, "collapsed", False)]
+        for each in vars(ui).values():
+            if each.className() == "ctkPathLineEdit":
+                each.currentPath = str(LONG_FOLDER / "table.csv")
+        try:
+            for box in folded:
+                box.collapsed = False
+            window.resize(*LAPTOP)
+            window.step(f"{name} unfolded")
+            assert slicer.util.mainWindow().width == LAPTOP[0], name
+            shown.assert_no_sideways_scrolling()
+        finally:
+            for box in folded:
+                box.collapsed = True
 
 
 def test_warnings_and_progress_stay_in_sight(window):
@@ -75,12 +96,11 @@ def test_tables_show_the_defaults_in_force(window):
 def test_long_paths_show_their_ends(window):
     ui = window.open("RockPorosity").ui
     ui.part.currentIndex = 2
-    folder = Path("/", *["a folder with a long name"] * 6)
     for name in ("plugs.csv", "logs.las"):
-        ui.tableFile.currentPath = str(folder / name)
+        ui.tableFile.currentPath = str(LONG_FOLDER / name)
         window.press(ui.addTableButton)
     assert ui.tables.textElideMode == qt.Qt.ElideLeft
-    assert ui.tables.item(1, 0).toolTip() == str(folder / "logs.las")
+    assert ui.tables.item(1, 0).toolTip() == str(LONG_FOLDER / "logs.las")
     field = ui.tableFile.findChild(qt.QLineEdit)
     assert field.cursorPositionAt(qt.QPoint(field.width - 1, 5)) >= len(field.text) - 1
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 import pytest
 
+from rockct.declaration import setting
 from rockct.io.settings import from_table
-from rockct.jobs.declaration import setting
 
 
 @dataclass(frozen=True)

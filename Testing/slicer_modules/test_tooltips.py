@@ -5,7 +5,7 @@ import xml.etree.ElementTree as ET
 import pytest
 from desktop.application import CHECKOUT, MODULES
 
-from rockct.jobs.declaration import declared
+from rockct.declaration import declared
 from rockct.jobs.static.settings import StaticSettings
 
 PASSIVE = ("QWidget", "QLabel", "QFrame", "QTabWidget", "QProgressBar", "ctkCollapsible")

@@ -7,8 +7,8 @@ from typing import Concatenate
 import numpy as np
 import slicer
 
+from rockct.declaration import declared
 from rockct.io.settings import SettingsTable
-from rockct.jobs.declaration import declared
 from rockct.jobs.drainage import tasks
 from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.drainage.summary import DrainageSummary

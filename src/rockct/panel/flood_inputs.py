@@ -5,9 +5,9 @@ from pathlib import Path
 
 import slicer
 
+from rockct.declaration import declared
 from rockct.errors import InputError, suggestion
 from rockct.io.settings import SettingsTable
-from rockct.jobs.declaration import declared
 from rockct.jobs.flood.settings import Fluids
 from rockct.panel.logic import ModuleLogic
 from rockct.progress import Steps

@@ -9,6 +9,8 @@ FORM_STRETCH, SUMMARY_STRETCH = 3, 2
 QUIET_PX = 130
 """The most that a summary without warnings takes from the form."""
 MAIN_BUTTON_PX = 32
+LEAST_WIDTH_PX = 400
+"""Room for any form with all its boxes unfolded, and for its scroll bar."""
 
 
 class Footer:
@@ -22,6 +24,10 @@ class Footer:
             widget.removeEventFilter(widget.parent())
         self._layout, self._form, self._summary = layout, form, summary
         self._formArea, self._summaryArea = _scrolling(form), _scrolling(summary)
+        for section in form.children():
+            if section.className() == "ctkCollapsibleButton":
+                # Its own policy keeps it as wide as its fields would like, not as they need.
+                section.setSizePolicy(qt.QSizePolicy.Preferred, section.sizePolicy.verticalPolicy())
         summary.alignment = qt.Qt.AlignTop
         summary.margin = 3
         button.minimumHeight = MAIN_BUTTON_PX
@@ -39,8 +45,8 @@ class Footer:
 
     def fit(self, *, hasWarnings: bool) -> None:
         """Call this when the summary's text or the panel's width may have changed."""
-        # Slicer's panel adds room for a scroll bar of its own, which the form's then takes.
-        narrowest = self._formArea.minimumWidth = self._form.minimumSizeHint.width()
+        narrowest = max(self._form.minimumSizeHint.width(), LEAST_WIDTH_PX)
+        self._formArea.minimumWidth = narrowest
         text = self._summary.text
         self._summaryArea.visible = bool(text)
         if text:

@@ -6,7 +6,7 @@ from rockct.jobs.porosity.compare import describe_comparison
 from rockct.jobs.porosity.compare_summary import CompareSummary
 from rockct.jobs.porosity.thin_section_summary import ImageRow
 from rockct.jobs.porosity.well_log import describe_well_log
-from rockct.jobs.porosity.well_log_settings import WellLogSummary
+from rockct.jobs.porosity.well_log_summary import WellLogSummary
 
 PHOTOGRAPH_TAB: Final = 0
 LOG_TAB: Final = 1

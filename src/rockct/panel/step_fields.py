@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from rockct.declaration import Setting, declared
 from rockct.io.settings import SettingsTable
-from rockct.jobs.declaration import Setting, declared
 from rockct.panel.binding import from_text
 
 

@@ -4,7 +4,7 @@ import html
 from dataclasses import replace
 from typing import Any
 
-from rockct.jobs.declaration import Setting, declared
+from rockct.declaration import Setting, declared
 from rockct.jobs.drainage.settings import DrainageSettings
 from rockct.jobs.flood.settings import FloodSettings, Fluids
 from rockct.jobs.pores.settings import PermeabilitySettings

@@ -11,6 +11,8 @@ from rockct.scene import layouts, upright
 
 LAYOUT_SETTING = "MainWindow/layout"
 SETTLING_MS = 50
+NARROWEST_SLICE_PX = 200
+"""A slice view's bar asks for over 300, and three of those and a panel outgrow a laptop."""
 
 _kept: list[object] = []
 """Python would otherwise delete them."""
@@ -46,6 +48,7 @@ def install() -> None:
         _kept.append(factory)
     _kept.append(refitter := _Refitter())
     slicer.app.layoutManager().connect("layoutChanged(int)", refitter.onLayoutChanged)
+    slicer.app.layoutManager().connect("layoutChanged(int)", _letSlicesShrink)
     slicer.util.moduleSelector().connect("moduleSelected(QString)", _onModuleSelected)
     slicer.app.connect("aboutToQuit()", _keepUsersLayout)
 
@@ -60,6 +63,14 @@ class _Refitter:
         before, self._number = self._number, number
         if number != before and {number, before} & layouts.DESCRIPTIONS.keys():
             qt.QTimer.singleShot(SETTLING_MS, layouts.refit_slices)
+
+
+def _letSlicesShrink(number: int) -> None:
+    """Let the slice views be narrow in our layouts. With 0, Slicer's own limit holds again."""
+    manager = slicer.app.layoutManager()
+    for name in (upright.TRANSVERSE, *upright.LONGITUDINAL):
+        if view := manager.sliceWidget(name):
+            view.minimumWidth = NARROWEST_SLICE_PX if number in layouts.DESCRIPTIONS else 0
 
 
 def _onModuleSelected(name: str) -> None:

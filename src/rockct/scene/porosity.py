@@ -9,7 +9,7 @@ from rockct.io.tables import by_column
 from rockct.jobs.messages import Columns
 from rockct.jobs.porosity.compare_summary import zone_columns
 from rockct.jobs.porosity.tasks import ComparedMethods
-from rockct.jobs.porosity.well_log_settings import WellLogSummary
+from rockct.jobs.porosity.well_log_summary import WellLogSummary
 from rockct.scene import charts
 from rockct.scene.charts import ChartSeries, Column, Heading, set_chart, set_table
 from rockct.scene.parameters import Node

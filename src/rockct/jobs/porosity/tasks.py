@@ -16,7 +16,7 @@ from rockct.jobs.porosity.sample import sample_photograph, write_sample_well
 from rockct.jobs.porosity.thin_section import ThinSectionSettings, write_thin_sections
 from rockct.jobs.porosity.thin_section_summary import ImageRow
 from rockct.jobs.porosity.well_log import WellLogSettings, analyse_well_log, run_well_log
-from rockct.jobs.porosity.well_log_settings import WellLogSummary
+from rockct.jobs.porosity.well_log_summary import WellLogSummary
 from rockct.progress import Progress
 
 
