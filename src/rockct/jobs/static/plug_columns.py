@@ -19,6 +19,7 @@ from rockct.io.depth_logs.porosity import (
 )
 from rockct.io.tables import plain_words
 from rockct.volume import FloatArray
+from rockct.words import listed
 
 Kind = Literal["bulk", "dry", "saturated", "grain", "porosity"]
 """`bulk` is a bulk density that does not say what filled the pores."""
@@ -87,7 +88,7 @@ def plug_columns(
         if column.fault:
             raise InputError(column.fault)
         if not named and len(found[kind]) > 1:
-            names = " and ".join(f"'{each.name}'" for each in found[kind])
+            names = listed((f"'{each.name}'" for each in found[kind]), last=" and ")
             warnings.append(
                 f"{table.path.name} has {names}. The first is taken; to use another, name it in "
                 "plug_columns."
@@ -198,17 +199,17 @@ def _porosity(
 def _check(table: Log, column: Column, values: FloatArray, what: str) -> list[str]:
     """Name the values that were dropped, and refuse a column that has no other."""
     dropped = np.flatnonzero(np.isfinite(column.values) & np.isnan(values))
-    listed = ", ".join(
-        f"{column.values[row]:g} at {table.top[row]:.10g}" for row in dropped[:MOST_VALUES_NAMED]
+    shown = listed(
+        (f"{column.values[row]:g} at {table.top[row]:.10g}" for row in dropped), MOST_VALUES_NAMED
     )
     if not np.isfinite(values).any():
         raise InputError(
-            f"{table.path}: no value of '{column.name}' can be {what} ({listed or 'it is empty'}). "
+            f"{table.path}: no value of '{column.name}' can be {what} ({shown or 'it is empty'}). "
             "Correct its values or its unit, or name other columns in plug_columns."
         )
     if not dropped.size:
         return []
     return [
         f"{table.path.name}: {dropped.size} of '{column.name}' cannot be {what}, and so are not "
-        f"used: {listed}."
+        f"used: {shown}."
     ]

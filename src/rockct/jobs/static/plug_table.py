@@ -13,6 +13,7 @@ from rockct.io.depth_logs.log import Log
 from rockct.io.logs import read_log
 from rockct.jobs.static.plug_columns import Kind, Quantity, kind_of, plug_columns
 from rockct.jobs.static.settings import StaticSettings
+from rockct.rounding import shown_beyond
 from rockct.static.materials import FLUID_DENSITY
 from rockct.units import DepthUnit
 from rockct.volume import FloatArray
@@ -140,8 +141,9 @@ def _state_of_bulk(columns: dict[Kind, Quantity], core: State, fluid: float) -> 
             shown = f"{unsaid}. Their porosity and grain density show {other}, so it is converted."
             return state, "" if state == core else shown
         if np.isfinite(misses[state]):  # NaN if no row has all three
+            off = shown_beyond(misses[core], ".2f", DENSITY_AGREEMENT)
             return core, (
-                f"{taken}, but it is {misses[core]:.2f} g/cm3 from what their porosity and grain "
+                f"{taken}, but it is {off} g/cm3 from what their porosity and grain "
                 "density give. To use those instead, name both in plug_columns."
             )
     if porosity:
@@ -151,9 +153,10 @@ def _state_of_bulk(columns: dict[Kind, Quantity], core: State, fluid: float) -> 
         }
         least, most = USUAL_GRAIN_DENSITY
         if least <= grains[other] <= most and not least <= grains[core] <= most:
+            as_taken = shown_beyond(grains[core], ".2f", least, most)
             return core, (
                 f"{taken}, but they look {other}: their grain density would be "
-                f"{grains[other]:.2f} g/cm3, and not {grains[core]:.2f}. If so, the anchored log "
+                f"{grains[other]:.2f} g/cm3, and not {as_taken}. If so, the anchored log "
                 f"is wrong: {remedy}"
             )
     return core, f"{taken}. If they were {other}, {remedy}"

@@ -4,11 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from rockct.rounding import shown_beyond
 from rockct.static.calibration.anchor_checks import LEAST_TO_REMAIN
 from rockct.static.calibration.anchor_log import AnchoredLog
 from rockct.static.calibration.anchor_summary import AnchorSummary, PlugStatus, PlugSummary
 from rockct.static.interpretation.review import where
 from rockct.units import DepthUnit
+from rockct.words import listed
 
 POOR_FIT = 0.04
 """In g/cm3: four times a plug's own error, and 2.5 points of porosity."""
@@ -60,10 +62,11 @@ def about_log(found: AnchoredLog, unit: DepthUnit) -> list[str]:
         )
     for sign, reads in ((1, "lighter"), (-1, "denser")):
         if (rows := sign * found.with_depth > NOTABLE_WITH_DEPTH).any():
+            most = shown_beyond(np.abs(found.with_depth[rows]).max(), ".2f", NOTABLE_WITH_DEPTH)
             warnings.append(
                 f"The log's error changes with depth: {where(log.depth, rows, unit)} still read "
                 f"{reads} than the plugs near them, by up to "
-                f"{np.abs(found.with_depth[rows]).max():.2f} g/cm3, which rhob_error includes. If "
+                f"{most} g/cm3, which rhob_error includes. If "
                 "these sections were scanned or kept differently, anchor them by themselves."
             )
     return warnings
@@ -71,13 +74,15 @@ def about_log(found: AnchoredLog, unit: DepthUnit) -> list[str]:
 
 def about_unused(summary: AnchorSummary) -> list[str]:
     """The plugs that could not be compared with the log."""
-    warnings = []
+    warnings, unit = [], summary["table_depth_unit"]
     for status, why in WHY_UNUSED.items():
         if plugs := _with_status(summary, status):
-            depths = _listed([f"{plug['table_depth']:.10g}" for plug in plugs])
+            depths = listed(
+                (f"{plug['table_depth']:.10g} {unit}" for plug in plugs), MOST_PLUGS_NAMED
+            )
             warnings.append(
                 f"{Path(summary['file']).name}: {len(plugs)} of {len(summary['plugs'])} plugs not "
-                f"used, {why} ({depths} {summary['table_depth_unit']})."
+                f"used, {why} ({depths})."
             )
     return warnings
 
@@ -91,16 +96,11 @@ def _miss(plug: PlugSummary) -> float:
 
 
 def _against_log(plugs: list[PlugSummary], summary: AnchorSummary) -> str:
-    return _listed(
+    return listed(
         [
             f"{plug['table_depth']:.10g} {summary['table_depth_unit']} "
             f"(plug {plug['measured']:.3f}, log {plug['after']:.3f})"
             for plug in sorted(plugs, key=_miss, reverse=True)
-        ]
+        ],
+        MOST_PLUGS_NAMED,
     )
-
-
-def _listed(items: list[str]) -> str:
-    if len(items) > MOST_PLUGS_NAMED:
-        items = [*items[:MOST_PLUGS_NAMED], "..."]
-    return ", ".join(items)

@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 
 from rockct.errors import InputError
-from rockct.io.cells import listed
 from rockct.io.results import SUMMARY, results_draft, set_aside_warnings
 from rockct.io.section_depths import SectionDepths, read_section_depths
 from rockct.io.settings import read_settings, write_settings
@@ -36,6 +35,7 @@ from rockct.static.interpretation.review import where
 from rockct.static.joining import join_logs, rock_span
 from rockct.static.log import CoreLog
 from rockct.units import MM_PER_DEPTH_UNIT, DepthUnit
+from rockct.words import listed
 
 SECTIONS = "sections"
 SECTIONS_NOT_ANCHORED = (

@@ -7,6 +7,7 @@ from rockct.static.flags import MEANINGS, Flag
 from rockct.static.log import CoreLog
 from rockct.units import DepthUnit
 from rockct.volume import FloatArray, Mask
+from rockct.words import listed
 
 NOISY_DENSITY = 0.02
 """In g/cm3: more than a point of porosity."""
@@ -35,7 +36,6 @@ def where(depth: FloatArray, rows: Mask, unit: DepthUnit) -> str:
     """Some rows in words, such as `3 slices (4553.100 to 4553.104 ft)`."""
     runs = [depth[run] for (run,) in ndimage.find_objects(ndimage.label(rows)[0])]
     named = [f"{run[0]:.3f} to {run[-1]:.3f}" if len(run) > 1 else f"{run[0]:.3f}" for run in runs]
-    if len(named) > MOST_INTERVALS_NAMED:
-        named = [*named[:MOST_INTERVALS_NAMED], "..."]
+    intervals = listed((f"{each} {unit}" for each in named), MOST_INTERVALS_NAMED)
     count = int(rows.sum())
-    return f"{count} {'slices' if count > 1 else 'slice'} ({', '.join(named)} {unit})"
+    return f"{count} {'slices' if count > 1 else 'slice'} ({intervals})"

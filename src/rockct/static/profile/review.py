@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from rockct.errors import InputError
+from rockct.rounding import shown_beyond
 from rockct.static.materials import USUAL_HIGH_KV, Material, nominal_hu
 from rockct.static.profile.fit import by_material, fit_terms, fit_without
 from rockct.static.profile.standards import Standard, StandardScan
@@ -97,8 +98,9 @@ def review_fit(standards: Sequence[Standard]) -> list[str]:
             "With three materials a wrong density or composition cannot show. Add a fourth."
         )
     if (pef := max(standard.make.pef for standard in standards)) < CARBONATE_PEF:
+        highest = shown_beyond(pef, ".1f", CARBONATE_PEF)
         warnings.append(
-            f"No standard has a PEF above {pef:.1f}, so limestone lies outside the profile's "
+            f"No standard has a PEF above {highest}, so limestone lies outside the profile's "
             "range. Add marble."
         )
     mixed_up = list(_mixed_up([scan for standard in standards for scan in standard.scans]))[:1]
