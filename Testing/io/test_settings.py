@@ -4,7 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from rockct import CoreCircle, InputError, Lithology, StaticSettings, read_settings
+from rockct import (
+    CoreCircle,
+    InputError,
+    Lithology,
+    PermeabilitySettings,
+    StaticSettings,
+    read_settings,
+)
 from rockct.cli.console import settings_from
 from rockct.cli.main import build_parser
 from rockct.io.settings import plain, write_settings
@@ -58,6 +65,11 @@ def test_settings_as_people_write_them(tmp_path, encoding):
 def test_a_mistake_is_refused_with_its_cause(tmp_path, text, reason):
     with pytest.raises(InputError, match=f"settings.toml: .*{reason}"):
         read(tmp_path, text)
+
+
+def test_a_negative_limit_on_memory_is_refused():
+    with pytest.raises(InputError, match="memory_gb cannot be negative"):
+        PermeabilitySettings(memory_gb=-1)
 
 
 def test_a_path_may_be_text_and_an_absolute_one_is_kept(tmp_path):

@@ -20,10 +20,12 @@ def markdown_reference(kind: type) -> str:
 
 
 def markdown_table(kind: type, heading: str = "setting") -> str:
-    """A row for each field of a class, spelt as a settings file spells it."""
+    """A row for each field of a class. `heading` says what they are: "setting", "key" and so on."""
     lines = [f"| {heading} | default | unit | meaning |", "| --- | --- | --- | --- |"]
     for each in declared(kind).values():
-        cells = [f"`{each.spelt()}`", _default_cell(each), each.unit, _meaning_cell(each)]
+        # An inner table in brackets would need the outer one's name, as in [fluids.oil_region].
+        name = each.spelt() if heading == "setting" else each.name
+        cells = [f"`{name}`", _default_cell(each), each.unit, _meaning_cell(each)]
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)
 
