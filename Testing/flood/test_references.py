@@ -148,6 +148,14 @@ def test_a_gas_displaces_oil(bench, scans):
     assert result.porosity_from == "oil and gas"
 
 
+def test_an_oil_reference_that_is_taken_for_gas_is_warned_of(flood):
+    result = flood("oil", "water", fluids=Fluids(gas_hu=AIR, water_hu=BRINE))
+    assert result.porosity < 0.7 * POROSITY
+    assert warned(result, "taken to be full of gas")
+    result = flood("oil", "water", fluids=Fluids(oil_hu=OIL, gas_hu=AIR, water_hu=BRINE))
+    assert not warned(result, "taken to be full of gas")
+
+
 def test_repeats_are_averaged_and_lower_the_noise(bench):
     def repeats(hu):
         return [bench.scan(hu, noise_hu=40) for _ in range(4)]

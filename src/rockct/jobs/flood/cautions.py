@@ -146,6 +146,12 @@ def pair_name(pair: Pair, names: Mapping[str, str]) -> str:
 
 def reference_warnings(settings: FloodSettings, study: Study) -> Iterator[str]:
     """Warn of the references' disagreement, and of the hardening that they cannot get round."""
+    if settings.references.oil and settings.fill_names["oil"] == "gas":
+        yield (
+            "The oil reference was taken to be full of gas, since gas_hu is given and oil_hu is "
+            "not. If it holds oil, the porosity is wrong: give oil_hu too. If it holds gas, name "
+            "it gas under [references]."
+        )
     yield from _porosity_warnings(settings, study)
     if settings.scans:
         yield from _saturation_warnings(study, settings.fill_names)
