@@ -115,6 +115,12 @@ def test_rounded_dicom_positions_keep_the_voxels_cubes(tmp_path):
     assert stack.spacing_um == pytest.approx((26.4,) * 3, abs=0.05)
 
 
+@pytest.mark.parametrize("step_um", [5.4, 13.4])
+def test_rounding_to_a_micron_does_not_make_fine_slices_uneven(tmp_path, step_um):
+    stack = open_stack(placed_series(tmp_path, step_um / 1000 * np.arange(12)))
+    assert stack.spacing_um[0] == pytest.approx(step_um, abs=0.05)
+
+
 def test_dicom_slices_that_drift_off_their_grid_are_refused(tmp_path):
     positions_mm = np.cumsum([0.1] * 6 + [0.105] * 6)
     with pytest.raises(InputError, match="unevenly spaced"):

@@ -68,6 +68,7 @@ def check_waterflood(name, fit, experiment, truth, last_mean_sw):
     assert constrained[0] <= front_sw < last_mean_sw <= constrained[-1]
     assert fit.residual.low <= 1 - truth.sw[-1] <= fit.residual.high
     assert not fit.is_poor
+    assert fit.is_settled
     assert (np.diff(fit.curves.krw.value) >= 0).all()
     assert (np.diff(fit.curves.kro.value) <= 0).all()
     assert (np.diff(fit.curves.pc_kpa.value) <= 0).all()
@@ -138,6 +139,14 @@ def test_a_flood_that_starts_with_flowing_water_is_fitted():
     assert not fit.is_poor
     assert fit.parameters["swr"] < start_sw - 0.05
     assert worst_error(fit, truth) <= 0.015
+
+
+@study
+def test_a_search_that_runs_out_of_steps_says_so(monkeypatch):
+    for steps in ("SCOUTING_STEPS", "ROUGH_STEPS", "FINAL_STEPS"):
+        monkeypatch.setattr(f"rockct.relperm.fit.{steps}", 2)
+    flood = random_flood(0)
+    assert not fit_curves(flood.experiment, flood.measurements).is_settled
 
 
 @pytest.mark.parametrize(

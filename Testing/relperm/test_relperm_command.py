@@ -80,6 +80,7 @@ def test_what_is_doubtful_in_a_fit_is_warned_of(run):
     assert list(fit_warnings(sound, curves)) == []
     for change, expected in (
         ({"is_poor": True}, "The fit is poor"),
+        ({"is_settled": False}, "ran out of steps"),
         ({"constrained_sw": None}, "at no saturation"),
         ({"calibrations": moved}, "move the saturation gain to -0.08"),
     ):

@@ -12,6 +12,7 @@ from rockct.flood.plug import PlugRegion, changed_plug, densest_body, plug_slice
 from rockct.geometry.circles import Circle, Track
 from rockct.geometry.morphology import bounding_window
 from rockct.geometry.registration import Movement, Registration
+from rockct.rounding import shown_beyond
 from rockct.volume import FloatArray, Image, Mask, Scan, starting_at
 
 MARGIN_MM = 9.0
@@ -100,8 +101,9 @@ class Frame:
             jump = plug_shift(self._overview, overview(scan), self._around, scan.pixel_mm)
         voxels, coverage = self._read(scan, jump)
         if coverage < LEAST_OVERLAP:
+            share = shown_beyond(coverage, ".0%", LEAST_OVERLAP)
             raise InputError(
-                f"{scan.name} and {self.base.name} overlap in only {coverage:.0%} of their slices. "
+                f"{scan.name} and {self.base.name} overlap in only {share} of their slices. "
                 "Scan the same stretch each time, with the table's zero left as it was."
             )
         residual = self._registration.find(voxels) if self._registration else Movement()

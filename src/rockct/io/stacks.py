@@ -27,6 +27,8 @@ LONGEST_SIDE = 60_000
 PORE_VALUE_KEY = "rockct_pore_value"
 RAW_TYPES = {1: ("u1",), 2: ("<u2", ">u2", "<i2", ">i2"), 4: ("<f4", ">f4"), 8: ("<f8", ">f8")}
 """The types that raw data may have, by the bytes in a voxel and likeliest first."""
+MICRON_MM = 0.001
+"""Rounding to this moves a slice, and the grid between the end slices, by half of it each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,7 +215,7 @@ def _dicom(path: Path) -> Stack:
             f"{path} holds several series. Give one a folder of its own.{listing(found)}"
         )
     scan, warnings = open_slices(found[0])
-    if len(scan) != len(found[0].headers) or not is_even(scan.positions_mm):
+    if len(scan) != len(found[0].headers) or not _is_even_to_a_micron(scan.positions_mm):
         cause = warnings[0] if warnings else "Its slices are unevenly spaced."
         raise InputError(f"{path}: {cause} A pore space needs every slice, evenly spaced.")
     # Rounded positions make each step a little wrong, and their median too, but not their mean.
@@ -225,6 +227,12 @@ def _dicom(path: Path) -> Stack:
 
     spacing_um = _spacing_um(frame, len(scan))
     return Stack(path.name, (len(scan), *scan.shape), plane, spacing_um, frame, warnings=warnings)
+
+
+def _is_even_to_a_micron(positions_mm: FloatArray) -> bool:
+    """Whether slices are evenly spaced, in a file that may give their positions to 0.001 mm."""
+    grid_mm = np.linspace(positions_mm[0], positions_mm[-1], len(positions_mm))
+    return is_even(positions_mm) or bool(np.abs(positions_mm - grid_mm).max() <= MICRON_MM)
 
 
 def _spacing_um(frame: FloatArray, slices: int) -> tuple[float, ...]:

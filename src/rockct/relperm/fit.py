@@ -21,7 +21,7 @@ from rockct.volume import FloatArray
 
 SCOUTING_CELLS = 30
 """Most of the search is on a coarse mesh of so many cells, which is about ten times as fast."""
-SCOUTING_STEPS, ROUGH_STEPS, FINAL_STEPS = 12, 40, 20
+SCOUTING_STEPS, ROUGH_STEPS, FINAL_STEPS = 12, 40, 60
 """The most steps of one search: from a trial start, on the coarse mesh, and on the fine one."""
 PC_SLOPE_STARTS, PC_LEVEL_STARTS = (-2.3, 0.0, 1.6), (0.0, 0.8)
 """The search starts from each pair of these. The slopes are weak, usual and strong capillarity, as
@@ -119,6 +119,7 @@ def fit_curves(
         simulated_mean_sw=TimeLog(simulated.minutes, simulated.mean_sw),
         misfit=_misfit(targets, chosen),
         is_poor=any(map(_is_poor, matches.values())) or is_too_stiff,
+        is_settled=chosen.is_settled and flexible.solution.is_settled,
     )
 
 

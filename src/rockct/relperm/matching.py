@@ -71,6 +71,8 @@ class FormSolution:
     simulated: Simulated
     readings: dict[str, FloatArray]
     sum_of_squares: float
+    is_settled: bool
+    """False if the search was still improving at its last step."""
 
 
 class Matcher:
@@ -154,6 +156,7 @@ class Matcher:
             simulated=simulated,
             readings=self._readings(simulated, values),
             sum_of_squares=2 * float(found.cost),
+            is_settled=bool(found.success),
         )
 
     def derivatives(

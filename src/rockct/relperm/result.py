@@ -114,3 +114,5 @@ class RelpermFit:
     misfit: float
     is_poor: bool
     """An instrument is off by far more than its noise, or a freer form fits other curves."""
+    is_settled: bool
+    """The searches for these curves and for their bands ended before their last step."""

@@ -21,6 +21,7 @@ from rockct.jobs.flood.references import Setup, set_up
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.progress import Progress, no_progress, tracked
 from rockct.volume import FloatArray
+from rockct.words import listed
 
 __all__ = ["FloodResult", "MapSink", "ScanRecord", "Setup", "analyse_flood", "set_up"]
 
@@ -282,7 +283,7 @@ def _read_timed(entry: TimedSources, setup: Setup, study: Study) -> Steadied:
     """The mean of one time's scans. Those that only share their minutes must agree."""
     scans = setup.read(entry.sources)
     if entry.is_merged and (spread := cautions.repeats_differ(scans, study)):
-        names = " and ".join(state.name for state in scans.states)
+        names = listed((state.name for state in scans.states), last=" and ")
         raise InputError(
             f"{names} are {'both' if scans.repeats == 2 else 'all'} at {entry.minutes:g} minutes, "
             f"but differ by {spread:.2f} in saturation, so they are no repeats. Give each scan a "

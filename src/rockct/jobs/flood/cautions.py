@@ -11,6 +11,7 @@ from rockct.flood.steadying import ScanState, Steadied
 from rockct.flood.study import Study
 from rockct.jobs.flood.settings import FloodSettings
 from rockct.volume import Scan
+from rockct.words import listed
 
 NOTED_MOVE_MM, NOTED_TURN_DEGREES = 0.5, 1.0
 """A plug that has moved less than this was not touched, and is not worth a warning."""
@@ -120,7 +121,7 @@ def repeats_differ(scans: Steadied, study: Study) -> float | None:
 def repeat_warnings(scans: Steadied, study: Study) -> Iterator[str]:
     """Say if scans that were averaged show the plug in different states."""
     if spread := repeats_differ(scans, study):
-        names = " and ".join(state.name for state in scans.states)
+        names = listed((state.name for state in scans.states), last=" and ")
         yield (
             f"The repeated scans {names} differ by {spread:.2f} in saturation, so the plug changed "
             "between them. They were averaged. Check that they belong together."

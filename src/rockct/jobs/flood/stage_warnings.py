@@ -1,6 +1,6 @@
 """What deserves a second look in the course of a flood: its balances, stages and shapes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from rockct.flood.steps import Stage
 from rockct.jobs.flood.analysis import FloodResult
 from rockct.jobs.flood.fluids import displaced_fluid, roles_of
 from rockct.jobs.flood.shapes import Shapes
+from rockct.words import listed
 
 FAR_OUTSIDE = 0.05
 """A mean saturation this far outside 0 to 1 is no noise."""
@@ -116,7 +117,8 @@ def _schedule_warnings(result: FloodResult) -> Iterator[str]:
                 )
     unrated = [stage.name for stage in stages if stage.injection.rate_ml_min is None]
     if 0 < len(unrated) < len(stages):
-        yield f"No rate is given for {_listed(unrated)}, so pore volumes cannot be counted past it."
+        names = listed(unrated, None, last=" and ")
+        yield f"No rate is given for {names}, so pore volumes cannot be counted past it."
 
 
 def _stage_warnings(result: FloodResult) -> Iterator[str]:
@@ -169,8 +171,9 @@ def _settling_warnings(result: FloodResult) -> Iterator[str]:
                 "point is only a bound."
             )
     if once := [stage.name for stage in unsettled if len(stage.later_scans) < 2]:
+        names = listed(once, None, last=" and ")
         yield (
-            f"One scan cannot show whether the injection of {_listed(once)} had settled, so an "
+            f"One scan cannot show whether the injection of {names} had settled, so an "
             "end point may be only a bound."
         )
 
@@ -189,7 +192,7 @@ def _end_effect_warnings(result: FloodResult, shapes: Shapes) -> Iterator[str]:
     else:
         reach = f"in the last {effect.length_mm:.0f} mm"
         plateau = f"The plateau upstream, at {effect.plateau_so:.3f}, is nearer the rock's own."
-    also = _listed(result.stages[number].name for number in earlier)
+    also = listed((result.stages[number].name for number in earlier), None, last=" and ")
     yield (
         f"After {stage.name}, a capillary end effect holds {held} {reach}. The {fluid} saturation "
         f"is {effect.outlet_so:.2f} at the outlet and {stage.end_so:.3f} on average. {plateau} A "
@@ -207,8 +210,3 @@ def _tongue_warnings(result: FloodResult, shapes: Shapes) -> Iterator[str]:
         f"is {tongue.top_so:.2f} in the upper half and {tongue.bottom_so:.2f} in the lower, so "
         "the flow is not one-dimensional. Flood faster, or with the plug upright."
     )
-
-
-def _listed(names: Iterable[str]) -> str:
-    *others, last = list(names) or [""]
-    return f"{', '.join(others)} and {last}" if others else last

@@ -103,6 +103,7 @@ def _summary(
         },
         "misfit": fit.misfit,
         "is_poor": fit.is_poor,
+        "is_settled": fit.is_settled,
         "pressure": _match_summary(fit.pressure),
         "profiles": _match_summary(fit.profiles) if fit.profiles else None,
         "production": _match_summary(fit.production) if fit.production else None,

@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from rockct.errors import InputError
-from rockct.io.cells import listed
 from rockct.io.flood_logs import is_pressure_log
 from rockct.io.lab_table import LabTable, read_lab_table
 from rockct.io.ownership import SUMMARY, read_record
 from rockct.io.plug_profiles import read_porosity_table
 from rockct.jobs.relperm.settings import RelpermSettings
+from rockct.words import listed
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls")
 LEAST_SPAN, MOST_SPAN = 0.85, 1.02

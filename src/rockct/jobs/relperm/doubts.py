@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rockct.jobs.relperm.summary import FORM_NAMES, RelpermSummary
 from rockct.relperm.result import FittedCurves
+from rockct.rounding import shown_beyond
 
 MOST_KR, LEAST_KR = 1.2, 0.15
 """The larger end point of two curves lies between these in nearly every rock."""
@@ -21,6 +22,11 @@ def fit_warnings(
     """A sentence for each reason to doubt the curves, with what to do about it."""
     if summary["is_poor"]:
         yield _poor_fit(summary, is_form_asked=is_form_asked)
+    if not summary["is_settled"]:
+        yield (
+            "The search for the curves had not settled when it ran out of steps, so others may "
+            "match the flood better, and the bands may be off. Check the rates and the units."
+        )
     if not summary["constrained_sw"]:
         yield (
             "The data constrain the curves at no saturation, so these are only one set of many "
@@ -42,15 +48,19 @@ def fit_warnings(
         )
     for each in summary["calibrations"]:
         if abs(each["fitted"]) > max(each["stated_error"], LEAST_MOVE):
+            fitted = shown_beyond(
+                each["fitted"], "+.3g", each["stated_error"], -each["stated_error"]
+            )
             yield (
-                f"The fit had to move the {each['name']} to {each['fitted']:+.3g}, beyond its "
+                f"The fit had to move the {each['name']} to {fitted}, beyond its "
                 f"stated error of {each['stated_error']:.3g}. Check that calibration, the rates "
                 "and the pore volume."
             )
     largest = max(curves.krw.value.max(), curves.kro.value.max())
     if not LEAST_KR <= largest <= MOST_KR:
+        shown = shown_beyond(largest, ".3g", LEAST_KR, MOST_KR)
         yield (
-            f"The largest relative permeability is {largest:.3g}, which is unusual. Check the "
+            f"The largest relative permeability is {shown}, which is unusual. Check the "
             "unit of pressure, the permeability and the viscosities."
         )
     if largest > 1:

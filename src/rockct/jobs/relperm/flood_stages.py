@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, replace
 
 from rockct.errors import InputError
-from rockct.io.cells import listed
 from rockct.jobs.relperm.case import Account
 from rockct.jobs.relperm.settings import FluidPairName
 from rockct.relperm.experiment import RateStage
+from rockct.words import listed
 
 CLEAR_CHANGE = 0.02
 """A stage that moves the saturation less than this has no direction."""
@@ -42,7 +42,7 @@ def chosen_stages(
     every: list[FloodStage], fluids: FluidPairName, numbers: tuple[int, ...], account: Account
 ) -> list[FloodStage]:
     """The stages with these numbers, or else those of the first displacement."""
-    offered = listed((f"{stage.number} ({stage.name})" for stage in every), len(every))
+    offered = listed((f"{stage.number} ({stage.name})" for stage in every), None)
     if not set(numbers) <= {stage.number for stage in every}:
         raise InputError(f"flood_stages must be among the flood's stages: {offered}.")
     chosen = [every[number - 1] for number in numbers] or _first_displacement(every, fluids)
@@ -53,7 +53,7 @@ def chosen_stages(
             f"Stage {third[0].number} injects a third fluid, and a fit has two. Choose others "
             f"with flood_stages, from {offered}."
         )
-    taken = listed((f"{stage.number} ({stage.name})" for stage in chosen), len(chosen))
+    taken = listed((f"{stage.number} ({stage.name})" for stage in chosen), None)
     account.notes.append(f"The stages fitted are {taken}.")
     if not numbers and len(chosen) < len(every):
         account.warnings.append(

@@ -4,7 +4,6 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.flood.schedule import volumes_disagree
-from rockct.io.cells import listed
 from rockct.io.flood_logs import ProductionLogs
 from rockct.io.lab_table import Fluid
 from rockct.io.plug_profiles import ProfileTable, read_porosity_table
@@ -22,6 +21,7 @@ from rockct.jobs.relperm.fluids import FluidSystem
 from rockct.jobs.relperm.settings import RelpermSettings
 from rockct.relperm.experiment import AlongPlug, FloodExperiment, RateStage, TimeLog
 from rockct.volume import FloatArray
+from rockct.words import listed
 
 END_SLACK = 0.02
 """Of the length: how far beyond an end face a slice may be said to lie."""

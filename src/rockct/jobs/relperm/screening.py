@@ -6,7 +6,6 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.flood.schedule import volumes_disagree
-from rockct.io.cells import listed
 from rockct.jobs.relperm.case import (
     Account,
     FloodCase,
@@ -23,6 +22,7 @@ from rockct.jobs.relperm.case import (
 from rockct.jobs.relperm.settings import FitTo, RelpermSettings
 from rockct.relperm.experiment import AlongPlug, FloodExperiment, TimeLog
 from rockct.volume import FloatArray, Mask
+from rockct.words import listed
 
 CLEAR_CHANGE = 0.05
 """Of saturation: more than noise or drift gives."""

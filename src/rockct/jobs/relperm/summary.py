@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import TypedDict
 
 from rockct.io.account import InputRead
-from rockct.io.cells import listed
 from rockct.jobs.relperm.settings import FlowDirection, FluidPairName
 from rockct.relperm.result import Direction, Form
+from rockct.words import listed
 
 FORM_NAMES: dict[Form, str] = {"corey": "Corey", "let": "LET", "flexible": "Flexible"}
 
@@ -76,6 +76,7 @@ class RelpermSummary(TypedDict):
     residual: ResidualSummary
     misfit: float
     is_poor: bool
+    is_settled: bool
     pressure: MatchSummary
     profiles: MatchSummary | None
     production: MatchSummary | None
