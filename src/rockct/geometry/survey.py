@@ -53,7 +53,7 @@ class Layout:
     footprint: Mask
     sections: dict[int, Circle]
     """For the slices surveyed, the circle with the centre and the area of the core."""
-    heart: SoundestRock
+    soundest: SoundestRock
     barrel: Track | None
     beside: list[RoundBody]
     """The round bodies outside the core."""
@@ -128,10 +128,10 @@ def survey_core(
         for index, outline in outlines.items()
     }
     beside = [body for body in bodies if not _is_within(body, best, sample, footprint)]
-    heart = SoundestRock(best, sample.to_original(seeds[best]))
+    soundest = SoundestRock(best, sample.to_original(seeds[best]))
     # Widened to take in the holder's blurred edge.
     holders = {index: sample.enlarged(dilate(holder, 1)) for index, holder in holders.items()}
-    return Layout(sample.enlarged(footprint), sections, heart, barrel, beside, holders)
+    return Layout(sample.enlarged(footprint), sections, soundest, barrel, beside, holders)
 
 
 def _without_rubble(

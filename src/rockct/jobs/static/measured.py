@@ -118,7 +118,7 @@ def _soft_gaps(scan: Scan, layout: Layout, readings: Readings, min_rock_hu: floa
     gaps = readings.slices[readings.flags & Flag.GAP != 0].tolist()
     if layout.barrel and len(gaps) < len(readings.slices) / 2:
         return []
-    pixels = layout.heart.circle.pixels(scan.shape)
+    pixels = layout.soundest.circle.pixels(scan.shape)
     images = (scan.read(index) for index in spread(gaps, GAPS_CHECKED))
     levels_hu = [np.median(image.take(pixels)) for image in images if image is not None]
     if not levels_hu or not LIGHTEST_SEDIMENT_HU < (level_hu := np.median(levels_hu)) < min_rock_hu:

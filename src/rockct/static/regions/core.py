@@ -74,14 +74,14 @@ class FoundCore:
     """Follows the core from slice to slice, near where the survey saw it."""
 
     def __init__(self, scan: Scan, layout: Layout, sample: Image, rules: CoreRules) -> None:
-        """`sample` is the slice of the layout's heart."""
+        """`sample` is the slice of the layout's soundest rock."""
         self._scan, self._layout, self._rules = scan, layout, rules
         reach = dilate(layout.footprint, WANDER_MM / scan.pixel_mm)
         if layout.elsewhere is not None:
             reach = reach & ~layout.elsewhere
         self._window = bounding_window(reach)
         self._reach = reach[self._window]
-        self._noise = _noise_within(layout.heart.circle, sample, scan)
+        self._noise = _noise_within(layout.soundest.circle, sample, scan)
         self._usual_area_px = np.pi * layout.radius_px**2
         self._rim_px = min(rules.rim_mm / scan.pixel_mm, WIDEST_RIM * layout.radius_px)
         self._rods = [body.track for body in layout.beside if self._can_intrude(body.track)]

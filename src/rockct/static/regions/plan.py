@@ -119,7 +119,7 @@ def plan_regions(
                 # A short piece can lie between the slices surveyed.
                 samples = _fullest_slices(scan, slices, rules.min_rock_hu)
                 layout, choice = _survey(scan, samples, rules)
-            cores[0] = FoundCore(scan, layout, samples[layout.heart.slice_index], rules)
+            cores[0] = FoundCore(scan, layout, samples[layout.soundest.slice_index], rules)
         bodies = layout.beside if layout else find_round_bodies(_previews(scan, samples))
         taken = [*circles.values(), *(rod.circle for rod in rods if rod.circle)]
         free = [body for body in bodies if not _is_taken(body, taken, slices)]
