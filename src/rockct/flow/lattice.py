@@ -252,7 +252,7 @@ def _stream_and_collide(
             rest[i] = pulled[0, i] - rates[0] * (pulled[0, i] - WEIGHTS[0] * moments[3, i])
         for q in range(1, PAIRS + 1):
             forth = out[q * cells + first : q * cells + first + count]
-            back = out[(q + PAIRS) * cells + first : (q + 9) * cells + first + count]
+            back = out[(q + PAIRS) * cells + first : (q + PAIRS) * cells + first + count]
             weight, three = WEIGHTS[q], np.float32(3) * WEIGHTS[q]
             cz, cy, cx = three * _C[q, 0], three * _C[q, 1], three * _C[q, 2]
             push = cz * force[0] + cy * force[1] + cx * force[2]

@@ -21,6 +21,8 @@ SUBVOLUME_TOLERANCE = 5e-2
 """Subvolumes differ by tens of per cent, and at this tolerance the solver is within about 2."""
 MOST_HALVED_VOXELS = 200**3
 """Solving the halves costs half of the main solve, which a larger image is spared."""
+HALVES, QUARTERS, EIGHTHS = 2, 4, 8
+"""A subvolume has each side of the sample divided by one of these."""
 
 RunTrials = Callable[[Mapping[Hashable, Trial]], Mapping[Hashable, Flow]]
 
@@ -183,8 +185,9 @@ def _resolution(pores: Mask, axis: int, plan: _RangePlan, solved: Mapping[str, F
 def _subvolumes(pores: Mask, axis: int, uncut: int | None) -> dict[tuple[int, int], Trial]:
     """Plan a solve in each subvolume, by divisor and number. All are sealed, on staircase walls."""
     experiment = Experiment(axis, tolerance=SUBVOLUME_TOLERANCE, with_velocity=False)
-    can_quarter = bool(octant_boxes(pores.shape, 4, uncut))
-    divisors = (8, 4) if pores.size > MOST_HALVED_VOXELS and can_quarter else (4, 2)
+    can_quarter = bool(octant_boxes(pores.shape, QUARTERS, uncut))
+    is_large = pores.size > MOST_HALVED_VOXELS and can_quarter
+    divisors = (EIGHTHS, QUARTERS) if is_large else (QUARTERS, HALVES)
     return {
         (divisor, number): Trial(f"Subvolume {number} of size 1/{divisor}", pores[box], experiment)
         for divisor in divisors
@@ -195,7 +198,8 @@ def _subvolumes(pores: Mask, axis: int, uncut: int | None) -> dict[tuple[int, in
 def _size_uncertainty(parts: list[Subvolume], pores: Mask, uncut: int | None) -> float | None:
     """The relative scatter of k among samples of this size, from halves or else quarters."""
     halves, quarters = (
-        [part["k_md"] for part in parts if part["fraction"] == fraction] for fraction in (0.5, 0.25)
+        [part["k_md"] for part in parts if part["fraction"] == 1 / divisor]
+        for divisor in (HALVES, QUARTERS)
     )
     if halves:
         return size_uncertainty(halves)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rockct.errors import InputError
-from rockct.io.cells import counted, listed, quoted
+from rockct.io.cells import counted, quoted
 from rockct.io.depth_logs.log import Column, Log, name_words
 from rockct.io.depth_logs.named import named_column, rejoined
 from rockct.io.depth_logs.porosity import (
@@ -20,6 +20,7 @@ from rockct.io.depth_logs.porosity import (
 from rockct.jobs.porosity.compare_settings import CompareSettings, CompareTable, ValueUnit
 from rockct.rounding import shown_beyond
 from rockct.volume import FloatArray
+from rockct.words import listed
 
 MOST_COLUMNS_OF_METHODS = 5
 """A table with more columns is a laboratory's or a logger's, and not one of methods."""

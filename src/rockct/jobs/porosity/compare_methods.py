@@ -7,7 +7,7 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.io.account import InputRead
-from rockct.io.cells import counted, listed, quoted
+from rockct.io.cells import counted, quoted
 from rockct.io.choices import chosen_with
 from rockct.io.depth_logs.log import Log, name_words
 from rockct.io.depth_logs.named import named_column, rejoined
@@ -22,6 +22,7 @@ from rockct.jobs.porosity.compare_settings import CompareSettings, CompareTable,
 from rockct.porosity.comparison import Method
 from rockct.units import MM_PER_DEPTH_UNIT, DepthUnit
 from rockct.volume import FloatArray
+from rockct.words import listed
 
 UNIT_SLIP_RATIO = 20.0
 """Methods do not differ by this factor, but per cent and fractions do."""

@@ -10,6 +10,7 @@ from rockct.errors import InputError
 from rockct.io.depth_logs.log import Column, Log, name_words
 from rockct.jobs.porosity.curve_kinds import KINDS, NOT_THE_CURVE, Kind, Unit, unit_key
 from rockct.volume import FloatArray
+from rockct.words import listed
 
 NOTABLE_EXTRA_DEPTHS = 0.1
 """Another curve of the kind is pointed out if it would add this share to the depths covered."""
@@ -189,7 +190,7 @@ def _spliced(log: Log, kind: Kind, runs: list[Column], warnings: list[str]) -> W
         if not unit_key(column.unit)
     ]
     if len(used) > 1:
-        names = " and ".join(column.name for column in used)
+        names = listed((column.name for column in used), last=" and ")
         remarks.append(f"{names} were spliced; where they overlap, the first is used.")
     taken = " + ".join(f"{column.name} ({unit.name})" for column, unit in used.items())
     first = next(iter(used.values()))

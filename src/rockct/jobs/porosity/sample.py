@@ -15,6 +15,8 @@ DEPTH_M = np.round(STEP_M * np.arange(9843, 10237), 4)
 UNITS = {"GR": "GAPI", "RHOB": "G/C3", "NPHI": "V/V", "CALI": "IN"}
 PLUG_SHIFT_M = 1.2
 """The driller's depths are this much shallower than the logger's."""
+PLUGS, PLUG_SCATTER_PERCENT = 70, 1.2
+"""How many plugs there are, and the standard deviation of each one's porosity about the truth."""
 PHOTOGRAPH_POROSITY, PIXEL_UM = 0.18, 2.5
 
 
@@ -43,8 +45,8 @@ def write_sample_well(folder: Path) -> tuple[Path, Path]:
         well={"WELL": "Simulated well"},
         parameters={"BS": (well.BIT_INCHES, "Bit size")},
     )
-    plugs_m = well.plug_depths_m(70, rng).round(2)
-    percent = 100 * well.true_porosity(plugs_m) + rng.normal(0, 1.2, len(plugs_m))
+    plugs_m = well.plug_depths_m(PLUGS, rng).round(2)
+    percent = 100 * well.true_porosity(plugs_m) + rng.normal(0, PLUG_SCATTER_PERCENT, len(plugs_m))
     write_csv(
         folder / "plugs.csv",
         {"Depth (m)": plugs_m - PLUG_SHIFT_M, "Plug porosity (%)": percent.round(1)},

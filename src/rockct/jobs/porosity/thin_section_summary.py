@@ -1,11 +1,12 @@
 """What the thin-section job's summary.json holds, and its account of many photographs in brief."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TypedDict
 
 from rockct.io.account import InputRead
 from rockct.volume import FloatArray
+from rockct.words import listed
 
 MOST_NAMES = 3
 """A remark that holds for many photographs names this many, and counts the rest."""
@@ -77,12 +78,6 @@ class ThinSectionSummary(TypedDict):
     warnings: list[str]
 
 
-def few_of(names: Sequence[str]) -> str:
-    """List the first few names, and count the rest."""
-    more = len(names) - MOST_NAMES
-    return ", ".join(names[:MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
-
-
 def gathered(remarks: Iterable[tuple[str, str]]) -> dict[str, str]:
     """Give each remark once, with a few of the names that it was made about.
 
@@ -91,4 +86,4 @@ def gathered(remarks: Iterable[tuple[str, str]]) -> dict[str, str]:
     names = defaultdict(list)
     for name, remark in remarks:
         names[remark].append(name)
-    return {remark: few_of(each) for remark, each in names.items()}
+    return {remark: listed(each, MOST_NAMES) for remark, each in names.items()}
