@@ -73,7 +73,8 @@ def test_the_examples_write_the_figures_that_the_pictures_are_renewed_from(folde
 QUOTED = """\
 warning: 8 slices (4553.385 to 4553.422 ft) flagged
     gap.
-k along x: 2048 mD; porosity 0.2793 +/- 0.004; r = +0.93
+k along x: 2048 mD
+Porosity 0.2793 +/- 0.004; r = +0.93
 """
 PRINTED = QUOTED.replace("\n    ", " ")
 
@@ -86,7 +87,7 @@ PRINTED = QUOTED.replace("\n    ", " ")
         ("0.004", "0.006", True),
         ("4553.385", "4553.386", True),
         ("2048", "2075", False),
-        ("0.2793", "0.2830", False),
+        ("0.2793", "0.2796", False),
         ("0.004", "0.007", False),
         ("4553.385", "4553.390", False),
         ("8 slices", "9 slices", False),

@@ -18,10 +18,10 @@ PAGES = {
 DEMO = "rockct demo"
 
 NUMBER = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?)(?!\w)")
-UNIT_OF_DEPTH = re.compile(r" (?:ft|m)\b")
-LAST_DIGITS, SHARE = 2, 0.01
-"""Another processor rounds differently, and may end an iteration a step sooner. So a figure may
-differ by this much in its last digit, or by this share, which is the roughest solves' tolerance."""
+IN_LAST_DIGIT = 2
+"""Another processor rounds differently, so a figure may differ by this much in its last digit."""
+SHARE_OF_PERMEABILITY = 0.01
+"""A solve may also end a step sooner there, and the roughest solves stop within this share of k."""
 LARGEST_COUNT = 10
 """A whole number up to this counts sections, plugs or the like, and may not differ."""
 
@@ -96,20 +96,20 @@ def reads_alike(quoted, printed):
     quoted_parts, printed_parts = NUMBER.split(quoted), NUMBER.split(printed)
     if quoted_parts[::2] != printed_parts[::2]:
         return False
-    has_depths = bool(UNIT_OF_DEPTH.search(quoted))
+    share = SHARE_OF_PERMEABILITY if " mD" in quoted else 0
     return all(
-        abs(float(number) - float(found)) <= _allowance(number, has_depths)
+        abs(float(number) - float(found)) <= _allowance(number, share)
         for number, found in zip(quoted_parts[1::2], printed_parts[1::2], strict=True)
     )
 
 
-def _allowance(number, has_depths):
-    """How far a quoted number may be off. A depth gets no share, which would be many feet."""
+def _allowance(number, share):
+    """How far a quoted number may be off: in its last digit, or by this share of itself."""
     size, decimals = abs(float(number)), len(number.partition(".")[2])
     if decimals == 0 and size <= LARGEST_COUNT:
         return 0
-    in_last_digit = (LAST_DIGITS + 1e-6) / 10**decimals
-    return in_last_digit if has_depths else max(in_last_digit, SHARE * size)
+    # The half keeps the limit clear of the rounding of the subtraction.
+    return max((IN_LAST_DIGIT + 0.5) / 10**decimals, share * size)
 
 
 def is_current(quoted, printed):
