@@ -1,5 +1,7 @@
 """Smooth walls, the range of k, and the checks that give it."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from simulation.smooth_rock import TRUE_K_SIDE2, smooth_rock
@@ -92,7 +94,14 @@ def test_the_range_from_a_grey_image_holds_the_truth(settings_for, seed):
     least, most = summary["k_range_md"]["z"]
     assert least < TRUE_K_SIDE2[seed] * 56**2 * MD_PER_UM2 < most < 1.5 * least
     assert least < summary["k_md"]["z"]
-    assert summary["k_range_basis"] == {"threshold": True, "crops": {}}
+    assert summary["k_range_basis"] == {"threshold": True, "crops": {}, "converged": True}
+
+
+def test_a_range_whose_solves_stop_short_is_warned_of(settings_for, monkeypatch):
+    monkeypatch.setattr(flow_checks, "Experiment", partial(Experiment, most_iterations=2))
+    summary = analyse_permeability(settings_for(ROCK, axis="x")).summary
+    assert summary["converged"]
+    assert any("range of k did not converge" in warning for warning in summary["warnings"])
 
 
 @pytest.mark.parametrize("options", [study({}), {"walls": "smooth"}, study({"solver": "lbm"})])

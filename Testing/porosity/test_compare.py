@@ -111,6 +111,23 @@ def test_a_fine_log_is_averaged_over_the_step_of_a_coarse_one(tmp_path):
     assert_allclose(pair.a, np.full(7, 0.2), atol=1e-6)
 
 
+def test_plugs_at_even_depths_are_warned_of_until_they_have_a_length(tmp_path):
+    fine_m, plugs_m = np.arange(0.005, 4, 0.01), np.arange(0.5, 3.6, 0.5)
+    wave = 0.2 + 0.1 * np.cos(2 * np.pi * fine_m / 0.5)
+    write_csv(tmp_path / "ct.csv", {"depth (m)": fine_m, "PHIT": wave})
+    crests = {"porosity": np.full(7, 0.3)}
+    write_csv(tmp_path / "points.csv", {"depth (m)": plugs_m} | crests)
+    write_csv(
+        tmp_path / "cut.csv", {"top (m)": plugs_m - 0.01, "base (m)": plugs_m + 0.01} | crests
+    )
+
+    (warning,) = compare(tmp_path / "ct.csv", tmp_path / "points.csv").summary["warnings"]
+    assert "averaged over 0.5 m" in warning
+    cut = compare(tmp_path / "ct.csv", tmp_path / "cut.csv").summary
+    assert cut["warnings"] == []
+    assert cut["pairs"][0]["mean_difference"] == pytest.approx(0, abs=0.001)
+
+
 def test_skewness_and_kurtosis_are_a_spreadsheets_and_unknown_for_equal_values():
     found = describe(np.array([0.0, 0, 0, 4, np.nan]))
     assert (found["skewness"], found["excess_kurtosis"]) == pytest.approx((2, 4))

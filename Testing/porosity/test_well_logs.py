@@ -9,7 +9,7 @@ from support.cores import column, read_csv
 from rockct import InputError, WellLogSettings
 from rockct.io.logs import read_log
 from rockct.jobs.porosity.well_log import analyse_well_log
-from rockct.porosity.well_log import porosity_class, shale_volumes
+from rockct.porosity.well_log import gas_porosity, porosity_class, shale_volumes
 
 LAS = """~V
 VERS. 2.0 :
@@ -147,3 +147,10 @@ def test_every_odd_file_opens(shared, rockct, tmp_path):
         assert len(read_csv(tmp_path / "log.csv")) == len(read_log(path).top) >= 3
         mean = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))["mean_phid"]
         assert path.name.startswith("1001") or -0.05 < mean < 0.07  # they hold 2550 to 2713 kg/m3
+
+
+def test_a_dense_streak_in_a_gas_zone_gets_no_porosity_from_its_square():
+    gas_sand, anhydrite, strong_gas = gas_porosity(
+        np.array([0.28, -0.18, 0.3]), np.array([0.04, 0.0, -0.04])
+    )
+    assert (gas_sand, anhydrite, strong_gas) == pytest.approx((0.2, -0.18, 0.3 / 2**0.5))

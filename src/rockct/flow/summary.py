@@ -56,6 +56,8 @@ class RangeBasis(TypedDict):
 
     threshold: bool
     crops: dict[str, str]
+    converged: bool
+    """Whether every solve that gave the range did."""
 
 
 class CheckFigures(TypedDict):

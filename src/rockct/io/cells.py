@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from unicodedata import normalize
 
-from rockct.words import MOST_LISTED
-from rockct.words import listed as listed
+from rockct.words import MOST_LISTED, listed
 
 COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 

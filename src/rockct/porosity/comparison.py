@@ -225,6 +225,13 @@ def best_shift(core: Method, log: Method, tolerance: float, reach: float) -> Shi
     return Shift(float(shifts[best]), unshifted.r, float(scores[best]))
 
 
+def averaged_length(fine: Method, coarse: Method) -> float | None:
+    """The length over which a fine log is averaged at each depth of a coarse one, if it is."""
+    if fine.step and coarse.step and coarse.step > MUCH_COARSER * fine.step:
+        return coarse.step
+    return None
+
+
 def _coarseness(method: Method) -> tuple[float, float]:
     """A key by which samples sort after logs, and of two sets of samples the smaller is last."""
     return method.step or np.inf, -np.isfinite(method.values).sum()
@@ -238,8 +245,8 @@ def _read_at(source: Method, target: Method, tolerance: float) -> FloatArray:
     known = np.isfinite(source.values)
     depth, values, step = source.depth[known], source.values[known], source.step
     top, base = target.top, target.base
-    if step and target.step and target.step > MUCH_COARSER * step:
-        top, base = top - target.step / 2, base + target.step / 2
+    if length := averaged_length(source, target):
+        top, base = top - length / 2, base + length / 2
     means, at = _mean_within(depth, values, top, base), target.depth
     found = _nearest(source, at, tolerance)
     before, after = _neighbours(depth, at)

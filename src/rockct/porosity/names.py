@@ -149,16 +149,18 @@ def objective_name(text: str) -> str:
 def parse_interval(text: str) -> tuple[float, float] | None:
     """Read an interval of depth, or return None if the text is none.
 
-    The base may give only its last digits: 7240-50 is 7240 to 7250, and 7295-05 ends at 7305.
+    The base may give only its last digits: 7240-50 is 7240 to 7250, and 7295-05 ends at 7305. But
+    1000-999.5 is only written upward, which shows in that it is then the shorter interval.
     """
     if not (match := _INTERVAL.fullmatch(text.strip())):
         return None
     top, base = _number(match[1]), _number(match[2])
     digits = len(re.split("[.,]", match[2])[0])
     if digits < len(re.split("[.,]", match[1])[0]):
-        base += top // 10**digits * 10**digits
-        if base < top:
-            base += 10**digits
+        completed = base + top // 10**digits * 10**digits
+        if completed < top:
+            completed += 10**digits
+        base = min(completed, base, key=lambda each: abs(each - top))
     return min(top, base), max(top, base)
 
 

@@ -71,9 +71,10 @@ def shale_volumes(gr: FloatArray, *, clean: float, shale: float) -> dict[str, Fl
 def gas_porosity(density: FloatArray, neutron: FloatArray) -> FloatArray:
     """The porosity of a gas zone: the root mean square of density and neutron porosity.
 
-    Gas raises the first and lowers the second.
+    Gas raises the first and lowers the second. Squaring would turn a negative reading into pores,
+    so a neutron porosity below 0 counts as 0, and rock denser than its matrix is left as it reads.
     """
-    return np.sqrt((density**2 + neutron**2) / 2)
+    return np.where(density < 0, density, np.sqrt((density**2 + np.maximum(neutron, 0) ** 2) / 2))
 
 
 def porosity_class(porosity: FloatArray) -> list[str]:

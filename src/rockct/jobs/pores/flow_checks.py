@@ -95,6 +95,11 @@ def check_flows(
     figures["k_range_basis"] = {
         "threshold": bounds is not None,
         "crops": {name: crop_text(plan.crop) for name, plan in plans.items() if plan.crop},
+        "converged": all(
+            found[name, variant].converged
+            for name, plan in plans.items()
+            for variant in plan.trials
+        ),
     }
     figures["subvolumes"] = [
         Subvolume(

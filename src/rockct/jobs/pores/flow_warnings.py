@@ -111,6 +111,8 @@ def _of_the_checks(summary: PermeabilitySummary) -> Iterator[str]:
     if throat and throat < NARROW_THROAT_VOXELS:
         width = shown_beyond(throat, ".1f", NARROW_THROAT_VOXELS)
         yield f"The throats that govern the flow are only {width} voxels wide. Scan finer."
+    if (basis := summary["k_range_basis"]) and not basis["converged"]:
+        yield "A solve for the range of k did not converge, so that range may be wrong."
     wide = []
     for name, (least, most) in (summary["k_range_md"] or {}).items():
         if least == 0 < most:

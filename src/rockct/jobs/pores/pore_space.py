@@ -10,8 +10,7 @@ from rockct.io.stacks import Stack, open_stack
 from rockct.jobs.pores.found_pores import FoundPores, find_pores
 from rockct.jobs.pores.settings import SegmentSettings
 from rockct.jobs.pores.voxel_size import choose_voxel_um
-from rockct.pores.margins import box_within, whole_box, without_frame, without_open_ends
-from rockct.pores.margins import crop_text as crop_text
+from rockct.pores.margins import box_within, crop_text, whole_box, without_frame, without_open_ends
 from rockct.pores.packed import PackedMask
 from rockct.pores.sample import Cylinder
 from rockct.pores.segmentation import Segmentation

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, permutations
 from os import PathLike
 from pathlib import Path
 
@@ -30,10 +30,18 @@ from rockct.jobs.porosity.compare_summary import (
     ZoneSummary,
     zone_columns,
 )
-from rockct.porosity.comparison import Method, Pairs, best_shift, describe, in_net_sand, pair_up
+from rockct.porosity.comparison import (
+    Method,
+    Pairs,
+    averaged_length,
+    best_shift,
+    describe,
+    in_net_sand,
+    pair_up,
+)
 from rockct.report.comparison import write_comparison_report
 from rockct.rounding import shown_beyond
-from rockct.units import MM_PER_DEPTH_UNIT
+from rockct.units import MM_PER_DEPTH_UNIT, DepthUnit
 from rockct.volume import FloatArray, Mask
 
 __all__ = [
@@ -47,6 +55,8 @@ __all__ = [
     "run_compare",
 ]
 
+LONGEST_LOG_STEP_MM = 200.0
+"""Wireline logs are sampled every 6 inches or finer, whereas plugs are often cut every foot."""
 SHIFT_REACH_MM = 5000.0
 """A shift is sought as far as a driller's depths are likely to differ from a logger's."""
 LEAST_PAIRS = 3
@@ -100,6 +110,7 @@ def analyse_comparison(settings: CompareSettings) -> Comparison:
         "warnings": [
             *warnings,
             *_pair_warnings(rows, methods),
+            *_step_warnings(methods, settings.tables, read.depth_unit),
             *_zone_warnings(zones, methods, read.depth_unit or ""),
         ],
     }
@@ -256,6 +267,25 @@ def _shift_warning(shift: ShiftSummary, unit: str | None, *, is_applied: bool) -
         f"Adding {length} to the depths of {shift['file']} raises r with {shift['against']}"
         f"{before} to {shift['r_after']:.2f}. {remedy}"
     )
+
+
+def _step_warnings(
+    methods: list[Method], tables: Sequence[CompareTable], unit: DepthUnit | None
+) -> Iterator[str]:
+    """Warn of a table that was taken for a coarse log, but may be of plugs cut at even depths."""
+    longest = LONGEST_LOG_STEP_MM / MM_PER_DEPTH_UNIT[unit or "m"]
+    lengths = {
+        coarse.table: length
+        for fine, coarse in permutations(methods, 2)
+        if (length := averaged_length(fine, coarse)) and length > longest
+    }
+    for table, length in lengths.items():
+        step = f"{length:.3g} {unit or ''}".rstrip()
+        yield (
+            f"{tables[table].path.name} has evenly spaced depths and was taken for a log, so finer "
+            f"logs were averaged over {step} around each. If they are plugs, give each its top "
+            "and base."
+        )
 
 
 def _pair_warnings(rows: list[PairRow], methods: list[Method]) -> Iterator[str]:

@@ -8,7 +8,6 @@ from rockct.declaration import setting
 from rockct.jobs.checks import DENSEST_GRAINS, normalise, require
 from rockct.jobs.interval import Interval
 from rockct.jobs.porosity.curve_kinds import KINDS
-from rockct.jobs.porosity.well_log_summary import WellLogSummary as WellLogSummary
 from rockct.porosity import well_log as physics
 from rockct.porosity.borehole import WASHOUT_INCHES
 from rockct.static.minerals import MINERALS

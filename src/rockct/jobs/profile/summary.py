@@ -7,7 +7,7 @@ import numpy as np
 
 from rockct.io.account import InputRead
 from rockct.static.cross_sections import pef_from_attenuation
-from rockct.static.profile.fit import fit_without
+from rockct.static.profile.fit import by_material, fit_without
 from rockct.static.profile.model import ScannerProfile
 from rockct.static.profile.standards import Standard
 from rockct.static.profile.zones import WHOLE
@@ -54,6 +54,8 @@ class ProfileSummary(TypedDict):
     low_kv: float | None
     protocol: str
     standards: list[StandardSummary]
+    materials: int
+    """How many they are of. Standards of one material count once, whatever their names."""
     electron_density_leave_one_out: ErrorSummary
     pef_leave_one_out: ErrorSummary
     rods: list[str]
@@ -75,6 +77,7 @@ def summarise_profile(
         low_kv=profile.protocol.low_kv,
         protocol=str(profile.protocol),
         standards=rows,
+        materials=len(by_material(standards)),
         electron_density_leave_one_out=_sizes([row["electron_density_error"] for row in rows]),
         pef_leave_one_out=_sizes([row["pef_error"] for row in like_rock]),
         rods=[rod.material for rod in profile.rods],
@@ -87,7 +90,7 @@ def describe_profile(summary: ProfileSummary) -> Iterator[str]:
     """The result in a few lines."""
     rows = summary["standards"]
     yield (
-        f"{len(rows)} standards of {len({row['material'] for row in rows})} materials in "
+        f"{len(rows)} standards of {summary['materials']} materials in "
         f"{sum(row['scans'] for row in rows)} scans, at {summary['protocol']}"
     )
     for title, error in (
