@@ -1,5 +1,6 @@
 """RockPorosity: porosity from thin sections and well logs, and every method side by side."""
 
+import json
 import sys
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
@@ -51,6 +52,8 @@ from rockct.volume import Image
 
 PORES = segments.Segment(1, "pores", (1.0, 0.16, 0.63))
 EXCLUDED = segments.Segment(2, "excluded", (1.0, 0.67, 0.16))
+DETECTION_WARNINGS = "RockCT.warnings"
+"""On the segmentation: the doubts about its pores, which measuring it would not raise again."""
 SETTINGS_BY_TAB = (ThinSectionSettings, WellLogSettings, CompareSettings)
 
 
@@ -138,12 +141,14 @@ class RockPorosityLogic(PhotographScaleLogic):
         photograph, detectedWith = self._required("photograph", "a photograph"), self._detection()
         with self._working() as folder:
             settings = yield from self._photographSettings(folder, isEdited=False)
-            yield from in_child(folder, tasks.photograph, settings=settings | {"frame": None})
+            settings["frame"] = None  # the user may yet move it
+            found = yield from in_child(folder, tasks.photograph, settings=settings)
             labels = yield from volumes.load_image(
                 folder / "labels.nrrd", volumes.ijk_to_lps(photograph)
             )
         node = self._own("segmentation", "vtkMRMLSegmentationNode", f"{photograph.GetName()} pores")
         segments.set_segments(node, labels, (PORES, EXCLUDED), photograph)
+        node.SetAttribute(DETECTION_WARNINGS, json.dumps(found["warnings"]))
         self._noteDetection(node, detectedWith)
         return node
 
@@ -174,7 +179,9 @@ class RockPorosityLogic(PhotographScaleLogic):
         found = yield from in_child(folder, tasks.photograph, settings=settings)
         with self._renewing(PHOTOGRAPH_TAB) as results:
             porosity.add_pores(results, found["pores"], Path(found["row"]["image"]).stem)
-        warnings, notes = found["warnings"], found["notes"]
+        pores = self.parameters.reference("segmentation")
+        earlier = json.loads((pores and pores.GetAttribute(DETECTION_WARNINGS)) or "[]")
+        warnings, notes = list(dict.fromkeys(earlier + found["warnings"])), found["notes"]
         return {**found["row"], "warnings": warnings, "notes": notes, "part": PHOTOGRAPH_TAB}
 
     def _logSteps(self, folder: Path, settings: SettingsTable) -> Steps[LogPart]:

@@ -12,6 +12,7 @@ import slicer
 from in_slicer import cores, shown
 from in_slicer.driver import MODULES
 from rockct.panel.worker import in_child_with
+from rockct.scene import layouts
 
 LAPTOP = (1366, 768)
 LONG_FOLDER = Path("/", *["a folder with a long name"] * 6)
@@ -35,17 +36,19 @@ def test_every_form_fits_a_laptop_with_all_its_boxes_unfolded(window):
     for name in MODULES:
         ui = window.open(name).ui
         folded = [each for each in vars(ui).values() if getattr(each, "collapsed", False)]
-        for each in vars(ui).values():
-            if each.className() == "ctkPathLineEdit":
-                each.currentPath = str(LONG_FOLDER / "table.csv")
+        paths = [each for each in vars(ui).values() if each.className() == "ctkPathLineEdit"]
         try:
+            for field in paths:
+                field.currentPath = str(LONG_FOLDER / "table.csv")
             for box in folded:
                 box.collapsed = False
             window.resize(*LAPTOP)
             window.step(f"{name} unfolded")
             assert slicer.util.mainWindow().width == LAPTOP[0], name
             shown.assert_no_sideways_scrolling()
-        finally:
+        finally:  # the form outlives the test
+            for field in paths:
+                field.currentPath = ""
             for box in folded:
                 box.collapsed = True
 
@@ -61,9 +64,11 @@ def test_warnings_and_progress_stay_in_sight(window):
     window.open("RockStatic")
     shown.assert_warnings_in_sight(widget)
 
+    layouts.show(layouts.Layout.CORE)  # the widest
     window.resize(*LAPTOP)
     ui.smoothing_mm.value = 4
     window.step("out of date")
+    assert slicer.util.mainWindow().width == LAPTOP[0]
     assert "out of date" in ui.summaryLabel.text.partition("</p>")[0]
     shown.assert_warnings_in_sight(widget)
     ui.computeButton.click()

@@ -92,6 +92,15 @@ def test_a_tabs_results_stay_out_of_date_after_another_tab_is_computed(
     assert title.lower() == "gamma ray\ncps"
 
 
+def test_a_doubt_about_detected_pores_is_still_told_when_they_are_measured(desktop, tmp_path):
+    pores, grains = synthetic.grain_pack((120, 160), 0.2, 20)
+    write_picture(tmp_path / "pink.png", synthetic.photograph(pores, grains, (230, 90, 160)))
+    logic = desktop.load_module("RockPorosity").RockPorosityLogic()
+    logic.loadPhotograph(tmp_path / "pink.png")
+    logic.detect()
+    assert any("taken to be pink" in warning for warning in logic.compute()["warnings"])
+
+
 def test_every_segment_of_a_name_counts_in_a_photograph(desktop, photograph):
     logic = desktop.load_module("RockPorosity").RockPorosityLogic()
     volume = logic.loadPhotograph(photograph)

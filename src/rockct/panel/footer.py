@@ -24,6 +24,8 @@ class Footer:
             widget.removeEventFilter(widget.parent())
         self._layout, self._form, self._summary = layout, form, summary
         self._formArea, self._summaryArea = _scrolling(form), _scrolling(summary)
+        # Or the panel would widen whenever it had a summary to show.
+        self._summaryArea.setSizePolicy(qt.QSizePolicy.Ignored, qt.QSizePolicy.Ignored)
         for section in form.children():
             if section.className() == "ctkCollapsibleButton":
                 # Its own policy keeps it as wide as its fields would like, not as they need.

@@ -11,8 +11,9 @@ from rockct.scene import layouts, upright
 
 LAYOUT_SETTING = "MainWindow/layout"
 SETTLING_MS = 50
-NARROWEST_SLICE_PX = 200
-"""A slice view's bar asks for over 300, and three of those and a panel outgrow a laptop."""
+NARROWEST_SLICE_PX = 270
+"""A slice view's bar asks for over 300, and three of those and a panel outgrow a laptop. With less
+than this, its slider would have no room."""
 
 _kept: list[object] = []
 """Python would otherwise delete them."""
