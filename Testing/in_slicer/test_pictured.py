@@ -25,6 +25,7 @@ def opened(window, name):
     sections = [each for key, each in vars(widget.ui).items() if key.endswith("Section")]
     unfolded = [section for section in sections if not section.collapsed]
     pictures.data_probe().collapsed = True
+    pictures.data_probe().text = "Data Probe"  # or it would name a scene that another test saved
     try:
         yield widget
     finally:
