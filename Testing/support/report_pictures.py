@@ -30,6 +30,8 @@ FIGURES = {
 }
 """Each picture in docs/images, and the file that a worked example writes for it."""
 PHOTOGRAPH_PX = 1000
+IN_FULL_COLOUR = {"report-flood.png"}
+"""A palette would turn this map's smooth shades into stripes, which would look like data."""
 
 
 def save_small(figure, picture):
@@ -38,6 +40,8 @@ def save_small(figure, picture):
         if picture.suffix == ".jpg":
             image.thumbnail((PHOTOGRAPH_PX, PHOTOGRAPH_PX))
             image.save(picture)
+        elif picture.name in IN_FULL_COLOUR:
+            image.save(picture, optimize=True)
         else:
             # This method keeps the rare colours, which are those of thin lines and markers.
             in_palette = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
