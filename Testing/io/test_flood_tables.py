@@ -46,6 +46,9 @@ def pressure(path, clock_start=None, **choice):
         ("t_min,Q (ml/min),Confining (psi),DeltaP_Pa|0,9,900,1|30,9,900,2|60,9,900,3", 1e-3),
         ("Time in s,P in (kPa),P out (bar)|0,101,1|1800,102,1|3600,103,1", 1),
         ("minutes,p_in_kpa,p_out_kpa|0,101,100|30,102,100|60,103,100", 1),
+        ("t (h),Pump in kPa,Inlet in kPa,Outlet in kPa|0,9,3,2|.5,9,4,2|1,9,5,2", 1),
+        ("t (h),Inlet (kPa),Back pressure (kPa),Outlet (kPa)|0,3,1,2|.5,4,1,2|1,5,1,2", 1),
+        ("t (h),Injection pump (kPa),Inlet A (kPa),Outlet (kPa)|0,9,3,2|.5,9,4,2|1,9,5,2", 1),
         ("Elapsed,dp_kpa|0:00:00,1|0:30:00,2|,9|1:00:00,3", 1),
         ("minutes,dp_water_kpa,dp_kpa|0,9,1|30,9,2|60,9,3", 1),
         ("Time (min),dP (kPa),Oil (ml)|0 min,1 kPa,|30 min,2 kPa,|60 min,3 kPa,", 1),
@@ -71,6 +74,8 @@ def test_pressure_logs(saved, text, kpa_per_unit):
         ("minutes,dp_kpa|0,-1|30,-2|60,-3", "sign was changed"),
         ("minutes,Pressure (kPa)|0,1|30,2|60,3", "as if the outlet were at 0"),
         ("minutes,dP1 (kPa),dP2 (kPa)|0,1,9|30,2,9|60,3,9", "pressure_column"),
+        ("t (h),Inlet 1 (kPa),Inlet 2 (kPa),Out (kPa)|0,3,9,2|.5,4,9,2|1,5,9,2", "at the inlet"),
+        ("t (h),Inlet (kPa abs),Outlet (kPa)|0,3,2|.5,4,2|1,5,2", "absolute too"),
         ("Time,dp_kpa|23:40:00,1|00:10:00,2|00:40:00,3", "23:40:00, was taken as the start"),
         ("Time,dp_kpa|11:45 AM,1|12:15 PM,2|12:45 PM,3", "clock_start"),
         ("Stamp,dp_kpa|2024-02-29T23:30:00,1|2024-03-01T00:00:00,2|2024-03-01T00:30:00,3", "clock"),
@@ -96,6 +101,8 @@ def test_a_clock_counts_from_the_start_that_is_given(saved, clock_start):
     "text",
     [
         "minutes,Inlet (bara),Outlet (barg)|0,3.01325,1|60,4.01325,1",
+        "minutes,P inlet [bar(a)],P outlet [bar(g)]|0,3.01325,1|60,4.01325,1",
+        "minutes,Inlet (kPa abs),Outlet (kPa g)|0,301.325,100|60,401.325,100",
         "minutes,Inlet (barg),Outlet (bara)|0,2,2.01325|60,3,2.01325",
     ],
 )
@@ -179,6 +186,7 @@ def test_steady_steps_from_each_fluids_rate(saved):
         ("Distance (m),Sw 30 min,Sw 1 h|.01,.1,.4|.05,.2,.5|.09,.3,.6", "water"),
         ("Sw 60 min,Sw 30 min,Position (mm)|.4,.1,10|.5,.2,50|.6,.3,90", "water"),
         ("Position (mm),Sw-30min,Sw-60min|10,.1,.4|50,.2,.5|90,.3,.6", "water"),
+        ("Position (mm),Sw_scan1_30min,Sw_scan_2_60min|10,.1,.4|50,.2,.5|90,.3,.6", "water"),
         ("x/L,So_30min,So_60min|.1,10%,40%|.5,20%,50%|.9,30%,60%", "oil"),
         ("Gas saturation|position_mm,30,60|10,.1,.4|50,.2,.5|90,.3,.6", "gas"),
         ("position_mm,t=1800 s,t=3600 s|10,.1,.4|50,.2,.5|90,.3,.6", None),
@@ -201,6 +209,13 @@ def test_a_scan_without_a_unit_of_time_leaves_the_others_theirs(saved):
     assert set(found.label) == {0, 30, 120}
     with pytest.raises(InputError, match="the scan at 5 has no unit"):
         read_profile_table(saved(text.format(5)), 100, FloodClock(0, 120))
+
+
+@pytest.mark.parametrize("scans", ["Sw 0h30min,Sw 1h00min", "0 h 30,1 h 15", "Sw_0_5h,Sw_1_0h"])
+def test_a_time_in_two_numbers_is_not_read_as_its_last(saved, scans):
+    path = saved(f"position_mm,{scans}|10,.1,.4|50,.2,.5|90,.3,.6")
+    with pytest.raises(InputError, match="head each scan with its time"):
+        read_profile_table(path, 100, FloodClock(0, 120))
 
 
 def test_wide_profiles_of_steady_steps(saved):

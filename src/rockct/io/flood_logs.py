@@ -1,6 +1,7 @@
 """Read what a laboratory logs in a flood: pressure drop, production, and steady steps."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,9 @@ DROP |= {"diferencial", "caida", "differenzdruck", "pdiff"}
 PRESSURE = frozenset({"pressure", "press", "p", "presion", "pression", "druck", *PRESSURE_UNITS})
 INLET = frozenset({"inlet", "in", "pin", "upstream", "injection", "inj", "entrada"})
 OUTLET = frozenset({"outlet", "out", "pout", "downstream", "back", "backpressure", "bpr", "salida"})
-ABSOLUTE, GAUGE = frozenset({"psia", "bara"}), frozenset({"psig", "barg"})
+OFF_THE_PLUG = frozenset({"pump", "back", "backpressure", "bpr"})
+ABSOLUTE = frozenset({"psia", "bara", "a", "abs", "absolute"})
+GAUGE = frozenset({"psig", "barg", "g", "gauge"})
 OTHER_PRESSURE = frozenset({"confining", "conf", "overburden", "sleeve", "pc", "capillary", "pore"})
 OTHER_PRESSURE |= {"ambient", "atmospheric", "barometric", "net", "gradient", *SPREAD}
 PRODUCED = frozenset({"produced", "production", "prod", "recovered", "collected", "effluent"})
@@ -240,9 +243,10 @@ def _pressure_drop(lab: LabTable, choice: PressureChoice) -> FloatArray:
     if choice.column:
         dp_kpa = _kpa(lab, _column_named(lab, choice.column), choice, "pressure drop")
     elif not drops and inlets and outlets:
-        dp_kpa = _kpa(lab, inlets[0], choice, "inlet's pressure")
-        dp_kpa -= _kpa(lab, outlets[0], choice, "outlet's pressure")
-        dp_kpa += _zero_kpa(lab, inlets[0], outlets[0])
+        inlet, outlet = _gauge_at(lab, inlets, "inlet"), _gauge_at(lab, outlets, "outlet")
+        dp_kpa = _kpa(lab, inlet, choice, "inlet's pressure")
+        dp_kpa -= _kpa(lab, outlet, choice, "outlet's pressure")
+        dp_kpa += _zero_kpa(lab, inlet, outlet)
     else:
         # A simulator adds the drop within each fluid, which no gauge measures.
         of_plug = [n for n in drops if not fluid_in(lab.words[n])]
@@ -264,16 +268,45 @@ def _pressure_drop(lab: LabTable, choice: PressureChoice) -> FloatArray:
     return dp_kpa
 
 
+def _gauge_at(lab: LabTable, columns: list[int], end: str) -> int:
+    """The column of the gauge at one end of the plug.
+
+    A pump's or a regulator's pressure includes the drop in the lines, so it is taken last.
+    """
+    on_plug = [n for n in columns if not lab.words[n] & OFF_THE_PLUG] or columns
+    nearest = [n for n in on_plug if lab.words[n] & (INLET | OUTLET)] or on_plug
+    if len(nearest) > 1:
+        lab.table.warn(
+            f"'{lab.names[nearest[0]]}' was taken as the gauge at the {end}, and not "
+            f"{quoted(lab.names[n] for n in nearest[1:])}. Keep only the right one."
+        )
+    return nearest[0]
+
+
 def _zero_kpa(lab: LabTable, inlet: int, outlet: int) -> float:
     """What to add to the difference of two gauges, if one reads from vacuum and one from air."""
-    for absolute, gauge, sign in ((inlet, outlet, -1), (outlet, inlet, 1)):
-        if lab.words[absolute] & ABSOLUTE and lab.words[gauge] & GAUGE:
+    for one, other, sign in ((inlet, outlet, -1), (outlet, inlet, 1)):
+        if not _is_absolute(lab, one) or _is_absolute(lab, other):
+            continue
+        if lab.words[other] & GAUGE:
             lab.table.warn(
-                f"'{lab.names[absolute]}' is absolute and '{lab.names[gauge]}' is not, so 1 atm "
+                f"'{lab.names[one]}' is absolute and '{lab.names[other]}' is not, so 1 atm "
                 "was taken off the first. If the air's pressure differed, give the drop itself."
             )
             return sign * KPA_PER_UNIT["atm"]
+        lab.table.warn(
+            f"'{lab.names[other]}' was taken to be absolute too, like '{lab.names[one]}'. If it "
+            "is not, add 'gauge' to its heading."
+        )
     return 0.0
+
+
+def _is_absolute(lab: LabTable, column: int) -> bool:
+    """Whether a heading says absolute. A lone 'a' must follow the unit, unlike in 'Pump A'."""
+    after_unit = {
+        word for before, word in pairwise(plain_words(lab.names[column])) if before in KPA_PER_UNIT
+    }
+    return bool(ABSOLUTE & (lab.words[column] - {"a"} | after_unit))
 
 
 def _column_named(lab: LabTable, name: str) -> int:

@@ -41,6 +41,10 @@ _NUMBER_IN_HEADING = re.compile(
     r"(?:(?<![^\W_])-)?(?<![\d.,])(?<!co)(?<!\bn)\d+(?:[.,]\d+)?", re.IGNORECASE
 )
 """The 2 of CO2 and N2 is no such number, and the hyphen of 'Sw-30' is no sign."""
+_TIME_IN_PARTS = re.compile(
+    r"\d *(?:d|days?|h|hrs?|hours?|m|mins?)[ _]*\d|(?<![a-z\d])(?<!scan_)\d+_\d+ *[a-z]+\W*$"
+)
+"""Neither '1h30min' nor 'Sw_0_5h' has the time as its last number."""
 
 
 @dataclass(frozen=True)
@@ -207,7 +211,8 @@ def _headed_minutes(
 
     Each heading may have its own unit, as '30 min' and '2 h' have.
     """
-    if any("pv" in words for words in headings) or any(":" in name for name in lab.names[1:]):
+    is_in_parts = any(":" in name or _TIME_IN_PARTS.search(name.lower()) for name in lab.names[1:])
+    if is_in_parts or any("pv" in words for words in headings):
         raise InputError(f"{lab.table.path}: head each scan with its time, as in '30 min'.")
     units = [unit_in(words, MINUTES_PER_UNIT) for words in headings]
     named = {MINUTES_PER_UNIT[unit] for unit in units if unit}
