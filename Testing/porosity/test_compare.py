@@ -111,6 +111,15 @@ def test_a_fine_log_is_averaged_over_the_step_of_a_coarse_one(tmp_path):
     assert_allclose(pair.a, np.full(7, 0.2), atol=1e-6)
 
 
+@pytest.mark.parametrize(("heading", "is_warned"), [("Helium porosity", True), ("DPHI", False)])
+def test_plugs_as_close_as_a_logs_rows_are_known_by_their_name(tmp_path, heading, is_warned):
+    fine_ft, coarse_ft = np.arange(0.01, 5, 0.02), np.arange(0.5, 4.6, 0.5)
+    write_csv(tmp_path / "ct.csv", {"depth (ft)": fine_ft, "PHIT": 0.1 + fine_ft / 50})
+    write_csv(tmp_path / "other.csv", {"depth (ft)": coarse_ft, heading: 0.1 + coarse_ft / 50})
+    warnings = compare(tmp_path / "ct.csv", tmp_path / "other.csv").summary["warnings"]
+    assert ("taken for a log" in " ".join(warnings)) == is_warned
+
+
 def test_plugs_at_even_depths_are_warned_of_until_they_have_a_length(tmp_path):
     fine_m, plugs_m = np.arange(0.005, 4, 0.01), np.arange(0.5, 3.6, 0.5)
     wave = 0.2 + 0.1 * np.cos(2 * np.pi * fine_m / 0.5)

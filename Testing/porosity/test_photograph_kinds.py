@@ -97,6 +97,13 @@ def test_one_corner_of_epoxy_is_left_out_with_a_warning(measure):
     assert "keep_margins" in found.warnings[0]
 
 
+@pytest.mark.parametrize("has_clear_grains", [True, False])
+def test_a_blank_side_is_in_doubt_among_clear_grains(measure, has_clear_grains):
+    clear = has_clear_grains & ~PORES & (GRAINS % 3 == 0)
+    found = measure(painted(BLUE, clear | ~ROCKS["edge"], GLASS))
+    assert ("clear crystal" in " ".join(found.warnings)) == has_clear_grains
+
+
 def test_the_axes_of_a_figure_are_left_out(measure):
     figure = np.pad(BLUE, ((50, 50), (60, 60), (0, 0)), constant_values=255)
     figure[50:290:40, 25:50] = figure[300:310, 60:380:40] = 0

@@ -149,6 +149,16 @@ def test_every_odd_file_opens(shared, rockct, tmp_path):
         assert path.name.startswith("1001") or -0.05 < mean < 0.07  # they hold 2550 to 2713 kg/m3
 
 
+def test_a_gas_zone_tells_of_rows_without_neutron_and_without_gas(rockct, tmp_path):
+    rows = "100,30,2.2,0.05\n101,30,2.2,\n102,30,2.649,0.2\n103,30,2.649,0.2\n"
+    (tmp_path / "log.csv").write_text("DEPTH (ft),GR,RHOB,NPHI\n" + rows)
+    rockct("well-log", tmp_path / "log.csv", "--gas", "100:102.5", "--out", tmp_path / "out")
+    report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "no neutron porosity in 1 row," in report
+    assert "raises the porosity in 1 row, by up to 0.14" in report  # 0.2 over the root of 2
+    assert "Corrected for gas</dt><dd>100 to 102.5 ft" in report
+
+
 def test_a_dense_streak_in_a_gas_zone_gets_no_porosity_from_its_square():
     gas_sand, anhydrite, strong_gas = gas_porosity(
         np.array([0.28, -0.18, 0.3]), np.array([0.04, 0.0, -0.04])

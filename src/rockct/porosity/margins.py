@@ -70,8 +70,8 @@ quantile of the middles' depths."""
 class Margin:
     """The slide beside the rock.
 
-    It `is_certain` unless a vug could look the same. The mask of one in doubt is empty if the rock
-    has other pores nearly as wide.
+    It `is_certain` unless a vug or a clear grain could look the same. The mask of one in doubt is
+    empty if the rock has other pores nearly as wide.
     """
 
     mask: Mask
@@ -83,11 +83,13 @@ def glass_margin(rgb: Image, field: Mask) -> Margin:
     glass = _bare_glass(rgb, field)
     margin = _margin(glass, field, WIDEST_GRAIN)
     rock = field & ~margin.mask
-    # Among clean grains a blank corner may be one more, so only a whole blank side is believed.
+    # Among clean grains a blank corner is one more, and even a whole blank side may be.
     is_among_clean_grains = (glass & rock).sum() > CLEAN_GRAINS * rock.sum()
-    if is_among_clean_grains and bounding_window(rock) == bounding_window(field):
+    if not is_among_clean_grains:
+        return margin
+    if bounding_window(rock) == bounding_window(field):
         return Margin(np.zeros_like(field))
-    return margin
+    return Margin(margin.mask, is_certain=False)
 
 
 def epoxy_margin(epoxy: Mask, field: Mask) -> Margin:

@@ -11,7 +11,7 @@ import numpy as np
 from rockct.io.cells import counted
 from rockct.io.results import results_draft
 from rockct.io.settings import write_settings
-from rockct.io.tables import by_column, write_csv
+from rockct.io.tables import by_column, plain_words, write_csv
 from rockct.jobs.checks import require
 from rockct.jobs.outputs import claims_out
 from rockct.jobs.porosity.compare_methods import read_methods
@@ -57,6 +57,8 @@ __all__ = [
 
 LONGEST_LOG_STEP_MM = 200.0
 """Wireline logs are sampled every 6 inches or finer, whereas plugs are often cut every foot."""
+PLUG_WORDS = frozenset({"plug", "plugs", "core", "helium", "he", "rca", "rcal"})
+WIRELINE_SUFFIXES = (".las", ".dlis")
 SHIFT_REACH_MM = 5000.0
 """A shift is sought as far as a driller's depths are likely to differ from a logger's."""
 LEAST_PAIRS = 3
@@ -277,7 +279,9 @@ def _step_warnings(
     lengths = {
         coarse.table: length
         for fine, coarse in permutations(methods, 2)
-        if (length := averaged_length(fine, coarse)) and length > longest
+        if (length := averaged_length(fine, coarse))
+        and (length > longest or _is_named_for_plugs(coarse, tables[coarse.table]))
+        and tables[coarse.table].path.suffix.lower() not in WIRELINE_SUFFIXES
     }
     for table, length in lengths.items():
         step = f"{length:.3g} {unit or ''}".rstrip()
@@ -286,6 +290,10 @@ def _step_warnings(
             f"logs were averaged over {step} around each. If they are plugs, give each its top "
             "and base."
         )
+
+
+def _is_named_for_plugs(method: Method, table: CompareTable) -> bool:
+    return not PLUG_WORDS.isdisjoint(plain_words(f"{table.path.stem} {method.name}"))
 
 
 def _pair_warnings(rows: list[PairRow], methods: list[Method]) -> Iterator[str]:

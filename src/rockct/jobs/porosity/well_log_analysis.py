@@ -6,6 +6,7 @@ import numpy as np
 
 from rockct.errors import InputError
 from rockct.io.account import InputRead
+from rockct.io.cells import counted
 from rockct.io.depth_logs.log import Log
 from rockct.io.logs import read_log
 from rockct.jobs.checks import require
@@ -26,6 +27,8 @@ LEAST_GR_RANGE = 15.0
 """A log that varies by fewer API units has no shale, or no clean rock, to pick a level from."""
 NOTABLE_POROSITY = 0.005
 """Bad hole deserves a warning when it moves the net sand's mean porosity by this much."""
+NOTABLE_GAIN = 0.02
+"""Correcting for gas should lower the density porosity. A gain above this is more than noise."""
 CLEARLY_NEGATIVE, OFTEN_NEGATIVE = -0.02, 0.05
 """A density porosity below the first is more than noise. In over this share of the rows, it shows
 that the matrix density is wrong."""
@@ -51,7 +54,9 @@ def analyse_well_log(settings: WellLogSettings) -> tuple[physics.LogColumns, Wel
     phid = physics.density_porosity(
         rhob, grain_density=settings.matrix_density, fluid_density=settings.fluid_density
     )
-    phia = np.where(_is_gas(log, settings, curves), physics.gas_porosity(phid, nphi), phid)
+    is_gas = _is_gas(log, settings, curves)
+    phia = np.where(is_gas, physics.gas_porosity(phid, nphi), phid)
+    warnings += _gas_warnings(phid[is_gas], phia[is_gas])
     phie, net = phia * (1 - vsh), np.where(np.isfinite(vsh), vsh < settings.net_vsh, np.nan)
     hole = judge_hole(log, caliper, settings.bit_inches, settings.washout_inches)
     layers = layers_of(log.top, log.base, np.isfinite([gr, rhob]).sum(axis=0))
@@ -94,6 +99,7 @@ def analyse_well_log(settings: WellLogSettings) -> tuple[physics.LogColumns, Wel
         gr_shale=None if np.isnan(shale) else shale,
         matrix_density=settings.matrix_density,
         fluid_density=settings.fluid_density,
+        gas_zones=[[zone.top, zone.base] for zone in settings.gas],
         net_thickness=thickness(net),
         net_to_gross=layers.mean(net),
         mean_phid=layers.mean(phid),
@@ -153,6 +159,22 @@ def _is_gas(log: Log, settings: WellLogSettings, curves: Mapping[str, WirelineCu
         )
         is_gas |= interval.holds(depth)
     return is_gas
+
+
+def _gas_warnings(phid: FloatArray, phia: FloatArray) -> Iterator[str]:
+    """Warn of the rows of the gas zones that the correction empties or makes more porous."""
+    if lost := int(np.sum(np.isfinite(phid) & np.isnan(phia))):
+        yield (
+            f"The gas zones have no neutron porosity in {counted(lost, 'row')}, so there is no "
+            "total or effective porosity there."
+        )
+    gains = (phia - phid)[phia - phid > NOTABLE_GAIN]
+    if gains.size:
+        yield (
+            f"The correction for gas raises the porosity in {counted(gains.size, 'row')}, by up to "
+            f"{gains.max():.2f}. The neutron reads higher than the density there, as in shale or "
+            "a tight streak. Narrow the gas zones."
+        )
 
 
 def _joined(flags: Mapping[str, Mask]) -> list[str]:
@@ -224,10 +246,10 @@ def _gr_levels(
 
 
 def _account(
-    log: Log, settings: WellLogSettings, curves: Mapping[str, WirelineCurve], counted: Mask
+    log: Log, settings: WellLogSettings, curves: Mapping[str, WirelineCurve], is_counted: Mask
 ) -> list[InputRead]:
     taken = account_of(curves)
-    if repeats := int(np.sum(~counted)):
+    if repeats := int(np.sum(~is_counted)):
         taken.append(f"{repeats} rows that repeat a depth are flagged, and are not counted.")
     inputs = [log.input_read(*taken)]
     if settings.gr_chart:

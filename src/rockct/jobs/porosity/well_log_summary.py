@@ -10,7 +10,8 @@ from rockct.units import DepthUnit
 class WellLogSummary(TypedDict):
     """What the well-log job sums up.
 
-    A figure that could not be computed is None. Thicknesses are in `depth_unit`.
+    A figure that could not be computed is None. Thicknesses are in `depth_unit`, as are the top
+    and the base of each gas zone.
     """
 
     well: str
@@ -23,6 +24,7 @@ class WellLogSummary(TypedDict):
     gr_shale: float | None
     matrix_density: float
     fluid_density: float
+    gas_zones: list[list[float]]
     net_thickness: float | None
     net_to_gross: float | None
     mean_phid: float | None
