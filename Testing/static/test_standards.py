@@ -23,6 +23,14 @@ def test_cylinders_that_were_weighed_and_named_apart_are_still_one_material():
     assert [len(group) for group in by_material(pairs)] == [2, 2, 2]
 
 
+def test_a_mistyped_density_makes_no_new_material():
+    right, mistyped = (
+        StandardSettings(scan="a", material="silica", formula="SiO2", density=density).make()
+        for density in (2.2, 2.29)
+    )
+    assert right.is_like(mistyped)
+
+
 def test_no_two_built_in_materials_are_one():
     makes = [StandardSettings(scan="a", material=name).make() for name in STANDARD_MATERIALS]
     assert not any(one.is_like(other) for one, other in combinations(makes, 2))

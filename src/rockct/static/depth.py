@@ -13,9 +13,12 @@ STEP_TOLERANCE = 2
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _METRES = r"m(?:ts?|etres?|eters?|etros?)?(?![a-z\d])"
-_NO_VOLTAGE = r"(?![\d.,]*[ _]*ke?Vp?(?![a-z]|[ _]*\d))"
-"""`80-140 kV` is no interval, but `4553-4556 kV140` is."""
-_DEPTHS = rf"{_NUMBER} *(?:ft|'|({_METRES}))? *[-_] *{_NUMBER}{_NO_VOLTAGE}[ _]*({_METRES})?"
+_NO_VOLTAGE_FOLLOWS = r"(?![a-z]|[ _]*\d{2,3}(?![\d.,]| *- *\d))"
+_VOLTAGES = re.compile(
+    rf"[ _^]+(?:\d{{2,3}} *[-/] *)?\d{{2,3}}[ _]?ke?Vp?{_NO_VOLTAGE_FOLLOWS}", re.IGNORECASE
+)
+"""`80-140 kV` is no interval, but `100-103 kV140` is."""
+_DEPTHS = rf"{_NUMBER} *(?:ft|'|({_METRES}))? *[-_] *{_NUMBER}[ _(\[]*({_METRES})?"
 _SECTION_NAME = re.compile(rf"C(\d+)[ _^-]*T(\d+)(?:[ _^]+{_DEPTHS})?", re.IGNORECASE)
 
 
@@ -46,7 +49,7 @@ class DepthScale:
 
 def parse_section_name(name: str) -> SectionName:
     """Read the core, the tray and the depths from a name. They are feet unless `m` follows."""
-    match = _SECTION_NAME.search(name)
+    match = _SECTION_NAME.search(_VOLTAGES.sub("", name))
     if not match:
         return SectionName()
     core, tray, top, top_in_metres, base, base_in_metres = match.groups()

@@ -169,8 +169,8 @@ def _poorly_predicted(standards: Sequence[Standard]) -> Iterator[str]:
     if electrons > POOR_DENSITY_PREDICTION or attenuation > POOR_ATTENUATION_PREDICTION:
         yield (
             f"The standards predict one another poorly, by up to {electrons:.0%} in density and "
-            f"{attenuation:.0%} in attenuation. Check that each scan is of the material listed, "
-            "turn off the scanner's bone and metal corrections, or add standards."
+            f"{attenuation:.0%} in attenuation. Check that each scan is of the material and the "
+            "density listed, turn off the scanner's bone and metal corrections, or add standards."
         )
 
 

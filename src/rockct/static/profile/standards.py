@@ -31,11 +31,10 @@ class Make:
         return np.array([self.electron_density, self.electron_density * self.per_electron])
 
     def is_like(self, other: "Make") -> bool:
-        """Whether the two are one material, whatever they are called."""
-        return (
-            abs(self.electron_density / other.electron_density - 1) < SAME_DENSITY
-            and abs(self.per_electron / other.per_electron - 1) < SAME_PER_ELECTRON
-        )
+        """Whether the two are one material. Under one name they are, whatever their densities."""
+        is_as_dense = abs(self.electron_density / other.electron_density - 1) < SAME_DENSITY
+        absorbs_alike = abs(self.per_electron / other.per_electron - 1) < SAME_PER_ELECTRON
+        return absorbs_alike and (is_as_dense or self.name == other.name)
 
 
 @dataclass(frozen=True, eq=False)
