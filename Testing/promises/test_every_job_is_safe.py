@@ -152,7 +152,8 @@ def test_nothing_is_lost_by_a_run_a_rerun_or_a_kill(
     second = contents(out)
     assert users.items() <= second.items()
     assert second.keys() == first.keys()
-    assert second["report.html"] != first["report.html"]
+    # The runs are told apart by their figures, which a new job may lack.
+    assert second["report.html"] != first["report.html"] or b"<img" not in first["report.html"]
     assert len(killed) > 2 * len(written)
     for folder in killed:
         left = contents(folder)

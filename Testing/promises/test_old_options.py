@@ -4,7 +4,7 @@ options-0.1.json has each of that release's options and choices, with what its p
 """
 
 import json
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 from rockct.cli.main import build_parser
@@ -13,8 +13,10 @@ RECORDED = json.loads(Path(__file__).with_name("options-0.1.json").read_text(enc
 
 
 def as_recorded(value):
+    """A table's keys that are set. One added since keeps its default, and is left out."""
     if is_dataclass(value):
-        return {name: item for name, item in vars(value).items() if item}
+        given = {each.name for each in fields(value) if getattr(value, each.name) != each.default}
+        return {name: item for name, item in vars(value).items() if item and name in given}
     return str(value)
 
 

@@ -12,8 +12,7 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from rockct.declaration import FOLDER_OF_THE_FILE
-from rockct.declaration import Hint as Hint
+from rockct.declaration import FOLDER_OF_THE_FILE, Hint
 from rockct.errors import InputError, suggestion
 from rockct.io.text import read_text
 

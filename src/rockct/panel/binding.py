@@ -14,8 +14,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hint
 import qt
 import slicer
 
-from rockct.declaration import less_none
-from rockct.io.settings import Hint
+from rockct.declaration import Hint, less_none
 from rockct.panel.table_defaults import TableRow, row_defaults
 from rockct.panel.tooltips import explain, form_settings
 from rockct.scene.parameters import Node, Parameters
