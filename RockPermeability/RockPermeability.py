@@ -129,7 +129,7 @@ class RockPermeabilityLogic(DrainageLogic):
         segments.set_segments(node, pores, [segments.Segment(1, "pores", (0.2, 0.6, 1.0))], volume)
         node.SetAttribute(SEGMENTED_CROP, crop_text(box))
         node.SetAttribute(ROCK_CROP, crop_text(box_within(box, (z, y, x))))
-        self._noteDetection(node, detectedWith)
+        self._noteDetection(node, detectedWith, found["warnings"])
         return found
 
     def solveSteps(self) -> Steps[PermeabilitySummary]:
@@ -147,6 +147,7 @@ class RockPermeabilityLogic(DrainageLogic):
             if (folder / "speed.nrrd").exists():
                 speed = yield from volumes.load_image(folder / "speed.nrrd", matrix)
         summary = found["summary"]
+        summary["warnings"] = self._withDetectionWarnings(summary["warnings"])
         with renewing_results(self.parameters, title) as results:
             if entries:
                 permeability.add_convergence(results, entries)

@@ -1,6 +1,5 @@
 """RockPorosity: porosity from thin sections and well logs, and every method side by side."""
 
-import json
 import sys
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
@@ -52,8 +51,6 @@ from rockct.volume import Image
 
 PORES = segments.Segment(1, "pores", (1.0, 0.16, 0.63))
 EXCLUDED = segments.Segment(2, "excluded", (1.0, 0.67, 0.16))
-DETECTION_WARNINGS = "RockCT.warnings"
-"""On the segmentation: the doubts about its pores, which measuring it would not raise again."""
 SETTINGS_BY_TAB = (ThinSectionSettings, WellLogSettings, CompareSettings)
 
 
@@ -148,8 +145,7 @@ class RockPorosityLogic(PhotographScaleLogic):
             )
         node = self._own("segmentation", "vtkMRMLSegmentationNode", f"{photograph.GetName()} pores")
         segments.set_segments(node, labels, (PORES, EXCLUDED), photograph)
-        node.SetAttribute(DETECTION_WARNINGS, json.dumps(found["warnings"]))
-        self._noteDetection(node, detectedWith)
+        self._noteDetection(node, detectedWith, found["warnings"])
         return node
 
     def computeSteps(self) -> Steps[PartSummary]:
@@ -179,9 +175,7 @@ class RockPorosityLogic(PhotographScaleLogic):
         found = yield from in_child(folder, tasks.photograph, settings=settings)
         with self._renewing(PHOTOGRAPH_TAB) as results:
             porosity.add_pores(results, found["pores"], Path(found["row"]["image"]).stem)
-        pores = self.parameters.reference("segmentation")
-        earlier = json.loads((pores and pores.GetAttribute(DETECTION_WARNINGS)) or "[]")
-        warnings, notes = list(dict.fromkeys(earlier + found["warnings"])), found["notes"]
+        warnings, notes = self._withDetectionWarnings(found["warnings"]), found["notes"]
         return {**found["row"], "warnings": warnings, "notes": notes, "part": PHOTOGRAPH_TAB}
 
     def _logSteps(self, folder: Path, settings: SettingsTable) -> Steps[LogPart]:

@@ -101,6 +101,17 @@ def test_a_doubt_about_detected_pores_is_still_told_when_they_are_measured(deskt
     assert any("taken to be pink" in warning for warning in logic.compute()["warnings"])
 
 
+def test_a_blank_that_a_segmentation_counts_as_solid_is_told_with_the_results(desktop):
+    pores = np.indices((24, 40, 40))[2] % 8 < 3
+    grey = np.random.default_rng(0).normal(np.where(pores, 60, 180), 6).astype(np.uint8)
+    grey[:, :16, 4:20] = 0  # two whole periods, so 3/8 of the rest is pore
+    logic = desktop.load_module("RockPermeability").RockPermeabilityLogic()
+    logic.choose("volume", slicer.util.addVolumeFromArray(grey, np.diag([0.002] * 3 + [1])))
+    logic.parameters.update(flows=False)
+    logic.segment()
+    assert "Without the blank the porosity is 0.37" in " ".join(logic.drain()["warnings"])
+
+
 def test_every_segment_of_a_name_counts_in_a_photograph(desktop, photograph):
     logic = desktop.load_module("RockPorosity").RockPorosityLogic()
     volume = logic.loadPhotograph(photograph)

@@ -73,6 +73,7 @@ class DrainageLogic(ModuleLogic):
             coarse = matrix @ np.diag([found["stride"]] * 3 + [1])
             frames = yield from volumes.load_image(folder / tasks.FRAMES, coarse)
         summary = found["summary"]
+        summary["warnings"] = self._withDetectionWarnings(summary["warnings"])
         parameters = self.parameters
         title = f"Drainage: {volume.GetName()}"
         with renewing_step_results(parameters, title, drainage.STEP, "drainageResults") as results:

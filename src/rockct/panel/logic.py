@@ -1,7 +1,7 @@
 """The base of every module's logic."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
@@ -27,6 +27,8 @@ ExportTask = Callable[[Path, Progress, SettingsTable, str], object]
 """A task that is given a job's settings and the folder to write its results to."""
 DETECTED_WITH = "RockCT.detectedWith"
 """On a segmentation that a module made: the `detectionSettings` with which it did so."""
+DETECTION_WARNINGS = "RockCT.warnings"
+"""On the same: the doubts about what it found, which using it would not raise again."""
 
 
 class Start(NamedTuple):
@@ -126,9 +128,18 @@ class ModuleLogic(ScriptedLoadableModuleLogic):
     def _detection(self) -> SettingsTable:
         return {name: self.parameters[name] for name in self.detectionSettings}
 
-    def _noteDetection(self, segmentation: Node, detection: SettingsTable) -> None:
-        """Note on a new segmentation what `_detection` gave as the work on it began."""
+    def _noteDetection(
+        self, segmentation: Node, detection: SettingsTable, warnings: Sequence[str] = ()
+    ) -> None:
+        """Note on a new segmentation its warnings, and what `_detection` gave as work began."""
         segmentation.SetAttribute(DETECTED_WITH, json.dumps(detection))
+        segmentation.SetAttribute(DETECTION_WARNINGS, json.dumps(warnings))
+
+    def _withDetectionWarnings(self, warnings: Sequence[str]) -> list[str]:
+        """A run's warnings, after those that came with the chosen segmentation."""
+        node = self.parameters.reference("segmentation")
+        earlier = json.loads((node and node.GetAttribute(DETECTION_WARNINGS)) or "[]")
+        return list(dict.fromkeys([*earlier, *warnings]))
 
     def _computedWith(self) -> SettingsTable:
         """The values on which the results depend, and which a saved scene can compare."""

@@ -13,6 +13,7 @@ from rockct.io.settings import SettingsTable, from_table, relocated
 from rockct.jobs.demo import DEMO_VOXEL_UM, demo_micro_ct
 from rockct.jobs.messages import Columns, as_lists
 from rockct.jobs.outputs import claimed_for_export
+from rockct.jobs.pores.found_pores import NOTABLE_BLANK
 from rockct.jobs.pores.permeability import PermeabilityResult, analyse_permeability
 from rockct.jobs.pores.permeability_summary import PermeabilitySummary
 from rockct.jobs.pores.pore_space import load_pore_space
@@ -84,10 +85,19 @@ def segment(folder: Path, progress: Progress, settings: SettingsTable) -> Segmen
     )
     # In the scene the pores must lie on the volume, whatever its spacing claims.
     write_pores(folder / "pores.nrrd", replace(space, ijk_to_lps=np.eye(4)), compress=False)
-    line = f"Porosity {np.count_nonzero(space.pores) / space.sample_voxels:.4f} ({space.basis})"
+    porosity = np.count_nonzero(space.pores) / space.sample_voxels
+    line = f"Porosity {porosity:.4f} ({space.basis})"
+    warnings = list(space.warnings)
+    with_blank_voxels = space.cylinder.voxels if space.cylinder else space.pores.size
+    if 1 - space.sample_voxels / with_blank_voxels > NOTABLE_BLANK:
+        warnings.append(
+            "A segmentation cannot mark a blank, so results from this one count it as solid. "
+            f"Without the blank the porosity is {porosity:.4f}. Crop the blank away, or solve "
+            "with no segmentation."
+        )
     return {
         "lines": [line, *describe_check(threshold_check(space))],
-        "warnings": list(space.warnings),
+        "warnings": warnings,
         "box": [[part.start, part.stop] for part in space.box],
     }
 
