@@ -138,7 +138,7 @@ def small(bench):
 def large(bench):
     """400^3, which takes 4 GB"""
     cost = against_earlier(
-        "400^3, one axis, with checks and report", bench.permeability, 1, 0.6, with_memory=True
+        "400^3, one axis, with checks and report", bench.permeability, 3, 0.6, with_memory=True
     )
     verdict("  peak memory, GB", cost.peak_mb / 1e3, at_most=2.3)
     print_answers(bench)
