@@ -165,6 +165,11 @@ def nested_tables(kind: type) -> dict[str, Setting]:
     return tables
 
 
+def option_of(name: str) -> str:
+    """The command's option that is named after a setting: `--rim-mm` for `rim_mm`."""
+    return f"--{name.replace('_', '-')}"
+
+
 def less_none(hint: Hint) -> Hint:
     """`float` for `float | None`. Any other hint is returned as it is."""
     if get_origin(hint) not in (Union, UnionType):

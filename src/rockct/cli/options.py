@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TypedDict, TypeVar
 
-from rockct.declaration import Hint, Setting, declared
+from rockct.declaration import Hint, Setting, declared, option_of
 from rockct.jobs.interval import Interval
 
 Item = TypeVar("Item")
@@ -74,7 +74,7 @@ def add_settings(
             # Left to itself, argparse would list every option here, and again with each error.
             parser.usage = f"%(prog)s {_metavar(each)}{'...' if each.is_list else ''} [options]"
         else:
-            flag = each.flag or f"--{each.name.replace('_', '-')}"
+            flag = each.flag or option_of(each.name)
             add(flag, dest=each.name, help=help, **parsing)
     if only_in_a_file:
         parser.epilog = (

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from xml.etree import ElementTree
 
+from rockct.declaration import option_of
+
 OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 
 
@@ -18,10 +20,6 @@ def field_labels(form_file: str) -> dict[str, str]:
     for box in form.iterfind(".//widget[@class='QCheckBox']"):
         labels[box.get("name", "")] = _text(box)
     return {option_of(name): text for name, text in labels.items() if text}
-
-
-def option_of(setting: str) -> str:
-    return f"--{setting.replace('_', '-')}"
 
 
 def with_fields_named(message: str, labels: Mapping[str, str]) -> str:

@@ -12,10 +12,11 @@ import vtk
 from slicer.ScriptedLoadableModule import ScriptedLoadableModuleWidget
 from slicer.util import VTKObservationMixin
 
+from rockct.declaration import option_of
 from rockct.io.results import set_aside_warnings
 from rockct.panel.binding import Binding, Widget
 from rockct.panel.chart_margins import keep_legends_beside_charts
-from rockct.panel.field_names import field_labels, option_of, with_fields_named
+from rockct.panel.field_names import field_labels, with_fields_named
 from rockct.panel.footer import Footer
 from rockct.panel.runner import Runner, attempt
 from rockct.panel.tabs import fit_tabs_to_their_pages

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from rockct.flow.fracture import find_fracture
-from rockct.jobs.drainage.settings import DrainageSettings
+from rockct.jobs.drainage.settings import RIGHT_ANGLE_DEG, DrainageSettings
 from rockct.jobs.drainage.summary import DrainageSummary
 from rockct.jobs.pores.thin_sample import thin_sample_warnings
 from rockct.pores.invasion import RESOLVED_RADIUS, Invasion, SizeShares
@@ -32,8 +32,6 @@ FEW_ARCHIE_POINTS = 2
 """Archie's n deserves a warning if it is fitted to no more saturations than this."""
 UNEVEN_ARCHIE = 1.2
 """Drainage is uneven if taking the saturation as uniform would raise n by this factor."""
-RIGHT_ANGLE_DEG = 90
-"""A larger contact angle was measured through the fluid that does not wet the rock."""
 
 
 def doubts(

@@ -12,6 +12,7 @@ from rockct.pores.invasion import Inlet
 
 DEFAULT_FLUIDS = "air-brine"
 RIGHT_ANGLE_DEG = 90
+"""A larger contact angle was measured through the fluid that does not wet the rock."""
 NEUTRAL_DEG = 2.0
 """This near a right angle, neither fluid wets the rock and there is no capillary pressure."""
 LARGEST_SW_STEP = 0.5

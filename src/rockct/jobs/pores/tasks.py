@@ -85,11 +85,12 @@ def segment(folder: Path, progress: Progress, settings: SettingsTable) -> Segmen
     )
     # In the scene the pores must lie on the volume, whatever its spacing claims.
     write_pores(folder / "pores.nrrd", replace(space, ijk_to_lps=np.eye(4)), compress=False)
-    porosity = np.count_nonzero(space.pores) / space.sample_voxels
+    sample_voxels = space.sample_voxels
+    porosity = np.count_nonzero(space.pores) / sample_voxels
     line = f"Porosity {porosity:.4f} ({space.basis})"
     warnings = list(space.warnings)
     with_blank_voxels = space.cylinder.voxels if space.cylinder else space.pores.size
-    if 1 - space.sample_voxels / with_blank_voxels > NOTABLE_BLANK:
+    if 1 - sample_voxels / with_blank_voxels > NOTABLE_BLANK:
         warnings.append(
             "A segmentation cannot mark a blank, so results from this one count it as solid. "
             f"Without the blank the porosity is {porosity:.4f}. Crop the blank away, or solve "

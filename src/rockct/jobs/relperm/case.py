@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rockct.declaration import option_of
 from rockct.errors import InputError
 from rockct.io.account import InputRead
 from rockct.io.tables import Table
@@ -63,7 +64,7 @@ class FloodCase:
 def needed(value: float | None, name: str) -> float:
     """A setting that this case cannot do without."""
     if value is None:
-        raise InputError(f"Give {name}, in the case file or as --{name.replace('_', '-')}.")
+        raise InputError(f"Give {name}, in the case file or as {option_of(name)}.")
     return value
 
 
